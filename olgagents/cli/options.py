@@ -1,0 +1,63 @@
+"""Arguments and options that mean the same in every command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    from olgagents.core.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, Argument(metavar="SCENARIO", help="A preset (see `olgagents list`) or a TOML file.")
+]
+RunFolder = Annotated[Path, Argument(metavar="RUN", help="The folder of a saved run.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change a parameter; may be repeated. `olgagents list SCENARIO` describes them.",
+    ),
+]
+Periods = Annotated[int | None, Option("--periods", help="How many periods to simulate.")]
+Seed = Annotated[int | None, Option("--seed", help="The seed of the shocks; 0 by default.")]
+Shocks = Annotated[
+    Path | None,
+    Option("--shocks", metavar="FILE", help="A table of shocks, one row a period, for the draws."),
+]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the results.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in that folder.")]
+NoFigures = Annotated[bool, Option("--no-figures", help="Draw no figures.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Workers = Annotated[int | None, Option("--workers", help="Processes to use; all cores by default.")]
+
+
+def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str]:
+    """Split NAME=VALUE options. The parameters' own validation converts the values."""
+    values = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
+        values[name.strip()] = value.strip()
+    return values
+
+
+def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:
+    from olgagents.files.scenarios import load_scenario
+
+    return load_scenario(name, **assignments(settings))
+
+
+def free_folder(name: str) -> Path:
+    """Return runs/NAME, or the first of runs/NAME-2, runs/NAME-3, … that does not exist."""
+    folder, number = Path("runs", name), 1
+    while folder.exists():
+        number += 1
+        folder = Path("runs", f"{name}-{number}")
+    return folder

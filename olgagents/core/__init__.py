@@ -1,0 +1,1 @@
+"""What every model shares: errors, parameters, runs, random streams and statistics."""

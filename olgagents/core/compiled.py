@@ -1,0 +1,23 @@
+"""The decorator that turns a function into a cached numba kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache the result where a cache can be written.
+
+    Division by zero gives inf or NaN, as in NumPy, so callers must check their results.
+    Kernels that call one another share a file: the cache misses edits made in other files.
+    """
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:  # no writable cache directory
+        return cast(Function, numba.njit(error_model="numpy")(function))

@@ -1,0 +1,106 @@
+"""The errors and warnings that olgagents raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from olgagents.core.run import Run
+
+
+class OlgagentsError(Exception):
+    """Base of every error below."""
+
+
+class InputError(OlgagentsError, ValueError):
+    """A parameter, option or file cannot be used. The command line exits with 2."""
+
+
+class StorageError(OlgagentsError, OSError):
+    """Results could not be written. What was saved before is intact."""
+
+
+class EquilibriumError(OlgagentsError, RuntimeError):
+    """No equilibrium was found. The command line exits with 1.
+
+    Attributes
+    ----------
+    outcome : str
+        A short label for the kind of failure, as sweeps record it.
+    period : int or None
+        The period that could not be finished, if the failure came during a run.
+    run : Run or None
+        The periods that were finished.
+    """
+
+    outcome: ClassVar[str] = "no equilibrium"
+
+    def __init__(self, message: str, *, period: int | None = None, run: Run | None = None) -> None:
+        super().__init__(message)
+        self.period = period
+        self.run = run
+
+
+class NoSteadyStateError(EquilibriumError):
+    """The parameters admit no steady state of the kind asked for."""
+
+    outcome = "no steady state"
+
+
+class ConvergenceError(EquilibriumError):
+    """A solver gave up. An equilibrium may or may not exist."""
+
+    outcome = "not converged"
+
+
+class MarketClearingError(EquilibriumError):
+    """What the agents did does not add up to what the solver found."""
+
+    outcome = "market did not clear"
+
+
+class InsolvencyError(EquilibriumError):
+    """A household has no plan with positive consumption."""
+
+    outcome = "insolvency"
+
+
+class BubbleOutgrewError(EquilibriumError):
+    """The bubble is too large for any path that the solver can trace back to the steady state."""
+
+    outcome = "bubble outgrew the economy"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `run` holds the finished periods."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self.run = run
+
+
+class ModelWarning(UserWarning):
+    """The result stands, but something about it needs the user's attention."""
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
+    """Build the error for a misspelt name, suggesting the nearest known one."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    hint = f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(choices)}."
+    return InputError(f"Unknown {what} {name!r}. {hint}")
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import a module of an optional extra, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"This needs the {extra!r} extra ({error}). In the project's folder, "
+            f'install it with: python -m pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,96 @@
+"""What a model tells the commands, sweeps and figures about itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import polars as pl
+
+from olgagents.core.checks import MAX_PERIODS
+from olgagents.core.moments import MomentRule
+from olgagents.core.parameters import ModelParameters
+from olgagents.core.run import Run
+from olgagents.core.shocks import ShockColumn
+from olgagents.core.steady import SteadyState
+
+# Called during a long run with the periods finished so far and a way to get them as a Run.
+Observer = Callable[[int, Callable[[], Run]], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """One simulation to carry out. Its values have been checked.
+
+    `shocks`, if given, has the model's shock columns and `periods` rows, and replaces the draws.
+    `settings` has only keys of the model's `settings`. `record_agents` is False when
+    nobody will read `Run.agents`.
+    """
+
+    periods: int
+    seed: int = 0
+    shocks: pl.DataFrame | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    record_agents: bool = True
+    observer: Observer | None = None
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named set of parameters, given as changes from the model's defaults."""
+
+    summary: str
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    """A model's entry in the registry.
+
+    Attributes
+    ----------
+    name, summary : str
+        For `olgagents list` and a scenario's `model` key.
+    parameters : type
+        A `ModelParameters` class that no other model uses.
+    presets : mapping
+        Names are unique across all models.
+    simulate : callable
+        `simulate(parameters, request)` returns a `Run`. When it finds no equilibrium it raises
+        an `EquilibriumError` whose `run` has the finished periods and the status "failed".
+    steady_state, impulse_response : callable or str
+        A string says why the model has none. `impulse_response(parameters, shock, periods)`
+        returns `period` (0 is impact) and one column a variable, in percent.
+    responses : mapping
+        For each shock of `impulse_response`: its size and what the response is measured against.
+    resume : callable, optional
+        `resume(run, request)` adds `request.periods` periods. Without it a run is
+        continued by simulating again from its seed, for longer.
+    figures : str
+        "module:function" of a function from a `Run` to matplotlib figures by name. It is
+        given as text because models do not import plots.
+    notes : callable, optional
+        Remarks for the summary of a run.
+    settings : tuple of str
+        Names of solver settings that a scenario may give.
+    tables : tuple of str
+        Further tables that a scenario file may hold, beside `[parameters]`.
+    """
+
+    name: str
+    summary: str
+    parameters: type[ModelParameters]
+    presets: Mapping[str, Preset]
+    period: Literal["year", "quarter", "period"]
+    simulate: Callable[[Any, Request], Run]
+    moments: MomentRule
+    shock_columns: tuple[ShockColumn, ...]
+    steady_state: Callable[[Any], SteadyState] | str
+    impulse_response: Callable[[Any, str, int], pl.DataFrame] | str
+    responses: Mapping[str, str] = field(default_factory=dict)
+    resume: Callable[[Run, Request], Run] | None = None
+    figures: str = "olgagents.plots.series:run_figures"
+    notes: Callable[[Run], list[str]] | None = None
+    settings: tuple[str, ...] = ()
+    tables: tuple[str, ...] = ()
+    max_periods: int = MAX_PERIODS

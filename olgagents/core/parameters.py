@@ -1,0 +1,81 @@
+"""The base of every model's parameters."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import polars as pl
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+
+from olgagents.core.display import html_table
+from olgagents.core.errors import InputError, unknown_name
+
+_BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+class ModelParameters(BaseModel):
+    """Frozen, validated parameters. Bad values raise `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            problems = [self._explain(problem) for problem in error.errors()]
+            raise InputError(" ".join(problems)) from None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_switch_as_number(cls, value: object, info: ValidationInfo) -> object:
+        wanted = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and wanted in (int, float):
+            raise ValueError("should be a number")
+        return value
+
+    @classmethod
+    def _explain(cls, problem: Any) -> str:
+        reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if not problem["loc"]:
+            return str(reason)
+        name = str(problem["loc"][0])
+        if problem["type"] == "extra_forbidden":
+            return str(unknown_name("parameter", name, cls.model_fields))
+        if problem["type"] in ("float_parsing", "int_parsing"):
+            reason = "should be a number" if "float" in problem["type"] else "should be an integer"
+        return f"{name} {reason}, not {problem['input']!r}."
+
+    def replace(self, /, **changes: Any) -> Self:
+        """Return a validated copy with some values changed."""
+        return type(self)(**{**self.model_dump(), **changes})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Copy as pydantic does, but validate the update."""
+        return self.replace(**(update or {}))
+
+    def changes_from(self, other: "ModelParameters") -> dict[str, Any]:
+        """Return the values that differ from those of `other`."""
+        return {name: value for name, value in self if getattr(other, name) != value}
+
+    def describe(self) -> pl.DataFrame:
+        """Return each parameter's name, value, valid range and description, as text."""
+        rows = []
+        for name, field in type(self).model_fields.items():
+            bounds = [
+                f"{sign} {getattr(bound, key):g}"
+                for bound in field.metadata
+                for key, sign in _BOUNDS.items()
+                if hasattr(bound, key)
+            ]
+            value = getattr(self, name)
+            text = f"{value:.6g}" if isinstance(value, float) else str(value).lower()
+            rows.append((name, text, ", ".join(bounds), field.description or ""))
+        return pl.DataFrame(rows, ["parameter", "value", "range", "description"], orient="row")
+
+    def __repr__(self) -> str:
+        changes = self.changes_from(type(self).model_construct())
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in changes.items())})"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return html_table(type(self).__name__, self.describe().drop("range").rows())

@@ -1,0 +1,109 @@
+"""Scenarios from presets, parameters and TOML files."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.parameters import ModelParameters
+from olgagents.core.run import Run
+from olgagents.core.scenario import Scenario
+from olgagents.core.steady import SteadyState
+from olgagents.files.shocks import read_shocks
+from olgagents.files.text import read_text
+from olgagents.registry import model_of, named_scenario
+
+FORMAT_VERSION = 1
+
+ScenarioLike = str | Path | Scenario | ModelParameters
+
+
+def load_scenario(source: ScenarioLike = "baseline", /, **changes: Any) -> Scenario:
+    """Return the scenario for a preset's name, a TOML file or a model's parameters.
+
+    Keyword arguments change parameters: `load_scenario("elastic", risk_aversion=3)`.
+    """
+    if isinstance(source, Scenario):
+        scenario = source
+    elif isinstance(source, ModelParameters):
+        model = model_of(source)
+        scenario = Scenario(name=model.name, model=model, parameters=source)
+    elif not isinstance(source, str | Path):
+        raise InputError(f"Expected a preset's name, a file or parameters, not {source!r}.")
+    elif isinstance(source, Path) or Path(source).suffix or Path(source).name != source:
+        scenario = _read_scenario(Path(source))
+    else:
+        scenario = named_scenario(source)
+    return scenario.replace(**changes)
+
+
+def simulate(source: ScenarioLike = "baseline", periods: int | None = None, **options: Any) -> Run:
+    """Run a preset, a scenario file or a model's parameters. Options are `Scenario.run`'s."""
+    return load_scenario(source).run(periods, **options)
+
+
+def steady_state(source: ScenarioLike = "baseline") -> SteadyState:
+    """Solve for the steady state of a model's parameters, a preset or a scenario file.
+
+    It needs no guess, and raises `NoSteadyStateError` with the reason if there is none.
+    """
+    return load_scenario(source).steady_state()
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """Return a scenario as TOML, with every parameter spelt out. A shock table is left out."""
+    content: dict[str, Any] = {"format_version": FORMAT_VERSION, "model": scenario.model.name}
+    if scenario.periods is not None:
+        content["periods"] = scenario.periods
+    content |= {"seed": scenario.seed, **scenario.settings}
+    content["parameters"] = scenario.parameters.model_dump(mode="json", exclude_none=True)
+    return tomli_w.dumps(content | dict(scenario.tables))
+
+
+def _read_scenario(path: Path) -> Scenario:
+    text = read_text(path)
+    try:
+        return _build(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n") + "\n"), path)
+    except tomllib.TOMLDecodeError as error:
+        place = f"at line {len(text.splitlines())}, the last"
+        reason = str(error).replace("at end of document", place)
+        raise InputError(f"{path} is not valid TOML: {reason}.") from None
+    except InputError as error:
+        raise InputError(f"In {path}: {error}") from None
+
+
+def _build(content: dict[str, Any], path: Path) -> Scenario:
+    version = content.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version!r}, but this olgagents reads {FORMAT_VERSION}. "
+            "Upgrade olgagents to open it."
+        )
+    if not isinstance(content.get("model"), str):
+        raise InputError('The key model must name a model or a preset, as in model = "baseline".')
+    base = named_scenario(content.pop("model"))
+    model = base.model
+    known = ("periods", "seed", "shocks", "parameters", *model.settings, *model.tables)
+    for key, value in content.items():
+        if key not in known and key in model.parameters.model_fields:
+            raise InputError(f"{key} is a parameter, so it belongs under [parameters].")
+        if key not in known:
+            raise unknown_name("key", key, known)
+        if key in ("parameters", *model.tables) and not isinstance(value, Mapping):
+            raise InputError(f"{key} must be a table, headed [{key}].")
+    shocks = content.get("shocks")
+    if not isinstance(shocks, str | None):
+        raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
+    return replace(
+        base.replace(**content.get("parameters", {})),
+        name=path.stem,
+        periods=content.get("periods"),
+        seed=content.get("seed", 0),
+        shocks=None if shocks is None else read_shocks(path.parent / shocks, model.shock_columns),
+        settings={**base.settings, **{k: content[k] for k in model.settings if k in content}},
+        tables={key: content[key] for key in model.tables if key in content},
+    )

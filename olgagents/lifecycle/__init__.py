@@ -1,0 +1,1 @@
+"""Larin's (2016) life-cycle economy with a traded bubble."""

@@ -1,0 +1,1 @@
+"""Compiled loops of the life-cycle economy: arrays in, arrays out."""

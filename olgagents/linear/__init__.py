@@ -1,0 +1,1 @@
+"""Log-linear models: stochastic growth and the stock-bubble DSGE."""

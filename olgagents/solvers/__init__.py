@@ -1,0 +1,1 @@
+"""Rational-expectations solvers that several model families use."""

@@ -1,0 +1,1 @@
+"""Kollmann's (2019, 2022) sunspot economies."""
