@@ -3,39 +3,37 @@
 The names in `__all__` and those of `olgagents.plots` are the public interface.
 """
 
-from importlib import import_module
-from typing import Any
-
+from olgagents import plots as plots
+from olgagents.core.lazy import lazy_exports
 from olgagents.core.version import __version__ as __version__
 
-# Imported on first use, so that the command line starts without numba, Mesa or polars.
 _EXPORTS = {
-    "core.errors": (
-        "BubbleOutgrewError",
-        "ConvergenceError",
-        "EquilibriumError",
-        "InputError",
-        "InsolvencyError",
-        "MarketClearingError",
-        "ModelWarning",
-        "NoSteadyStateError",
-        "OlgagentsError",
-        "StorageError",
-    ),
+    "lifecycle.parameters": ("Parameters",),
+    "lifecycle.economy": ("BubbleEconomy",),
+    "lifecycle.household": ("Household",),
     "core.run": ("Run",),
     "core.scenario": ("Scenario",),
-    "files.runs": ("load_run", "resume"),
     "files.scenarios": ("load_scenario", "simulate", "steady_state"),
+    "files.runs": ("load_run", "resume"),
+    "files.data": ("read_data", "compare_moments"),
+    "lifecycle.life": ("inspect_household",),
+    "lifecycle.expectations": ("expected_path",),
+    "ensembles.sweeps": ("sweep", "load_sweep"),
+    "ensembles.calibration": ("calibrate",),
+    "ensembles.existence": ("existence_map",),
+    "linear.statistics": ("population_moments", "variance_decomposition"),
+    "ensembles.estimation": ("estimate", "load_estimate"),
+    "core.errors": (
+        "OlgagentsError",
+        "InputError",
+        "StorageError",
+        "EquilibriumError",
+        "NoSteadyStateError",
+        "InsolvencyError",
+        "BubbleOutgrewError",
+        "ConvergenceError",
+        "MarketClearingError",
+        "ModelWarning",
+    ),
 }
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-__all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'olgagents' has no attribute {name!r}")
-    return getattr(import_module(f"olgagents.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+__all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)

@@ -11,13 +11,25 @@ Array = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _compile(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:  # no writable cache directory
+        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the result where a cache can be written.
 
     Division by zero gives inf or NaN, as in NumPy, so callers must check their results.
     Kernels that call one another share a file: the cache misses edits made in other files.
     """
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # no writable cache directory
-        return cast(Function, numba.njit(error_model="numpy")(function))
+    return _compile(function)
+
+
+def summing_kernel(function: Function) -> Function:
+    """Compile a kernel that may add in any order, which lets its sums use vector instructions.
+
+    The order is fixed when it is compiled, so results still repeat to the bit on one machine.
+    """
+    return _compile(function, fastmath={"reassoc"})

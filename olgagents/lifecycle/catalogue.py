@@ -1,5 +1,73 @@
-"""The models of this family, as the registry sees them."""
+"""The life-cycle economy, as the registry sees it."""
 
-from olgagents.core.model import Model
+from olgagents.core.model import Model, Request
+from olgagents.core.run import Run
+from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
+from olgagents.lifecycle.luck import SHOCK_COLUMNS
+from olgagents.lifecycle.memory import MODEL_NAME, lifecycle_parameters
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.presets import PRESETS
+from olgagents.lifecycle.records import MOMENTS
+from olgagents.lifecycle.responses import RESPONSES, impulse_response
+from olgagents.lifecycle.steady import LifecycleSteadyState
 
-MODELS: tuple[Model, ...] = ()
+
+def _simulate(parameters: Parameters, request: Request) -> Run:
+    economy = BubbleEconomy(
+        parameters,
+        seed=request.seed,
+        shocks=request.shocks,
+        horizon=request.settings.get("horizon"),
+        record_agents=request.record_agents,
+    )
+    return economy.simulate(request.periods, request.observer)
+
+
+def _resume(run: Run, request: Request) -> Run:
+    economy = BubbleEconomy.from_run(run)
+    if request.shocks is not None:
+        economy = economy.branch(shocks=request.shocks)
+    return economy.simulate(request.periods, request.observer)
+
+
+def _notes(run: Run) -> list[str]:
+    steady, aggregates = LifecycleSteadyState(lifecycle_parameters(run)), run.aggregates
+    notes = [f"Every market cleared in every year, to {_largest_residual(run):.0e} of output."]
+    if years := int((aggregates["bubble"] > 0).sum()):
+        peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
+        notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
+    loss = steady.friction_loss / steady.output
+    if loss > 0.25 or steady.saver_return < 0.85:
+        notes.append(
+            f"This calibration is extreme. In its steady state savers earn "
+            f"{steady.saver_return - 1:+.0%} a year, {loss:.0%} of output is lost to the "
+            f"investment friction,\nand consumption is {steady.consumption_to_output:.0%} of "
+            "output. The preset `us` is nearer to the data."
+        )
+    return notes
+
+
+def _largest_residual(run: Run) -> float:
+    return float(abs(run.aggregates.select("^.*_residual$").to_numpy()).max())
+
+
+MODELS = (
+    Model(
+        name=MODEL_NAME,
+        summary="Larin (2016). Households of 60 ages trade a bubble that eases a credit friction.",
+        parameters=Parameters,
+        presets=PRESETS,
+        period="year",
+        simulate=_simulate,
+        resume=_resume,
+        moments=MOMENTS,
+        shock_columns=SHOCK_COLUMNS,
+        steady_state=LifecycleSteadyState,
+        impulse_response=impulse_response,
+        responses=RESPONSES,
+        figures="olgagents.plots.lifecycle:run_figures",
+        notes=_notes,
+        settings=("horizon",),
+        max_periods=MAX_PERIODS,
+    ),
+)

@@ -1,5 +1,12 @@
 """Figures. Each function returns matplotlib figures; save one with `figure.savefig(path)`."""
 
-from olgagents.plots.series import figures, impulse_response
+from olgagents.core.lazy import lazy_exports
 
-__all__ = ["figures", "impulse_response"]
+_EXPORTS = {
+    "style": ("panels", "label", "legend", "shade"),
+    "series": ("figures", "impulse_response"),
+    "sweeps": ("sweep",),
+    "existence": ("existence_map",),
+    "estimation": ("estimate",),
+}
+__all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)

@@ -1,0 +1,124 @@
+"""Say in words what is wrong with a year, or doubtful about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.core.errors import InsolvencyError
+from olgagents.lifecycle.accounts import Aggregates
+from olgagents.lifecycle.kernels.layout import INTENSITY, Opening, Outlook
+from olgagents.lifecycle.kernels.spells import CONSUMPTION
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.path import PathEquations
+from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.steady import find_stationary
+
+PENNILESS = 1e-12  # as a share of the wage
+# The gap between the path's last year and the steady state at which the horizon is too short.
+HORIZON_GAP = 1e-3
+
+
+def check_solvency(equations: PathEquations, opening: Opening, p: Parameters, period: int) -> None:
+    """Raise `InsolvencyError` if some household has no plan with positive consumption."""
+    floor = PENNILESS * equations.prices.wage[0]
+    consumption = equations.plans.now[CONSUMPTION]
+    if consumption.min() > floor:  # nobody consumes more than it has
+        return
+    for kind, index in np.argwhere(consumption <= floor).tolist():
+        linear = not p.leisure_weight or index >= p.working_years
+        if p.holdings == "equal" and linear:
+            continue
+        resources = _resources(equations.outlook, kind, index, p)
+        if resources <= floor:
+            raise InsolvencyError(
+                f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
+                f"no plan gives it positive consumption. {_cause(opening, kind, index, p)}",
+                period=period,
+            )
+
+
+def _resources(outlook: Outlook, kind: int, index: int, p: Parameters) -> float:
+    """Cash plus the present value of the income that it may draw on, working full time."""
+    value = 0.0
+    for ahead in reversed(range(p.ages - index if p.allow_borrowing else 1)):
+        value *= (1 + p.technology_growth) / outlook.returns[kind, ahead + 1]
+        if index + ahead < p.working_years:
+            value += outlook.net_wage[ahead] + outlook.work_income[kind, ahead]
+        else:
+            value += outlook.retired_income[ahead]
+    return float(outlook.cash[kind, index] + value)
+
+
+def _cause(opening: Opening, kind: int, index: int, p: Parameters) -> str:
+    claims, bubble = opening.claims[kind, index], opening.bubbles[kind, index]
+    if claims + bubble < 0:
+        why = "ran up debts"
+        if KINDS[kind] == "productive" and p.bubble_creation:
+            why = "borrowed against bubble sales that pessimism kept from coming"
+        return (
+            f"It {why}, and now owes more ({-(claims + bubble):.3g}) than it can ever repay. "
+            "Set allow_borrowing = false."
+        )
+    if bubble > 0 and opening.bubble_return == 0:
+        if p.holdings == "equal":
+            return (
+                f"Equal holdings gave it more of the bubble ({bubble:.3g}) than its wealth "
+                f'({claims + bubble:.3g}), and the bubble burst. Set holdings = "proportional".'
+            )
+        return (
+            "Its savings were all in the bubble, which it had planned on as safe, and the bubble "
+            "burst. A pension would leave it an income: set pension_tax above 0, such as 0.02."
+        )
+    return "It has no wealth and no income left. A pension (pension_tax above 0) would give it one."
+
+
+def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:
+    """Yield the key and text of each warning that the parameters alone call for."""
+    growth = find_stationary(p).saver_return / (p.optimism_persistence * p.growth)
+    if p.bubble_creation and growth > 1:
+        yield (
+            "outgrow",
+            f"While optimism lasts the bubble grows {growth - 1:.1%} a year faster than the "
+            "economy, so a long boom can outgrow it and end the run. That is ruled out near the "
+            f"steady state by optimism_persistence above {growth * p.optimism_persistence:.3f}.",
+        )
+
+
+def horizon_gap(equations: PathEquations, unknowns: Array) -> float:
+    """How far the path's last year is from the steady state, in log k/l or bubble over capital."""
+    steady = equations.steady
+    capital_gap = unknowns.item(INTENSITY, -1) - np.log(steady.capital_per_hour)
+    bubble_gap = (equations.prices.bubble.item(-1) - steady.bubble) / steady.capital
+    return float(max(abs(capital_gap), abs(bubble_gap)))
+
+
+def warnings_about(row: Aggregates, gap: float, horizon: int) -> Iterator[tuple[str, str]]:
+    """Yield the key and text of each warning that a finished year calls for."""
+    if gap > HORIZON_GAP:
+        yield (
+            "horizon",
+            f"The horizon of {horizon} years is too short: the path expected in period "
+            f"{row.period} ends {gap:.2%} away from the steady state. Try horizon = {2 * horizon}.",
+        )
+    if row.negative_consumers:
+        yield (
+            "consumption",
+            f"Some households consume less than zero, first in period {row.period}: equal holdings "
+            "give the old more of the bubble than they own. The column negative_consumers counts "
+            'them; holdings = "proportional" avoids it.',
+        )
+    if row.productive_capital < 0:
+        yield (
+            "productive",
+            f"The productive households' capital is negative in total, first in period "
+            f"{row.period}, which the model's friction should rule out. The column "
+            "productive_capital records it; allow_borrowing = false keeps them out of debt.",
+        )
+    if row.regime == 3 and row.unproductive_capital < -1e-9 * row.output:
+        yield (
+            "unproductive",
+            f"The unproductive households are in debt in total, first in period {row.period}, so "
+            "the productive lend to them, which the model's friction should rule out. The column "
+            "unproductive_capital records it; allow_borrowing = false avoids it.",
+        )

@@ -1,0 +1,172 @@
+"""The households: Mesa agents that hold the economy's wealth and keep their own budgets."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import mesa
+import polars as pl
+
+from olgagents.core.display import html_table
+from olgagents.lifecycle.population import Kind
+
+if TYPE_CHECKING:
+    from olgagents.lifecycle.economy import BubbleEconomy
+
+# Where a household's resources come from. Taxes are negative.
+INCOME = (
+    "labour_income",
+    "capital_income",
+    "bubble_income",
+    "bubble_sales",
+    "pension_contribution",
+    "pension",
+    "bubble_tax",
+    "transfer",
+)
+# What is recorded of each household, each year.
+ACCOUNTS = ("consumption", "hours", *INCOME, "capital_in", "bubble_in", "capital", "bubble")
+
+
+class Terms(NamedTuple):
+    """The prices and policies that one kind of household faces this year."""
+
+    wage: float
+    capital_return: float
+    bubble_return: float
+    bubble_creation: float
+    pension_tax: float
+    pension: float
+    bubble_tax: float
+    transfer: float
+
+
+class Household(mesa.Agent):
+    """One kind of one cohort. Amounts are per person, divided by technology.
+
+    Between steps the attributes describe the year just finished. `capital` and `bubble` are
+    the economy's state: change them, and the next step starts from there.
+
+    Attributes
+    ----------
+    kind : {"productive", "unproductive"}
+        Fixed for life.
+    age : int
+        From 1, which stands for 21 years old.
+    born : int
+        The period in which it had age 1.
+    capital, bubble : float
+        The capital claims (or loans) and the bubble that it carries out of the year.
+    capital_in, bubble_in : float
+        What it carried into the year.
+    consumption, hours : float
+        Its choices.
+    labour_income, capital_income, bubble_income, bubble_sales : float
+        Wages; what its capital and its bubble paid, principal included; and new bubbles sold.
+    pension_contribution, pension, bubble_tax, transfer : float
+        Taxes (negative) and benefits.
+    """
+
+    model: BubbleEconomy
+
+    def __init__(self, model: BubbleEconomy, kind: Kind, age: int, born: int) -> None:
+        super().__init__(model)
+        # Mesa 3.3 numbers agents in a table that would keep every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)
+        tastes = model._population.tastes
+        self.unique_id = agent_id(kind == "unproductive", born, tastes.ages)
+        self.kind, self.age, self.born = kind, age, born
+        self._working_years = tastes.working_years
+        self.consumption = self.hours = self._saving = 0.0
+        self.labour_income = self.capital_income = self.bubble_income = self.bubble_sales = 0.0
+        self.pension_contribution = self.pension = self.bubble_tax = self.transfer = 0.0
+        self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
+
+    @property
+    def wealth(self) -> float:
+        """Capital plus bubble, carried out of the year. Setting it changes the capital."""
+        return self.capital + self.bubble
+
+    @wealth.setter
+    def wealth(self, value: float) -> None:
+        self.capital = value - self.bubble
+
+    @property
+    def weight(self) -> float:
+        """Its share of the population."""
+        weights = self.model._population.weights
+        return float(weights[int(self.kind == "unproductive"), self.age - 1])
+
+    @property
+    def working(self) -> bool:
+        """Whether it is of working age."""
+        return self.age <= self._working_years
+
+    def collect_income(self, terms: Terms, hours: float) -> float:
+        """Work, cash in its holdings, pay taxes and draw benefits. Return its bubbles for sale."""
+        wage, capital_return, bubble_return, creation, pension_tax, pension, tax, transfer = terms
+        self.hours = hours
+        self.capital_in, self.bubble_in = self.capital, self.bubble
+        self.capital_income = capital_return * self.capital
+        self.bubble_income = bubble_return * self.bubble
+        self.labour_income = earnings = wage * hours
+        self.pension_contribution = 0.0 - pension_tax * earnings
+        if self.age <= self._working_years:
+            self.bubble_sales = sales = bubble_return * creation
+            self.bubble_tax, self.pension = 0.0 - tax * sales, 0.0
+        else:
+            self.bubble_sales, self.bubble_tax, self.pension = 0.0, 0.0, pension
+        self.transfer = transfer
+        return self.bubble_income + self.bubble_sales
+
+    def settle_budget(self, consumption: float, spend_all: bool, technology_growth: float) -> float:
+        """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
+        resources = (
+            self.labour_income
+            + self.capital_income
+            + self.bubble_income
+            + self.bubble_sales
+            + self.pension_contribution
+            + self.pension
+            + self.bubble_tax
+            + self.transfer
+        )
+        # In its last year or at the borrowing limit it keeps nothing, not even a rounding error.
+        self.consumption = consumption = resources if spend_all else consumption
+        self._saving = saving = (resources - consumption) / technology_growth
+        return saving
+
+    def buy_bubble(self, amount: float) -> None:
+        """Put `amount` of its saving into the bubble and the rest into capital or loans."""
+        self.bubble, self.capital = amount, self._saving - amount
+
+    def budget(self) -> pl.DataFrame:
+        """Return this year's budget, line by line."""
+        return self.model._life(self).budget()
+
+    def history(self) -> pl.DataFrame:
+        """Return its recorded years so far."""
+        return self.model._life(self).history()
+
+    def plan(self) -> pl.DataFrame:
+        """Return what it now plans for the rest of its life, this year included."""
+        return self.model._life(self).plan()
+
+    def surprises(self, since: int | None = None) -> pl.DataFrame:
+        """Set its life against the plan that it made in period `since` (by default its first)."""
+        return self.model._life(self).surprises(since)
+
+    def __repr__(self) -> str:
+        return (
+            f"Household({self.kind}, age {self.age}, consumption={self.consumption:.4g}, "
+            f"hours={self.hours:.3g}, capital={self.capital:.4g}, bubble={self.bubble:.4g})"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = [(name, getattr(self, name)) for name in ACCOUNTS]
+        return html_table(f"Household: {self.kind}, age {self.age}", rows)
+
+
+def agent_id(kind: Any, born: Any, ages: int) -> Any:
+    """Number households (or arrays of them) by birth and kind index, from 1 for the oldest."""
+    return 2 * (born + ages) + kind + 1

@@ -1,0 +1,264 @@
+"""Plans with elastic hours, a floor on hours or a ban on borrowing.
+
+A life falls into spells that each end with zero wealth; with free borrowing there is one. The
+Euler equation ties a spell's years together, so one number describes it: its level
+n ∝ λ^(−1/e), with e = ε + ψ(ε − 1). A year of work has c ∝ n and leisure ψc/w. A year without
+work has c ∝ m = n^p, with p = e/ε. The spell's budget is then A·n^p + B·n = C.
+
+Without borrowing, levels must not fall from one spell to the next and wealth must not turn
+negative inside one. Splitting and merging until both hold gives the exact optimum.
+"""
+
+import math
+
+import numpy as np
+
+from olgagents.core.compiled import Array, kernel, summing_kernel
+from olgagents.lifecycle.kernels.layout import Outlook, Plans, Tastes
+
+# Rows of a table over a window of years. Values are discounted to the window's first year;
+# over the whole horizon the discount factors would overflow.
+DISCOUNT = 0
+UNDISCOUNT = 1
+IDLE_PATH = 2  # consumption per unit of m, without work
+WORK_PATH = 3  # consumption per unit of n, with work
+LEISURE_PATH = 4  # leisure per unit of n
+IDLE_COST = 5  # present value of IDLE_PATH
+WORK_COST = 6  # present value of WORK_PATH and its leisure
+WAGE_VALUE = 7
+WORK_INCOME_VALUE = 8
+RETIRED_INCOME_VALUE = 9
+TABLE_ROWS = 10
+
+# Rows of a life, over the same window.
+CONSUMPTION, HOURS, SAVING = 0, 1, 2
+
+MAX_STEPS = 100
+
+
+@kernel
+def _years(first: int, end: int) -> range:
+    """Count unsigned, which spares each index a test of its sign and lets loops vectorise."""
+    return range(np.uintp(first), np.uintp(end))
+
+
+@kernel
+def _power(tastes: Tastes) -> float:
+    return 1 + tastes.leisure_weight * (1 - 1 / tastes.risk_aversion)
+
+
+@kernel
+def _tabulate(kind: int, outlook: Outlook, start: int, tastes: Tastes, table: Array) -> None:
+    psi, power = tastes.leisure_weight, _power(tastes)
+    discount = idle = work = 1.0
+    gross = wage = math.nan
+    idle_growth = work_growth = wage_effect = 1.0
+    for j in range(min(table.shape[1], len(outlook.net_wage) - start)):
+        t = start + j
+        if j > 0:
+            if outlook.returns[kind, t] != gross:  # steady years need no new powers
+                gross = outlook.returns[kind, t]
+                log_growth = math.log(tastes.discount_factor * gross) / tastes.risk_aversion
+                log_growth -= math.log(tastes.technology_growth)
+                idle_growth = math.exp(log_growth)
+                work_growth = math.exp(log_growth / power) if psi else idle_growth
+            discount *= tastes.technology_growth / gross
+            idle *= idle_growth
+            work *= work_growth
+        if outlook.net_wage[t] != wage:
+            wage = outlook.net_wage[t]
+            wage_effect = (wage / psi) ** (1 - 1 / power) if psi else 1.0
+        table[DISCOUNT, j], table[UNDISCOUNT, j] = discount, 1 / discount
+        table[IDLE_PATH, j], table[WORK_PATH, j] = idle, work * wage_effect
+        table[LEISURE_PATH, j] = psi * work * wage_effect / wage
+        table[IDLE_COST, j] = discount * idle
+        table[WORK_COST, j] = discount * work * wage_effect * (1 + psi)
+        table[WAGE_VALUE, j] = discount * wage
+        table[WORK_INCOME_VALUE, j] = discount * outlook.work_income[kind, t]
+        table[RETIRED_INCOME_VALUE, j] = discount * outlook.retired_income[t]
+
+
+@kernel
+def _root(a: float, b: float, c: float, power: float, guess: float) -> tuple[float, float]:
+    """Solve a·m + b·n = c with m = n^power, and return n and m.
+
+    For c ≤ 0 both go on linearly, so that the solver can converge and insolvency be named.
+    """
+    if c <= 0 or power == 1:
+        return c / (a + b), c / (a + b)
+    if a == 0:
+        return c / b, math.nan  # m is not needed
+    if b == 0:
+        return (c / a) ** (1 / power), c / a
+    n = guess if guess > 0 else c / b
+    m = n**power
+    for _ in range(MAX_STEPS):  # Newton in logs, where the left side is convex and nearly straight
+        spent = a * m + b * n
+        step = math.log(c / spent) * spent / (power * a * m + b * n)
+        n, m = n * math.exp(step), m * math.exp(power * step)
+        if abs(step) < 1e-8:
+            return n, m
+    return math.nan, math.nan
+
+
+@summing_kernel
+def _level(
+    table: Array, first: int, retire: int, end: int, cash: float, guess: float, tastes: Tastes
+) -> tuple[float, float]:
+    """Return n and m for the spell of years [first, end), with work before `retire`."""
+    split = min(max(first, retire), end)
+    retired_cost, resources = 0.0, cash
+    for j in _years(first, split):
+        resources += table[WORK_INCOME_VALUE, j]
+    for j in _years(split, end):
+        retired_cost += table[IDLE_COST, j]
+        resources += table[RETIRED_INCOME_VALUE, j]
+    most_leisure = math.inf if tastes.allow_negative_hours else 1.0
+    n, m, low, high, assumed = guess, math.nan, -math.inf, math.inf, -1
+    for _ in range(MAX_STEPS):  # until the years without work are those that were assumed
+        a, b, c, idle_years = retired_cost, 0.0, resources, 0
+        for j in _years(first, split):
+            idle = n * table[LEISURE_PATH, j] >= most_leisure
+            idle_years += idle
+            a += table[IDLE_COST, j] * idle
+            b += table[WORK_COST, j] * (not idle)
+            c += table[WAGE_VALUE, j] * (not idle)
+        if idle_years == assumed:
+            return n, m
+        root, m = _root(a, b, c, _power(tastes), n)
+        low, high = (n, high) if root > n else (low, n)
+        if low <= root <= high or not math.isfinite(low + high):
+            n, assumed = root, idle_years
+        elif high - low <= 1e-15 * high:  # the root sits on a kink
+            return n, n ** _power(tastes)
+        else:
+            n, assumed = (low + high) / 2, -1
+    return math.nan, math.nan
+
+
+@kernel
+def _live_spell(
+    table: Array,
+    first: int,
+    retire: int,
+    end: int,
+    cash: float,
+    level: tuple[float, float],
+    tastes: Tastes,
+    life: Array,
+) -> int:
+    """Write a spell into `life`, and return the year of its deepest debt, or -1 if it has none."""
+    n, m = level
+    split = min(max(first, retire), end)
+    most_leisure = math.inf if tastes.allow_negative_hours else 1.0
+    for j in _years(first, split):
+        leisure = n * table[LEISURE_PATH, j]
+        idle = leisure >= most_leisure
+        hours = 0.0 if idle else 1 - leisure
+        consumption = m * table[IDLE_PATH, j] if idle else n * table[WORK_PATH, j]
+        income = hours * table[WAGE_VALUE, j] + table[WORK_INCOME_VALUE, j]
+        life[CONSUMPTION, j], life[HOURS, j] = consumption, hours
+        life[SAVING, j] = income - consumption * table[DISCOUNT, j]
+    for j in _years(split, end):
+        life[CONSUMPTION, j], life[HOURS, j] = m * table[IDLE_PATH, j], 0.0
+        life[SAVING, j] = table[RETIRED_INCOME_VALUE, j] - m * table[IDLE_COST, j]
+
+    # Add up the surpluses from the end where their present values are small, or they cancel.
+    deflator, deepest, deepest_year = 1 / tastes.technology_growth, 0.0, -1
+    if table[DISCOUNT, end - 1] > table[DISCOUNT, first]:
+        wealth = cash
+        for j in _years(first, end - 1):
+            wealth += life[SAVING, j]
+            life[SAVING, j] = wealth * table[UNDISCOUNT, j] * deflator
+            if wealth < deepest:
+                deepest, deepest_year = wealth, int(np.intp(j))
+    else:
+        wealth = -life[SAVING, end - 1]
+        for j in range(end - 2, first - 1, -1):
+            surplus = life[SAVING, j]
+            life[SAVING, j] = wealth * table[UNDISCOUNT, j] * deflator
+            if wealth < deepest:
+                deepest, deepest_year = wealth, j
+            wealth -= surplus
+    life[SAVING, end - 1] = 0.0
+    return deepest_year
+
+
+@kernel
+def _plan_cohort(
+    table: Array, now: int, age: int, cash: float, tastes: Tastes, memory: Array, life: Array
+) -> None:
+    """Write into `life` the plan of a household that has index `age` in the window's year `now`.
+
+    `memory` has the shape (4, S). Its first two rows pass from cohort to cohort, as a guess,
+    the ages at which spells ended and their levels. The others are the stack of settled spells.
+    """
+    born = now - age
+    retire, death = born + tastes.working_years, born + tastes.ages
+    cash *= table[DISCOUNT, now]
+    first, settled = now, 0
+    while first < death:
+        end = death if tastes.allow_borrowing else first + 1
+        while end < death and not memory[0, end - 1 - born]:
+            end += 1
+        may_split = not tastes.allow_borrowing
+        while True:
+            held = cash if first == now else 0.0
+            guess = memory[1, end - 1 - born] / table[WORK_PATH, end - 1]
+            level = _level(table, first, retire, end, held, guess, tastes)
+            debt_year = _live_spell(table, first, retire, end, held, level, tastes, life)
+            memory[1, end - 1 - born] = level[0] * table[WORK_PATH, end - 1]
+            if may_split and debt_year >= 0:
+                end = debt_year + 1
+                memory[0, debt_year - born] = 1.0
+            elif settled > 0 and memory[3, settled - 1] > level[0]:
+                settled -= 1
+                memory[0, first - 1 - born] = 0.0
+                first, may_split = int(memory[2, settled]), False
+            else:
+                break
+        memory[2, settled], memory[3, settled] = first, level[0]
+        first, settled = end, settled + 1
+
+
+@kernel
+def plan_by_spells(
+    outlook: Outlook, tastes: Tastes, weights: Array, saver_weights: Array, plans: Plans
+) -> None:
+    """Fill `plans` for everyone who is alive within the horizon."""
+    ages, horizon = tastes.ages, len(plans.hours)
+    table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
+    plans.wealth[:] = 0.0
+    plans.hours[:] = 0.0
+    plans.consumption[:] = 0.0
+    for kind in range(2):
+        memory = np.zeros((4, ages))
+        start = -ages
+        for born in range(1 - ages, horizon):
+            t, age = max(born, 0), max(-born, 0)
+            if t - start >= ages:
+                start = t
+                _tabulate(kind, outlook, start, tastes, table)
+            cash = outlook.cash[kind, age] if t == 0 else 0.0
+            _plan_cohort(table, t - start, age, cash, tastes, memory, life)
+            if t == 0:
+                for row in range(3):
+                    plans.now[row, kind, age] = life[row, 0]
+            year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
+            for j in _years(0, min(ages - age, horizon - t)):
+                weight = weights[kind, index + j]
+                plans.consumption[year + j] += weight * life[CONSUMPTION, place + j]
+                plans.hours[year + j] += weight * life[HOURS, place + j]
+                weight = saver_weights[kind, index + j]
+                plans.wealth[kind, year + j] += weight * life[SAVING, place + j]
+
+
+@kernel
+def plan_one_life(kind: int, age: int, outlook: Outlook, tastes: Tastes) -> Array:
+    """Return consumption, hours and saving, (3, S − age), of the household at index `age`."""
+    years = tastes.ages - age
+    table, life = np.empty((TABLE_ROWS, years)), np.empty((3, years))
+    _tabulate(kind, outlook, 0, tastes, table)
+    memory = np.zeros((4, tastes.ages))
+    _plan_cohort(table, 0, age, outlook.cash[kind, age], tastes, memory, life)
+    return life

@@ -1,0 +1,110 @@
+"""One household's life, as far as a run tells it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import InputError
+from olgagents.core.run import Run
+from olgagents.lifecycle.expectations import agent_panel, check_period, households_in, solve_again
+from olgagents.lifecycle.household import INCOME
+from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.population import kind_index
+
+CHOICES = ("consumption", "hours", "wealth")
+
+
+@dataclass(frozen=True, repr=False)
+class Life:
+    """A household as of one period of a run. Get one from `inspect_household`."""
+
+    run: Run
+    kind: str
+    born: int
+    period: int
+
+    @property
+    def age(self) -> int:
+        """Its age in `period`."""
+        return self.period - self.born + 1
+
+    def _own(self, panel: pl.DataFrame) -> pl.DataFrame:
+        mine = (pl.col("kind") == self.kind) & (pl.col("born") == self.born)
+        return panel.filter(mine, pl.col("period") <= self.period)
+
+    def budget(self) -> pl.DataFrame:
+        """Return the budget of `period`: `side` (income or spending), `item` and `amount`.
+
+        The two sides have the same sum. Assets bought cost 1 + g times what is carried out,
+        which is in next year's units of technology.
+        """
+        row = self._own(households_in(self.run, self.period)).row(0, named=True)
+        growth = 1 + lifecycle_parameters(self.run).technology_growth
+        lines = [("income", name, row[name]) for name in INCOME]
+        lines += [
+            ("spending", "consumption", row["consumption"]),
+            ("spending", "capital_bought", growth * row["capital"]),
+            ("spending", "bubble_bought", growth * row["bubble"]),
+        ]
+        return pl.DataFrame(lines, ["side", "item", "amount"], orient="row")
+
+    def history(self) -> pl.DataFrame:
+        """Return its rows of the panel up to `period`."""
+        return self._own(agent_panel(self.run))
+
+    def plan(self) -> pl.DataFrame:
+        """Return the consumption, hours and wealth that it planned in `period`, from then on."""
+        equations, _, _ = solve_again(self.run, self.period)
+        tastes = equations.population.tastes
+        life = plan_one_life(kind_index(self.kind), self.age - 1, equations.outlook, tastes)
+        ahead = np.arange(life.shape[1])
+        choices = dict(zip(CHOICES, life, strict=True))
+        return pl.DataFrame({"period": self.period + ahead, "age": self.age + ahead, **choices})
+
+    def surprises(self, since: int | None = None) -> pl.DataFrame:
+        """Set what happened against the plan made in period `since`, by default its first.
+
+        For consumption, hours and wealth: the outcome, `planned_…`, and `…_surprise`, the
+        outcome less the plan.
+        """
+        history, first = self.history(), max(self.born, 0)
+        if history.is_empty():
+            raise InputError("No period has been simulated yet, so there are no surprises.")
+        since = first if since is None else whole_number("since", since, first, self.period)
+        plan = Life(self.run, self.kind, self.born, since).plan()
+        planned = plan.select("period", pl.col(CHOICES).name.prefix("planned_"))
+        columns = [pl.col("period"), pl.col("age")]
+        for name in CHOICES:
+            outcome, intended = pl.col(name), pl.col(f"planned_{name}")
+            columns += [outcome, intended, (outcome - intended).alias(f"{name}_surprise")]
+        return history.join(planned, on="period").sort("period").select(columns)
+
+    def __repr__(self) -> str:
+        return f"Life({self.kind}, born in period {self.born}, age {self.age} in {self.period})"
+
+
+def inspect_household(
+    run: Run,
+    kind: str,
+    age: int | None = None,
+    *,
+    born: int | None = None,
+    period: int | None = None,
+) -> Life:
+    """Pick a household of a run, by its `age` in `period` or by the period it was `born`.
+
+    `period` is by default the last of the run, or of that household's life if it ended earlier.
+    """
+    ages = lifecycle_parameters(run).ages
+    kind_index(kind)
+    last = check_period(run, period)
+    if (age is None) == (born is None):
+        raise InputError("Pick the household by its age or by the period it was born: give one.")
+    if born is None:
+        return Life(run, kind, last - whole_number("age", age, 1, ages) + 1, last)
+    earliest = (min(0, last) if period is None else last) - ages + 1
+    born = whole_number("born", born, earliest, last)
+    return Life(run, kind, born, min(last, born + ages - 1))

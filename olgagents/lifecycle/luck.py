@@ -1,0 +1,78 @@
+"""Where each year's shocks come from: a seed, a table, or the user's say."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from olgagents.core.errors import InputError
+from olgagents.core.luck import random_stream
+from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks
+
+BLOCK = 512
+SHOCK_COLUMNS = (
+    ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent."),
+    ShockColumn("optimistic", "1 if investors are optimistic, 0 if not.", values=(0, 1)),
+)
+
+
+@lru_cache(maxsize=8)
+def _draws(seed: int, block: int) -> list[tuple[float, float]]:
+    # Drawn by block, so that any period's luck follows from the seed alone.
+    normals = random_stream(seed, "tfp", block).standard_normal(BLOCK)
+    uniforms = random_stream(seed, "sentiment", block).random(BLOCK)
+    return list(zip(normals.tolist(), uniforms.tolist(), strict=True))
+
+
+@dataclass
+class Luck:
+    """The shocks to come. Its fields are plain data, and are saved with a run.
+
+    A `table` of (innovation, optimistic) from period `table_start` replaces the seed's draws.
+    `forced` holds shocks that override both in `forced_period`.
+    """
+
+    seed: int
+    table: list[list[float]] | None = None
+    table_start: int = 0
+    forced: dict[str, float] = field(default_factory=dict)
+    forced_period: int = 0
+
+    def follow(self, shocks: ShockTable, start: int) -> None:
+        frame = check_shocks(shocks, SHOCK_COLUMNS)
+        self.table, self.table_start = frame.to_numpy().tolist(), start
+
+    def force(self, period: int, given: dict[str, Any]) -> dict[str, float]:
+        """Override shocks of one period, and return them as checked numbers."""
+        if not given:
+            raise InputError("Say what to force: optimistic, tfp_innovation or both.")
+        columns = [column for column in SHOCK_COLUMNS if column.name in given]
+        table = {name: [value] for name, value in given.items()}
+        shocks = check_shocks(table, columns, ["the call to force"]).row(0, named=True)
+        earlier = self.forced if self.forced_period == period else {}
+        self.forced, self.forced_period = earlier | shocks, period
+        return shocks
+
+    def periods_left(self, period: int) -> int | None:
+        """How many periods from `period` on the table covers; None without a table."""
+        return None if self.table is None else self.table_start + len(self.table) - period
+
+    def require(self, period: int, periods: int) -> None:
+        left = self.periods_left(period)
+        if left is not None and periods > left:
+            raise InputError(
+                f"The shock table covers {left} more periods, not {periods}. Give more shocks: "
+                "--shocks when resuming, or branch(shocks=...) or branch(seed=...) in Python."
+            )
+
+    def draw(self, period: int, volatility: float, chance: float) -> tuple[float, bool]:
+        """Return the TFP innovation and the sentiment, given the chance of optimism."""
+        if self.table is None:
+            normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
+            innovation, optimistic = volatility * normal + 0.0, float(uniform < chance)
+        else:
+            self.require(period, 1)
+            innovation, optimistic = self.table[period - self.table_start]
+        if period == self.forced_period:
+            innovation = self.forced.get("tfp_innovation", innovation)
+            optimistic = self.forced.get("optimistic", optimistic)
+        return innovation, bool(optimistic)

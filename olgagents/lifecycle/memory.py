@@ -1,0 +1,71 @@
+"""What a run must remember, beside its frames, to go on exactly as if it had not stopped."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.core.errors import InputError
+from olgagents.core.run import Run
+from olgagents.lifecycle.household import ACCOUNTS
+from olgagents.lifecycle.luck import Luck
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.year import Legacy
+
+MODEL_NAME = "lifecycle"
+
+
+class Closing(NamedTuple):
+    """The end of the last finished year. It is replaced whole, so an interrupt cannot tear it."""
+
+    period: int  # the number of finished periods
+    legacy: Legacy
+    books: Array  # (2, S, accounts)
+    path: Array  # that year's unknowns, which are the next year's guess
+
+
+class Memory(NamedTuple):
+    closing: Closing
+    luck: Luck
+    warnings: dict[str, str]
+    interventions: list[str]
+
+    def as_state(self) -> dict[str, Any]:
+        """Return JSON data. Floats survive JSON to the bit."""
+        _, legacy, books, path = self.closing
+        return {
+            "legacy": legacy._asdict(),
+            "households": dict(zip(ACCOUNTS, np.moveaxis(books, 2, 0).tolist(), strict=True)),
+            "path": path.tolist(),
+            "luck": asdict(self.luck),
+            "warnings": dict(self.warnings),
+        }
+
+
+def lifecycle_parameters(run: Run) -> Parameters:
+    """Return a run's parameters, refusing a run of a model without households."""
+    if not isinstance(run, Run):
+        raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
+    if not isinstance(run.parameters, Parameters):
+        raise InputError(
+            f"This needs a run of the life-cycle economy: {run.model} has no household agents."
+        )
+    return run.parameters
+
+
+def recall(run: Run) -> tuple[Schedule, Memory]:
+    parameters = lifecycle_parameters(run)
+    state: Any = run.state
+    try:
+        schedule = Schedule.from_settings(parameters, run.settings)
+        books = np.stack([state["households"][name] for name in ACCOUNTS], axis=2)
+        closing = Closing(run.periods, Legacy(**state["legacy"]), books, np.array(state["path"]))
+        luck, interventions = Luck(**state["luck"]), list(run.settings["interventions"])
+        memory = Memory(closing, luck, dict(state["warnings"]), interventions)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"The run is damaged: its state is incomplete ({error}).") from error
+    if books.shape[1] != parameters.ages or closing.path.shape[1] != schedule.horizon:
+        raise InputError("The run is damaged: its state does not fit its ages and horizon.")
+    return schedule, memory

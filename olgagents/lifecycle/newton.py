@@ -1,0 +1,98 @@
+"""Newton steps for the path, with the regime of each year as a complementarity condition."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.kernels.acceleration import multiply
+from olgagents.lifecycle.kernels.layout import PREMIUM
+from olgagents.lifecycle.path import PathEquations, Problem
+
+DIFFERENCE_STEP = 1e-7
+MAX_PIVOTS = 12
+CACHED_BYTES = 20_000_000
+
+
+@cache
+def _threads() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+class Linearisation:
+    """The path's Jacobian at one point, factored so that a step costs only products.
+
+    The unknowns split into the premia u and the rest, y. Eliminating y leaves the response
+    of spare wealth to the premia, on which the regimes of all years are solved together.
+    Raises `numpy.linalg.LinAlgError` if the Jacobian is singular.
+    """
+
+    def __init__(self, equations: PathEquations, problem: Problem, unknowns: Array) -> None:
+        n = self._horizon = equations.horizon
+        jacobian = _differentiate(equations, problem, unknowns)
+        if not np.isfinite(jacobian).all():
+            raise np.linalg.LinAlgError("The Jacobian is not finite.")
+        # One thread, so that results do not depend on the cores or workers in use.
+        with _threads().limit(limits=1):
+            self._settle = -np.linalg.inv(jacobian[n:, n:])  # residuals → change in y
+            self._spare_by_y = np.ascontiguousarray(jacobian[:n, n:])
+            self._y_by_premium = self._settle @ jacobian[n:, :n]
+            self._spare_by_premium = jacobian[:n, :n] + self._spare_by_y @ self._y_by_premium
+        self._inverses: dict[bytes, Array] = {}
+
+    def target(self, point: Array, residuals: Array, ceiling: Array) -> Array:
+        """Return the flat unknowns that solve the linearised equations around `point`."""
+        n = self._horizon
+        premium, spare = point[:n], residuals[PREMIUM]
+        change = multiply(self._settle, residuals[1:].reshape(-1))
+        target = point.copy()
+        if premium.any() or spare.min() < 0:  # otherwise the first regime holds throughout
+            spare = spare + multiply(self._spare_by_y, change)
+            target[:n] = self._solve_regimes(premium, spare, ceiling)
+            change += multiply(self._y_by_premium, target[:n] - premium)
+        target[n:] += change
+        return target
+
+    def _solve_regimes(self, premium: Array, spare: Array, ceiling: Array) -> Array:
+        """Find premia within their bounds that leave wealth spare only at 0, short only on top."""
+        low, high = (premium == 0) & (spare >= 0), (premium == ceiling) & (spare < 0)
+        for _ in range(MAX_PIVOTS):
+            free = ~(low | high)
+            change = np.where(free, 0.0, high * ceiling - premium)
+            left = spare + multiply(self._spare_by_premium, change) if change.any() else spare
+            change[free] = -multiply(self._inverse(free), left[free])
+            solution = np.where(free, premium + change, high * ceiling)
+            left = spare if free.all() else spare + multiply(self._spare_by_premium, change)
+            next_low = np.where(free, solution < 0, low & ((left >= 0) | (ceiling == 0)))
+            next_high = np.where(free, solution > ceiling, high & ((left < 0) | (ceiling == 0)))
+            if (next_low == low).all() and (next_high == high).all():
+                break
+            low, high = next_low, next_high
+        return np.minimum(np.maximum(solution, 0.0), ceiling)
+
+    def _inverse(self, free: NDArray[np.bool_]) -> Array:
+        key = free.tobytes()
+        inverse = self._inverses.get(key)
+        if inverse is None:
+            if len(self._inverses) * self._spare_by_premium.nbytes > CACHED_BYTES:
+                self._inverses.clear()
+            block = self._spare_by_premium[np.ix_(free, free)]
+            with _threads().limit(limits=1):
+                # The ridge covers years in which every saver is at the borrowing limit.
+                inverse = self._inverses[key] = np.linalg.inv(block + 1e-9 * np.eye(len(block)))
+        return inverse
+
+
+def _differentiate(equations: PathEquations, problem: Problem, unknowns: Array) -> Array:
+    size = equations.residuals.size
+    transposed, moved = np.empty((size, size)), unknowns.copy()
+    for index in range(size):
+        moved.flat[index] += DIFFERENCE_STEP
+        equations.sweep(problem, moved)
+        transposed[index] = equations.residuals.reshape(-1)
+        moved.flat[index] = unknowns.flat[index]
+    equations.sweep(problem, unknowns)
+    with np.errstate(all="ignore"):
+        return (transposed - equations.residuals.reshape(-1)).T / DIFFERENCE_STEP

@@ -1,0 +1,127 @@
+"""Parameters of the life-cycle economy."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from olgagents.core.parameters import ModelParameters
+
+MAX_AGES = 500
+
+
+class Parameters(ModelParameters):
+    """Parameters of the life-cycle economy: frozen, and validated when built.
+
+    A period is a year. The defaults are the values behind Larin's (2016) fixed-hours results.
+    `describe()` lists them all, and `replace(...)` returns a changed copy.
+    """
+
+    working_years: int = Field(
+        default=40, ge=1, description="Years of work, T. Age 1 is 21 years old."
+    )
+    retired_years: int = Field(default=20, ge=1, description="Years of retirement, S − T.")
+    population_growth: float = Field(
+        default=0.01, gt=-1, description="Growth of each new cohort, n."
+    )
+    technology_growth: float = Field(
+        default=0.02 / 1.01,
+        gt=-1,
+        description="Growth of technology, g. The economy grows by (1+n)(1+g).",
+    )
+    discount_factor: float = Field(default=0.9975, gt=0, description="Yearly discount factor, β.")
+    risk_aversion: float = Field(
+        default=4.0, gt=0, description="Risk aversion, ε. 1 is log utility."
+    )
+    leisure_weight: float = Field(
+        default=0.0, ge=0, description="Weight of leisure in utility, ψ. 0 means fixed hours."
+    )
+    capital_share: float = Field(
+        default=0.35, gt=0, lt=1, description="Capital's share of output, α."
+    )
+    depreciation: float = Field(default=0.08, ge=0, le=1, description="Yearly depreciation, δ.")
+    tfp_persistence: float = Field(
+        default=0.814, ge=0, lt=1, description="Persistence of log TFP, ρ."
+    )
+    tfp_volatility: float = Field(
+        default=0.0142, ge=0, description="Standard deviation of the innovation to log TFP."
+    )
+    productive_share: float = Field(
+        default=0.05, gt=0, lt=1, description="Share of each cohort that is productive, η."
+    )
+    investment_efficiency: float = Field(
+        default=0.6,
+        gt=0,
+        le=1,
+        description="Capital that an unproductive household gets for one good, σ.",
+    )
+    optimism_persistence: float = Field(
+        default=0.8, gt=0, le=1, description="Chance that optimism lasts another year, o."
+    )
+    pessimism_persistence: float = Field(
+        default=0.9, ge=0, lt=1, description="Chance that pessimism lasts another year, p."
+    )
+    bubble_creation: float = Field(
+        default=0.15,
+        ge=0,
+        description="New bubbles of each productive worker in a year, θ. 0 means no bubble.",
+    )
+    holdings: Literal["proportional", "equal"] = Field(
+        default="proportional",
+        description="How buyers share the bubble: proportional (to saving) or equal (the paper).",
+    )
+    allow_negative_hours: bool = Field(
+        default=False, description="Let elastic hours fall below zero, as the paper does."
+    )
+    allow_borrowing: bool = Field(default=True, description="Let households carry negative wealth.")
+    pension_tax: float = Field(
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="Tax on wages, τ, paid out to retirees in the same year.",
+    )
+    foreign_capital: float = Field(
+        default=0.0, ge=0, description="Capital owned abroad, F, in the units of `capital`."
+    )
+    bubble_tax: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Tax on selling new bubbles, κ, paid back equally to all in the same year.",
+    )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.ages > MAX_AGES:
+            raise ValueError(
+                f"working_years + retired_years must be at most {MAX_AGES}, not {self.ages}."
+            )
+        if (1 + self.leisure_weight) * (1 - self.risk_aversion) >= 1:
+            lowest = self.leisure_weight / (1 + self.leisure_weight)
+            raise ValueError(
+                f"Utility is not concave: with leisure_weight = {self.leisure_weight:g}, "
+                f"risk_aversion must exceed {lowest:.4g}."
+            )
+        return self
+
+    @property
+    def ages(self) -> int:
+        """The length of a life, S."""
+        return self.working_years + self.retired_years
+
+    @property
+    def growth(self) -> float:
+        """Gross growth of the economy, G."""
+        return (1 + self.population_growth) * (1 + self.technology_growth)
+
+    @property
+    def optimistic_share(self) -> float:
+        """The long-run share of optimistic years, z̄."""
+        return (1 - self.pessimism_persistence) / (
+            2 - self.optimism_persistence - self.pessimism_persistence
+        )
+
+    def chance_of_optimism(self, optimistic: bool | None) -> float:
+        """The chance of optimism next year, given this year's sentiment (None: unknown)."""
+        if optimistic is None:
+            return self.optimistic_share
+        return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence

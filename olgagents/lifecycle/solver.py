@@ -1,0 +1,200 @@
+"""Solve the expected path: quickly as a rule, and patiently when a year is hard.
+
+The quick way is Newton steps on the steady state's Jacobian, with Anderson mixing and damping.
+If they stall, the Jacobian is taken afresh. If that fails too, the solver walks to the problem
+from one that it can solve. Effort is bounded by counts, not by the clock, so results repeat.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from olgagents.core.checks import whole_number
+from olgagents.core.compiled import Array
+from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
+from olgagents.lifecycle.kernels.acceleration import mix
+from olgagents.lifecycle.kernels.layout import INTENSITY, PREMIUM
+from olgagents.lifecycle.newton import Linearisation
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.path import EQUATIONS, PathEquations, Problem
+
+TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
+WAYPOINT_TOLERANCE = 1e-7  # for the problems on the way to the real one
+MAX_HORIZON = 2000
+MIXING_DEPTH = 12
+MAX_ITERATIONS = 60
+PATIENCE = 6  # iterations without progress before a Jacobian is given up
+LONGEST_STEP = 0.5
+FRESH_JACOBIANS = 4
+JACOBIAN_BUDGET = 60  # for one walk
+SHORTEST_STRIDE = 1 / 256
+
+
+def choose_horizon(parameters: Parameters, horizon: int | None) -> int:
+    """Return the given horizon, checked, or by default 150 years or two and a half lives."""
+    if horizon is None:
+        return max(150, math.ceil(2.5 * parameters.ages))
+    return whole_number("horizon", horizon, 2, MAX_HORIZON)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The best point of a try, with its largest violation and that one's row and year."""
+
+    unknowns: Array
+    distance: float
+    error: float
+    row: int
+    year: int
+
+
+@lru_cache(maxsize=4)
+def _steady_linearisation(parameters: Parameters, horizon: int, rows: int) -> Linearisation:
+    equations = PathEquations(parameters, horizon, rows)
+    try:
+        return Linearisation(equations, equations.steady_problem(), equations.steady_unknowns())
+    except np.linalg.LinAlgError as error:
+        raise ConvergenceError(
+            f"The path's equations cannot be linearised at the steady state: {error} "
+            "The parameters are probably too extreme for floating point."
+        ) from error
+
+
+class PathSolver:
+    """Solves paths that end in the steady state of `parameters`. See `PathEquations`."""
+
+    def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
+        self.equations = PathEquations(parameters, horizon, rows)
+        self._steady = _steady_linearisation(parameters, horizon, rows)
+        self._history = np.empty((2, MIXING_DEPTH + 1, rows * horizon))
+        self._jacobians = 0
+        self._latest = self._steady
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy needs none of the working arrays, and shares the cached Jacobian.
+        return type(self), (self.equations.parameters, self.equations.horizon, self.equations.rows)
+
+    def solve(self, problem: Problem, guess: Array, period: int) -> Array:
+        """Return the unknowns that solve `problem`. `equations` then holds its prices and plans."""
+        self.equations.sweeps = self._jacobians = 0
+        self._latest = self._steady
+        guess = guess.copy()
+        np.minimum(guess[PREMIUM], problem.ceiling, out=guess[PREMIUM])
+        hours = self.equations.steady.hours
+        if not self.equations.parameters.leisure_weight and problem.opening.capital > 0:
+            guess[INTENSITY, 0] = math.log(problem.opening.capital / hours)
+        attempt = self._converge(problem, guess, TOLERANCE)
+        if attempt.error <= TOLERANCE:
+            return attempt.unknowns
+        return self._recover(problem, attempt, period)
+
+    def _converge(self, problem: Problem, guess: Array, tolerance: float) -> Attempt:
+        attempt = self._iterate(problem, guess, tolerance)
+        for _ in range(FRESH_JACOBIANS):
+            if attempt.error <= tolerance or not math.isfinite(attempt.error):
+                break
+            self._jacobians += 1
+            try:
+                self._latest = Linearisation(self.equations, problem, attempt.unknowns)
+            except np.linalg.LinAlgError:
+                break
+            before, attempt = attempt, self._iterate(problem, attempt.unknowns, tolerance)
+            if attempt.distance > 0.7 * before.distance:
+                break
+        return attempt
+
+    def _iterate(self, problem: Problem, guess: Array, tolerance: float) -> Attempt:
+        equations, size = self.equations, self._history.shape[2]
+
+        def attempt_at(point: Array) -> Attempt:
+            unknowns = guess.copy()
+            unknowns.reshape(-1)[:size] = point
+            return Attempt(unknowns, *equations.sweep(problem, unknowns))
+
+        best = current = Attempt(guess, *equations.sweep(problem, guess))
+        mixed = stalled = 0
+        for _ in range(MAX_ITERATIONS):
+            if current.error <= tolerance:
+                return current
+            if stalled >= PATIENCE or not math.isfinite(current.error):
+                break
+            point = current.unknowns.reshape(-1)[:size]
+            target = self._latest.target(point, equations.residuals, problem.ceiling)
+            trial = attempt_at(mix(point, target, problem.ceiling, self._history, mixed))
+            mixed += 1
+            if not trial.distance < 2 * current.distance:
+                mixed, longest = 0, np.abs(target - point).max()
+                share = LONGEST_STEP / max(longest, 2 * LONGEST_STEP)
+                for halvings in range(6):
+                    trial = attempt_at(point + share / 2**halvings * (target - point))
+                    if trial.distance < current.distance:
+                        break
+                else:
+                    break
+            stalled = 0 if trial.distance < 0.7 * best.distance else stalled + 1
+            current, best = trial, trial if trial.distance < best.distance else best
+        return best
+
+    def _walk(self, start: Problem, end: Problem, unknowns: Array) -> tuple[float, Array]:
+        """Follow the solution from `start` toward `end`. Return the share covered, and where."""
+        covered, stride, budget = 0.0, 0.5, self._jacobians + JACOBIAN_BUDGET
+        working = self._latest
+        while covered < 1 and stride >= SHORTEST_STRIDE and self._jacobians < budget:
+            share = min(covered + stride, 1.0)
+            problem = end if share == 1 else start.toward(end, share)
+            tolerance = TOLERANCE if share == 1 else WAYPOINT_TOLERANCE
+            guess = unknowns.copy()
+            np.minimum(guess[PREMIUM], problem.ceiling, out=guess[PREMIUM])
+            self._latest = working
+            attempt = self._converge(problem, guess, tolerance)
+            if attempt.error <= tolerance:
+                covered, unknowns, working = share, attempt.unknowns, self._latest
+                stride *= 1.5
+            else:
+                stride = (share - covered) / 2
+        self._latest = working
+        return covered, unknowns
+
+    def _recover(self, problem: Problem, failed: Attempt, period: int) -> Array:
+        equations, owed = self.equations, problem.opening.bubble_return
+        steady_problem, steady = equations.steady_problem(), equations.steady_unknowns()
+        # Reach the year with the bubble paying little, then raise its return to what is owed.
+        # A path that exists at one return and is lost on the way up is the bubble's doing.
+        for paid in dict.fromkeys([min(owed, equations.steady.saver_return / 2), owed]):
+            self._latest, easier = self._steady, problem.paying(paid)
+            covered, unknowns = self._walk(steady_problem, easier, steady)
+            if covered == 1 and paid == owed:
+                return unknowns
+            if covered == 1:
+                covered, unknowns = self._walk(easier, problem, unknowns)
+                if covered == 1:
+                    return unknowns
+                self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
+        raise ConvergenceError(
+            f"The solver gave up in period {period}: {EQUATIONS[failed.row]}, {failed.year} years "
+            f"along the expected path, is off by {failed.error:.2g} of output, against a tolerance "
+            f"of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did not help. "
+            "Try smaller shocks or a longer horizon.",
+            period=period,
+        )
+
+    def _blame_bubble(self, reached: Problem, unknowns: Array, owed: float, period: int) -> None:
+        """Raise if the last path found has a bubble beyond its steady size that barely shrinks."""
+        equations = self.equations
+        equations.sweep(reached, unknowns)
+        prices, growth = equations.prices, equations.parameters.growth
+        steady_return = equations.steady.saver_return
+        strained = prices.bubble_return[1:].max() > (steady_return + growth) / 2
+        if strained and prices.bubble[0] > equations.steady.bubble:
+            output = prices.output_per_hour[0] * equations.plans.hours[0]
+            raise BubbleOutgrewError(
+                f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
+                f"return of {owed:.3f}, but paths back to the steady state were found only up to "
+                f"{reached.opening.bubble_return:.3f}, where the bubble is already "
+                f"{prices.bubble[0] / output:.2g} times output. While optimism lasts it must pay "
+                "for the risk of a burst; a higher optimism_persistence makes it grow more slowly.",
+                period=period,
+            )
