@@ -9,17 +9,18 @@ from typing import Annotated, Any
 
 import typer
 
-from olgagents.cli import describe, run
+from olgagents.cli import dashboard, describe, ensembles, estimate, moments, run
 from olgagents.cli.console import say, tell
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    "list": describe.list_models,
-    "run": run.run,
-    "steady-state": describe.steady_state,
-    "irf": describe.irf,
-    "resume": run.resume,
+    **run.COMMANDS,
+    **describe.COMMANDS,
+    **moments.COMMANDS,
+    **ensembles.COMMANDS,
+    **estimate.COMMANDS,
+    **dashboard.COMMANDS,
 }
 
 app = typer.Typer(

@@ -1,5 +1,6 @@
 """The commands `list`, `steady-state` and `irf`."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 from typer import Argument, Option
@@ -70,6 +71,8 @@ def irf(
 
     Example: olgagents irf baseline --shock sentiment --periods 30
     """
+    import polars as pl
+
     from olgagents.cli.results import results_folder, save_results
 
     chosen = options.chosen_scenario(scenario, settings)
@@ -80,7 +83,10 @@ def irf(
     if as_json:
         show_json(response.drop("period").to_dict(as_series=False))
     else:
-        show_table(response, f"{title}, in percent. {chosen.model.responses[shock]}")
+        show_table(
+            response.select(pl.all().round(9)),
+            f"{title}, in percent. {chosen.model.responses[shock]}",
+        )
     if out or not as_json:
         figures = {}
         if not no_figures:
@@ -89,3 +95,10 @@ def irf(
             figures["irf"] = impulse_response(response, title, chosen.model.period)
         about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
         save_results(folder, overwrite, about, {"irf": response}, figures)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": list_models,
+    "steady-state": steady_state,
+    "irf": irf,
+}

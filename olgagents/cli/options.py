@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,7 +52,10 @@ def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str
 def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:
     from olgagents.files.scenarios import load_scenario
 
-    return load_scenario(name, **assignments(settings))
+    scenario, changes = load_scenario(name), assignments(settings)
+    texts = {key: changes.pop(key) for key in scenario.model.settings if key in changes}
+    solver = {key: int(text) if text.isdecimal() else text for key, text in texts.items()}
+    return replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
 
 
 def free_folder(name: str) -> Path:

@@ -1,7 +1,6 @@
 """The commands `run` and `resume`."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,7 +31,6 @@ def run(
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
     no_agents: Annotated[bool, Option("--no-agents", help="Record aggregates only.")] = False,
-    horizon: Annotated[int | None, Option(help="Years of the life-cycle expected path.")] = None,
     checkpoint_every: CheckpointEvery = None,
 ) -> None:
     """Simulate a scenario, print its moments, and save the run with its figures.
@@ -45,8 +43,6 @@ def run(
     from olgagents.files.shocks import read_shocks
 
     chosen = options.chosen_scenario(scenario, settings)
-    if horizon is not None:
-        chosen = replace(chosen, settings={**chosen.settings, "horizon": horizon})
     table = None if shocks is None else read_shocks(shocks, chosen.model.shock_columns)
     total = chosen.request(periods, seed, table).periods
     folder = out or options.free_folder(chosen.name)
@@ -134,3 +130,6 @@ def _summarise(name: str, result: "Run", folder: Path) -> None:
     for note in model.notes(result) if model.notes else []:
         say(f"\n{note}")
     say(f"\nSaved to {folder}: {', '.join(sorted(path.name for path in folder.iterdir()))}")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"run": run, "resume": resume}

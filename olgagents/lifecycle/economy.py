@@ -64,6 +64,8 @@ class BubbleEconomy(mesa.Model):
         Whether to keep every household's accounts for every year.
     """
 
+    _closing: Closing
+
     def __init__(
         self,
         parameters: Parameters | None = None,

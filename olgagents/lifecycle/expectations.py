@@ -55,10 +55,8 @@ def solve_again(run: Run, period: int) -> tuple[PathEquations, Problem, Array]:
         problem = equations.steady_problem()
     else:
         row, households = run.aggregates.row(period, named=True), households_in(run, period)
-        claims, bubbles = (
-            households[name].to_numpy().reshape(2, -1).copy()
-            for name in ("capital_in", "bubble_in")
-        )
+        held = households.select("capital_in", "bubble_in").to_numpy()
+        claims, bubbles = held.T.reshape(2, 2, -1).copy()
         opening = Opening(
             log_tfp=math.log(row["tfp"]),
             bubble_return=row["bubble_return"],

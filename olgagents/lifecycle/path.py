@@ -122,16 +122,9 @@ class PathEquations:
     def sweep(self, problem: Problem, unknowns: Array) -> tuple[float, float, int, int]:
         """Plan all cohorts at the prices of `unknowns`, (3, horizon); return as `measure` does."""
         people, outlook, prices, plans = self.population, self.outlook, self.prices, self.plans
-        opening, policy = problem.opening, problem.policy
+        opening, policy, growth = problem.opening, problem.policy, self._growth
         set_prices(
-            unknowns,
-            opening,
-            policy,
-            self._growth,
-            people.workers,
-            people.creators,
-            prices,
-            outlook,
+            unknowns, opening, policy, growth, people.workers, people.creators, prices, outlook
         )
         if self._scratch is None:
             plan_by_spells(outlook, people.tastes, people.weights, people.saver_weights, plans)

@@ -214,11 +214,8 @@ class LifecycleSteadyState(SteadyState):
     """The life-cycle economy's steady state. `profiles` has each household's."""
 
     def __init__(self, parameters: Parameters) -> None:
-        p, state, weights = (
-            parameters,
-            find_stationary(parameters),
-            Population.of(parameters).weights,
-        )
+        p, state = parameters, find_stationary(parameters)
+        weights = Population.of(p).weights
         ceiling = premium_ceiling(p.investment_efficiency)
         regime = regime_of(state.premium, ceiling, state.spare_wealth)
         output = state.capital_per_hour**p.capital_share * state.hours
