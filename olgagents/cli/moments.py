@@ -1,3 +1,136 @@
-from collections.abc import Callable
+"""The command `moments`."""
 
-COMMANDS: dict[str, Callable[..., None]] = {}
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from olgagents.cli import options
+from olgagents.cli.console import say, show_json, show_table, tell
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    from olgagents.core.run import Run
+    from olgagents.files.data import Data
+
+
+def moments(
+    source: Annotated[
+        Path,
+        Argument(metavar="RUN_OR_FILE", help="A saved run, or a CSV, TSV or xlsx file of series."),
+    ],
+    data_file: Annotated[
+        Path | None,
+        Option("--data", metavar="FILE", help="Series to set beside the run's moments."),
+    ] = None,
+    smoothing: Annotated[
+        float | None,
+        Option(metavar="L", help="The HP filter's λ; by default it follows from the frequency."),
+    ] = None,
+    start: Annotated[
+        int | None,
+        Option("--from", metavar="YEAR", help="The data's first year, or a lone run's period."),
+    ] = None,
+    end: Annotated[
+        int | None,
+        Option("--to", metavar="YEAR", help="The data's last year, or a lone run's period."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="NAME[=SERIES]",
+            help="Use this series of the file, under this name; may be repeated.",
+        ),
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Print the business-cycle moments of a run, of your own data, or of both side by side.
+
+    Example: olgagents moments runs/baseline --data us.csv --column output=GDPCA --from 1954
+    """
+    from olgagents.core.run import MANIFEST
+    from olgagents.files.data import compare_moments, read_data
+
+    report = tell if as_json else say
+    run = None
+    if source.is_dir() or source.name == MANIFEST:
+        run = _saved_run(source if source.is_dir() else source.parent)
+    elif data_file is not None:
+        raise InputError(f"--data goes beside a saved run, but {source} is not a run's folder.")
+    if run is not None and data_file is None:
+        if columns or sheet:
+            raise InputError("--column and --sheet choose from a data file; give one with --data.")
+        run = _stretch(run, start, end)
+        smoothing = run.moment_rule.smoothing if smoothing is None else smoothing
+        table, lines = run.moments(smoothing), [_describe_run(run)]
+    else:
+        data = read_data(data_file or source, _columns(columns), start, end, sheet=sheet)
+        smoothing = data.smoothing if smoothing is None else smoothing
+        table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
+        lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
+    report(
+        "\n".join([*lines, f"Moments after the HP filter (λ = {smoothing:g}; sd as a fraction)"])
+    )
+    if as_json:
+        show_json(table.to_dicts())
+    else:
+        show_table(table, digits=3)
+
+
+def _saved_run(folder: Path) -> "Run":
+    from olgagents.files.runs import load_run
+
+    run = load_run(folder)
+    if run.status != "complete":
+        tell(f"Warning: the run is not complete ({run.status}); these are its finished periods.")
+    return run
+
+
+def _stretch(run: "Run", start: int | None, end: int | None) -> "Run":
+    from olgagents.core.checks import whole_number
+    from olgagents.core.moments import SHORTEST_SERIES
+
+    last = run.periods - 1
+    first = 0 if start is None else whole_number("For this run, --from", start, 0, last)
+    last = last if end is None else whole_number("For this run, --to", end, first, last)
+    if last - first + 1 < SHORTEST_SERIES:
+        raise InputError(f"The filter needs {SHORTEST_SERIES} periods, not {last - first + 1}.")
+    return replace(run, aggregates=run.aggregates[first : last + 1])
+
+
+def _columns(texts: list[str] | None) -> dict[str, str] | None:
+    pairs = [text if "=" in text else f"{text}={text}" for text in texts or []]
+    chosen = options.assignments(pairs, "--column")
+    if len(chosen) < len(pairs):
+        raise InputError("--column gives the same name twice.")
+    return chosen or None
+
+
+def _describe_run(run: "Run") -> str:
+    from olgagents.registry import model_named
+
+    periods, unit = run.aggregates["period"], model_named(run.model).period
+    return f"A run of {run.model}: {unit}s {periods[0]} to {periods[-1]}."
+
+
+def _describe_data(data: "Data") -> list[str]:
+    periods = data.frame["period"]
+    lines = [
+        f"{data.frequency.capitalize()} data, {periods[0]} to {periods[-1]} "
+        f"({len(periods):,} periods)."
+    ]
+    if data.output is None:
+        lines.append(
+            "No series is named output, so none is compared with it. Name one with "
+            f"--column output={data.frame.columns[1]}, and add others with --column NAME."
+        )
+    elif data.output != "output":
+        lines.append(f"{data.output} is taken as output.")
+    return lines
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"moments": moments}

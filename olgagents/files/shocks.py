@@ -1,19 +1,131 @@
 """Read a user's table of shocks."""
 
-import io
+import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
-from olgagents.files.text import read_text
+from olgagents.files.tables.grid import Cell, Grid, plain_name
+from olgagents.files.tables.layout import PERIOD_NAMES
+from olgagents.files.tables.numbers import is_number, read_numbers
+from olgagents.files.tables.periods import is_period, read_calendar
+from olgagents.files.tables.source import NoTableError, find_table
+from olgagents.files.text import warn
+
+_TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_REMARK = re.compile(r"#(?!n/a)|(source|note|comment)s?\b", re.IGNORECASE)
 
 
 def read_shocks(path: Path, columns: Sequence[ShockColumn]) -> pl.DataFrame:
-    try:
-        frame = pl.read_csv(io.StringIO(read_text(path)), infer_schema=False)
-    except pl.exceptions.PolarsError as error:
-        raise InputError(f"Cannot read {path}: {error}") from error
-    return check_shocks(frame, columns, [f"line {n + 2} of {path}" for n in range(frame.height)])
+    """Return a checked table with exactly `columns`, one row a period. Errors name the line."""
+    names = [column.name for column in columns]
+    grid, across = find_table(path, partial(_locate, names), "Keep the shocks on one of them.")
+    header, *body = grid.rows
+    while body and _is_remark(body[-1]):
+        body.pop()
+    if not body:
+        raise InputError(
+            f"The shock table has no rows after its header on {grid.line_of(header[0])}."
+        )
+    cells = _named_cells(grid, header, body, names)
+    for column in columns:
+        if column.name not in cells and column.default is None:
+            raise InputError(
+                f"The header on {grid.line_of(header[0])} needs a column {column.name}: "
+                f"{column.description}"
+            )
+        if column.name in cells and column.values:
+            cells[column.name] = [_as_flag(cell) for cell in cells[column.name]]
+        if column.name in cells and column.first_row_unused:
+            cells[column.name][0] = cells[column.name][0]._replace(text="")
+    if "period" in cells:
+        _check_periods(grid, cells.pop("period"))
+    elif len(header) == 1 and body[-1][0].line - body[0][0].line >= len(body):
+        warn(f"The empty lines in {grid.source} were skipped: they do not count as periods.")
+    numbers = read_numbers(grid, cells)
+    frame = pl.DataFrame(numbers, dict.fromkeys(numbers, pl.Float64))
+    places = [
+        f"column {r[0].column} of {grid.source}" if across else grid.line_of(r[0]) for r in body
+    ]
+    return check_shocks(frame, columns, places)
+
+
+def _locate(names: list[str], grid: Grid) -> tuple[Grid, bool]:
+    """Return the grid from its header on, with periods running down, and whether it was turned."""
+
+    def known(row: Sequence[Cell]) -> tuple[bool, int]:
+        found = sum(plain_name(cell.text) in (*names, "period") for cell in row)
+        return found > 0 and not any(is_number(cell.text) for cell in row), found
+
+    turned = grid.transposed()
+    down, across = max(grid.rows, key=known), max(turned.rows, key=known)
+    if not known(down)[0] and not known(across)[0]:
+        start = next((i for i, r in enumerate(grid.rows) if any(is_number(c.text) for c in r)), 1)
+        row = grid.rows[max(start - 1, 0)]
+        found = ", ".join(cell.text for cell in row if cell.text)[:80]
+        raise NoTableError(
+            f"Expected a header that names the shocks ({', '.join(names)}), but "
+            f"{grid.line_of(row[0])} has {found!r}."
+        )
+    if known(across) > known(down):
+        top = next(i for i, cell in enumerate(across) if known([cell])[0])
+        turned = Grid(grid.rows[top:], grid.source, grid.delimiter).transposed()
+        rows = [row for row in turned.rows if any(cell.text for cell in row)]
+        start = rows.index(across[top:])
+        return Grid(rows[start:], grid.source, grid.delimiter), True
+    start = grid.rows.index(down)
+    for row in grid.rows[:start]:
+        if all(is_number(cell.text) for cell in row if cell.text):
+            raise InputError(f"There are numbers above the header, on {grid.line_of(row[0])}.")
+    return Grid(grid.rows[start:], grid.source, grid.delimiter), False
+
+
+def _is_remark(row: Sequence[Cell]) -> bool:
+    return bool(_REMARK.match(next(cell.text for cell in row if cell.text)))
+
+
+def _as_flag(cell: Cell) -> Cell:
+    return cell._replace(number=_TRUTHS.get(cell.text.lower(), cell.number))
+
+
+def _named_cells(
+    grid: Grid, header: Sequence[Cell], body: list[Sequence[Cell]], names: list[str]
+) -> dict[str, list[Cell]]:
+    cells: dict[str, list[Cell]] = {}
+    for index, heading in enumerate(header):
+        name, column = plain_name(heading.text), [row[index] for row in body]
+        filled = [cell for cell in column if cell.text]
+        row_numbers = index == 0 and all(cell.text.isdecimal() for cell in column)
+        if _REMARK.fullmatch(name) or (not name and (row_numbers or not filled)):
+            continue
+        if not name:
+            raise InputError(
+                f"{filled[0].text!r} on {grid.place_of(filled[0])} is under no name. The line has "
+                "more cells than the header, as when a number holds an unquoted comma."
+            )
+        name = "period" if name in PERIOD_NAMES else name
+        if name not in (*names, "period"):
+            error = unknown_name("shock column", heading.text, [*names, "period"])
+            raise InputError(f"On {grid.line_of(heading)}: {error}")
+        if name in cells:
+            raise InputError(f"{name} is named twice on {grid.line_of(heading)}.")
+        cells[name] = column
+    return cells
+
+
+def _check_periods(grid: Grid, cells: list[Cell]) -> None:
+    """Require periods that count from 0, or consecutive years, quarters or dates."""
+    if is_period(cells[0].text):
+        rows, rule = read_calendar(grid, cells).rows, "follow one another without a gap"
+        wrong = (row for row in range(len(cells)) if rows[row] != row)
+    else:
+        numbers, rule = read_numbers(grid, {"period": cells})["period"], "run 0, 1, 2, …"
+        wrong = (row for row, number in enumerate(numbers) if number != row)
+    if (row := next(wrong, None)) is not None:
+        raise InputError(
+            f"Periods must {rule} but {grid.place_of(cells[row])} has {cells[row].text!r}."
+        )

@@ -1,0 +1,113 @@
+"""Read numbers, with the decimal mark that the table as a whole uses."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from olgagents.core.errors import InputError
+from olgagents.files.tables.grid import Cell, Grid
+from olgagents.files.text import warn
+
+MISSING = frozenset(
+    ("", "na", "n/a", "n.a.", "#n/a", "#na", "(na)", "<na>", "nan", "nd", "null", "none", ":")
+)
+_PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}(?P<group>[{group} '’])\d{{3}}((?P=group)\d{{3}})*)"
+        rf"([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+_SIGNS = str.maketrans("−–", "--", "$€£¥")
+
+
+def is_missing(text: str) -> bool:
+    return text.lower().strip(".-–—…") == "" or text.lower() in MISSING
+
+
+def is_number(text: str) -> bool:
+    return _number(text, ".") is not None or _number(text, ",") is not None
+
+
+def _number(text: str, mark: str) -> float | None:
+    """Return the value of `text` if `mark` is the decimal mark, or None if it has none."""
+    text = text.lower().translate(_SIGNS).strip().removeprefix("'")
+    if text.startswith("(") and text.endswith(")"):  # a negative number, to accountants
+        text = f"-{text[1:-1].strip()}"
+    digits = text.removesuffix("%").strip()
+    if not (match := _PATTERNS[mark].fullmatch(digits)):
+        return None
+    plain = digits.replace(match["group"] or " ", "").replace(mark, ".")
+    if text.endswith("%"):
+        return None if "e" in plain else float(f"{plain}e-2")
+    return value if math.isfinite(value := float(plain)) else None
+
+
+def read_numbers(
+    grid: Grid, columns: Mapping[str, Sequence[Cell]]
+) -> dict[str, list[float | None]]:
+    """Return the values of named series of cells, with None where one is missing."""
+    mark = _decimal_mark(grid, columns)
+
+    def value(name: str, cell: Cell) -> float | None:
+        if is_missing(cell.text):
+            return None
+        number = _number(cell.text, mark) if cell.number is None else cell.number
+        if number is None:
+            raise InputError(
+                f"{name} must be a number, but {grid.place_of(cell)} has {cell.text[:60]!r}."
+            )
+        return number
+
+    return {name: [value(name, cell) for cell in cells] for name, cells in columns.items()}
+
+
+def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]]) -> str:
+    """Find the mark from cells that allow only one reading, such as 0,25 or 1234.5."""
+    proofs: dict[str, Cell] = {}
+    doubtful: dict[str, Cell] = {}
+    for name, cells in columns.items():
+        for cell in cells:
+            if cell.number is None and ("." in cell.text or "," in cell.text):
+                marks = [mark for mark in ".," if _number(cell.text, mark) is not None]
+                if len(marks) == 1:
+                    proofs.setdefault(marks[0], cell)
+                elif marks:
+                    doubtful.setdefault(name, cell)
+    if len(proofs) == 2:
+        point, comma = proofs["."], proofs[","]
+        raise InputError(
+            f"Decimal marks are mixed: {grid.place_of(point)} has {point.text!r}, but "
+            f"{grid.place_of(comma)} has {comma.text!r}. Use one throughout."
+        )
+    if proofs or not doubtful:
+        return next(iter(proofs), ".")
+    return _customary_mark(grid, columns, doubtful)
+
+
+def _customary_mark(
+    grid: Grid, columns: Mapping[str, Sequence[Cell]], doubtful: Mapping[str, Cell]
+) -> str:
+    """Decide for a table in which every mark is followed by three digits, as in 1,234."""
+    first = next(iter(doubtful.values()))
+    seen = {mark for name in doubtful for c in columns[name] for mark in ".," if mark in c.text}
+    if seen == {"."} and grid.delimiter in (",", " "):
+        return "."
+    for name, cell in doubtful.items():
+        # Beside a bare 987, the two readings of 1,234 differ by more than a change of unit.
+        plain = (c for c in columns[name] if not re.search("[.,]", c.text) or c.number is not None)
+        if any(_number(c.text, ".") for c in plain):
+            raise InputError(
+                f"{name} is ambiguous: {grid.place_of(cell)} has {cell.text!r}, whose mark may "
+                "set off decimals or thousands. Save the numbers without thousands separators, "
+                "or with a fourth decimal."
+            )
+    mark = "," if grid.delimiter == ";" and "," in seen else "."
+    if seen != {"," if grid.delimiter == ";" else "."}:
+        warn(
+            f"{first.text!r} on {grid.place_of(first)} was read as {_number(first.text, mark):g}, "
+            "and others like it. No number there shows whether the mark is for decimals or "
+            "thousands."
+        )
+    return mark
