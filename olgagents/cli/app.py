@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from olgagents.cli import dashboard, describe, ensembles, estimate, moments, run
+from olgagents.cli import dashboard, describe, ensembles, estimate, inspect, moments, run, studies
 from olgagents.cli.console import say, tell
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.version import __version__
@@ -18,6 +18,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     **run.COMMANDS,
     **describe.COMMANDS,
     **moments.COMMANDS,
+    **inspect.COMMANDS,
+    **studies.COMMANDS,
     **ensembles.COMMANDS,
     **estimate.COMMANDS,
     **dashboard.COMMANDS,

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -12,15 +12,18 @@ from olgagents.lifecycle.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 
-def _simulate(parameters: Parameters, request: Request) -> Run:
-    economy = BubbleEconomy(
+def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
+    return BubbleEconomy(
         parameters,
         seed=request.seed,
         shocks=request.shocks,
         horizon=request.settings.get("horizon"),
         record_agents=request.record_agents,
     )
-    return economy.simulate(request.periods, request.observer)
+
+
+def _simulate(parameters: Parameters, request: Request) -> Run:
+    return start_economy(parameters, request).simulate(request.periods, request.observer)
 
 
 def _resume(run: Run, request: Request) -> Run:

@@ -1,6 +1,7 @@
 """The path that households expected in any period of a run, solved again from its records."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -45,10 +46,12 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     return agent_panel(run).filter(pl.col("period") == period)
 
 
-def solve_again(run: Run, period: int) -> tuple[PathEquations, Problem, Array]:
+def solve_again(
+    run: Run, period: int, horizon: int | None = None
+) -> tuple[PathEquations, Problem, Array]:
     """Return the equations evaluated at `period`'s expected path, its problem and unknowns."""
     schedule, memory = recall(run)
-    schedule = schedule.known_in(period)
+    schedule = replace(schedule.known_in(period), horizon=horizon or schedule.horizon)
     solver = PathSolver(schedule.final, schedule.horizon, schedule.unknowns)
     equations = solver.equations
     if period < 0:
@@ -68,7 +71,9 @@ def solve_again(run: Run, period: int) -> tuple[PathEquations, Problem, Array]:
             return_intercept=np.array([row["productive_return"], row["unproductive_return"]]),
         )
         problem = Problem(opening, *schedule.ahead(period))
-    guess = memory.closing.path if period == run.periods - 1 else equations.steady_unknowns()
+    guess = equations.steady_unknowns()
+    if period == run.periods - 1:
+        guess[:, : memory.closing.path.shape[1]] = memory.closing.path
     return equations, problem, solver.solve(problem, guess, period)
 
 

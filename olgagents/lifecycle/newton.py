@@ -21,10 +21,6 @@ def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _invert(matrix: Array) -> Array:
-    return np.asarray(np.linalg.inv(matrix), dtype=float)
-
-
 class Linearisation:
     """The path's Jacobian at one point, factored so that a step costs only products.
 
@@ -40,7 +36,7 @@ class Linearisation:
             raise np.linalg.LinAlgError("The Jacobian is not finite.")
         # One thread, so that results do not depend on the cores or workers in use.
         with _threads().limit(limits=1):
-            self._settle = -_invert(jacobian[n:, n:])  # residuals → change in y
+            self._settle = -np.linalg.inv(jacobian[n:, n:])  # residuals → change in y
             self._spare_by_y = np.ascontiguousarray(jacobian[:n, n:])
             self._y_by_premium = self._settle @ jacobian[n:, :n]
             self._spare_by_premium = jacobian[:n, :n] + self._spare_by_y @ self._y_by_premium
@@ -85,7 +81,7 @@ class Linearisation:
             block = self._spare_by_premium[np.ix_(free, free)]
             with _threads().limit(limits=1):
                 # The ridge covers years in which every saver is at the borrowing limit.
-                inverse = self._inverses[key] = _invert(block + 1e-9 * np.eye(len(block)))
+                inverse = self._inverses[key] = np.linalg.inv(block + 1e-9 * np.eye(len(block)))
         return inverse
 
 

@@ -37,7 +37,7 @@ def choose_horizon(parameters: Parameters, horizon: int | None) -> int:
     """Return the given horizon, checked, or by default 150 years or two and a half lives."""
     if horizon is None:
         return max(150, math.ceil(2.5 * parameters.ages))
-    return whole_number("horizon", horizon, 2, MAX_HORIZON)
+    return whole_number("horizon", horizon, 3, MAX_HORIZON)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,9 @@ def _find_root(function: Callable[[float], float], low: float, high: float) -> f
     return float(brentq(function, low, high, xtol=1e-300, rtol=1e-15, maxiter=500))
 
 
-class _Search:
+class StationarySearch:
+    """Evaluates the economy at constant prices, and looks for those that clear its markets."""
+
     def __init__(self, parameters: Parameters) -> None:
         self.p = parameters
         self.population = Population.of(parameters)
@@ -182,7 +184,7 @@ def _search(parameters: Parameters) -> Stationary | None:
     if parameters.bubble_creation and parameters.growth <= lowest_return:
         return None
     with np.errstate(all="ignore"):  # the scan's ends overflow, and are skipped
-        return _Search(parameters).first_root()
+        return StationarySearch(parameters).first_root()
 
 
 def find_stationary(parameters: Parameters) -> Stationary:

@@ -5,6 +5,9 @@ from olgagents.core.lazy import lazy_exports
 _EXPORTS = {
     "style": ("panels", "label", "legend", "shade"),
     "series": ("figures", "impulse_response"),
+    "lifecycle": ("aggregates", "profiles", "burst", "expectations"),
+    "households": ("life", "ledger", "distributions", "episodes"),
+    "comparisons": ("welfare", "reform", "accuracy"),
     "sweeps": ("sweep",),
     "existence": ("existence_map",),
     "estimation": ("estimate",),

@@ -1,0 +1,121 @@
+"""Draw random economies, run each, and count how they end.
+
+    python analysis/robustness.py [--economies 500] [--policies]
+
+A sample of the "no steady state" verdicts is checked by a brute-force scan that shares the
+households' kernel with the product, but not its search.
+"""
+
+import argparse
+import math
+import time
+import warnings
+from itertools import product
+
+import numpy as np
+import polars as pl
+from scipy.optimize import root
+from verdicts import RESULTS, markdown
+
+from olgagents import BubbleEconomy, EquilibriumError, ModelWarning, Parameters
+from olgagents.lifecycle.steady import StationarySearch
+
+PERIODS = 100
+SCANNED = 25
+
+
+def draw(rng: np.random.Generator, policies: bool) -> Parameters:
+    parameters = Parameters(
+        risk_aversion=rng.uniform(1, 6),
+        discount_factor=rng.uniform(0.95, 1.02),
+        capital_share=rng.uniform(0.25, 0.45),
+        depreciation=rng.uniform(0.04, 0.12),
+        investment_efficiency=rng.uniform(0.4, 0.95),
+        productive_share=rng.uniform(0.02, 0.5),
+        bubble_creation=rng.uniform(0, 0.2),
+        leisure_weight=rng.choice([0, rng.uniform(1, 3)]),
+        allow_borrowing=bool(rng.integers(2)),
+    )
+    if not policies:
+        return parameters
+    return parameters.replace(
+        pension_tax=rng.uniform(0, 0.05),
+        foreign_capital=rng.uniform(0, 0.5),
+        bubble_tax=rng.uniform(0, 1),
+    )
+
+
+def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
+    start, run, result, message = time.process_time(), None, "checked equilibrium", ""
+    try:
+        run = BubbleEconomy(parameters, seed=seed, record_agents=False).simulate(PERIODS)
+    except EquilibriumError as error:
+        run, result, message = error.run, error.outcome, str(error)
+    residuals = run.aggregates.select("^.*_residual$").to_numpy() if run else np.zeros(0)
+    return {
+        "seed": seed,
+        "outcome": result,
+        "periods": run.periods if run else 0,
+        "largest_residual": float(np.abs(residuals).max(initial=0)),
+        "seconds": time.process_time() - start,
+        **parameters.changes_from(Parameters.model_construct()),
+        "message": message,
+    }
+
+
+def scan_finds_steady_state(p: Parameters) -> bool:
+    """Look for roots on a grid over the savers' return and the premium, in every regime."""
+    search, ceiling = StationarySearch(p), -math.log(p.investment_efficiency)
+    lowest = p.investment_efficiency * (1 - p.depreciation)
+    returns = p.growth - (p.growth - lowest) * np.linspace(1, 0, 402)[1:-1] ** 2
+    premia = np.linspace(0, ceiling, 41)
+
+    def gaps(point: np.ndarray) -> tuple[float, float, float]:
+        interest = point[0] / (p.investment_efficiency * math.exp(min(point[1], 10)))
+        if interest <= 1 - p.depreciation or point[0] >= p.growth:
+            return math.nan, math.nan, math.nan
+        state = search.at(*point)
+        return state.productive_surplus, state.spare_wealth, state.excess_capital
+
+    grid = np.array([[gaps(np.array([q, u])) for u in premia] for q in returns])
+    for edge, sign in ((0, 1), (-1, -1)):  # the first regime, then the third
+        spare, excess = sign * grid[:, edge, 1], grid[:, edge, 2]
+        if ((excess[1:] * excess[:-1] <= 0) & (spare[1:] >= 0) & (spare[:-1] >= 0)).any():
+            return True
+    for i, j in product(range(len(returns) - 1), range(len(premia) - 1)):
+        corners = grid[i : i + 2, j : j + 2, :2].reshape(4, 2)
+        if (corners.min(axis=0) * corners.max(axis=0) <= 0).all():
+            found = root(lambda point: gaps(point)[:2], [returns[i], premia[j]])
+            if np.abs(found.fun).max() < 1e-8 and -1e-9 <= found.x[1] <= ceiling + 1e-9:
+                return True
+    return False
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--economies", type=int, default=500)
+    parser.add_argument("--policies", action="store_true", help="draw the policy options too")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", ModelWarning)
+    rng = np.random.default_rng(0)
+    economies = [draw(rng, arguments.policies) for _ in range(arguments.economies)]
+    rows = [outcome(parameters, seed) for seed, parameters in enumerate(economies)]
+    table = pl.DataFrame(rows, infer_schema_length=None)
+    RESULTS.mkdir(exist_ok=True)
+    table.write_csv(RESULTS / "robustness.csv")
+    counts = table.group_by("outcome").agg(
+        economies=pl.len(),
+        largest_residual=pl.col("largest_residual").max(),
+        slowest_seconds=pl.col("seconds").max(),
+    )
+    print(markdown(counts.sort("economies", descending=True), digits=2))
+    # Economies that have a steady state show that the scan can find one.
+    for exists in (False, True):
+        chosen = table.filter((pl.col("outcome") != "no steady state") == exists).head(SCANNED)
+        found = sum(scan_finds_steady_state(economies[seed]) for seed in chosen["seed"])
+        verdict = "a" if exists else "no"
+        print(f"Of {chosen.height} economies with {verdict} steady state, the scan finds {found}.")
+
+
+if __name__ == "__main__":
+    main()

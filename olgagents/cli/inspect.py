@@ -1,0 +1,122 @@
+"""The command `inspect`."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from olgagents.cli import options
+from olgagents.cli.console import announce_compilation, say, show_json, show_table
+from olgagents.cli.results import results_folder, save_results
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from olgagents.core.run import Run
+    from olgagents.lifecycle.life import Life
+
+Tables = dict[str, "pl.DataFrame"]
+
+
+def inspect(
+    folder: options.RunFolder,
+    kind: Annotated[str | None, Option(help="productive or unproductive (the default).")] = None,
+    age: Annotated[int | None, Option(help="Pick a household by its age, from 1.")] = None,
+    born: Annotated[int | None, Option(help="Pick a household by its period of birth.")] = None,
+    period: Annotated[
+        int | None, Option(help="The period to look at; the last by default.")
+    ] = None,
+    since: Annotated[int | None, Option(help="Judge surprises by this period's plan.")] = None,
+    as_json: options.Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_figures: options.NoFigures = False,
+) -> None:
+    """Look inside a saved run, or at one of its households.
+
+    With --age or --born: that household's budget, history, plan and surprises. Without:
+    the bubble episodes, the market's ledger, inequality and the expected path.
+
+    Example: olgagents inspect runs/baseline --kind unproductive --age 45
+    """
+    from olgagents import plots
+    from olgagents.files.runs import load_run
+    from olgagents.lifecycle.life import inspect_household
+
+    run = load_run(folder)
+    destination = results_folder(out, f"{folder.resolve().name}-inspect", overwrite)
+    announce_compilation()
+    if age is None and born is None:
+        if kind is not None or since is not None:
+            raise InputError("Say which household: add --age or --born.")
+        tables, show = _economy_tables(run, period), lambda: _show_economy(tables)
+        drawings = {
+            "episodes": lambda: plots.episodes(run),
+            "ledger": lambda: plots.ledger(run),
+            "distributions": lambda: plots.distributions(run, period),
+            "expectations": lambda: plots.expectations(run, period),
+        }
+    else:
+        life = inspect_household(run, kind or "unproductive", age, born=born, period=period)
+        tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
+        drawings = {"life": lambda: plots.life(life, since)}
+    if as_json:
+        show_json({name: table.to_dicts() for name, table in tables.items()})
+    else:
+        show()
+    if out or not as_json:
+        figures = {} if no_figures else {name: draw() for name, draw in drawings.items()}
+        about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
+        save_results(destination, overwrite, about, tables, figures)
+
+
+def _economy_tables(run: "Run", period: int | None) -> Tables:
+    from olgagents.lifecycle import distribution, ledger
+    from olgagents.lifecycle.expectations import expected_path
+
+    return {
+        "episodes": ledger.bubble_episodes(run),
+        "ledger": ledger.bubble_ledger(run),
+        "burst_losses": ledger.burst_losses(run),
+        "by_age": distribution.by_age(run),
+        "gini": distribution.gini(run),
+        "lorenz_wealth": distribution.lorenz_curve(run, "wealth", period),
+        "lorenz_consumption": distribution.lorenz_curve(run, "consumption", period),
+        "expected_path": expected_path(run, period),
+    }
+
+
+def _show_economy(tables: Tables) -> None:
+    path = tables["expected_path"]
+    period = path["period"][0]
+    show_table(tables["episodes"], "Bubble episodes (output_fall as a fraction)")
+    show_table(tables["ledger"].filter(period=period), f"\nThe bubble market in period {period}")
+    show_table(tables["gini"].filter(period=period), "\nGini coefficients")
+    columns = ("period", "output", "consumption", "investment", "capital", "bubble", "regime")
+    show_table(path.select(columns).head(10), "\nThe first years of the expected path")
+    say("\nFor one household, add --kind with --age or --born.")
+
+
+def _household_tables(life: "Life", since: int | None) -> Tables:
+    tables = {"budget": life.budget(), "plan": life.plan()}
+    if life.run.agents is not None:
+        tables |= {"history": life.history(), "surprises": life.surprises(since)}
+    return tables
+
+
+def _show_household(life: "Life", tables: Tables) -> None:
+    say(f"The {life.kind} household born in period {life.born}, at age {life.age}")
+    show_table(tables["budget"], f"\nIts budget in period {life.period}")
+    if "history" in tables:
+        columns = ("period", "age", "consumption", "hours", "capital", "bubble", "wealth")
+        show_table(tables["history"].select(columns), "\nIts history")
+        surprises = tables["surprises"].select("period", "age", "^.*consumption.*$", "^.*wealth.*$")
+        title = f"\nWhat happened, against its plan of period {surprises['period'][0]}"
+        show_table(surprises, title)
+    else:
+        say("\nIts history was not recorded (--no-agents).")
+    show_table(tables["plan"], "\nIts plan for the rest of its life")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"inspect": inspect}

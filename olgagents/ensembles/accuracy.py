@@ -1,0 +1,169 @@
+"""What it costs that households plan as if no surprise will come."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.compiled import Array
+from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.core.run import Run
+from olgagents.ensembles.economies import household_parameters, planned_run
+from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.lifecycle.catalogue import start_economy
+from olgagents.lifecycle.economy import BubbleEconomy
+from olgagents.lifecycle.expectations import households_in, path_frame, solve_again
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import KINDS
+
+ASSETS = ("capital", "bubble")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Accuracy:
+    """Errors of the extended path at sampled periods.
+
+    Attributes
+    ----------
+    errors : polars.DataFrame
+        By `period`, `kind` and `age`: `capital_error` and `bubble_error`, the fraction by which
+        the household would change its consumption to satisfy its true Euler equation for that
+        asset. They are null where undefined. `constrained` marks the borrowing limit.
+    horizon : polars.DataFrame
+        By `period`: the relative error in `output`, `consumption` and next year's `capital`,
+        against a horizon twice as long.
+    """
+
+    errors: pl.DataFrame
+    horizon: pl.DataFrame
+
+    def summary(self, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
+        """Return the mean (weighted by population) and largest absolute error for each asset.
+
+        `by` may be "kind" or ("kind", "age"). `undefined` counts the nulls that are left out.
+        """
+        groups = [by] if isinstance(by, str) else list(by)
+        long = self.errors.unpivot(
+            [f"{asset}_error" for asset in ASSETS], index=["kind", "age", "weight"]
+        ).with_columns(asset=pl.col("variable").str.strip_suffix("_error"))
+        size, weight = pl.col("value").abs(), pl.col("weight").filter(pl.col("value").is_not_null())
+        return (
+            long.group_by("asset", *groups)
+            .agg(
+                mean=((size * pl.col("weight")).sum() / weight.sum()).fill_nan(None),
+                largest=size.max(),
+                undefined=size.null_count(),
+            )
+            .sort("asset", *groups, descending=[True] + [False] * len(groups))
+        )
+
+    def __repr__(self) -> str:
+        return f"Euler errors at {self.horizon.height} periods, of consumption\n{self.summary()}"
+
+
+def accuracy(
+    scenario: ScenarioLike = "baseline",
+    *,
+    periods: int | None = None,
+    samples: int = 20,
+    nodes: int = 5,
+    seed: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Accuracy:
+    """Measure the true Euler errors and the horizon's error along one history.
+
+    At `samples` evenly spaced periods of a run (200 years by default), copies of the economy
+    step through both sentiments and `nodes` Gauss-Hermite nodes of the TFP innovation.
+    `progress` is called with the number of samples done.
+    """
+    chosen = load_scenario(scenario)
+    p, luck = household_parameters(chosen), planned_run(chosen, periods, seed, 200)
+    samples = min(whole_number("samples", samples, 1, 10_000), luck.periods)
+    nodes = whole_number("nodes", nodes, 1, 50)
+    economy = start_economy(p, replace(luck, record_agents=False))
+    errors: list[pl.DataFrame] = []
+    horizon = []
+    for sample in range(1, samples + 1):
+        try:
+            run = economy.simulate(sample * luck.periods // samples - economy.period)
+        except EquilibriumError as error:
+            if not errors:
+                raise
+            _warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
+            break
+        errors.append(_euler_errors(economy, run, p, nodes))
+        horizon.append(_horizon_errors(run))
+        if progress:
+            progress(sample)
+    return Accuracy(pl.concat(errors), pl.DataFrame(horizon))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def _marginal_utility(households: pl.DataFrame, p: Parameters) -> Array:
+    consumption, hours = (households[n].to_numpy().reshape(2, -1) for n in ("consumption", "hours"))
+    positive = np.where(consumption > 0, consumption, np.nan)
+    return positive**-p.risk_aversion * (1 - hours) ** (p.leisure_weight * (1 - p.risk_aversion))
+
+
+def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, nodes: int) -> Array:
+    """Return E[return × next year's marginal utility], (2 assets, 2 kinds, S − 1)."""
+    points, weights = np.polynomial.hermite_e.hermegauss(nodes if p.tfp_volatility else 1)
+    hope, expected = p.chance_of_optimism(optimistic), np.zeros((2, 2, p.ages - 1))
+    for sentiment, chance in ((True, hope), (False, 1 - hope)):
+        for point, weight in zip(points, weights / weights.sum() * chance, strict=True):
+            if weight == 0:
+                continue
+            twin = economy.branch(seed=0)
+            twin.force(sentiment, p.tfp_volatility * point)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", ModelWarning)  # about a year that never came
+                run = twin.simulate(1)
+            year = run.aggregates.row(-1, named=True)
+            returns = [[year[f"{kind}_return"] for kind in KINDS], [year["bubble_return"]] * 2]
+            utility = _marginal_utility(households_in(run, year["period"]), p)
+            expected += weight * np.array(returns)[:, :, None] * utility[:, 1:]
+    return expected
+
+
+def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -> pl.DataFrame:
+    households = households_in(run, run.periods - 1)
+    try:
+        expected = _expected_payoffs(economy, run.aggregates["optimistic"][-1], p, nodes)
+    except EquilibriumError as error:
+        _warn(f"Errors are undefined where next year may have no equilibrium ({error.outcome}).")
+        expected = np.full((2, 2, p.ages - 1), np.nan)
+    else:
+        if np.isnan(expected).any():
+            _warn("Errors are undefined for households whose consumption may not be positive.")
+    cost = (1 + p.technology_growth) ** p.risk_aversion * _marginal_utility(households, p)[:, :-1]
+    ratios = (p.discount_factor * expected / cost).reshape(2, -1)
+    capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
+    savers = households.filter(pl.col("age") < p.ages)
+    constrained = (savers["wealth"].to_numpy() == 0) & (not p.allow_borrowing)
+    # Who cannot borrow, or has no bubble to sell, may rightly wish to consume more.
+    capital = np.where(constrained, np.minimum(capital, 0), capital)
+    bubble = np.where(savers["bubble"].to_numpy() == 0, np.minimum(bubble, 0), bubble)
+    return savers.select(
+        "period",
+        "kind",
+        "age",
+        "weight",
+        constrained=pl.Series(constrained),
+        capital_error=pl.Series(capital, nan_to_null=True),
+        bubble_error=pl.Series(bubble if p.bubble_creation else bubble * np.nan, nan_to_null=True),
+    )
+
+
+def _horizon_errors(run: Run) -> dict[str, float]:
+    period, horizon = run.periods - 1, run.settings["horizon"]
+    used = path_frame(*solve_again(run, period), period)
+    longer = path_frame(*solve_again(run, period, 2 * horizon), period)
+    rows = {"output": 0, "consumption": 0, "capital": 1}
+    errors = {name: abs(used[name][row] / longer[name][row] - 1) for name, row in rows.items()}
+    return {"period": period, **errors}

@@ -1,0 +1,138 @@
+"""Compare two scenarios' welfare under the same luck, over many histories."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.compiled import Array
+from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.ensembles.economies import household_parameters, planned_run, require_whole_life
+from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.welfare import (
+    check_comparable,
+    cohort_gains,
+    living_standards,
+    log_average,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Welfare:
+    """What households gain from the alternative, as a fraction of consumption in every year.
+
+    Attributes
+    ----------
+    cohorts : polars.DataFrame
+        `kind`, `born` and `gain`, in the history of `seed`.
+    newborn : polars.DataFrame
+        The expected `gain` and its `standard_error` for a newborn of each `kind`, and for one
+        who does not yet know its kind ("either").
+    histories : int
+        How many histories both economies finished. The others are left out.
+    seed : int
+        That of the first such history.
+    """
+
+    cohorts: pl.DataFrame
+    newborn: pl.DataFrame
+    histories: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"Expected gain of a newborn, over {self.histories} histories\n{self.newborn}"
+
+
+def welfare(
+    base: ScenarioLike,
+    alternative: ScenarioLike,
+    *,
+    periods: int | None = None,
+    histories: int = 20,
+    seed: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Welfare:
+    """Measure the gain from living in `alternative` rather than `base`, under the same luck.
+
+    Parameters
+    ----------
+    base, alternative : str, Path, Scenario or Parameters
+        Life-cycle economies with the same preferences and length of life.
+    periods : int, optional
+        Years of each history; five lives by default.
+    histories : int
+        They use the seeds `seed`, `seed + 1`, … A scenario's shock table is one history.
+    progress : callable, optional
+        Called with the number of histories done.
+    """
+    scenarios = load_scenario(base), load_scenario(alternative)
+    tastes = household_parameters(scenarios[0]), household_parameters(scenarios[1])
+    check_comparable(*tastes)
+    lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
+    luck = planned_run(lead, periods, seed, 5 * tastes[0].ages)
+    require_whole_life(luck.periods, 0, tastes[0])
+    histories = whole_number("histories", histories, 1, 10_000) if luck.shocks is None else 1
+    for scenario in scenarios:
+        scenario.steady_state()
+
+    standards, failures, first = [], [], None
+    for number, history in enumerate(range(luck.seed, luck.seed + histories), 1):
+        try:
+            runs = [s.run(luck.periods, seed=history, shocks=luck.shocks) for s in scenarios]
+        except EquilibriumError as error:
+            error.run = None
+            failures.append(error)
+        else:
+            first = first or (cohort_gains(runs[0], runs[1]), history)
+            standards.append([_at_birth(*living_standards(run, 0), tastes[0]) for run in runs])
+        if progress:
+            progress(number)
+    if first is None:
+        raise failures[0]
+    if failures:
+        outcomes = Counter(failure.outcome for failure in failures)
+        counts = ", ".join(f"{outcome}: {count}" for outcome, count in outcomes.items())
+        warnings.warn(
+            f"{len(failures)} of {histories} histories ended early ({counts}) and are left out, "
+            "so the expected gain leaves out the worst luck.",
+            ModelWarning,
+            stacklevel=2,
+        )
+    return Welfare(first[0], _newborn(np.array(standards), tastes), len(standards), first[1])
+
+
+def _at_birth(born: Array, standards: Array, p: Parameters) -> Array:
+    """Return the certainty equivalent over a history's newborns, (2,), relative to trend."""
+    # The first generation is shaped by the steady start, so it is dropped if there is a second.
+    newborn = born >= (p.ages if born[-1] >= p.ages else 0)
+    relative = standards[:, newborn] - born[newborn] * np.log1p(p.technology_growth)
+    return log_average(relative, np.ones(newborn.sum()), p.risk_aversion)
+
+
+def _newborn(standards: Array, tastes: tuple[Parameters, Parameters]) -> pl.DataFrame:
+    """Average utility, not gains, over `standards` (histories, 2 scenarios, 2 kinds)."""
+    aversion, count = tastes[0].risk_aversion, len(standards)
+    shares = np.array([[p.productive_share, 1 - p.productive_share] for p in tastes])
+    either = log_average(standards, shares, aversion)
+    logs = np.moveaxis(np.concatenate([standards, either[..., None]], axis=2), 0, -1)
+
+    def gain(weights: Array) -> Array:
+        before, after = log_average(logs, weights, aversion)
+        return np.expm1(after - before)
+
+    error = np.full(3, np.nan)
+    if count > 1:  # the jackknife, since histories are independent and cohorts are not
+        left_out = np.array([gain(1.0 * (np.arange(count) != i)) for i in range(count)])
+        error = np.sqrt((count - 1) * left_out.var(axis=0))
+    columns = {"kind": [*KINDS, "either"], "gain": gain(np.ones(count)), "standard_error": error}
+    table = pl.DataFrame(columns, nan_to_null=True)
+    if table["gain"].has_nulls():
+        message = "A newborn's expected gain is undefined where consumption is not always positive."
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    return table

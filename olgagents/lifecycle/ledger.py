@@ -1,0 +1,101 @@
+"""The bubble market's books: trades, losses in bursts, and episodes."""
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import unknown_name
+from olgagents.core.run import Run
+from olgagents.lifecycle.expectations import agent_panel
+from olgagents.lifecycle.memory import lifecycle_parameters
+
+GROUPS = ("kind", "age", "born", "agent_id")
+EPISODE_SCHEMA = pl.Schema(
+    {
+        "start": pl.Int64,
+        "length": pl.Int64,
+        "peak": pl.Float64,
+        "peak_to_output": pl.Float64,
+        "burst": pl.Int64,
+        "output_fall": pl.Float64,
+    }
+)
+
+
+def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
+    """Return who created, sold, bought and lost how much of the bubble in each period.
+
+    `by` names the panel's columns to group by: "kind", ("kind", "age"), or () for the market.
+    Amounts are weighted by population, in this period's units, like output. For each row,
+    `held + gain − lost = sold`; over a period, `created + sold = bought`.
+    """
+    groups = ["period", *([by] if isinstance(by, str) else by)]
+    for name in groups[1:]:
+        if name not in GROUPS:
+            raise unknown_name("grouping", name, GROUPS)
+    growth = 1 + lifecycle_parameters(run).technology_growth
+    held, sold = pl.col("bubble_in"), pl.col("bubble_income")
+    burst = pl.col("bubble_return") == 0
+    amounts = {
+        "held": held,
+        "gain": pl.when(burst).then(0.0).otherwise(sold - held),
+        "lost": pl.when(burst).then(held).otherwise(0.0),
+        "sold": sold,
+        "created": pl.col("bubble_sales"),
+        "bought": pl.col("bubble") * growth,
+    }
+    panel = agent_panel(run).join(
+        run.aggregates.select("period", "bubble_return"), on="period", maintain_order="left"
+    )
+    totals = {name: (amount * pl.col("weight")).sum() for name, amount in amounts.items()}
+    return panel.group_by(groups).agg(**totals).sort(groups)
+
+
+def burst_losses(run: Run) -> pl.DataFrame:
+    """Return what each household lost in each burst.
+
+    `lost` is the bubble that it had bought, per person. `lost_to_wealth` divides that by all
+    that it carried in (null if that was not positive). `consumption_change` is against the
+    household of its age a year before, as a fraction (null in period 0, or if that one's
+    consumption was not positive).
+    """
+    panel = agent_panel(run)
+    held = panel.group_by("period").agg(pl.col("bubble_in").max())
+    bursts = (
+        run.aggregates.select("period", "optimistic")
+        .join(held, on="period")
+        .filter(~pl.col("optimistic"), pl.col("bubble_in") > 0)
+        .select("period")
+    )
+    wealth = pl.col("capital_in") + pl.col("bubble_in")
+    before = pl.col("consumption").shift().over("kind", "age")
+    return (
+        panel.with_columns(
+            lost=pl.col("bubble_in"),
+            lost_to_wealth=pl.when(wealth > 0).then(pl.col("bubble_in") / wealth),
+            consumption_change=pl.when(before > 0).then(pl.col("consumption") / before - 1),
+        )
+        .join(bursts, on="period")
+        .select("period", "kind", "age", "weight", "lost", "lost_to_wealth", "consumption_change")
+        .sort("period", "kind", "age")
+    )
+
+
+def bubble_episodes(run: Run, within: int = 5) -> pl.DataFrame:
+    """Return one row for each stretch of years with a bubble.
+
+    `burst` is the period in which it ended, and null if it had not. `output_fall` is the largest
+    fall of output, as a fraction, from the episode's last year to one of the next `within`
+    years. It is negative if output stayed higher, and includes what TFP did meanwhile.
+    """
+    lifecycle_parameters(run)
+    within = whole_number("within", within, 1, 1000)
+    bubble, output = (run.aggregates[name].to_numpy() for name in ("bubble", "output"))
+    edges = np.flatnonzero(np.diff(np.pad(bubble > 0, 1))).reshape(-1, 2).tolist()
+    rows = []
+    for start, end in edges:
+        ended = end < run.periods
+        fall = 1 - output[end : end + within].min() / output[end - 1] if ended else None
+        peaks = bubble[start:end].max(), (bubble[start:end] / output[start:end]).max()
+        rows.append((start, end - start, *peaks, end if ended else None, fall))
+    return pl.DataFrame(rows, EPISODE_SCHEMA, orient="row")

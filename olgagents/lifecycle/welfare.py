@@ -1,0 +1,114 @@
+"""Consumption-equivalent gains between two histories, from what households really had."""
+
+import warnings
+
+import numpy as np
+import polars as pl
+from scipy.special import logsumexp
+
+from olgagents.core.checks import whole_number
+from olgagents.core.compiled import Array
+from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.run import Run
+from olgagents.lifecycle.expectations import agent_panel, solve_again
+from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import KINDS
+
+# Utility can be compared only between households with the same tastes and length of life.
+SAME_TASTES = ("discount_factor", "risk_aversion", "leisure_weight", "ages")
+
+
+def check_comparable(base: Parameters, alternative: Parameters) -> None:
+    for name in SAME_TASTES:
+        if getattr(base, name) != getattr(alternative, name):
+            what = "working_years + retired_years" if name == "ages" else name
+            raise InputError(
+                f"Welfare cannot be compared between households that differ in {what} "
+                f"({getattr(base, name):g} against {getattr(alternative, name):g})."
+            )
+
+
+def log_average(logs: Array, weights: Array, risk_aversion: float) -> Array:
+    """Return the log of the constant amount with the utility of a weighted mix (last axis).
+
+    Working in logs keeps c^(1−ε) within floating point, and log utility is the limit.
+    """
+    shares = weights / weights.sum(axis=-1, keepdims=True)
+    mean = (shares * logs).sum(axis=-1)
+    if abs(1 - risk_aversion) < 1e-9:
+        return mean
+    curved = (1 - risk_aversion) * (logs - mean[..., None])
+    with np.errstate(invalid="ignore"):  # an undefined life stays NaN
+        return mean + logsumexp(curved, b=shares, axis=-1) / (1 - risk_aversion)
+
+
+def living_standards(run: Run, since: int) -> tuple[Array, Array]:
+    """Return birth periods, and the log of each life's constant equivalent, (2, cohorts).
+
+    Lives count from period `since`, and only if they end within the run. The equivalent is of
+    c·ℓ^ψ in levels, technology included. It is NaN if consumption is ever not positive.
+    """
+    p, panel = lifecycle_parameters(run), agent_panel(run)
+    if run.periods <= since:
+        raise InputError(f"The run has {run.periods} periods, so none from period {since} on.")
+    consumption, hours = (
+        panel[name].to_numpy().reshape(run.periods, 2, p.ages) for name in ("consumption", "hours")
+    )
+    born = np.arange(since - p.ages + 1, run.periods - p.ages + 1)
+    index = np.arange(p.ages)
+    period = np.maximum(born[:, None] + index, since)
+    counted = born[:, None] + index >= since
+    # Years before `since` repeat the first counted one, with no weight.
+    index = period - born[:, None]
+    consumed, leisure = consumption[period, :, index], 1 - hours[period, :, index]
+    logs = np.moveaxis(_log_bundle(consumed, leisure, p), 2, 0)
+    logs += period * np.log1p(p.technology_growth)
+    return born, log_average(logs, counted * p.discount_factor**index, p.risk_aversion)
+
+
+def planned_standards(run: Run, period: int) -> Array:
+    """Return the log of the constant equivalent of each plan made in `period`, (2, S)."""
+    p, (equations, _, _) = lifecycle_parameters(run), solve_again(run, period)
+    standards = np.empty((2, p.ages))
+    for kind, index in np.ndindex(2, p.ages):
+        consumed, hours, _ = plan_one_life(
+            kind, index, equations.outlook, equations.population.tastes
+        )
+        ahead = np.arange(len(consumed))
+        logs = _log_bundle(consumed, 1 - hours, p) + ahead * np.log1p(p.technology_growth)
+        standards[kind, index] = log_average(logs, p.discount_factor**ahead, p.risk_aversion)
+    return standards
+
+
+def _log_bundle(consumption: Array, leisure: Array, p: Parameters) -> Array:
+    logs = np.log(np.where(consumption > 0, consumption, np.nan))
+    return logs + p.leisure_weight * np.log(leisure) if p.leisure_weight else logs
+
+
+def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
+    """Return each cohort's gain from living in `alternative` rather than `base`.
+
+    The `gain` is the fraction by which consumption in `base` would have to rise, in every year
+    from period `since` on, to give the same utility. Only lives that end within the runs are
+    listed; `born` is negative for those alive at the start. Where consumption is ever zero or
+    negative, welfare is undefined: the gain is null, with a warning.
+    """
+    check_comparable(lifecycle_parameters(base), lifecycle_parameters(alternative))
+    if base.periods != alternative.periods:
+        raise InputError(
+            f"The runs must be equally long, not {base.periods} and {alternative.periods} periods."
+        )
+    born, before = living_standards(base, whole_number("since", since, 0, base.periods))
+    _, after = living_standards(alternative, since)
+    gain = np.expm1(after - before).ravel()
+    if undefined := int(np.isnan(gain).sum()):
+        warnings.warn(
+            f"Welfare is undefined for {undefined} of {gain.size} lives, whose consumption is not "
+            'always positive. Equal holdings cause that; holdings = "proportional" avoids it.',
+            ModelWarning,
+            stacklevel=2,
+        )
+    columns = {"kind": np.repeat(KINDS, len(born)), "born": np.tile(born, 2), "gain": gain}
+    return pl.DataFrame(columns, nan_to_null=True)

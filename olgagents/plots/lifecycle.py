@@ -1,0 +1,140 @@
+"""The standard figures of a life-cycle run."""
+
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from olgagents.core.errors import InputError
+from olgagents.core.run import Run
+from olgagents.lifecycle.expectations import check_period, expected_path
+from olgagents.lifecycle.ledger import burst_losses
+from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.steady import LifecycleSteadyState
+from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, shade, words, zero_line
+
+KIND_COLOURS = dict(zip(KINDS, (RED, BLUE), strict=True))
+AGE = "age (1 is 21 years old)"
+PER_PERSON = "goods per person, detrended"
+EPISODE = "bubble episode"
+
+
+def run_figures(run: Run) -> dict[str, Figure]:
+    figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
+    if run.agents is not None and not burst_losses(run).is_empty():
+        figures["burst"] = burst(run)
+    return figures
+
+
+def shade_episodes(panel: Axes, years: pl.DataFrame) -> None:
+    shade(panel, years["period"], years["bubble"] > 0)
+
+
+def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> None:
+    for kind, colour in KIND_COLOURS.items():
+        rows = frame.filter(pl.col("kind") == kind).select(x, value=y)
+        panel.plot(rows[x], rows["value"], color=colour, label=kind, linewidth=1.5)
+
+
+def mark_retirement(panel: Axes, run: Run) -> None:
+    retirement = lifecycle_parameters(run).working_years + 0.5
+    panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
+
+
+def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
+    """Plot the aggregates from period `start` up to `end`, with bubble episodes shaded."""
+    p, years = lifecycle_parameters(run), run.aggregates[start:end]
+    if years.is_empty():
+        raise InputError(f"The run has no periods from {start} to {end or run.periods}.")
+    steady = LifecycleSteadyState(p).to_dict()
+    names = ["output", "consumption", "investment", "capital"]
+    names += ["hours" if p.leisure_weight else "tfp"]
+    figure, axes = panels("The bubble and the business cycle", 6, size=(5.4, 2.3))
+    time, width = years["period"], 1.5 if years.height <= 150 else 0.8
+    axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
+    label(axes[0], "Bubble", y="% of output")
+    for panel, name in zip(axes[1:], names, strict=True):
+        zero_line(panel)
+        normal = steady.get(name, 1.0)
+        if normal > 0:
+            panel.plot(time, (100 * (years[name] / normal - 1)).round(8), linewidth=width)
+        else:
+            panel.plot(time, years[name], linewidth=width)
+        label(panel, words(name), y="% from steady state" if normal > 0 else "detrended")
+    for panel in axes:
+        shade_episodes(panel, years)
+        panel.margins(x=0)
+    for panel in axes[-2:]:
+        panel.set_xlabel("year", fontsize=9)
+    if (years["bubble"] > 0).any():
+        legend(figure, [], shaded=EPISODE)
+    return figure
+
+
+def profiles(run: Run) -> Figure:
+    """Plot each kind's life cycle: its mean over the run, with the steady state dashed."""
+    p = lifecycle_parameters(run)
+    steady = LifecycleSteadyState(p).profiles
+    names = ["wealth", "consumption"] + ["hours"] * bool(p.leisure_weight)
+    figure, axes = panels("Life-cycle profiles", 2 * len(names), len(names), size=(4.2, 2.5))
+    for row, (kind, colour) in enumerate(KIND_COLOURS.items()):
+        own = pl.col("kind") == kind
+        for panel, name in zip(axes[row * len(names) :], names, strict=False):
+            if run.agents is not None:
+                value = pl.col(name)
+                spread = (
+                    run.agents.filter(own)
+                    .group_by("age")
+                    .agg(mean=value.mean(), low=value.quantile(0.05), high=value.quantile(0.95))
+                    .sort("age")
+                )
+                age, low, high = spread["age"], spread["low"], spread["high"]
+                panel.fill_between(age, low, high, color=colour, alpha=0.18, linewidth=0)
+                panel.plot(age, spread["mean"], color=colour, label=f"{kind}: mean, 5–95% of years")
+            normal = steady.filter(own)
+            panel.plot(normal["age"], normal[name], "k--", linewidth=1, label="steady state")
+            mark_retirement(panel, run)
+            unit = "share of time" if name == "hours" else PER_PERSON
+            label(panel, f"{words(name)}, {kind}", AGE if row else "", unit)
+    legend(figure, axes)
+    return figure
+
+
+def burst(run: Run, period: int | None = None) -> Figure:
+    """Plot who lost what in the burst of `period`, by default the run's largest."""
+    losses = burst_losses(run)
+    sizes = losses.group_by("period").agg(size=(pl.col("lost") * pl.col("weight")).sum())
+    bursts = sizes.sort("size", "period")["period"].to_list()
+    if not bursts or period not in (None, *bursts):
+        where = "the run" if period is None else f"period {period}"
+        raise InputError(f"No bubble burst in {where}.")
+    period = bursts[-1] if period is None else period
+    losses = losses.filter(pl.col("period") == period)
+    figure, axes = panels(f"Who lost what in the burst of year {period}", 3, 3, size=(3.8, 3.0))
+    views = [
+        ("Bubble lost", pl.col("lost"), PER_PERSON),
+        ("Loss against wealth", 100 * pl.col("lost_to_wealth"), "% of wealth carried in"),
+        ("Consumption", 100 * pl.col("consumption_change"), "% from that age a year before"),
+    ]
+    for panel, (title, value, unit) in zip(axes, views, strict=True):
+        zero_line(panel)
+        plot_by_kind(panel, losses, "age", value)
+        mark_retirement(panel, run)
+        label(panel, title, AGE, unit)
+    legend(figure, axes)
+    return figure
+
+
+def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure:
+    """Plot the path that households expected in `period` against what happened."""
+    period = check_period(run, period)
+    expected = expected_path(run, period).head(years)
+    actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
+    figure, axes = panels(f"What households expected in year {period}", 4)
+    for panel, name in zip(axes, ("bubble", "output", "consumption", "capital"), strict=True):
+        panel.plot(actual["period"], actual[name], label="what happened")
+        panel.plot(expected["period"], expected[name], "--", label="expected")
+        shade_episodes(panel, actual)
+        label(panel, words(name), "year", PER_PERSON)
+    legend(figure, axes, shaded=EPISODE)
+    return figure
