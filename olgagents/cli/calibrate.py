@@ -1,0 +1,170 @@
+"""The command `calibrate`."""
+
+import time
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from olgagents.cli import options
+from olgagents.cli.console import (
+    LOG_SECONDS,
+    announce_compilation,
+    say,
+    show_json,
+    show_table,
+    tell,
+)
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    from olgagents.ensembles.calibration_result import Calibration
+
+Replications = Annotated[
+    int | None, Option(help="Histories of luck, the same at every point; 20 by default.")
+]
+BurnIn = Annotated[int, Option(help="How many of a run's first periods to leave out.")]
+Smoothing = Annotated[
+    float | None, Option(metavar="L", help="The HP filter's λ; by default that of the frequency.")
+]
+
+
+def _repeated(flag: str, metavar: str, text: str) -> object:
+    return Option(flag, metavar=metavar, help=f"{text}; may be repeated.")
+
+
+Texts = list[str] | None
+
+
+def calibrate(
+    scenario: options.ScenarioName = "baseline",
+    free: Annotated[Texts, _repeated("--free", "NAME=LOW:HIGH", "A parameter to move")] = None,
+    targets: Annotated[
+        Texts,
+        _repeated("--target", "NAME=VALUE", "A steady-state value, or a statistic like output.sd"),
+    ] = None,
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Series whose moments become targets.")
+    ] = None,
+    moments: Annotated[
+        Texts, _repeated("--moment", "NAME", "Match only this moment of the data, like output.sd")
+    ] = None,
+    columns: Annotated[
+        Texts, _repeated("--column", "NAME[=SERIES]", "Use this series of the file, by this name")
+    ] = None,
+    start: Annotated[
+        int | None, Option("--from", metavar="YEAR", help="The data's first year.")
+    ] = None,
+    end: Annotated[int | None, Option("--to", metavar="YEAR", help="The data's last year.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    weights: Annotated[
+        Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
+    ] = None,
+    tolerance: Annotated[float, Option(help="The largest relative miss that is met.")] = 1e-4,
+    settings: options.Settings = None,
+    replications: Replications = None,
+    periods: Annotated[
+        int | None, Option(help="Periods of each history; by default the data's, or 500.")
+    ] = None,
+    seed: options.Seed = None,
+    burn_in: BurnIn = 0,
+    smoothing: Smoothing = None,
+    workers: options.Workers = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="The scenario file to write.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Move parameters to meet targets, and write the result as a scenario file.
+
+    Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
+    """
+    from olgagents.cli.moments import _columns
+    from olgagents.ensembles import calibration
+    from olgagents.ensembles.calibration_result import check_scenario_path
+    from olgagents.files.data import read_data
+
+    chosen = options.chosen_scenario(scenario, settings)
+    path = out or _free_file(f"{chosen.name}-calibrated")
+    check_scenario_path(path, overwrite)
+    if data is None and (columns or sheet or start is not None or end is not None):
+        raise InputError(
+            "--column, --sheet, --from and --to choose from a file; give it with --data."
+        )
+    series = None if data is None else read_data(data, _columns(columns), start, end, sheet=sheet)
+    if series is not None:
+        tell(repr(series))
+    announce_compilation()
+    result = calibration.calibrate(
+        chosen,
+        {name: _bounds(name, text) for name, text in options.assignments(free, "--free").items()},
+        _numbers(targets, "--target"),
+        data=series,
+        moments=moments or None,
+        weights=_numbers(weights, "--weight"),
+        tolerance=tolerance,
+        replications=replications,
+        periods=periods,
+        seed=seed,
+        burn_in=burn_in,
+        smoothing=smoothing,
+        workers=workers,
+        progress=_counter(),
+    )
+    _report(result, as_json)
+    result.save(path, overwrite=overwrite)
+    tell(f"Saved the scenario to {path}, which `olgagents run` accepts.")
+
+
+def _report(result: "Calibration", as_json: bool) -> None:
+    targets = result.targets
+    if as_json:
+        tables = {"targets": targets.to_dicts(), "parameters": result.parameters.to_dicts()}
+        show_json({"met": result.met, **tables, "notes": result.notes})
+        return
+    if targets["noise"].is_null().all():
+        targets = targets.drop("noise")
+    show_table(targets, f"Calibration of {result.scenario.name}\n", digits=5)
+    say()
+    show_table(result.parameters, digits=6)
+    for note in result.notes:
+        say(f"\n{note}")
+
+
+def _counter() -> Callable[[int], None]:
+    """A search has no known length, so it gets a line now and then instead of a bar."""
+    due = time.monotonic() + LOG_SECONDS
+
+    def report(trials: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            tell(f"Calibrating: {trials:,} trials so far")
+            due = time.monotonic() + LOG_SECONDS
+
+    return report
+
+
+def _free_file(name: str) -> Path:
+    paths = (Path("runs", f"{name}{f'-{n}' if n > 1 else ''}.toml") for n in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _bounds(name: str, text: str) -> tuple[float, float]:
+    try:
+        lower, upper = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--free takes NAME=LOW:HIGH, not {f'{name}={text}'!r}.") from None
+    return lower, upper
+
+
+def _numbers(texts: Texts, option: str) -> dict[str, float]:
+    numbers = {}
+    for name, text in options.assignments(texts, option).items():
+        try:
+            numbers[name] = float(text)
+        except ValueError:
+            raise InputError(f"{option} needs a number for {name}, not {text!r}.") from None
+    return numbers

@@ -1,0 +1,96 @@
+"""What a calibration found, and its scenario file."""
+
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from olgagents.core.display import as_text, html_table, text_table
+from olgagents.core.errors import InputError, StorageError
+from olgagents.core.folder import check_destination
+from olgagents.core.scenario import Scenario
+from olgagents.files.scenarios import scenario_text
+
+MET, WITHIN_NOISE, MISSED = "met", "within noise", "missed"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Calibration:
+    """The result of `calibrate`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario at the best values found.
+    targets : polars.DataFrame
+        Each `target`, what was `wanted` and `reached`, and a `verdict`: "met", "within noise"
+        or "missed". For a moment of the data, `noise` is its standard deviation over simulated
+        histories of the data's length, and "within noise" means within two of those.
+    parameters : polars.DataFrame
+        Each free `parameter`, its `value`, its `lower` and `upper` bound, and whether it is
+        `at_bound` and `pinned_down` by the targets.
+    notes : tuple of str
+        In words: what is out of reach, what is not pinned down, and what the search ran into.
+    """
+
+    scenario: Scenario
+    targets: pl.DataFrame
+    parameters: pl.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def met(self) -> bool:
+        """Whether no target was missed."""
+        return MISSED not in self.targets["verdict"]
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the scenario to a TOML file that `olgagents run` accepts, and return its path."""
+        path = Path(path)
+        check_scenario_path(path, overwrite)
+        comments = [f"# {name}: {text}" for name, text in self._reached().items()]
+        text = "\n".join(
+            ["# Calibrated to these targets:", *comments, scenario_text(self.scenario)]
+        )
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as scratch:
+                with Path(scratch, "draft").open("w", encoding="utf-8") as draft:
+                    draft.write(text)
+                    draft.flush()
+                    os.fsync(draft.fileno())
+                Path(draft.name).replace(path)
+        except OSError as error:
+            raise StorageError(f"Could not write {path}: {error.strerror}.") from error
+        return path
+
+    def _reached(self) -> dict[str, str]:
+        return {
+            name: f"{as_text(reached)} for {as_text(wanted)} ({verdict})"
+            for name, wanted, reached, _, verdict in self.targets.rows()
+        }
+
+    def _facts(self) -> dict[str, object]:
+        values = {f"{name} =": value for name, value, *_ in self.parameters.rows()}
+        notes = {f"note {number}": text for number, text in enumerate(self.notes, 1)}
+        return {**values, **self._reached(), **notes}
+
+    def __repr__(self) -> str:
+        return text_table(f"Calibration of {self.scenario.name}", self._facts())
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Calibration of {self.scenario.name}", self._facts().items())
+
+
+def check_scenario_path(path: Path, overwrite: bool) -> None:
+    """Refuse a place where a scenario file would lose something or cannot be written."""
+    if path.suffix.lower() != ".toml" or os.path.isdir(path):  # noqa: PTH112  it never raises
+        raise InputError(f"The scenario is saved as a file whose name ends in .toml, not {path}.")
+    if not os.path.exists(path):  # noqa: PTH110
+        check_destination(path, "", overwrite)
+    elif not overwrite:
+        raise InputError(
+            f"{path} already exists. Choose another name, or replace it with --overwrite "
+            "(overwrite=True in Python)."
+        )

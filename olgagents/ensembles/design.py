@@ -1,0 +1,173 @@
+"""The runs that a sweep consists of, and what is kept of each."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
+from olgagents.core.luck import random_stream
+from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothing
+from olgagents.core.run import Run
+from olgagents.core.scenario import Scenario
+from olgagents.ensembles.grid import INVALID, Grid, GridValues
+from olgagents.registry import model_named
+
+DEFAULT_REPLICATIONS = 20
+MAX_RUNS = 10_000_000
+FINISHED = "finished"
+STATISTICS = ("mean", *MOMENT_SCHEMA.names()[1:])
+
+# One run's result: these entries, then one for each statistic, named as in "output.sd".
+Record = dict[str, Any]
+RECORD_SCHEMA = pl.Schema(
+    {
+        "run": pl.Int64,
+        "outcome": pl.String,
+        "reason": pl.String,
+        "periods": pl.Int64,
+        "warnings": pl.String,
+    }
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Everything that decides a sweep's results. Runs are numbered by point, then replication."""
+
+    scenario: Scenario
+    grid: Grid
+    replications: int
+    burn_in: int
+    smoothing: float
+
+    @classmethod
+    def checked(
+        cls,
+        scenario: Scenario,
+        grid: GridValues | None = None,
+        *,
+        replications: int | None = None,
+        periods: int | None = None,
+        seed: int | None = None,
+        burn_in: int = 0,
+        smoothing: float | None = None,
+    ) -> Self:
+        request = scenario.request(periods, seed)
+        points = Grid.checked(scenario.parameters, {} if grid is None else grid)
+        if replications is None:
+            replications = DEFAULT_REPLICATIONS if request.shocks is None else 1
+        replications = whole_number("replications", replications, 1, MAX_RUNS // points.size)
+        if request.shocks is not None and replications > 1:
+            raise InputError(
+                "The scenario has a table of shocks, so its replications would all be the same. "
+                "Ask for one, or take the table out."
+            )
+        whole_number("periods", request.periods, SHORTEST_SERIES, scenario.model.max_periods)
+        return cls(
+            replace(scenario, periods=request.periods, seed=request.seed),
+            points,
+            replications,
+            whole_number("burn_in", burn_in, 0, request.periods - SHORTEST_SERIES),
+            scenario.model.moments.smoothing if smoothing is None else check_smoothing(smoothing),
+        )
+
+    @property
+    def size(self) -> int:
+        return self.grid.size * self.replications
+
+    @property
+    def first_seed(self) -> int:
+        """Replications count up from here, so sweeps with seeds 0 and 1 share no history.
+
+        It has at most 15 digits, which a spreadsheet keeps.
+        """
+        return int(random_stream(self.scenario.seed, "replications").integers(2**48))
+
+    def carry_out(self, number: int) -> Record:
+        """Simulate one run and return its summary, or the reason why it has none."""
+        point, replication = divmod(number, self.replications)
+        record: Record = {"run": number, "outcome": FINISHED, "reason": None, "periods": 0}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", ModelWarning)
+            try:
+                scenario = self.scenario.replace(**self.grid.point(point))
+                run = scenario.run(seed=self.first_seed + replication, record_agents=False)
+                record |= {"periods": run.periods, **self._statistics(run)}
+            except EquilibriumError as error:
+                periods = 0 if error.run is None else error.run.periods
+                record |= {"outcome": error.outcome, "reason": str(error), "periods": periods}
+            except InputError as error:
+                record |= {"outcome": INVALID, "reason": str(error)}
+        texts = dict.fromkeys(str(warning.message) for warning in caught)
+        return record | {"warnings": "\n".join(texts) or None}
+
+    def _statistics(self, run: Run) -> dict[str, float | None]:
+        values = {}
+        for column in run.aggregates.slice(self.burn_in):
+            is_number = column.dtype.is_numeric() or column.dtype == pl.Boolean
+            if is_number and column.name != "period" and not column.name.endswith("_residual"):
+                known = column.drop_nulls().to_numpy()
+                values[f"{column.name}.mean"] = float(known.mean()) if known.size else None
+        for row in run.moments(self.smoothing, self.burn_in).iter_rows(named=True):
+            values |= {f"{row['variable']}.{name}": row[name] for name in STATISTICS[1:]}
+        for name, value in values.items():
+            if value is not None and not math.isfinite(value):
+                warnings.warn(f"{name} is {value}, and is left empty.", ModelWarning, stacklevel=2)
+                values[name] = None
+        return values
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **scenario_to_json(self.scenario),
+            "grid": [[name, axis] for name, axis in self.grid.axes.items()],
+            "replications": self.replications,
+            "burn_in": self.burn_in,
+            "smoothing": self.smoothing,
+        }
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> Self:
+        counts = (content[key] for key in ("replications", "burn_in", "smoothing"))
+        return cls(scenario_from_json(content), Grid(dict(content["grid"])), *counts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Workers look the model up by name: a pickled kernel would be compiled all over again.
+        return type(self).from_json, (self.to_json(),)
+
+
+def check_statistic(name: str) -> None:
+    """Refuse a name that is no model's statistic, before any run has shown the variables."""
+    variable, _, statistic = name.rpartition(".")
+    if not variable or statistic not in STATISTICS:
+        raise InputError(
+            f"{name!r} is not a statistic. Write VARIABLE.STATISTIC, as in output.sd, with one "
+            f"of: {', '.join(STATISTICS)}."
+        )
+
+
+def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "model": scenario.model.name,
+        "parameters": scenario.parameters.model_dump(mode="json"),
+        "settings": dict(scenario.settings),
+        "periods": scenario.periods,
+        "seed": scenario.seed,
+        "shocks": None if scenario.shocks is None else scenario.shocks.to_dict(as_series=False),
+    }
+
+
+def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
+    model = model_named(content["model"])
+    return Scenario(
+        model=model,
+        parameters=model.parameters(**content["parameters"]),
+        shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
+        **{key: content[key] for key in ("name", "settings", "periods", "seed")},
+    )

@@ -1,0 +1,81 @@
+"""Call a function on many numbered jobs: in this process, on local workers, or on a cluster."""
+
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import TypeVar
+
+import joblib
+from threadpoolctl import ThreadpoolController
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import InputError, OlgagentsError
+
+Result = TypeVar("Result")
+Progress = Callable[[int, int], None]  # called with the jobs done and their total
+
+MAX_WORKERS = 1024
+
+# Warning filters and thread limits belong to the process, so a worker's threads take turns.
+_turn = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Where jobs run: on `workers` local processes (None: all cores), or on a Dask cluster."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            whole_number("workers", self.workers, 1, MAX_WORKERS)
+            if self.scheduler is not None:
+                raise InputError("Give workers or scheduler, not both: a cluster has its workers.")
+
+    def map(
+        self, function: Callable[[int], Result], jobs: Iterable[int], count: int
+    ) -> Generator[Result, None, None]:
+        """Yield the results of `count` jobs as they finish. Closing it stops the rest."""
+        job = partial(_single_threaded, function)
+        workers = min(self.workers or joblib.cpu_count(), count)
+        if self.scheduler is not None and count:
+            from olgagents.ensembles.cluster import map_on_cluster
+
+            yield from map_on_cluster(job, jobs, self.scheduler)
+        elif workers > 1:
+            yield from _map_on_processes(job, jobs, workers)
+        else:
+            yield from map(job, jobs)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _single_threaded(function: Callable[[int], Result], job: int) -> Result:
+    # The last digits of linear algebra depend on the number of threads.
+    with _turn, _thread_pools().limit(limits=1):
+        return function(job)
+
+
+def _map_on_processes(
+    function: Callable[[int], Result], jobs: Iterable[int], workers: int
+) -> Generator[Result, None, None]:
+    # loky starts fresh interpreters. A fork after polars has run can hang.
+    pool = joblib.Parallel(workers, backend="loky", return_as="generator_unordered")
+    results = pool(joblib.delayed(function)(job) for job in jobs)
+    try:
+        for result in results:  # noqa: UP028  `yield from` would close it before the filter is set
+            yield result
+    except BrokenProcessPool as error:
+        raise OlgagentsError(
+            "A worker process died, perhaps for lack of memory. Try fewer workers."
+        ) from error
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib remarks on the jobs it cancels
+            results.close()

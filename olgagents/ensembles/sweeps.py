@@ -1,0 +1,175 @@
+"""Run a scenario over a grid of parameters and many seeds."""
+
+import warnings
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.folder import check_destination, find_folder, read_manifest, verified_file
+from olgagents.core.version import __version__
+from olgagents.ensembles.design import FINISHED, Design, Record
+from olgagents.ensembles.engines import Engine, Progress
+from olgagents.ensembles.grid import INVALID, GridValues
+from olgagents.ensembles.journal import appending, read_journal
+from olgagents.ensembles.sweep_result import FORMAT_VERSION, JOURNAL, MANIFEST, RUNS, Sweep, collect
+from olgagents.files.scenarios import ScenarioLike, load_scenario
+
+
+def sweep(
+    scenario: ScenarioLike = "baseline",
+    grid: GridValues | None = None,
+    *,
+    replications: int | None = None,
+    periods: int | None = None,
+    seed: int | None = None,
+    burn_in: int = 0,
+    smoothing: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run a scenario at every point of a grid, with the same histories of luck at each.
+
+    A run that finds no equilibrium is recorded with its reason, and the sweep goes on.
+    The results do not depend on `workers` or `scheduler`.
+
+    Parameters
+    ----------
+    scenario : str, Path, Scenario or parameters
+        As for `load_scenario`.
+    grid : mapping, optional
+        The values of each parameter to vary: `{"bubble_creation": [0, 0.1, 0.2]}`.
+    replications : int, optional
+        Histories at each point: 20 by default, and 1 if the scenario has a table of shocks.
+    periods, seed : int, optional
+        The length of each run, and the seed from which the replications' seeds are drawn.
+        By default the scenario's.
+    burn_in, smoothing
+        As for `Run.moments`. The burn-in is part of `periods`, and is left out of means too.
+    workers : int, optional
+        Processes on this machine; all cores by default.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers do the runs instead. Needs the
+        extra `cluster`.
+    out : str or Path, optional
+        A folder that gets each result as it finishes. If it holds the same sweep
+        already, only the missing runs are done.
+    overwrite : bool
+        Start afresh, whatever sweep `out` holds.
+    progress : callable, optional
+        `progress(done, total)` is called after each run.
+
+    Returns
+    -------
+    Sweep
+        `summary()` has the means and bands, and `runs` has each run.
+    """
+    design = Design.checked(
+        load_scenario(scenario),
+        grid,
+        replications=replications,
+        periods=periods,
+        seed=seed,
+        burn_in=burn_in,
+        smoothing=smoothing,
+    )
+    folder = None if out is None else Path(out)
+    return carry_out(design, Engine(workers, scheduler), folder, overwrite, progress)
+
+
+def load_sweep(folder: str | Path) -> Sweep:
+    """Open a saved sweep, or the runs so far of one that is going on or was interrupted.
+
+    Raises `InputError` if the folder is damaged or of a newer format.
+    """
+    folder = Path(folder)
+    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
+    try:
+        design = Design.from_json(header["design"])
+        runs = pl.read_parquet(verified_file(folder, header, RUNS).read_bytes())
+        later = read_journal(find_folder(folder) / JOURNAL) if JOURNAL in header["files"] else ()
+        return collect(design, later, runs)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{folder} is damaged: {MANIFEST} is incomplete ({error}).") from error
+
+
+def differences(folder: Path, design: Design) -> list[str]:
+    """Name what sets the sweep in `folder` apart from `design`, if anything."""
+    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
+    saved = header.get("design")
+    if not isinstance(saved, dict):
+        raise InputError(f"{folder} is damaged: {MANIFEST} does not describe a sweep.")
+    found = [k for k, v in design.to_json().items() if k != "name" and saved.get(k) != v]
+    return found if header.get("package_version") == __version__ else [*found, "olgagents version"]
+
+
+def carry_out(
+    design: Design, engine: Engine, folder: Path | None, overwrite: bool, progress: Progress | None
+) -> Sweep:
+    """Do the runs of `design` that `folder` does not hold yet."""
+    result = _so_far(design, folder, overwrite)
+    if not result.complete:
+        with closing(_missing_runs(result, design, engine, folder, progress)) as records:
+            result = collect(design, records, result.runs)
+        if folder is not None:
+            result.save(folder, overwrite=True)
+    _judge(result.runs)
+    return result
+
+
+def _so_far(design: Design, folder: Path | None, overwrite: bool) -> Sweep:
+    if folder is None:
+        return collect(design, (), None)
+    if overwrite or not (find_folder(folder) / MANIFEST).is_file():
+        check_destination(folder, MANIFEST, overwrite)
+        return collect(design, (), None)
+    if found := differences(folder, design):
+        raise InputError(
+            f"{folder} holds another sweep, which differs in: {', '.join(found)}. Choose another "
+            "folder, or replace it with --overwrite (overwrite=True in Python)."
+        )
+    return load_sweep(folder)
+
+
+def _missing_runs(
+    so_far: Sweep, design: Design, engine: Engine, folder: Path | None, progress: Progress | None
+) -> Generator[Record, None, None]:
+    missing = np.setdiff1d(np.arange(design.size), so_far.runs["run"].to_numpy())
+    with ExitStack() as stack:
+        records = engine.map(design.carry_out, map(int, missing), len(missing))
+        stack.enter_context(closing(records))
+        append = None
+        for done, record in enumerate(records, so_far.runs.height + 1):
+            if folder is not None:
+                # The folder waits for a first result, so that a bad engine costs no earlier sweep.
+                if append is None:
+                    so_far.save(folder, overwrite=True)
+                    append = stack.enter_context(appending(folder / JOURNAL))
+                append(record)
+            if progress is not None:
+                progress(done, design.size)
+            yield record
+
+
+def _judge(runs: pl.DataFrame) -> None:
+    """Say once what the workers could not: which runs failed, and which warned."""
+    if (runs["outcome"] == INVALID).all():
+        raise InputError(runs["reason"][0])
+    texts = []
+    if failed := (runs["outcome"] != FINISHED).sum():
+        texts.append(f"{failed:,} of {runs.height:,} runs did not finish; each has its reason.")
+        mixed = (
+            (pl.col("outcome") == FINISHED).n_unique().over(pl.col("run") - pl.col("replication"))
+        )
+        if (runs.select(mixed).to_series() > 1).any():
+            texts[0] += " Where others of a point did, its means and bands describe the lucky ones."
+    if (warned := runs["warnings"].drop_nulls()).len():
+        texts.append(f"{warned.len():,} of {runs.height:,} runs warned. The first: {warned[0]}")
+    for text in texts:
+        warnings.warn(text, ModelWarning, stacklevel=4)

@@ -1,0 +1,65 @@
+"""The map of where a bubble can exist."""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from olgagents.ensembles.existence import BUBBLE, NO_BUBBLE, SIZE
+from olgagents.plots.grids import Axis, heat_map, surface
+from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, label, legend, panels
+
+_COLOURS = {
+    BUBBLE: BLUE,
+    "bubble, regime 1": SKY,
+    "bubble, regime 2": GREEN,
+    "bubble, regime 3": ORANGE,
+    NO_BUBBLE: "#F0E442",
+    "no steady state": "#E5E5E5",
+}
+
+
+def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") -> Figure:
+    """Plot the result of `olgagents.existence_map`: each point's regime, and its bubble's size.
+
+    Hatching marks where a long boom can outgrow the economy.
+    """
+    across, up = (Axis(name, table[name].unique(maintain_order=True)) for name in table.columns[:2])
+    figure, (kinds, sizes) = panels(title, 2, size=(4.8, 4.0))
+    _kinds(kinds, table, across, up)
+    label(kinds, "Steady state", across.name, up.name)
+    bubbly = table.filter(outcome=BUBBLE)
+    values = bubbly[SIZE].to_numpy()
+    wide = values.size > 0 and values.max() > 30 * values.min()
+    mesh = heat_map(sizes, bubbly, across, up, SIZE, norm=LogNorm() if wide else Normalize())
+    if values.size:
+        bar = figure.colorbar(mesh, format="{x:g}")
+        bar.ax.tick_params(labelsize=8)
+        bar.ax.yaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+    label(sizes, "Bubble over output", across.name, up.name)
+    legend(figure, [kinds])
+    return figure
+
+
+def _kinds(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
+    with_regime = (pl.col("outcome") == BUBBLE) & pl.col("regime").is_not_null()
+    kind = pl.when(with_regime).then(pl.format("bubble, regime {}", "regime")).otherwise("outcome")
+    table = table.with_columns(kind=kind)
+    names = table["kind"].unique().sort().to_list()
+    colours = [_COLOURS.get(name, GREY) for name in names]
+    table = table.with_columns(code=pl.col("kind").rank("dense"))
+    palette = {"cmap": ListedColormap(colours), "vmin": 0.5, "vmax": len(names) + 0.5}
+    mesh = heat_map(panel, table, across, up, "code", **palette)
+    for name, colour in zip(names, colours, strict=True):
+        panel.fill([], [], color=colour, label=name)
+    outgrows = surface(table, across, up, "bubble_growth") > 1
+    if outgrows.any():
+        edges = np.asarray(mesh.get_coordinates())
+        cells = np.ma.masked_array(outgrows, ~outgrows)
+        clear = ListedColormap(["none"])
+        panel.pcolor(
+            edges[..., 0], edges[..., 1], cells, cmap=clear, hatch="//", edgecolor="k", lw=0
+        )
+        panel.fill([], [], fill=False, hatch="///", lw=0, label="a long boom can outgrow it")

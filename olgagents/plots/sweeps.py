@@ -1,0 +1,104 @@
+"""The figure of a sweep."""
+
+from collections.abc import Sequence
+from itertools import cycle, product
+from typing import Any
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from olgagents.ensembles.design import FINISHED
+from olgagents.ensembles.sweep_result import Sweep, chosen_statistics
+from olgagents.plots.grids import Axis, heat_map
+from olgagents.plots.style import BLUE, COLOURS, label, legend, panels, words
+
+UNITS = {
+    "mean": "mean, model units",
+    "sd": "sd of the cycle, a fraction",
+    "relative_sd": "sd relative to output's",
+    "autocorrelation": "autocorrelation of the cycle",
+    "corr_with_output": "correlation with output",
+}
+
+
+def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 0.9) -> Figure:
+    """Plot a sweep's means and bands against the grid's first parameter.
+
+    Further parameters get a line for each combination. Two parameters with more than six
+    values of the second give heat maps, and no grid gives histograms of the runs.
+
+    Parameters
+    ----------
+    result : Sweep
+        From `olgagents.sweep` or `olgagents.load_sweep`.
+    statistics : sequence of str, optional
+        A panel for each, named as in "output.sd". By default those of the main variables.
+    band : float
+        The share of the runs that the shading covers.
+    """
+    names, grid = chosen_statistics(result, statistics), result.grid
+    summary = result.summary(band)
+    tables = []
+    for name in names:
+        variable, statistic = name.rsplit(".", 1)
+        table = summary.filter(variable=variable, statistic=statistic)
+        tables.append((words(variable), UNITS[statistic], table))
+    finished = pl.col("outcome") == FINISHED
+    if not names or result.runs.filter(~finished).height:
+        share = finished.mean().alias("mean")
+        table = result.runs.group_by(list(grid)).agg(share) if grid else result.runs.select(share)
+        tables.append(("Runs that finished", "share", table))
+    columns = 3 if len(tables) > 4 else 2
+    figure, axes = panels(f"Sweep of {result.scenario.name}", len(tables), columns, (3.9, 2.8))
+    for number, (panel, (title, unit, table)) in enumerate(zip(axes, tables, strict=True)):
+        if not grid:
+            _histogram(panel, result.runs, names[number] if number < len(names) else "periods")
+            label(panel, *((title, unit) if number < len(names) else ("Periods finished", "")))
+            panel.set_ylabel("runs", fontsize=9)
+        elif len(grid) == 2 and len(list(grid.values())[1]) > len(COLOURS):
+            across, up = (Axis(*item) for item in grid.items())
+            figure.colorbar(heat_map(panel, table, across, up, "mean")).ax.tick_params(labelsize=8)
+            label(panel, f"{title}: {unit}", *grid)
+        else:
+            _lines(panel, table, grid, band)
+            label(panel, title, next(iter(grid)), unit)
+    if any(panel.get_legend_handles_labels()[1] for panel in axes):
+        legend(figure, axes)
+    return figure
+
+
+def _histogram(panel: Axes, runs: pl.DataFrame, name: str) -> None:
+    values = runs[name].drop_nulls().to_numpy().round(12)
+    panel.hist(values, bins="sturges", color=BLUE, edgecolor="white")
+    panel.locator_params(axis="x", nbins=5)
+
+
+def _lines(panel: Axes, table: pl.DataFrame, grid: dict[str, list[Any]], band: float) -> None:
+    first, *others = grid
+    axis = Axis(first, grid[first])
+    styles = cycle(product(("-", "--", ":", "-."), COLOURS))
+    for values in product(*(grid[name] for name in others)):
+        dashes, colour = next(styles)
+        fixed = dict(zip(others, values, strict=True))
+        rows = table.filter(True, *(pl.col(k).eq_missing(v) for k, v in fixed.items()))
+        name = ", ".join(f"{key} = {value}" for key, value in fixed.items()) or "mean over runs"
+        mean = axis.spread(rows, "mean")
+        line = dashes if axis.numeric else ""
+        panel.plot(axis.places, mean, ls=line, marker="o", ms=3, color=colour, label=name)
+        if "lower" not in rows.columns:
+            panel.set_ylim(-0.05, 1.05)
+            continue
+        lower, upper = axis.spread(rows, "lower"), axis.spread(rows, "upper")
+        shading: dict[str, Any] = {"color": colour, "alpha": 0.2}
+        if fixed == {name: grid[name][0] for name in others}:
+            shading["label"] = f"{band:.0%} of runs"
+        if axis.numeric and np.isfinite(mean).sum() > 1:
+            panel.fill_between(axis.places, lower, upper, lw=0, **shading)
+        else:
+            panel.vlines(axis.places, lower, upper, lw=8, **shading)
+    axis.mark(panel.xaxis)
+    # Points without results stay in view.
+    panel.update_datalim(np.column_stack([axis.places, axis.places]), updatey=False)
+    panel.autoscale_view(scaley=False)
