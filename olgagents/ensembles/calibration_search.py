@@ -1,19 +1,15 @@
 """The search of a calibration, and its verdicts on the targets and the parameters."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, unknown_name
+from olgagents.core.errors import EquilibriumError, InputError, unknown_name
 from olgagents.ensembles import fitting
 from olgagents.ensembles.calibration_result import MET, MISSED, WITHIN_NOISE, Calibration
-from olgagents.ensembles.design import Design
-from olgagents.ensembles.engines import Engine
 from olgagents.ensembles.fitting import Fit, Vector
 from olgagents.ensembles.targets import (
     Box,
@@ -21,12 +17,9 @@ from olgagents.ensembles.targets import (
     Reading,
     check_targets,
     data_targets,
-    finite_number,
-    is_simulated,
     scale_of,
 )
-from olgagents.files.data import Data, read_data
-from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.files.data import Data
 
 NEAR_BOUND = 1e-3  # as a share of the range
 
@@ -102,7 +95,7 @@ class Search:
         if not self.wanted:
             raise InputError(
                 "There is nothing to aim at. Give a target, as in --target capital_to_output=3 "
-                '(targets={"capital_to_output": 3} in Python), or data on the model's series.'
+                '(targets={"capital_to_output": 3} in Python), or data to match.'
             )
         for name, weight in weights.items():
             if name not in self.wanted:
@@ -130,8 +123,12 @@ class Search:
             {
                 "target": list(self.wanted),
                 "wanted": list(self.wanted.values()),
-                "reached": pl.Series([reading.values[name] for name in self.wanted], dtype=pl.Float64),
-                "noise": pl.Series([noise.get(name) or None for name in self.wanted], dtype=pl.Float64),
+                "reached": pl.Series(
+                    [reading.values[name] for name in self.wanted], dtype=pl.Float64
+                ),
+                "noise": pl.Series(
+                    [noise.get(name) or None for name in self.wanted], dtype=pl.Float64
+                ),
                 "verdict": np.where(self.meets(fit.point), MET, near),
             }
         )

@@ -35,7 +35,9 @@ class Axis:
 
     def mark(self, axis: matplotlib.axis.Axis) -> None:
         if self.numeric:
-            axis.set_major_locator(MaxNLocator(6, integer=type(self.values[0]) is int))
+            axis.set_major_locator(
+                MaxNLocator(6, steps=[1, 2, 5, 10], integer=type(self.values[0]) is int)
+            )
         else:
             axis.set_ticks(self.places, [str(value).lower() for value in self.values])
 

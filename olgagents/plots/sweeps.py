@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from olgagents.ensembles.design import FINISHED
 from olgagents.ensembles.sweep_result import Sweep, chosen_statistics
 from olgagents.plots.grids import Axis, heat_map
-from olgagents.plots.style import BLUE, COLOURS, label, legend, panels, words
+from olgagents.plots.style import BLUE, COLOURS, GREY, label, legend, panels, words
 
 UNITS = {
     "mean": "mean, model units",
@@ -92,12 +92,12 @@ def _lines(panel: Axes, table: pl.DataFrame, grid: dict[str, list[Any]], band: f
             continue
         lower, upper = axis.spread(rows, "lower"), axis.spread(rows, "upper")
         shading: dict[str, Any] = {"color": colour, "alpha": 0.2}
-        if fixed == {name: grid[name][0] for name in others}:
-            shading["label"] = f"{band:.0%} of runs"
         if axis.numeric and np.isfinite(mean).sum() > 1:
             panel.fill_between(axis.places, lower, upper, lw=0, **shading)
         else:
             panel.vlines(axis.places, lower, upper, lw=8, **shading)
+    if "lower" in table.columns:
+        panel.fill([], [], color=GREY, alpha=0.3, lw=0, label=f"{band:.0%} of runs")
     axis.mark(panel.xaxis)
     # Points without results stay in view.
     panel.update_datalim(np.column_stack([axis.places, axis.places]), updatey=False)
