@@ -1,0 +1,66 @@
+"""Figures of a sunspot economy's run."""
+
+import polars as pl
+from matplotlib.figure import Figure
+
+from olgagents.core.run import Run
+from olgagents.plots.style import label, legend, panels, shade, words, zero_line
+from olgagents.registry import model_named
+from olgagents.sunspot.statistics import SHARES, deviations
+
+# Booms last a few periods, and cannot be told apart in a longer stretch than this.
+SHOWN_PERIODS = 600
+LONG_BOOM = 4
+
+
+def run_figures(run: Run) -> dict[str, Figure]:
+    figures = {"aggregates": paths(run)}
+    if run.agents is not None:
+        figures["cohorts"] = _cohorts(run.agents)
+    return figures
+
+
+def paths(run: Run, title: str | None = None) -> Figure:
+    """Plot the start of a run against its no-bubble steady state, with long booms shaded."""
+    shown = run.aggregates.head(SHOWN_PERIODS)
+    steady_state = model_named(run.model).steady_state
+    assert not isinstance(steady_state, str)
+    steady = steady_state(run.parameters).to_dict()
+    steady |= {f"foreign_{name}": value for name, value in steady.items()}
+    percent = deviations(shown, steady)
+    names = [n for n in dict.fromkeys((*run.moment_rule.variables, "capital")) if n in shown]
+    names += ["tfp"] if "tfp" in shown and shown["tfp"].n_unique() > 1 else []
+    part = f": the first {shown.height} of {run.periods:,} periods" * (shown.height < run.periods)
+    size = (4.6, 2.2) if len(names) > 1 else (8.0, 3.4)
+    figure, axes = panels(title or f"A run of {run.model}{part}", len(names), size=size)
+    long_boom = shown.select(pl.col("boom").sum().over(pl.col("boom").rle_id()) >= LONG_BOOM)
+    for panel, name in zip(axes, names, strict=True):
+        if name in percent:
+            zero_line(panel)
+            unit = "percent" if name in SHARES else "% from steady state"
+            panel.plot(shown["period"], percent[name].round(9), linewidth=0.9)
+        else:
+            unit = "level"
+            panel.plot(shown["period"], shown[name], linewidth=0.9)
+            panel.set_yscale("log" if (shown[name] > 0).all() else "linear")
+        if f"foreign_{name}" in percent:
+            panel.lines[-1].set_label("Home")
+            foreign = percent[f"foreign_{name}"].round(9)
+            panel.plot(shown["period"], foreign, linewidth=0.7, label="Foreign", zorder=1.9)
+        shade(panel, shown["period"], long_boom.to_series())
+        label(panel, words(name), "quarter", unit)
+    legend(figure, axes, shaded=f"{LONG_BOOM} or more booms in a row")
+    return figure
+
+
+def _cohorts(cohorts: pl.DataFrame) -> Figure:
+    figure, axes = panels("Consumption and wealth by cohort", 2)
+    periods = cohorts["period"]
+    for panel, name in zip(axes, ("consumption_share", "wealth_share"), strict=True):
+        for period, style in {periods[0]: "-", periods[-1]: "--"}.items():
+            rows = cohorts.filter(periods == period)
+            panel.plot(rows["age"], 100 * rows[name], style, label=f"period {period}")
+        panel.set_ylim(0, 1.1 * panel.dataLim.ymax)
+        label(panel, words(name), "age in quarters", "% of all cohorts")
+    legend(figure, axes)
+    return figure
