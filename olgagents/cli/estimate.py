@@ -1,3 +1,269 @@
-from collections.abc import Callable
+"""The commands `estimate` and `population-moments`."""
 
-COMMANDS: dict[str, Callable[..., None]] = {}
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+from olgagents.cli import options
+from olgagents.cli.console import progress, say, show_json, show_table, tell
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    from olgagents.ensembles.estimate_result import Estimate
+    from olgagents.linear.bayes.posterior import Posterior
+
+DEFAULT_HORIZONS = (1, 4, 20, 40)
+STEPS_BETWEEN_REPORTS = 50
+# What may accompany --resume; the rest was settled when the estimation began.
+FREE_ON_RESUME = ("source", "resume", "draws", "workers", "no_figures", "as_json")
+
+
+def estimate(
+    context: Context,
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="DATA",
+            help="Quarterly levels in a file or a saved run; with --resume, an estimate's folder.",
+        ),
+    ],
+    scenario: options.ScenarioName = "stock-bubble",
+    settings: options.Settings = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column", metavar="NAME=SERIES", help="The file's name for a series; may be repeated."
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="WHEN", help="The first year or quarter, as 1975Q1.")
+    ] = None,
+    end: Annotated[str | None, Option("--to", metavar="WHEN", help="The last one.")] = None,
+    without: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Leave a series out; may be repeated.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Estimate this parameter and fix the rest; may be repeated."),
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    chains: Annotated[int | None, Option(help="Independent chains; 4 by default.")] = None,
+    draws: Annotated[
+        int | None, Option(help="Draws to keep from each; 20,000 by default, 0 for the mode alone.")
+    ] = None,
+    warmup: Annotated[
+        int | None, Option(help="Draws to discard first; a quarter of --draws by default.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="The seed of the chains; 0 by default.")] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Finish a saved estimation, or lengthen it to --draws.")
+    ] = False,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_figures: options.NoFigures = False,
+    as_json: options.Json = False,
+) -> None:
+    """Estimate the stock-bubble model on quarterly data: how much was sentiment?
+
+    Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
+    """
+    from olgagents.core.folder import check_destination
+    from olgagents.ensembles import estimate_plan as plan
+    from olgagents.ensembles.engines import Engine
+    from olgagents.ensembles.estimate_result import MANIFEST
+    from olgagents.ensembles.estimation import climb, load_estimate
+
+    Engine(workers)  # refuses a bad count before the search, not after it
+    if resume:
+        _refuse_changes(context)
+        begun, folder, overwrite = load_estimate(source), source, True
+    else:
+        if (source / MANIFEST).is_file():
+            raise InputError(f"{source} is an estimate, not data. To continue it, add --resume.")
+        chosen = options.chosen_scenario(scenario, settings)
+        sampling = plan.Sampling.checked(
+            plan.DEFAULT_CHAINS if chains is None else chains,
+            plan.DEFAULT_DRAWS if draws is None else draws,
+            warmup,
+            chosen.seed if seed is None else seed,
+        )
+        folder = out or options.free_folder(f"{chosen.name}-estimate")
+        check_destination(folder, MANIFEST, overwrite)
+        names = options.assignments(columns, "--column")
+        posterior = plan.build_posterior(
+            source,
+            chosen,
+            columns=names,
+            start=start,
+            end=end,
+            without=without or (),
+            only=only or (),
+            sheet=sheet,
+        )
+        _describe_sample(posterior, tell if as_json else say)
+        begun = climb(chosen, posterior, sampling, _step_reporter())
+    result = _sample(begun, draws, workers, folder, overwrite)
+    if not no_figures:
+        from olgagents.plots.estimation import estimate as figures
+
+        result.save(folder, overwrite=True, figures=figures(result))
+    (_report_json if as_json else _report)(result)
+    tell(f"Saved to {folder}: {', '.join(sorted(path.name for path in folder.iterdir()))}")
+
+
+def _refuse_changes(context: Context) -> None:
+    for parameter in context.command.params:
+        given = context.get_parameter_source(str(parameter.name))
+        if parameter.name not in FREE_ON_RESUME and given and given.name == "COMMANDLINE":
+            raise InputError(
+                f"--resume continues an estimation in its folder, as it began, so "
+                f"{parameter.opts[0]} cannot be given. Only --draws can change."
+            )
+
+
+def _describe_sample(posterior: "Posterior", report: Callable[[str], None]) -> None:
+    from olgagents.linear.bayes.observables import describe_observables
+
+    quarters, density = posterior.observables["quarter"], posterior.density(posterior.start)
+    report(f"Sample: {quarters[0]} to {quarters[-1]} ({len(quarters):,} quarters)")
+    for line in describe_observables(posterior.observables):
+        report(f"  {line}")
+    report(
+        f"At the starting values: log likelihood {density.log_likelihood:.3f}, "
+        f"log prior {density.log_prior:.3f}"
+    )
+    tell(f"Searching for the mode of {len(posterior.priors)} parameters.")
+
+
+def _step_reporter() -> Callable[[float], None]:
+    steps = 0
+
+    def report(log_posterior: float) -> None:
+        nonlocal steps
+        if (steps := steps + 1) % STEPS_BETWEEN_REPORTS == 0:
+            tell(f"  step {steps}: log posterior {log_posterior:.3f}")
+
+    return report
+
+
+def _sample(
+    begun: "Estimate", draws: int | None, workers: int | None, folder: Path, overwrite: bool
+) -> "Estimate":
+    from contextlib import ExitStack
+
+    from olgagents.ensembles.estimate_result import MANIFEST
+
+    with ExitStack() as stack:
+        bars: list[Callable[[int], None]] = []
+
+        def advance(done: int, total: int) -> None:
+            if not bars:  # only now is the total known
+                bars.append(stack.enter_context(progress("Sampling", total)))
+            bars[0](done)
+
+        try:
+            return begun.resume(
+                draws, workers=workers, out=folder, overwrite=overwrite, progress=advance
+            )
+        except KeyboardInterrupt:
+            if bars and (folder / MANIFEST).is_file():
+                tell(f"The draws so far are saved in {folder}. Continue them with --resume.")
+            raise
+
+
+def _report(result: "Estimate") -> None:
+    import polars as pl
+
+    from olgagents.ensembles.estimate_result import LOCAL_MODE
+
+    def filled(table: pl.DataFrame) -> pl.DataFrame:
+        return table.select(column.name for column in table if column.null_count() < len(column))
+
+    def interval(prefix: str) -> pl.Expr:
+        ends = (pl.col(f"{prefix}p{end}").round_sig_figs(3) for end in ("05", "95"))
+        return pl.format("{} to {}", *ends).alias(f"{prefix}90%")
+
+    say(
+        f"At the mode: log likelihood {result.log_likelihood:.3f}, log prior {result.log_prior:.3f}"
+    )
+    say(LOCAL_MODE)
+    table = result.summary().select(
+        "parameter",
+        "prior",
+        "mode",
+        "mean",
+        interval(""),
+        "published_mode",
+        interval("published_"),
+        pl.col("r_hat").round(3).cast(pl.String),
+        ess=pl.min_horizontal("ess_bulk", "ess_tail").cast(pl.Int64),
+    )
+    show_table(filled(table), "\nPriors are (mean, sd). Volatilities are fractions.", digits=3)
+    if total := sum(result.proposals.values()):
+        counts = ", ".join(f"{count:,} {outcome}" for outcome, count in result.proposals.items())
+        zero = total - result.proposals["accepted"] - result.proposals["rejected"]
+        say(f"\nOf {total:,} proposals: {counts}. {zero:,} had zero density.")
+        say(f"The chains have {'' if result.converged else 'NOT '}converged.")
+    shares = result.variance_shares().filter(pl.col("shock") == "sentiment").drop("shock")
+    if not shares.is_empty():
+        title = "\nSentiment's share of the variance after the HP filter"
+        show_table(filled(shares.with_columns(pl.col(pl.Float64).round(3))), title, digits=3)
+
+
+def _report_json(result: "Estimate") -> None:
+    from olgagents.ensembles.estimate_result import LOCAL_MODE
+
+    tell(LOCAL_MODE)
+    facts = ("log_likelihood", "log_prior", "converged", "proposals", "warnings")
+    show_json(
+        {name: getattr(result, name) for name in facts}
+        | {"parameters": result.summary().to_dicts()}
+        | {"variance_shares": result.variance_shares().to_dicts()}
+    )
+
+
+def population_moments(
+    scenario: options.ScenarioName = "stock-bubble",
+    settings: options.Settings = None,
+    horizons: Annotated[
+        list[int] | None,
+        Option(
+            "--horizon",
+            metavar="N",
+            help="Decompose forecast errors N quarters ahead; may be repeated. "
+            "By default 1, 4, 20 and 40.",
+        ),
+    ] = None,
+    smoothing: Annotated[float, Option(metavar="L", help="The HP filter's λ.")] = 1600,
+    as_json: options.Json = False,
+) -> None:
+    """Compute a log-linear model's exact moments, and each shock's share of the variance.
+
+    Example: olgagents population-moments stock-bubble --horizon 1 --horizon 20
+    """
+    import polars as pl
+
+    from olgagents.linear import statistics
+
+    chosen = options.chosen_scenario(scenario, settings)
+    moments = statistics.population_moments(chosen, smoothing)
+    cycle = statistics.variance_decomposition(chosen, smoothing=smoothing)
+    forecast = statistics.variance_decomposition(chosen, horizons or DEFAULT_HORIZONS)
+    if as_json:
+        tables = {"moments": moments, "cycle_shares": cycle, "forecast_error_shares": forecast}
+        show_json({name: table.to_dicts() for name, table in tables.items()})
+        return
+    filtered = f"after the HP filter (λ = {smoothing:g}"
+    show_table(moments, f"Population moments of {chosen.name} {filtered}; sd as a fraction)")
+    rounded = pl.col(pl.Float64).round(3)
+    show_table(cycle.with_columns(rounded), f"\nShares of the variance {filtered})")
+    show_table(forecast.with_columns(rounded), "\nShares of the forecast error, by quarters ahead")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "estimate": estimate,
+    "population-moments": population_moments,
+}

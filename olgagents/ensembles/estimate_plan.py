@@ -1,0 +1,158 @@
+"""Check what an estimation is asked to do, and gather its data and priors."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from olgagents.core.checks import check_seed, whole_number
+from olgagents.core.errors import InputError, ModelWarning, unknown_name
+from olgagents.core.run import Run
+from olgagents.core.scenario import Scenario
+from olgagents.files.data import Data, read_data
+from olgagents.files.runs import load_run
+from olgagents.files.tables.grid import plain_name
+from olgagents.linear.bayes.kalman import PERCENT
+from olgagents.linear.bayes.observables import Quarter, build_observables
+from olgagents.linear.bayes.posterior import Posterior
+from olgagents.linear.bayes.priors import Prior, changed_priors
+from olgagents.linear.stock_bubble import inference
+from olgagents.linear.stock_bubble.models import MODELS
+from olgagents.linear.stock_bubble.parameters import StockBubbleParameters
+from olgagents.registry import model_named
+
+DataSource = str | Path | Data | Run
+
+DEFAULT_CHAINS = 4
+DEFAULT_DRAWS = 20_000
+MAX_CHAINS = 256
+MAX_DRAWS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How many chains to run, and how many draws of each to discard and then to keep."""
+
+    chains: int
+    draws: int
+    warmup: int
+    seed: int
+
+    @classmethod
+    def checked(cls, chains: int, draws: int, warmup: int | None, seed: int) -> "Sampling":
+        draws = whole_number("draws", draws, 0, MAX_DRAWS)
+        warmup = whole_number("warmup", draws // 4 if warmup is None else warmup, 0, MAX_DRAWS)
+        return cls(whole_number("chains", chains, 2, MAX_CHAINS), draws, warmup, check_seed(seed))
+
+    @property
+    def length(self) -> int:
+        """The length of a finished chain."""
+        return self.warmup + self.draws if self.draws else 0
+
+
+def estimable(scenario: Scenario) -> StockBubbleParameters:
+    if not isinstance(scenario.parameters, StockBubbleParameters):
+        presets = ", ".join(name for model in MODELS for name in model.presets)
+        raise InputError(f"{scenario.name} cannot be estimated. These can: {presets}.")
+    return scenario.parameters
+
+
+def build_posterior(
+    data: DataSource,
+    scenario: Scenario,
+    *,
+    columns: Mapping[str, str] | None = None,
+    start: Quarter = None,
+    end: Quarter = None,
+    without: Sequence[str] = (),
+    only: Sequence[str] = (),
+    sheet: str | None = None,
+) -> Posterior:
+    """Return the posterior for `estimate`'s arguments, having checked that it can be climbed."""
+    parameters = estimable(scenario)
+    known = inference.observed_series(parameters)
+    dropped = _names("series", without, known)
+    _names("series", list(columns or {}), known)
+    if not (series := [name for name in known if name not in dropped]):
+        raise InputError("Every series is left out, so there is nothing to estimate from.")
+    priors = _priors(scenario, series, only)
+    theirs = {name: (columns or {}).get(name, name) for name in series}
+    observables = build_observables(_levels(data, theirs, sheet), series, start, end)
+    posterior = Posterior(_start(parameters, priors, observables), priors, observables)
+
+    # A failure at the start is raised with its reason, where later ones are only counted.
+    space = posterior.solution_at(posterior.start)
+    if len(space.active_shocks) < len(series):
+        raise InputError(
+            f"{len(series)} series need as many shocks, but {len(space.active_shocks)} are on "
+            f"({', '.join(space.active_shocks)}). Give another shock a volatility, or leave a "
+            "series out with --without (without= in Python)."
+        )
+    posterior.kalman.log_likelihood(space)
+    return posterior
+
+
+def _names(what: str, names: Sequence[str], known: Sequence[str]) -> list[str]:
+    names = [names] if isinstance(names, str) else list(names)
+    for name in names:
+        if name not in known:
+            raise unknown_name(what, name, known)
+    return names
+
+
+def _priors(scenario: Scenario, series: list[str], only: Sequence[str]) -> dict[str, Prior]:
+    numeric = [name for name, value in scenario.parameters if isinstance(value, float)]
+    defaults = inference.default_priors(estimable(scenario), series)
+    priors = changed_priors(defaults, scenario.tables.get("priors", {}), numeric)
+    chosen = _names("parameter", only, numeric)
+    for name in chosen:
+        if name not in priors:
+            raise InputError(f"{name} has no prior here. Give it one under [priors] in a scenario.")
+    if not priors:
+        raise InputError("Every parameter is fixed, so there is nothing to estimate.")
+    return {name: prior for name, prior in priors.items() if not chosen or name in chosen}
+
+
+def _levels(data: DataSource, theirs: Mapping[str, str], sheet: str | None) -> pl.DataFrame:
+    """Return `period` and the series under the model's names."""
+    if isinstance(data, str | Path) and Path(data).is_dir():
+        data = load_run(data)
+    elif isinstance(data, str | Path):
+        data = read_data(data, sheet=sheet)
+    if isinstance(data, Run):
+        source, frame = f"The run of {data.model}", data.aggregates
+        frequency = f"by the {model_named(data.model).period}"
+    elif isinstance(data, Data):
+        source, frame, frequency = data.source, data.frame, data.frequency
+    else:
+        raise InputError(
+            f"data must be a file, a run or the result of read_data, not a {type(data).__name__}."
+        )
+    if frequency not in ("quarterly", "by the quarter"):
+        raise InputError(f"{source} is {frequency}, but the model needs quarterly data.")
+    if missing := [ours for ours, name in theirs.items() if plain_name(name) not in frame.columns]:
+        raise InputError(
+            f"{source} has no column {', '.join(theirs[name] for name in missing)}. It has: "
+            f"{', '.join(frame.columns[1:])}. Say which is which with --column {missing[0]}=NAME, "
+            f"or do without by --without {missing[0]} (columns= and without= in Python)."
+        )
+    return frame.select("period", **{ours: plain_name(name) for ours, name in theirs.items()})
+
+
+def _start(
+    parameters: StockBubbleParameters, priors: Mapping[str, Prior], observables: pl.DataFrame
+) -> StockBubbleParameters:
+    """Move the starting values that their priors rule out."""
+    moved = {}
+    for name, prior in priors.items():
+        if prior.allows(value := getattr(parameters, name)):
+            continue
+        if name == "stock_price_error_volatility" and "stock_price" in observables:
+            moved[name] = observables["stock_price"].drop_nulls().to_numpy().std() / PERCENT
+        else:
+            moved[name] = prior.mean
+            message = f"{name} = {value:g} is outside its prior, so it starts at {prior.mean:g}."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+    return parameters.replace(**moved)

@@ -1,0 +1,337 @@
+"""The result of an estimation: its tables, its folder, and more draws."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.compiled import Array
+from olgagents.core.display import html_table, text_table
+from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.folder import Writer, check_destination, write_folder
+from olgagents.core.run import write_frame
+from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
+from olgagents.core.version import __version__
+from olgagents.ensembles.engines import Engine, Progress
+from olgagents.ensembles.estimate_chains import lengthen
+from olgagents.ensembles.estimate_plan import Sampling, estimable
+from olgagents.files.runs import CHECKPOINT_SECONDS
+from olgagents.files.scenarios import scenario_text
+from olgagents.linear.bayes import diagnostics, history
+from olgagents.linear.bayes.chains import ACCEPTED, REJECTED
+from olgagents.linear.bayes.mode import SETTLED, Mode
+from olgagents.linear.bayes.posterior import Posterior
+from olgagents.linear.bayes.priors import FIXED, Prior
+from olgagents.linear.statistics import variance_decomposition
+from olgagents.linear.stock_bubble import inference
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 1
+MANIFEST = "estimate.json"
+BAND_DRAWS = 300
+MAX_BAND_PERIODS = 1000
+LOCAL_MODE = (
+    "The mode is local: it is the peak nearest to the starting values, and the chains explore "
+    "that peak. Others, even higher ones, can exist."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A posterior mode and the chains around it. Get one from `estimate` or `load_estimate`."""
+
+    _template: Scenario
+    _posterior: Posterior
+    _mode: Mode
+    _sampling: Sampling
+    _chains: pl.DataFrame
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The model at the posterior mode, with the priors that were used."""
+        parameters = self._posterior.parameters_at(self._mode.values)
+        scenario = replace(self._template, parameters=parameters)
+        defaults = inference.default_priors(estimable(scenario), self.observables.columns[1:])
+        used = {name: asdict(prior) for name, prior in self.priors.items()}
+        return replace(scenario, tables={"priors": dict.fromkeys(defaults, FIXED) | used})
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """The prior of each estimated parameter, with its `distribution`, `mean` and `sd`."""
+        return dict(self._posterior.priors)
+
+    @property
+    def observables(self) -> pl.DataFrame:
+        """`quarter` and the transformed, demeaned series that the model was fitted to."""
+        return self._posterior.observables
+
+    @cached_property
+    def draws(self) -> pl.DataFrame:
+        """`chain`, `draw`, `log_posterior` and the parameters, without the warm-up."""
+        kept = self._chains.filter(pl.col("draw") >= self._sampling.warmup)
+        return kept.drop("outcome").sort("chain", "draw")
+
+    @property
+    def log_likelihood(self) -> float:
+        """The log likelihood at the mode."""
+        return self._posterior.density(self._mode.values).log_likelihood
+
+    @property
+    def log_prior(self) -> float:
+        """The log prior density at the mode, with volatilities in percent."""
+        return self._posterior.log_prior(self._mode.values)
+
+    @property
+    def proposals(self) -> dict[str, int]:
+        """How many proposals, warm-up included, were accepted, rejected, or had zero density.
+
+        Those with zero density are counted by reason, such as "no steady state".
+        """
+        return {ACCEPTED: 0, REJECTED: 0} | dict(
+            sorted(self._chains["outcome"].value_counts().rows())
+        )
+
+    @property
+    def finished(self) -> bool:
+        """Whether every draw that was asked for has been made."""
+        return self._chains.height >= self._sampling.chains * self._sampling.length
+
+    @property
+    def converged(self) -> bool:
+        """Whether every R̂ is at most 1.01 and every effective sample at least 400."""
+        return diagnostics.convergence_problem(list(self.priors), self._diagnostics) is None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs attention before the results are used."""
+        found = []
+        if self._mode.last_gain >= SETTLED:
+            found.append(
+                "The search for the mode did not settle: its last climb still gained "
+                f"{self._mode.last_gain:.3g} log points. Estimate again from the saved scenario."
+            )
+        if self._sampling.draws:
+            problem = diagnostics.convergence_problem(list(self.priors), self._diagnostics)
+            found += [problem] if problem else []
+        peak = self.log_likelihood + self.log_prior
+        if (excess := self._chains["log_posterior"].to_numpy().max(initial=peak) - peak) > 1:
+            found.append(
+                f"A chain found a point {excess:.1f} log points above the mode, so there is a "
+                "higher peak. Results at the mode describe the lower one."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _diagnostics(self) -> pl.DataFrame:
+        chains, values = self._sampling.chains, self._values()
+        return diagnostics.diagnose(values.reshape(chains, len(values) // chains, len(self.priors)))
+
+    def _values(self) -> Array:
+        return self.draws.select(list(self.priors)).to_numpy()
+
+    def summary(self) -> pl.DataFrame:
+        """Return each parameter's prior, posterior, diagnostics and published values.
+
+        `p05` and `p95` bound the central 90% of the draws. The `published_` columns are null
+        for a variant whose estimates were not published.
+        """
+        published = inference.published_posterior(estimable(self.scenario))
+        rows = []
+        for (name, prior), mode in zip(self.priors.items(), self._mode.values, strict=True):
+            draws = self.draws[name]
+            ours = (draws.mean(), *(draws.quantile(q, "linear") for q in (0.05, 0.95)))
+            rows.append((name, str(prior), mode, *ours, *published.get(name, [None] * 4)))
+        numbers = [kind + s for kind in ("", "published_") for s in ("mode", "mean", "p05", "p95")]
+        schema = {"parameter": pl.String, "prior": pl.String, **dict.fromkeys(numbers, pl.Float64)}
+        return pl.DataFrame(rows, schema, orient="row").hstack(self._diagnostics)
+
+    def shocks(self) -> pl.DataFrame:
+        """Return the smoothed innovations at the mode, in standard deviations, by `quarter`.
+
+        `sentiment_level` is the path of sentiment itself, in percent.
+        """
+        space = self._posterior.solution_at(self._mode.values)
+        return history.smoothed_shocks(space, self.observables)
+
+    def decomposition(self, growth: bool = False) -> pl.DataFrame:
+        """Split stock prices, output, investment and consumption among the shocks, at the mode.
+
+        Parameters
+        ----------
+        growth : bool
+            Split demeaned quarterly growth. By default its running sum is split, which is the
+            log level against a line through the sample's two ends. Both are in percent.
+
+        Returns
+        -------
+        polars.DataFrame
+            `quarter`, `variable`, `data`, `total`, a column for each shock, and `initial`, the
+            effect of the state before the sample. These add up to `total`, which equals `data`.
+            `data` is null where it is unknown: for output, and for a level after a gap.
+        """
+        space = self._posterior.solution_at(self._mode.values)
+        return history.decomposition(space, self.observables, cumulate=not growth)
+
+    def responses(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
+        """Return responses to a shock of one standard deviation, in percent, with a 90% band.
+
+        The columns are `period`, `variable`, `mode`, `median`, `p05` and `p95`. The last three
+        come from 300 evenly spaced draws, and are null if there are none.
+        """
+        periods = whole_number("periods", periods, 1, MAX_BAND_PERIODS)
+        return self._bands(lambda at: at.impulse_response(shock, periods), "period", "variable")
+
+    def variance_shares(self) -> pl.DataFrame:
+        """Return each shock's share of HP-filtered variance, with bands as in `responses`."""
+        return self._bands(variance_decomposition, "variable", "shock")
+
+    @cached_property
+    def _band_scenarios(self) -> list[Scenario]:
+        values = self._values()
+        rows = np.linspace(0, len(values) - 1, min(len(values), BAND_DRAWS)).astype(int)
+        at = self._posterior.parameters_at
+        return [replace(self._template, parameters=at(values[row])) for row in rows]
+
+    def _bands(
+        self, table: Callable[[Scenario], pl.DataFrame], key: str, name: str
+    ) -> pl.DataFrame:
+        result = table(self.scenario).unpivot(index=key, variable_name=name, value_name="mode")
+        values = [table(at).drop(key).to_numpy().ravel("F") for at in self._band_scenarios]
+        bands = np.quantile(values or [np.full(result.height, np.nan)], [0.5, 0.05, 0.95], axis=0)
+        named = pl.DataFrame(dict(zip(("median", "p05", "p95"), bands, strict=True)))
+        return result.hstack(named.fill_nan(None))
+
+    def resume(
+        self,
+        draws: int | None = None,
+        *,
+        workers: int | None = None,
+        out: str | Path | None = None,
+        overwrite: bool = False,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Finish the chains, or lengthen them to `draws` kept draws each.
+
+        The result equals that of chains that never stopped, to the bit, on the same machine.
+        The other arguments are those of `estimate`.
+        """
+        sampling, engine = self._sampling, Engine(workers)
+        if draws is not None:
+            warmup = sampling.warmup if sampling.warmup or self._chains.height else None
+            sampling = Sampling.checked(sampling.chains, draws, warmup, sampling.seed)
+            if draws < (made := self.draws.height // sampling.chains):
+                raise InputError(f"Each chain already has {made:,} draws, so ask for more.")
+        result = replace(self, _sampling=sampling)
+        if out is not None:
+            check_destination(Path(out), MANIFEST, overwrite)
+        saved, due = None, 0.0
+        try:
+            for chains in lengthen(self._posterior, self._mode, sampling, self._chains, engine):
+                result = replace(result, _chains=chains)
+                if out is not None and (start := time.monotonic()) >= due:
+                    saved = result._write(Path(out), {})
+                    due = time.monotonic() + max(CHECKPOINT_SECONDS, 9 * (time.monotonic() - start))
+                if progress is not None:
+                    progress(chains.height, sampling.chains * sampling.length)
+        except BaseException:
+            if saved is not None:
+                result._write(saved, {})
+            raise
+        if out is not None:
+            result._write(Path(out), {})
+            result.save(out, overwrite=True)
+        for message in result.warnings:
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return result
+
+    @cached_property
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        shocks = self.shocks()
+        responses = [
+            self.responses(shock).select(pl.lit(shock).alias("shock"), pl.all())
+            for shock in self.scenario.model.responses
+            if shock in shocks
+        ]
+        return {
+            "summary": self.summary(),
+            "shocks": shocks,
+            "decomposition": self.decomposition(),
+            "variance_shares": self.variance_shares(),
+            **({"responses": pl.concat(responses)} if responses else {}),
+        }
+
+    def save(
+        self,
+        folder: str | Path,
+        *,
+        overwrite: bool = False,
+        figures: Mapping[str, Figure] | None = None,
+    ) -> Path:
+        """Write the draws, the tables and `scenario.toml` to a folder, whole or not at all.
+
+        `figures`, such as those of `olgagents.plots.estimate`, are saved as NAME.png.
+        """
+        check_destination(Path(folder), MANIFEST, overwrite)
+        files: dict[str, Writer] = {
+            f"{name}.csv": partial(write_frame, table.write_csv)
+            for name, table in self._tables.items()
+        }
+        files |= {f"{name}.png": figure.savefig for name, figure in (figures or {}).items()}
+        return self._write(Path(folder), files)
+
+    def _write(self, folder: Path, results: Mapping[str, Writer]) -> Path:
+        text = scenario_text(self.scenario)
+        files: dict[str, Writer] = {
+            "draws.parquet": partial(write_frame, self._chains.sort("chain", "draw").write_parquet),
+            "observables.parquet": partial(write_frame, self.observables.write_parquet),
+            "scenario.toml": lambda path: path.write_text(text, encoding="utf-8"),
+        }
+        write_folder(folder, MANIFEST, self._header(), files | dict(results), overwrite=True)
+        return folder
+
+    def _header(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "package_version": __version__,
+            "name": self._template.name,
+            "model": self._template.model.name,
+            "status": "complete" if self.finished else "checkpoint",
+            "sampling": asdict(self._sampling),
+            "start": self._posterior.parameters.model_dump(mode="json"),
+            "priors": {  # JSON has no infinity
+                name: asdict(prior) | {"sd": None if prior.sd == math.inf else prior.sd}
+                for name, prior in self.priors.items()
+            },
+            "mode": {
+                name: np.asarray(part).tolist() for name, part in self._mode._asdict().items()
+            },
+        }
+
+    def _facts(self) -> dict[str, object]:
+        quarters, sampling = self.observables["quarter"], self._sampling
+        chains = f"{sampling.chains}, with {self.draws.height // sampling.chains:,} draws each"
+        facts: dict[str, object] = {
+            "sample": f"{quarters[0]} to {quarters[-1]} ({len(quarters):,} quarters)",
+            "parameters": len(self.priors),
+            "local mode": f"log likelihood {self.log_likelihood:.3f}, prior {self.log_prior:.3f}",
+            "chains": chains + ("" if self.finished else f" of {sampling.draws:,}"),
+        }
+        return facts | {f"warning {n}": text for n, text in enumerate(self.warnings, 1)}
+
+    def __repr__(self) -> str:
+        return text_table(f"Estimate of {self._template.name}", self._facts())
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Estimate of {self._template.name}", self._facts().items())

@@ -1,0 +1,1 @@
+"""Bayesian estimation: priors, observables, the posterior, its mode and its chains."""

@@ -1,0 +1,137 @@
+"""Figures of an estimate."""
+
+import math
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from olgagents.ensembles.estimate_result import Estimate
+from olgagents.plots.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    RED,
+    SKY,
+    label,
+    legend,
+    panels,
+    words,
+    zero_line,
+)
+
+RESPONDING = ("stock_price", "output", "consumption", "investment", "hours", "investment_price")
+DECOMPOSED = ("stock_price", "output", "investment")
+TRACE_POINTS = 1000
+
+
+def estimate(result: Estimate) -> dict[str, Figure]:
+    """Return the figures of an estimate, by name.
+
+    They are `shocks`, `decomposition`, `responses_SHOCK` for each structural shock that is on
+    and, if there are draws, `posterior` and `traces`.
+    """
+    shocks = result.shocks()
+    figures = {"shocks": _shocks(shocks), "decomposition": _decomposition(result.decomposition())}
+    if not result.draws.is_empty():
+        figures |= {"posterior": _posterior(result), "traces": _traces(result)}
+    for shock in result.scenario.model.responses:
+        if shock in shocks:
+            figures[f"responses_{shock}"] = _responses(shock, result.responses(shock))
+    return figures
+
+
+def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]:
+    caveat = "" if result.converged else " (not converged)"
+    count = len(result.priors)
+    figure, axes = panels(title + caveat, count, 4, size=(3.0, 1.8 if count > 4 else 2.4))
+    for panel, name in zip(axes, result.priors, strict=True):
+        panel.set_title(name, fontsize=9, loc="left")
+        panel.xaxis.set_major_locator(MaxNLocator(4))
+    return figure, axes
+
+
+def _posterior(result: Estimate) -> Figure:
+    figure, axes = _parameter_panels("Priors and posteriors", result)
+    for panel, row in zip(axes, result.summary().iter_rows(named=True), strict=True):
+        prior, draws = result.priors[row["parameter"]], result.draws[row["parameter"]].to_numpy()
+        panel.hist(draws, 40, density=True, color=SKY, label="posterior")
+        panel.axvline(row["mode"], color=BLUE, linewidth=1, label="mode")
+        top = panel.get_ylim()[1]
+        if row["published_mode"] is not None:
+            interval = [row["published_p05"], row["published_p95"]]
+            panel.plot(interval, [top, top], "|-", color=RED, label="published 90% interval")
+        low, high = panel.get_xlim()
+        grid = np.linspace(1.25 * low - 0.25 * high, 1.25 * high - 0.25 * low, 200)
+        grid = grid[[prior.allows(x) for x in grid]]
+        panel.plot(grid, [math.exp(prior.log_density(x)) for x in grid], color=GREY, label="prior")
+        panel.set(ylim=(0, 1.1 * top), yticks=[])
+    legend(figure, axes)
+    return figure
+
+
+def _traces(result: Estimate) -> Figure:
+    figure, axes = _parameter_panels("The chains after the warm-up", result)
+    for chain in result.draws.partition_by("chain"):
+        shown = chain.gather_every(math.ceil(chain.height / TRACE_POINTS))
+        for panel, name in zip(axes, result.priors, strict=True):
+            panel.plot(shown["draw"], shown[name], linewidth=0.4, alpha=0.7)
+    figure.supxlabel("draw; one colour a chain", fontsize=9)
+    return figure
+
+
+def _time(quarters: pl.Series) -> tuple[np.ndarray, str]:
+    """Return years for labels like 1975Q1, or the period numbers of a simulated run."""
+    if "Q" not in quarters[0]:
+        return quarters.cast(pl.Float64).to_numpy(), "quarter"
+    parts = (quarter.split("Q") for quarter in quarters)
+    return np.array([int(year) + (int(number) - 1) / 4 for year, number in parts]), "year"
+
+
+def _shocks(shocks: pl.DataFrame) -> Figure:
+    time, unit = _time(shocks["quarter"])
+    names = shocks.columns[1:]
+    figure, axes = panels("Smoothed shocks at the mode", len(names), size=(4.6, 2.0))
+    for panel, name in zip(axes, names, strict=True):
+        zero_line(panel)
+        panel.plot(time, shocks[name], linewidth=0.9)
+        label(panel, words(name), unit, "%" if name.endswith("_level") else "innovation, in sd")
+    return figure
+
+
+def _decomposition(table: pl.DataFrame) -> Figure:
+    figure, axes = panels("What moved the economy, at the mode", len(DECOMPOSED), 1, (9.5, 2.6))
+    shocks = sorted(table.columns[4:-1], key=lambda shock: shock != "sentiment")
+    palette = (RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", *["#884400"] * 9)
+    colours = dict(zip(shocks, palette, strict=False)) | {"initial": "#BBBBBB"}
+    for panel, name in zip(axes, DECOMPOSED, strict=True):
+        rows = table.filter(pl.col("variable") == name)
+        time, unit = _time(rows["quarter"])
+        parts, style = (
+            rows.select(list(colours)).to_numpy().T,
+            {"colors": colours.values(), "lw": 0},
+        )
+        panel.stackplot(time, np.maximum(parts, 0), labels=map(words, colours), step="mid", **style)
+        panel.stackplot(time, np.minimum(parts, 0), step="mid", **style)
+        panel.plot(time, rows["total"], color="black", linewidth=1.2, label="Total")
+        label(panel, words(name), unit, "% from the sample's trend")
+    legend(figure, axes)
+    return figure
+
+
+def _responses(shock: str, table: pl.DataFrame) -> Figure:
+    title = f"{words(shock)}: responses to a shock of one standard deviation"
+    figure, axes = panels(title, len(RESPONDING), 3, size=(3.4, 2.4))
+    for panel, name in zip(axes, RESPONDING, strict=True):
+        rows = table.filter(pl.col("variable") == name)
+        zero_line(panel)
+        if not rows["median"].has_nulls():
+            band = (rows["period"], rows["p05"], rows["p95"])
+            panel.fill_between(*band, color=SKY, alpha=0.4, lw=0, label="90% credible band")
+            panel.plot(rows["period"], rows["median"], color=BLUE, label="posterior median")
+        panel.plot(rows["period"], rows["mode"], "--", color=RED, linewidth=1, label="at the mode")
+        label(panel, words(name), "quarters after the shock", "% deviation")
+    legend(figure, axes)
+    return figure
