@@ -1,3 +1,82 @@
-from collections.abc import Callable
+"""The command `dashboard`."""
 
-COMMANDS: dict[str, Callable[..., None]] = {}
+import contextlib
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from olgagents.cli import options
+from olgagents.cli.console import announce_compilation, say, tell
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import InputError
+
+if TYPE_CHECKING:
+    from olgagents.core.scenario import Scenario
+
+
+def dashboard(
+    scenario: options.ScenarioName = "baseline",
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, Option(help="The port to listen on; 0 picks a free one.")] = 8765,
+    no_browser: Annotated[bool, Option("--no-browser", help="Open no browser.")] = False,
+) -> None:
+    """Watch and steer the life-cycle economy in a browser.
+
+    Example: olgagents dashboard us --set bubble_creation=0.03 --seed 1
+    """
+    import ipaddress
+    import webbrowser
+
+    from olgagents.dashboard import server
+    from olgagents.dashboard.session import Session
+
+    chosen, entries = _starting_point(scenario, settings, seed)
+    with server.listen(host, whole_number("port", port, 0, 65535)) as listener:
+        server.check_installation()
+        if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
+            tell("Warning: The dashboard has no password, and other computers can reach it.")
+        # A trial year compiles the kernels now, and not behind a page that seems frozen.
+        announce_compilation()
+        trial = Session(chosen, lambda: False, **entries)
+        trial.step()
+        if trial.problem:
+            tell(f"Warning: {trial.problem} You can change the parameters on the page.")
+        address = server.address_of(listener)
+        say(f"The dashboard is at {address} (Ctrl-C stops it).")
+        sys.stdout.flush()
+        if not no_browser:  # in a thread, since some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        with contextlib.suppress(KeyboardInterrupt):
+            server.serve(chosen, entries, listener)
+
+
+def _starting_point(
+    name: str, settings: list[str] | None, seed: int | None
+) -> tuple["Scenario", dict[str, str]]:
+    """Return the scenario and the form's texts. What the page cannot mend is refused here."""
+    from olgagents.dashboard.form import first_entries
+    from olgagents.lifecycle.parameters import Parameters
+    from olgagents.lifecycle.presets import PRESETS
+    from olgagents.lifecycle.solver import choose_horizon
+
+    given = options.assignments(settings)
+    changes = {key: given.pop(key) for key in Parameters.model_fields if key in given}
+    chosen = options.chosen_scenario(name, [f"{key}={text}" for key, text in given.items()])
+    if not isinstance(chosen.parameters, Parameters):
+        raise InputError(
+            f"The dashboard shows the life-cycle economy, but {chosen.name} is a scenario of "
+            f"{chosen.model.name}. Choose from: {', '.join(PRESETS)}, or a file based on one."
+        )
+    choose_horizon(chosen.parameters, chosen.settings.get("horizon"))
+    if seed is not None:
+        chosen = replace(chosen, seed=seed)
+    return chosen, first_entries(chosen, changes)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"dashboard": dashboard}

@@ -1,0 +1,1 @@
+"""The live dashboard of the life-cycle economy, on Mesa's SolaraViz."""

@@ -1,0 +1,52 @@
+"""The parameters that the page lets users change."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from olgagents.core.scenario import Scenario
+from olgagents.lifecycle.parameters import Parameters
+
+MAIN_PARAMETERS = (
+    "bubble_creation",
+    "investment_efficiency",
+    "optimism_persistence",
+    "pessimism_persistence",
+    "productive_share",
+    "tfp_volatility",
+    "risk_aversion",
+    "discount_factor",
+    "leisure_weight",
+    "pension_tax",
+    "holdings",
+    "allow_borrowing",
+)
+
+
+def first_entries(scenario: Scenario, changes: Mapping[str, str]) -> dict[str, str]:
+    """Return the form's texts: the main parameters, any others that were changed, and the seed.
+
+    Floats are written in full, so that an untouched form gives exactly the scenario.
+    """
+    parameters = scenario.parameters
+    names = (*MAIN_PARAMETERS, *parameters.changes_from(Parameters()))
+    entries = {name: str(getattr(parameters, name)).lower() for name in names} | dict(changes)
+    if scenario.shocks is None:
+        entries["seed"] = str(scenario.seed)
+    return entries
+
+
+def controls(entries: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    """Describe the entries to SolaraViz. Numbers are typed: its sliders hide their values."""
+    described: dict[str, dict[str, Any]] = {}
+    for name, text in entries.items():
+        choices = _choices(name)
+        kind = {"type": "Select", "values": choices} if text in choices else {"type": "InputText"}
+        described[name] = {"value": text, **kind}
+    return described
+
+
+def _choices(name: str) -> list[str]:
+    if name not in Parameters.model_fields:
+        return []
+    annotation = Parameters.model_fields[name].annotation
+    return ["true", "false"] if annotation is bool else list(get_args(annotation))

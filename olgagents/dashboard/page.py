@@ -1,0 +1,131 @@
+"""The page: SolaraViz gives the controls and the form, and the rest shows the economy."""
+
+from pathlib import Path
+
+import solara
+from mesa.visualization import SolaraViz
+from mesa.visualization.utils import force_update, update_counter
+from reacton.core import get_render_context
+
+from olgagents.core.run import Run
+from olgagents.core.scenario import Scenario
+from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
+from olgagents.dashboard.form import controls
+from olgagents.dashboard.session import Session
+from olgagents.lifecycle.life import inspect_household
+from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.population import KINDS
+from olgagents.plots.style import words
+
+STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+
+
+@solara.component
+def Dashboard(scenario: Scenario, entries: dict[str, str]) -> None:
+    """The whole page. Each tab has an economy of its own."""
+    busy = get_render_context().thread_lock.locked
+    session = solara.use_reactive(solara.use_memo(lambda: Session(scenario, busy, **entries), []))
+    solara.use_effect(lambda: session.value.close, [session.value])
+    title = f"olgagents: {scenario.name}"
+    Economy(session.value)
+    solara.Title(title)
+    solara.Style(STYLE)
+    arguments = {"source": scenario, "page_is_busy": busy, **controls(entries)}
+    # With no components: its own grid has cells of a fixed height, which cut long messages off.
+    SolaraViz(session, model_params=arguments, name=title)
+
+
+@solara.component
+def Economy(session: Session) -> None:
+    run = solara.use_memo(session.to_run, [session, update_counter.value])
+    # Kept here, so that the choice outlives a Reset that fails.
+    kind, age = solara.use_reactive("unproductive"), solara.use_reactive(30)
+
+    def force(optimistic: bool) -> None:
+        session.step(optimistic)
+        force_update()
+
+    with solara.Div(classes=["economy"]):
+        with solara.Div(classes=["headline"]):
+            Readings(run)
+            stopped = not session.running
+            solara.Button("Force a boom", lambda: force(True), disabled=stopped, outlined=True)
+            solara.Button("Force a burst", lambda: force(False), disabled=stopped, outlined=True)
+        with solara.Div(classes=["messages"]):
+            if session.problem:
+                solara.Error(f"{session.problem} Change the form and press Reset.", dense=True)
+            if session.out_of_shocks:
+                solara.Info("The shock table has ended. Press Reset to start again.", dense=True)
+            for warning in run.warnings if run else ():
+                solara.Warning(warning, dense=True)
+        if run is not None:
+            Aggregates(run)
+            Households(run, kind, age)
+
+
+@solara.component
+def Readings(run: Run | None) -> None:
+    shown = dict.fromkeys(("period", "sentiment", "bubble", "output"), "–")
+    if run is not None and run.periods:
+        last = run.aggregates.row(-1, named=True)
+        shown = {
+            "period": str(last["period"]),
+            "sentiment": "optimistic" if last["optimistic"] else "pessimistic",
+            "bubble": f"{last['bubble']:.4g}",
+            "output": f"{last['output']:.4g}",
+        }
+    with solara.Div(classes=["readings"]):
+        for name, text in shown.items():
+            with solara.Div():
+                solara.Text(words(name), classes=["note"])
+                solara.Text(text, classes=["reading", f"reading-{name}"])
+
+
+@solara.component
+def Aggregates(run: Run) -> None:
+    chart = solara.use_memo(AggregatesChart, [])
+    picture = solara.use_memo(lambda: chart.png(run) if run.periods else None, [run])
+    with solara.Div(classes=["panel", "aggregates"]):
+        Heading("Aggregates", f"Detrended, the last {WINDOW} years. Bubble episodes are shaded.")
+        if picture:
+            solara.Image(picture, width="100%")
+        else:
+            solara.Text("The economy is in its steady state. Press Step or ▶ to set it going.")
+
+
+@solara.component
+def Households(run: Run, kind: solara.Reactive[str], age: solara.Reactive[int]) -> None:
+    ages = lifecycle_parameters(run).ages
+    chosen = kind.value, min(age.value, ages)
+    chart = solara.use_memo(WealthChart, [])
+    picture = solara.use_memo(lambda: chart.png(run, *chosen), [run, chosen])
+    with solara.Div(classes=["households"]):
+        with solara.Div(classes=["panel", "wealth"]):
+            Heading("Wealth by age", "Per person, at the year's end. The dot is the household.")
+            solara.Image(picture, width="100%")
+        with solara.Div(classes=["panel", "budget"]):
+            Heading("A household's budget", "Per person, this year.")
+            with solara.Div(classes=["choice"]):
+                solara.Select("kind", [str(name) for name in KINDS], kind, dense=True)
+                solara.SliderInt(f"age {chosen[1]}", chosen[1], 1, ages, on_value=age.set)
+            Budget(run, *chosen)
+
+
+@solara.component
+def Budget(run: Run, kind: str, age: int) -> None:
+    budget = inspect_household(run, kind, age).budget()
+    with solara.Div(classes=["sides"]):
+        for (side,), lines in budget.group_by("side", maintain_order=True):
+            total = (f"total {side}", lines["amount"].sum())
+            with solara.Div(classes=["side", str(side)]):
+                for item, amount in [*lines.select("item", "amount").rows(), total]:
+                    with solara.Div():
+                        solara.Text(words(item))
+                        solara.Text(f"{amount:z.4f}")
+
+
+@solara.component
+def Heading(title: str, note: str) -> None:
+    with solara.Div(classes=["heading"]):
+        solara.Text(title, classes=["name"])
+        solara.Text(note, classes=["note"])
