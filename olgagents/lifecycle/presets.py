@@ -5,16 +5,17 @@ from olgagents.core.model import Preset
 PRESETS = {
     "baseline": Preset("Larin's calibration with fixed hours."),
     "us": Preset(
-        "Nearer to US data: capital of three times output, and a saver's return near zero.",
+        "Nearer to US data: capital 3 times output, consumption 65%, savers earn −1%.",
         {
             "risk_aversion": 2,
-            "discount_factor": 1,
             "capital_share": 0.3,
             "depreciation": 0.05,
-            "investment_efficiency": 0.94,
-            "productive_share": 0.2,
-            "bubble_creation": 0.05,
             "optimism_persistence": 0.98,
+            # These four meet the targets of analysis/calibrate_us.py.
+            "discount_factor": 0.998022,
+            "investment_efficiency": 0.942857,
+            "productive_share": 0.200136,
+            "bubble_creation": 0.0808204,
         },
     ),
     "no-bubble": Preset("The baseline without bubbles.", {"bubble_creation": 0}),
