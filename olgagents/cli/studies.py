@@ -95,7 +95,7 @@ def reform(
 
     The unreformed economy runs beside it under the same luck. --set changes both.
 
-    Example: olgagents reform baseline --change bubble_tax=0.5 --at 20 --notice 5
+    Example: olgagents reform baseline --change foreign_capital=0.1 --at 20 --notice 5
     """
     import polars as pl
 

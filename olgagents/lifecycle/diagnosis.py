@@ -52,6 +52,12 @@ def _resources(outlook: Outlook, kind: int, index: int, p: Parameters) -> float:
 
 def _cause(opening: Opening, kind: int, index: int, p: Parameters) -> str:
     claims, bubble = opening.claims[kind, index], opening.bubbles[kind, index]
+    counted_on_transfers = p.bubble_tax and p.bubble_creation and opening.bubble_return == 0
+    if counted_on_transfers and index >= p.working_years and claims + bubble <= 0:
+        return (
+            "It had counted on its share of the bubble tax, which yields nothing in a pessimistic "
+            "year. Set allow_borrowing = false, and pension_tax above 0 to leave it an income."
+        )
     if claims + bubble < 0:
         why = "ran up debts"
         if KINDS[kind] == "productive" and p.bubble_creation:

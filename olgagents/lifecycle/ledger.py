@@ -55,9 +55,7 @@ def burst_losses(run: Run) -> pl.DataFrame:
     """Return what each household lost in each burst.
 
     `lost` is the bubble that it had bought, per person. `lost_to_wealth` divides that by all
-    that it carried in (null if that was not positive). `consumption_change` is against the
-    household of its age a year before, as a fraction (null in period 0, or if that one's
-    consumption was not positive).
+    that it carried in, and is null if that was not positive.
     """
     panel = agent_panel(run)
     held = panel.group_by("period").agg(pl.col("bubble_in").max())
@@ -68,15 +66,13 @@ def burst_losses(run: Run) -> pl.DataFrame:
         .select("period")
     )
     wealth = pl.col("capital_in") + pl.col("bubble_in")
-    before = pl.col("consumption").shift().over("kind", "age")
     return (
         panel.with_columns(
             lost=pl.col("bubble_in"),
             lost_to_wealth=pl.when(wealth > 0).then(pl.col("bubble_in") / wealth),
-            consumption_change=pl.when(before > 0).then(pl.col("consumption") / before - 1),
         )
         .join(bursts, on="period")
-        .select("period", "kind", "age", "weight", "lost", "lost_to_wealth", "consumption_change")
+        .select("period", "kind", "age", "weight", "lost", "lost_to_wealth")
         .sort("period", "kind", "age")
     )
 

@@ -86,6 +86,18 @@ class Life:
         return f"Life({self.kind}, born in period {self.born}, age {self.age} in {self.period})"
 
 
+def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
+    """Return each household's consumption in `period` over its plan of a year before, less 1."""
+    equations, _, _ = solve_again(run, period - 1)
+    tastes = equations.population.tastes
+    planned = np.full((2, tastes.ages), np.nan)  # the newborn had no plan
+    for kind, index in np.ndindex(2, tastes.ages - 1):
+        planned[kind, index + 1] = plan_one_life(kind, index, equations.outlook, tastes)[0, 1]
+    intended = pl.Series(np.where(planned > 0, planned, np.nan).ravel(), nan_to_null=True)
+    surprise = pl.col("consumption") / intended - 1
+    return households_in(run, period).select("kind", "age", surprise=surprise)
+
+
 def inspect_household(
     run: Run,
     kind: str,

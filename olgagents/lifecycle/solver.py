@@ -169,10 +169,12 @@ class PathSolver:
             if covered == 1 and paid == owed:
                 return unknowns
             if covered == 1:
+                spent = self._jacobians
                 covered, unknowns = self._walk(easier, problem, unknowns)
                 if covered == 1:
                     return unknowns
-                self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
+                if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
+                    self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
         raise ConvergenceError(
             f"The solver gave up in period {period}: {EQUATIONS[failed.row]}, {failed.year} years "
             f"along the expected path, is off by {failed.error:.2g} of output, against a tolerance "
@@ -182,19 +184,19 @@ class PathSolver:
         )
 
     def _blame_bubble(self, reached: Problem, unknowns: Array, owed: float, period: int) -> None:
-        """Raise if the last path found has a bubble beyond its steady size that barely shrinks."""
+        """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
         equations = self.equations
         equations.sweep(reached, unknowns)
-        prices, growth = equations.prices, equations.parameters.growth
-        steady_return = equations.steady.saver_return
-        strained = prices.bubble_return[1:].max() > (steady_return + growth) / 2
-        if strained and prices.bubble[0] > equations.steady.bubble:
-            output = prices.output_per_hour[0] * equations.plans.hours[0]
+        prices, steady = equations.prices, equations.steady
+        peak = int(prices.bubble.argmax())
+        swollen = prices.bubble[peak] > steady.bubble > 0
+        if swollen and prices.bubble_return[1:].max() > steady.saver_return:
+            output = prices.output_per_hour[peak] * equations.plans.hours[peak]
             raise BubbleOutgrewError(
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "
-                f"{reached.opening.bubble_return:.3f}, where the bubble is already "
-                f"{prices.bubble[0] / output:.2g} times output. While optimism lasts it must pay "
-                "for the risk of a burst; a higher optimism_persistence makes it grow more slowly.",
+                f"{reached.opening.bubble_return:.3f}, where the bubble already reaches "
+                f"{prices.bubble[peak] / output:.0%} of output. It has to pay for the risk of a "
+                "burst: a higher optimism_persistence or a lower bubble_creation keeps it smaller.",
                 period=period,
             )

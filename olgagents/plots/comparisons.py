@@ -31,15 +31,13 @@ def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -
         label(panel, f"{words(kind)} cohorts, seed {result.seed}{note}", "year of birth", GAIN)
     newborn, bars = result.newborn.drop_nulls("gain"), axes[2]
     zero_line(bars)
-    drawn = bars.bar(
-        newborn["kind"],
+    bars.bar(
+        [f"{kind}\n{gain:+.2%}" for kind, gain in newborn.select("kind", "gain").rows()],
         100 * newborn["gain"],
         yerr=200 * newborn["standard_error"].fill_null(0),
         color=[KIND_COLOURS.get(kind, GREY) for kind in newborn["kind"]],
         capsize=4,
     )
-    bars.bar_label(drawn, fmt="%+.2f", fontsize=8, padding=2)
-    bars.margins(y=0.15)
     label(bars, f"A newborn, over {result.histories} histories", "± 2 standard errors", GAIN)
     return figure
 

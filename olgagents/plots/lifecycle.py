@@ -8,6 +8,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations import check_period, expected_path
 from olgagents.lifecycle.ledger import burst_losses
+from olgagents.lifecycle.life import consumption_surprises
 from olgagents.lifecycle.memory import lifecycle_parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.steady import LifecycleSteadyState
@@ -110,11 +111,12 @@ def burst(run: Run, period: int | None = None) -> Figure:
         raise InputError(f"No bubble burst in {where}.")
     period = bursts[-1] if period is None else period
     losses = losses.filter(pl.col("period") == period)
+    losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
     figure, axes = panels(f"Who lost what in the burst of year {period}", 3, 3, size=(3.8, 3.0))
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
         ("Loss against wealth", 100 * pl.col("lost_to_wealth"), "% of wealth carried in"),
-        ("Consumption", 100 * pl.col("consumption_change"), "% from that age a year before"),
+        ("Consumption, with that year's TFP", 100 * pl.col("surprise"), "% from last year's plan"),
     ]
     for panel, (title, value, unit) in zip(axes, views, strict=True):
         zero_line(panel)

@@ -1,0 +1,175 @@
+"""Time the life-cycle economy beside an idle Mesa step and, if it is installed, Dynare.
+
+    python analysis/benchmark_lifecycle.py [--skip dynare scaling commands]
+
+Each time is the best of several, after a first run has compiled the kernels.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import dynare_peer
+import mesa
+import polars as pl
+from verdicts import markdown
+
+from olgagents import BubbleEconomy, ModelWarning, Parameters
+from olgagents.lifecycle.expectations import path_frame
+from olgagents.lifecycle.newton import Linearisation
+from olgagents.lifecycle.solver import PathSolver
+from olgagents.lifecycle.year import steady_opening
+
+PERIODS = 500
+VARIANTS: dict[str, dict[str, Any]] = {
+    "baseline": {},
+    "elastic hours": {"leisure_weight": 2},
+    "no borrowing": {"allow_borrowing": False},
+    "elastic hours, no borrowing": {"leisure_weight": 2, "allow_borrowing": False},
+    "second regime (risk aversion 2)": {"risk_aversion": 2},
+}
+STAGES = {
+    "solving the expected path": ["_form_expectations"],
+    "reading holdings, births and deaths": ["holdings", "grow_older"],
+    "income, budgets and trade": ["collect_income", "settle_budgets", "_trade_bubble"],
+    "sums, checks and the panel": ["_close_year"],
+}
+
+
+def best(work: Callable[[], object], repeat: int = 5, number: int = 1) -> float:
+    work()
+    return min(timeit.repeat(work, "import gc; gc.enable()", repeat=repeat, number=number)) / number
+
+
+def simulate(p: Parameters, periods: int = PERIODS, **options: Any) -> None:
+    BubbleEconomy(p, seed=1, **options).simulate(periods)
+
+
+def show(title: str, rows: list[dict[str, Any]]) -> None:
+    print(f"\n## {title}\n\n{markdown(pl.DataFrame(rows), digits=3)}")
+
+
+def periods() -> None:
+    idle = mesa.Model(rng=0)
+    mesa.Agent.create_agents(idle, 120)
+    floor = best(partial(idle.agents.do, "step"), number=2000)
+    seconds = {name: best(partial(simulate, Parameters(**c))) for name, c in VARIANTS.items()}
+    rows = [
+        {
+            "economy": name,
+            "500 periods, s": total,
+            "a period, µs": round(1e6 * total / PERIODS),
+            "× idle step": total / PERIODS / floor,
+            "× baseline": total / seconds["baseline"],
+        }
+        for name, total in seconds.items()
+    ]
+    show(f"A period with the panel (an idle step of 120 agents: {1e6 * floor:.1f} µs)", rows)
+    print("\nTargets: baseline at most 16 × idle (8 beyond that); one option at most 5 × baseline.")
+
+
+def stages() -> None:
+    economy, spent = BubbleEconomy(seed=1), dict.fromkeys(STAGES, 0.0)
+
+    def timed(stage: str, method: Callable[..., object], *arguments: object) -> object:
+        start = time.perf_counter()
+        result = method(*arguments)
+        spent[stage] += time.perf_counter() - start
+        return result
+
+    for stage, names in STAGES.items():
+        for name in names:
+            owner = economy if name.startswith("_") else economy._cohorts
+            setattr(owner, name, partial(timed, stage, getattr(owner, name)))
+    total = timeit.timeit(economy.step, number=10 * PERIODS)
+    spent["the rest"] = total - sum(spent.values())
+    show("Where a period goes", [{"stage": s, "%": 100 * t / total} for s, t in spent.items()])
+
+
+def dynare() -> None:
+    if not dynare_peer.available():
+        print("\nDynare is not installed (Debian: apt-get install dynare), so it is left out.")
+        return
+    p, horizon = Parameters(), 150
+    solver = PathSolver(p, horizon, 2)
+    equations, guess = solver.equations, solver.equations.steady_unknowns()
+    burst = steady_opening(equations, p)._replace(bubble_return=0.0)
+    problem = replace(equations.steady_problem(), opening=burst)
+    ours = best(lambda: solver.solve(problem, guess, 0), number=200)
+    jacobian = best(lambda: Linearisation(equations, equations.steady_problem(), guess))
+    path = path_frame(equations, problem, solver.solve(problem, guess, 0), 0)
+    rows = []
+    for options in ("(block, bytecode)", ""):
+        seconds, theirs = dynare_peer.solve(p, horizon, options)
+        gap = max(abs(path[name].to_numpy() - theirs[name][: path.height]).max() for name in theirs)
+        rows.append(
+            {
+                "Dynare": f"model{options}",
+                "seconds": seconds,
+                "× ours": round(seconds / ours),
+                "× ours with its Jacobian": round(seconds / (ours + jacobian)),
+                "largest gap": gap,
+            }
+        )
+    title = f"A path after a burst (ours: {1e6 * ours:.0f} µs; Jacobian: {1e3 * jacobian:.1f} ms)"
+    show(title, rows)
+    print("\nTargets: 10,000 × ours, and a gap under 1e-8.")
+
+
+def scaling() -> None:
+    cases = [(n, 150, 60, True) for n in (500, 5000)] + [(5000, 150, 60, False)]
+    cases += [(500, horizon, 60, True) for horizon in (300, 600)]
+    cases += [(500, ages * 5 // 2, ages, True) for ages in (120, 240)]
+    rows = []
+    for length, horizon, ages, panel in cases:
+        p = Parameters(working_years=ages * 2 // 3, retired_years=ages // 3)
+        work = partial(simulate, p, length, horizon=horizon, record_agents=panel)
+        seconds = best(work, repeat=3)
+        tracemalloc.start()
+        work()
+        memory = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        size = {"periods": length, "horizon": horizon, "ages": ages, "panel": panel}
+        ratio = seconds / (rows[0]["seconds"] if rows else seconds)
+        rows.append(size | {"seconds": seconds, "× first row": ratio, "allocated MB": memory})
+    show("Scaling", rows)
+
+
+def commands() -> None:
+    rows = []
+    for words, target in ((["--help"], 0.5), (["run", "--out", "run", "--overwrite"], 5.0)):
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-m", "olgagents", *words]
+            call = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
+            rows.append({"command": words[0], "seconds": best(call, 3), "target": target})
+    show("Commands", rows)
+    if sys.platform == "linux":
+        # The kernel's own high-water mark: a child's rusage would count its parent's too.
+        script = "import olgagents as o; o.simulate(); print(open('/proc/self/status').read())"
+        status = subprocess.check_output([sys.executable, "-c", script], text=True)
+        peak = int(status.split("VmHWM:")[1].split()[0]) / 1e3
+        print(f"\nPeak memory of a process that runs 500 periods: {peak:.0f} MB (target 500).")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (periods, stages, dynare, scaling, commands)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--skip", nargs="*", default=[], choices=parts)
+    skipped = parser.parse_args().skip
+    warnings.simplefilter("ignore", ModelWarning)
+    for name, part in parts.items():
+        if name not in skipped:
+            part()
+
+
+if __name__ == "__main__":
+    main()
