@@ -113,8 +113,11 @@ def _columns(texts: list[str] | None) -> dict[str, str] | None:
 def _describe_run(run: "Run") -> str:
     from olgagents.registry import model_named
 
-    periods, unit = run.aggregates["period"], model_named(run.model).period
-    return f"A run of {run.model}: {unit}s {periods[0]} to {periods[-1]}."
+    periods, model = run.aggregates["period"], model_named(run.model)
+    lines = [f"A run of {run.model}: {model.period}s {periods[0]} to {periods[-1]}."]
+    if run.moment_rule.method and model.notes:  # they explain a method of the model's own
+        lines += model.notes(run)
+    return "\n".join(lines)
 
 
 def _describe_data(data: "Data") -> list[str]:

@@ -1,8 +1,7 @@
 """Users' time series, and their moments beside a model's."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -16,20 +15,18 @@ from olgagents.files.data_moments import series_moments
 from olgagents.files.tables.grid import Cell, plain_name
 from olgagents.files.tables.layout import Layout, locate_series
 from olgagents.files.tables.numbers import read_numbers
-from olgagents.files.tables.periods import LONGEST_HOLIDAY, read_calendar
+from olgagents.files.tables.periods import read_calendar
 from olgagents.files.tables.source import find_table
 from olgagents.files.text import warn
 from olgagents.registry import model_named
 
 ANNUAL_SMOOTHING = 6.25
-PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "weekly": 52}
+LONGEST_HOLIDAY = 4  # days in a row
 MODEL_FREQUENCIES = {"year": "annual", "quarter": "quarterly"}
 # What FRED, the BEA and statsmodels call GDP.
 GDP_NAMES = frozenset(
     ("gdp", "gdpa", "gdpc1", "gdpc96", "gdpca", "real_gdp", "realgdp", "gross_domestic_product")
 )
-# A value without a logarithm in one of these is a fault in the data, unlike one in net exports.
-POSITIVE_NAMES = ("output", "consumption", "investment", "hours")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,7 +73,7 @@ class Data:
             investment or hours has a value without a logarithm.
         """
         smoothing = self.smoothing if smoothing is None else check_smoothing(smoothing)
-        return series_moments(self.frame, self.output, smoothing, {*POSITIVE_NAMES, self.output})
+        return series_moments(self.frame, self.output, smoothing)
 
     def _facts(self) -> dict[str, object]:
         periods = self.frame["period"]
@@ -128,16 +125,10 @@ def read_data(
         pl.Series("period", calendar.labels), pl.all().gather(pl.Series(calendar.rows))
     )
     frame = _within(frame, start, end, layout.grid.source)
-    periods_a_year = PERIODS_A_YEAR.get(calendar.frequency, 365)
-    if calendar.frequency == "daily":
-        frame = _without_holidays(frame)
-        observed = frame.filter(pl.any_horizontal(pl.exclude("period").is_not_null()))["period"]
-        if all(date.fromisoformat(day).weekday() < 5 for day in observed):
-            periods_a_year = 260
     return Data(
-        frame=frame,
+        frame=_without_holidays(frame) if calendar.frequency == "daily" else frame,
         frequency=calendar.frequency,
-        smoothing=ANNUAL_SMOOTHING * periods_a_year**4,
+        smoothing=ANNUAL_SMOOTHING * calendar.periods_a_year**4,
         source=layout.grid.source,
     )
 
@@ -149,7 +140,7 @@ def _chosen(
         return layout.series
     if not isinstance(columns, Mapping):
         columns = {name: name for name in ([columns] if isinstance(columns, str) else columns)}
-    chosen = {}
+    chosen: dict[str, list[Cell]] = {}
     for ours, theirs in columns.items():
         if plain_name(theirs) not in layout.series:
             raise InputError(
@@ -179,7 +170,7 @@ def _within(frame: pl.DataFrame, start: int | None, end: int | None, source: str
 def _without_holidays(frame: pl.DataFrame) -> pl.DataFrame:
     """Drop short runs of days on which nothing was observed. Longer ones stay, as gaps."""
     empty = pl.all_horizontal(pl.exclude("period").is_null())
-    kept = frame.filter(~empty | (pl.len().over(empty.rle_id()) > LONGEST_HOLIDAY - 3))
+    kept = frame.filter(~empty | (pl.len().over(empty.rle_id()) > LONGEST_HOLIDAY))
     if kept.is_empty():
         return frame
     if dropped := frame.height - kept.height:
@@ -207,26 +198,25 @@ def compare_moments(
         `variable`, `statistic` (a column of `Run.moments`), `model` and `data`.
     """
     data = data if isinstance(data, Data) else read_data(data)
-    period = model_named(run.model).period
+    period, rule = model_named(run.model).period, run.moment_rule
     if MODEL_FREQUENCIES.get(period, data.frequency) != data.frequency:
         raise InputError(
             f"A period of {run.model} is a {period}, but {data.source} is {data.frequency}, so "
             f"their moments cannot be compared. Give {MODEL_FREQUENCIES[period]} data."
         )
-    smoothing = data.smoothing if smoothing is None else smoothing
+    smoothing = data.smoothing if smoothing is None else check_smoothing(smoothing)
     frame = data.frame.rename({data.output: "output"} if data.output else {})
-    shared = [name for name in run.moment_rule.variables if name in frame.columns]
+    shared = [name for name in rule.variables if name in frame.columns]
     if not shared:
         raise InputError(
             f"{data.source} has none of the model's variables "
-            f"({', '.join(run.moment_rule.variables)}). Say which series is which, as in "
+            f"({', '.join(rule.variables)}). Say which series is which, as in "
             f"--column output={frame.columns[1]} (columns= in Python)."
         )
-    picked = replace(data, frame=frame.select("period", *shared))
-    model, observed = (
-        {row["variable"]: row for row in side.moments(smoothing).iter_rows(named=True)}
-        for side in (run, picked)
-    )
+    output = "output" if data.output else None
+    frame = frame.select("period", *dict.fromkeys([*shared, output or shared[0]]))
+    sides = run.moments(smoothing), series_moments(frame, output, smoothing, rule.unlogged)
+    model, observed = (side.rows_by_key("variable", named=True, unique=True) for side in sides)
     rows = [
         (name, statistic, model[name][statistic], observed[name][statistic])
         for name in shared

@@ -1,16 +1,19 @@
 """Moments of observed series, which may start late, have gaps or have no logarithm."""
 
+from collections import defaultdict
 from collections.abc import Container
 
 import numpy as np
 import polars as pl
 
 from olgagents.core.errors import InputError
-from olgagents.core.moments import SHORTEST_SERIES, cycle_moments, hp_cycle
+from olgagents.core.moments import SHORTEST_SERIES, Series, cycle_moments, hp_cycle
 from olgagents.files.text import warn
 
 # A gap near an end costs little to leave out. Which side of any other to keep is the user's say.
 ENOUGH_UNBROKEN = 0.95
+# A value without a logarithm in one of these is a fault in the data, unlike one in net exports.
+MAIN_SERIES = ("consumption", "investment", "hours")
 
 
 class _UnusableError(InputError):
@@ -18,48 +21,59 @@ class _UnusableError(InputError):
 
 
 def series_moments(
-    frame: pl.DataFrame, output: str | None, smoothing: float, required: Container[str | None]
+    frame: pl.DataFrame, output: str | None, smoothing: float, unlogged: Container[str] = ()
 ) -> pl.DataFrame:
-    """Tabulate the series of `frame`. One that is unusable is null, unless it is `required`."""
+    """Tabulate the series of `frame`. One that is unusable is null, unless it is a main one."""
     periods, spans, problems = frame["period"], {}, []
     for column in frame.drop("period"):
         try:
-            spans[column.name] = _usable_span(column, periods)
+            spans[column.name] = _usable_span(column, periods, column.name not in unlogged)
         except _UnusableError as error:
-            if column.name in required:
-                raise InputError(str(error)) from None
+            if column.name in (*MAIN_SERIES, output):
+                remedy = "Correct it, or choose other years (--from, --to) or series (--column)."
+                raise InputError(f"{error} {remedy}") from None
             problems.append(str(error))
     if not spans:
         raise InputError(problems[0])
     for problem in problems:
         warn(f"{problem} Its moments are left empty.")
-    rows = []
+    rows, shortened = [], defaultdict(list)
     for name in frame.columns[1:]:
-        if name not in spans:
-            rows.append(cycle_moments({name: None}))
-            continue
-        span, names = spans[name], [name]
-        if output is not None:
-            shared = range(max(span.start, spans[output].start), min(span.stop, spans[output].stop))
-            if len(shared) >= SHORTEST_SERIES:
-                span, names = shared, [name, output]
-        if len(span) < frame.height:
-            warn(f"The moments of {name} cover {periods[span[0]]} to {periods[span[-1]]} only.")
-        logs = {n: np.log(frame[n].to_numpy()[span.start : span.stop]) for n in names}
-        cycles = {n: hp_cycle(series, smoothing) for n, series in logs.items()}
+        cycles: dict[str, Series | None] = {name: None}
+        if name in spans:
+            span, names = _shared_span(spans, name, output)
+            shortened[span].append(name)
+            for one in names:
+                values = frame[one].to_numpy()[span.start : span.stop]
+                cycles[one] = hp_cycle(values if one in unlogged else np.log(values), smoothing)
         rows.append(cycle_moments(cycles, output or "output").head(1))
+    for span, names in shortened.items():
+        if len(span) < frame.height:
+            covered = f"{periods[span[0]]} to {periods[span[-1]]}"
+            warn(f"The moments of {', '.join(names)} cover {covered} only, for lack of values.")
     return pl.concat(rows)
 
 
-def _usable_span(column: pl.Series, periods: pl.Series) -> range:
-    """Return the rows over which a series can be logged and filtered."""
+def _shared_span(spans: dict[str, range], name: str, output: str | None) -> tuple[range, list[str]]:
+    """Return the rows that a series shares with output, or else its own, and what they cover."""
+    own = spans[name]
+    if output is not None:
+        shared = range(max(own.start, spans[output].start), min(own.stop, spans[output].stop))
+        if len(shared) >= SHORTEST_SERIES:
+            return shared, [name, output]
+        warn(f"{name} has too few periods in common with {output} to be compared with it.")
+    return own, [name]
+
+
+def _usable_span(column: pl.Series, periods: pl.Series, logged: bool) -> range:
+    """Return the rows over which a series can be filtered."""
     observed = column.is_not_null().arg_true().to_numpy().astype(int)
     if len(observed) < SHORTEST_SERIES:
         raise _UnusableError(
             f"{column.name} has {len(observed)} values from {periods[0]} to {periods[-1]}, "
             f"and the filter needs {SHORTEST_SERIES}."
         )
-    if len(bad := (column <= 0).arg_true()):
+    if logged and len(bad := (column <= 0).arg_true()):
         others = f", and zero or negative in {len(bad) - 1} more periods" if len(bad) > 1 else ""
         first = f"{column[bad[0]]:g} in {periods[bad[0]]}"
         raise _UnusableError(f"{column.name} has no logarithm: it is {first}{others}.")

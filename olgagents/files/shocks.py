@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import polars as pl
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
 from olgagents.files.tables.grid import Cell, Grid, plain_name
-from olgagents.files.tables.layout import PERIOD_NAMES
+from olgagents.files.tables.layout import PERIOD_NAMES, SEARCHED_CELLS, Row
 from olgagents.files.tables.numbers import is_number, read_numbers
 from olgagents.files.tables.periods import is_period, read_calendar
 from olgagents.files.tables.source import NoTableError, find_table
@@ -57,35 +58,37 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn]) -> pl.DataFrame:
 def _locate(names: list[str], grid: Grid) -> tuple[Grid, bool]:
     """Return the grid from its header on, with periods running down, and whether it was turned."""
 
-    def known(row: Sequence[Cell]) -> tuple[bool, int]:
+    def known(row: Row) -> int:
+        row = row[:SEARCHED_CELLS]
         found = sum(plain_name(cell.text) in (*names, "period") for cell in row)
-        return found > 0 and not any(is_number(cell.text) for cell in row), found
+        return 0 if _has_numbers(row) else found
 
-    turned = grid.transposed()
-    down, across = max(grid.rows, key=known), max(turned.rows, key=known)
-    if not known(down)[0] and not known(across)[0]:
-        start = next((i for i, r in enumerate(grid.rows) if any(is_number(c.text) for c in r)), 1)
-        row = grid.rows[max(start - 1, 0)]
+    top = next((i for i, row in enumerate(grid.rows) if _has_numbers(row)), 0)
+    turned = replace(grid, rows=grid.rows[top:]).transposed()
+    down, across = (max(side.rows[:SEARCHED_CELLS], key=known) for side in (grid, turned))
+    if not known(down) and not known(across):
+        row = grid.rows[max(top - 1, 0)]
         found = ", ".join(cell.text for cell in row if cell.text)[:80]
         raise NoTableError(
             f"Expected a header that names the shocks ({', '.join(names)}), but "
             f"{grid.line_of(row[0])} has {found!r}."
         )
     if known(across) > known(down):
-        top = next(i for i, cell in enumerate(across) if known([cell])[0])
-        turned = Grid(grid.rows[top:], grid.source, grid.delimiter).transposed()
-        rows = [row for row in turned.rows if any(cell.text for cell in row)]
-        start = rows.index(across[top:])
-        return Grid(rows[start:], grid.source, grid.delimiter), True
+        return replace(grid, rows=turned.rows[turned.rows.index(across) :]), True
     start = grid.rows.index(down)
     for row in grid.rows[:start]:
         if all(is_number(cell.text) for cell in row if cell.text):
             raise InputError(f"There are numbers above the header, on {grid.line_of(row[0])}.")
-    return Grid(grid.rows[start:], grid.source, grid.delimiter), False
+    return replace(grid, rows=grid.rows[start:]), False
 
 
-def _is_remark(row: Sequence[Cell]) -> bool:
-    return bool(_REMARK.match(next(cell.text for cell in row if cell.text)))
+def _has_numbers(row: Row) -> bool:
+    return any(is_number(cell.text) or cell.text.lower() in _TRUTHS for cell in row)
+
+
+def _is_remark(row: Row) -> bool:
+    first = next((cell.text for cell in row if cell.text), "#")
+    return bool(_REMARK.match(first)) and not _has_numbers(row)
 
 
 def _as_flag(cell: Cell) -> Cell:
@@ -93,22 +96,25 @@ def _as_flag(cell: Cell) -> Cell:
 
 
 def _named_cells(
-    grid: Grid, header: Sequence[Cell], body: list[Sequence[Cell]], names: list[str]
+    grid: Grid, header: Row, body: list[Row], names: list[str]
 ) -> dict[str, list[Cell]]:
     cells: dict[str, list[Cell]] = {}
     for index, heading in enumerate(header):
         name, column = plain_name(heading.text), [row[index] for row in body]
         filled = [cell for cell in column if cell.text]
         row_numbers = index == 0 and all(cell.text.isdecimal() for cell in column)
-        if _REMARK.fullmatch(name) or (not name and (row_numbers or not filled)):
+        if not name and (row_numbers or not filled):
             continue
         if not name:
             raise InputError(
                 f"{filled[0].text!r} on {grid.place_of(filled[0])} is under no name. The line has "
                 "more cells than the header, as when a number holds an unquoted comma."
             )
-        name = "period" if name in PERIOD_NAMES else name
+        name = "period" if name in (*PERIOD_NAMES, "t") else name
         if name not in (*names, "period"):
+            if not _has_numbers(column):
+                warn(f"{heading.text!r} in {grid.source} holds no numbers and is left out.")
+                continue
             error = unknown_name("shock column", heading.text, [*names, "period"])
             raise InputError(f"On {grid.line_of(heading)}: {error}")
         if name in cells:
@@ -120,7 +126,7 @@ def _named_cells(
 def _check_periods(grid: Grid, cells: list[Cell]) -> None:
     """Require periods that count from 0, or consecutive years, quarters or dates."""
     if is_period(cells[0].text):
-        rows, rule = read_calendar(grid, cells).rows, "follow one another without a gap"
+        rows, rule = read_calendar(grid, cells).rows, "follow one another without a gap,"
         wrong = (row for row in range(len(cells)) if rows[row] != row)
     else:
         numbers, rule = read_numbers(grid, {"period": cells})["period"], "run 0, 1, 2, …"

@@ -39,7 +39,8 @@ def _delimiter(lines: list[str]) -> str:
     `csv.Sniffer` goes by how regular the lines are, so titles and decimal commas mislead it.
     """
     filled = list(islice((line for line in lines if line.strip()), SAMPLE_LINES))
-    if all(is_number(line.strip()) or not re.search(r"[,;\t|]|\d\s", line) for line in filled):
+    others = [line for line in filled if not is_number(line.strip())]
+    if others and not any(re.search(r"[,;\t|]|\d\s+\S", line) for line in others):
         return ";"  # a single column, whose commas can only be decimal marks
     scores = {delimiter: _values_found(filled, delimiter) for delimiter in DELIMITERS}
     best = max(scores, key=scores.__getitem__)

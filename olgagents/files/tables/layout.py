@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from olgagents.core.errors import InputError
 from olgagents.files.tables.grid import Cell, Grid, plain_name
@@ -13,9 +13,8 @@ from olgagents.files.tables.source import NoTableError
 from olgagents.files.text import warn
 
 PERIOD_NAMES = frozenset(
-    ("period", "date", "observation_date", "year", "quarter", "month", "time", "time_period", "t")
+    ("period", "date", "observation_date", "year", "quarter", "month", "time", "time_period")
 )
-SUMMARY_NAMES = frozenset(("total", "sum", "mean", "average"))
 SEARCHED_CELLS = 300  # along each row and column, in the search for the periods
 
 Row = Sequence[Cell]
@@ -37,7 +36,7 @@ def locate_series(grid: Grid) -> Layout:
     if max(down, across) < 2:
         raise NoTableError(
             f"Found no periods in {grid.source}. Give a column or a row of them, written as "
-            "1954, 1954Q1, 1954-I or dates."
+            "1954, 1954Q1, 1954-I or dates (not a count from 0, or a spreadsheet's day numbers)."
         )
     if min(down, across) >= 4 and not is_period(grid.rows[row][column].text):
         raise InputError(
@@ -51,12 +50,15 @@ def locate_series(grid: Grid) -> Layout:
 def _period_axis(lines: Sequence[Row]) -> tuple[int, int]:
     """Return the most periods that any of `lines` holds, and which line that is."""
     counts = [_period_count(line[:SEARCHED_CELLS]) for line in lines[:SEARCHED_CELLS]]
-    # A series near 2000 can pass for years, so a heading such as "year" goes first.
-    for index, count in enumerate(counts):
-        heading = next((cell.text for cell in lines[index] if cell.text), "")
-        if count >= 2 and plain_name(heading) in PERIOD_NAMES:
-            return max(counts), index
-    return max(counts), counts.index(max(counts))
+    if (best := max(counts)) == 0:
+        return 0, 0
+
+    def merit(index: int) -> tuple[bool, int]:
+        # A series near 2000 can pass for years, and a column of years may stand beside the dates.
+        texts = [cell.text for cell in lines[index][:SEARCHED_CELLS] if cell.text]
+        return plain_name(texts[0]) in PERIOD_NAMES, len(set(filter(is_period, texts)))
+
+    return best, max((i for i, count in enumerate(counts) if 2 * count >= best), key=merit)
 
 
 def _period_count(cells: Row) -> int:
@@ -69,35 +71,62 @@ def _period_count(cells: Row) -> int:
 
 def _layout(grid: Grid, axis: int, across: bool) -> Layout:
     """Read a grid that has been turned, if need be, so that its periods run down column `axis`."""
-    first = next(i for i, row in enumerate(grid.rows) if _starts_table(row, axis))
-    above = grid.rows[:first]
-    periods, axes = _period_cells(grid.rows[first:], above, axis)
-    last = max(i for i, cell in enumerate(periods) if is_period(cell.text))
-    body, below = grid.rows[first : first + last + 1], grid.rows[first + last + 1 :]
+    first, _ = _extent(grid, [row[axis] for row in grid.rows], axis)
+    above, rest = grid.rows[:first], grid.rows[first:]
+    periods, axes = _period_cells(rest, above, axis)
+    _, end = _extent(replace(grid, rows=rest), periods, axis)
+    body, below = rest[:end], rest[end:]
     others = [i for i in range(len(body[0])) if i not in axes]
     numeric = [i for i in others if any(is_number(row[i].text) for row in body)]
     if not numeric:
-        raise NoTableError(f"{grid.source} has periods, but no numbers beside them.")
+        raise _no_numbers(grid)
     header = _header(grid, above, body[0], axis, numeric, across)
     for row in below:
         _check_note(grid, row, axis, numeric)
     columns = {i: [row[i] for row in body] for i in others}
     named = [i for i in numeric if _is_series(grid, header[i], columns[i], i < axis)]
+    _check_widths(grid, header, [cell for i in named for cell in columns[i]], body)
     for i in others:
-        if i not in numeric and header[i].text and (not across or is_period(header[axis].text)):
+        if i not in numeric and header[i].text and not across:
             warn(f"{header[i].text!r} in {grid.source} holds no numbers and is left out.")
-    if short := [cell for i in named for cell in columns[i] if cell.absent and grid.delimiter]:
-        warn(
-            f"There are too few cells on {grid.line_of(min(short, key=lambda c: c.line))}. "
-            "The last ones were taken as missing."
-        )
     names = _names(grid, header, named, across)
-    return Layout(grid, periods[: last + 1], {names[i]: columns[i] for i in named})
+    return Layout(grid, periods[:end], {names[i]: columns[i] for i in named})
 
 
-def _starts_table(row: Row, axis: int) -> bool:
-    """Whether a row has a period, and is not a date that stands alone among the titles."""
-    return is_period(row[axis].text) and (len(row) == 1 or sum(not c.absent for c in row) > 1)
+def _no_numbers(grid: Grid) -> NoTableError:
+    return NoTableError(f"{grid.source} has periods, but no numbers beside them.")
+
+
+def _extent(grid: Grid, periods: list[Cell], axis: int) -> tuple[int, int]:
+    """Return where the periods start and end. A date among the titles or notes is not one."""
+    dated = [is_period(cell.text) for cell in periods]
+    filled = [
+        index
+        for index, row in enumerate(grid.rows)
+        if dated[index] and any(is_number(cell.text) for cell in (*row[axis + 1 :], *row[:axis]))
+    ]
+    if not filled:
+        raise _no_numbers(grid)
+    first, end = filled[0], filled[-1] + 1
+    while first > 0 and dated[first - 1]:
+        first -= 1
+    while end < len(dated) and dated[end]:
+        end += 1
+    return first, end
+
+
+def _check_widths(grid: Grid, header: Row, values: list[Cell], body: Sequence[Row]) -> None:
+    """A line with too few cells may have its values under the wrong names."""
+    if grid.delimiter == " ":
+        for row in body:
+            if [bool(cell.text) for cell in row] != [bool(cell.text) for cell in header]:
+                raise InputError(
+                    f"The cells on {grid.line_of(row[0])} do not match the names one for one. "
+                    "Separate the columns by commas or tabs, not blanks."
+                )
+    if grid.delimiter and (short := [cell for cell in values if cell.absent]):
+        line = grid.line_of(min(short, key=lambda cell: cell.line))
+        warn(f"There are too few cells on {line}. The last ones were taken as missing.")
 
 
 def _period_cells(
@@ -115,11 +144,9 @@ def _period_cells(
         part = re.sub(r"^(\d+)(\.0)?$", rf"{letter or '?'}\1", row[axis + 1].text)
         label = f"{year.removesuffix('.0')} {part}" if part else row[axis].text
         joined.append(row[axis]._replace(text=label))
-    return (
-        (joined, {axis, axis + 1})
-        if rows[0][axis + 1].text and is_period(joined[0].text)
-        else (cells, {axis})
-    )
+    if rows[0][axis + 1].text and is_period(joined[0].text):
+        return joined, {axis, axis + 1}
+    return cells, {axis}
 
 
 def _header(
@@ -130,11 +157,13 @@ def _header(
     def names(row: Row) -> list[str]:
         return [t for i in numeric if not is_missing(t := row[i].text) and not is_number(t)]
 
-    def merit(index: int) -> tuple[bool, bool, int, int]:
+    def merit(index: int) -> tuple[int, ...]:
         row = above[index]
         varied = len(set(names(row))) > 1
         named_axis = plain_name(row[axis].text) in PERIOD_NAMES
-        return named_axis, varied, len(names(row)), -index if across else index
+        # Labels come before codes in a row, and the header after the titles in a column.
+        place = -index if across else index
+        return named_axis, varied, len(names(row)), bool(row[axis].text) and not across, place
 
     candidates = [index for index, row in enumerate(above) if names(row)]
     if not candidates:
@@ -154,8 +183,7 @@ def _check_note(grid: Grid, row: Row, axis: int, numeric: list[int]) -> None:
     if not any(map(is_number, texts)):
         return
     label = row[axis]
-    is_summary = plain_name(label.text) in SUMMARY_NAMES
-    if not is_summary and not re.search(r"[^\W\d]{4}", label.text):
+    if not re.search(r"[^\W\d]{3}", label.text):  # a word, as in a row of totals
         found = repr(label.text) if label.text else "nothing"
         raise InputError(f"Expected a period, but {grid.place_of(label)} has {found}.")
     warn(f"{label.text[:60]!r} on {grid.line_of(label)} is not a period, and is left out.")

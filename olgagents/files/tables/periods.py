@@ -12,7 +12,7 @@ from olgagents.core.errors import InputError
 from olgagents.files.tables.grid import Cell, Grid
 
 MONTHS_APART = {"annual": 12, "semiannual": 6, "quarterly": 3, "monthly": 1}
-LONGEST_HOLIDAY = 7  # days from one daily observation to the next
+PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "weekly": 52}
 _ROMAN = ("i", "ii", "iii", "iv")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -52,6 +52,7 @@ class Calendar:
     """Consecutive periods. `rows[i]` is the table's row for `labels[i]`, or None if it has none."""
 
     frequency: str
+    periods_a_year: int
     labels: tuple[str, ...]
     rows: tuple[int | None, ...]
 
@@ -89,7 +90,7 @@ def read_calendar(grid: Grid, cells: Sequence[Cell]) -> Calendar:
     if not readings:
         raise failures[0]
     # Read the wrong way round, monthly dates are twelve days of January and a long gap.
-    full = [one for one in readings if 2 * len(cells) > len(one.labels) and _is_even(one)]
+    full = [one for one in readings if 2 * len(cells) > len(one.labels)]
     if len(set(full or readings)) > 1:
         cell = next(
             c for c, f in zip(cells, fields, strict=True) if f.get("first") != f.get("second")
@@ -99,10 +100,6 @@ def read_calendar(grid: Grid, cells: Sequence[Cell]) -> Calendar:
             "the month first. Write them as 1954-04-01."
         )
     return (full or readings)[0]
-
-
-def _is_even(calendar: Calendar) -> bool:
-    return calendar.frequency != "daily" or None not in calendar.rows
 
 
 def _checked_fields(grid: Grid, cell: Cell) -> Fields:
@@ -160,6 +157,7 @@ def _day(grid: Grid, cell: Cell, fields: Fields, stated: str | None, day_first: 
 def _calendar(grid: Grid, cells: Sequence[Cell], days: list[date], stated: str | None) -> Calendar:
     order = sorted(range(len(days)), key=days.__getitem__)
     frequency = stated or _frequency(grid, sorted(set(days)))
+    workdays = frequency == "daily" and all(day.weekday() < 5 for day in days)
     labels, rows = [_label(days[order[0]], frequency)], list[int | None](order[:1])
     for earlier, later in pairwise(order):
         label = _label(days[later], frequency)
@@ -171,9 +169,11 @@ def _calendar(grid: Grid, cells: Sequence[Cell], days: list[date], stated: str |
                 f"{cells[earlier].text!r} on {grid.place_of(cells[earlier])}. "
                 f"The data look {frequency}; give each period once."
             )
+        skipped = [day for day in skipped if not workdays or day.weekday() < 5]
         labels += [*(_label(day, frequency) for day in skipped), label]
         rows += [*[None] * len(skipped), later]
-    return Calendar(frequency, tuple(labels), tuple(rows))
+    periods_a_year = PERIODS_A_YEAR.get(frequency, 260 if workdays else 365)
+    return Calendar(frequency, periods_a_year, tuple(labels), tuple(rows))
 
 
 def _frequency(grid: Grid, days: list[date]) -> str:
@@ -195,8 +195,7 @@ def _between(earlier: date, later: date, frequency: str) -> list[date] | None:
     """Return the periods skipped between two dates, or None if the two are out of step."""
     start, end = earlier.toordinal(), later.toordinal()
     if frequency == "daily":
-        skipped = range(start + 1, end) if end - start > LONGEST_HOLIDAY else ()
-        return [date.fromordinal(day) for day in skipped]
+        return [date.fromordinal(day) for day in range(start + 1, end)]
     if frequency == "weekly":
         weeks = round((end - start) / 7)  # a holiday may move an observation by a day or two
         return [date.fromordinal(start + 7 * week) for week in range(1, weeks)] if weeks else None
