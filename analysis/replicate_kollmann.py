@@ -9,7 +9,7 @@ Writes results/kollmann/: cells.csv, cells.md and one figure for each column of 
 import argparse
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import polars as pl
@@ -46,6 +46,7 @@ LONG_PLOSSER_2019 = {
     "II_threshold": "long-plosser-gradual-threshold",
 }
 
+Column = tuple[str, str, str, Scenario]
 Cells = dict[tuple[str, str], float | None]
 
 
@@ -60,7 +61,7 @@ def rbc_columns() -> list[dict[str, Any]]:
     return [*bubbles, {"bubble": False}, {"bubble": False, "subsistence_share": 0.8}]
 
 
-def columns() -> Iterator[tuple[str, str, str, Scenario]]:
+def columns() -> Iterator[Column]:
     """Yield the paper, table, column and scenario of every simulated column."""
     yield "2022", "1", "model", load_scenario("long-plosser")
     tables = {
@@ -113,10 +114,10 @@ def text_figures() -> Iterator[tuple[str, str, str, float]]:
     yield "olg", "newborn_wealth_share_percent", "kappa1", 100 * newborn
 
 
-def simulate_all(runs: dict[str, int]) -> tuple[pl.DataFrame, list[str]]:
+def simulate_all(chosen: Iterable[Column], runs: dict[str, int]) -> tuple[pl.DataFrame, list[str]]:
     """Return our figures by cell, and a line for each run that could not be finished."""
     rows, failures = [("2019", "text", *figure) for figure in text_figures()], []
-    for paper, table, column, scenario in columns():
+    for paper, table, column, scenario in chosen:
         place = f"{paper}, Table {table}, column {column}"
         print(place, file=sys.stderr)
         steady = scenario.steady_state().to_dict()
@@ -127,8 +128,6 @@ def simulate_all(runs: dict[str, int]) -> tuple[pl.DataFrame, list[str]]:
                 failures.append(f"{place}, seed {seed}: {error.outcome} in period {error.period}")
                 continue
             rows += [(paper, table, column, *key, v) for key, v in measure(run, steady).items()]
-        figure = paths(scenario.run(SHOWN_PERIODS), f"Kollmann {place}")
-        figure.savefig(FOLDER / f"{paper}-table-{table}-{column}.png")
     draws = pl.DataFrame(rows, [*KEYS, "value"], orient="row", infer_schema_length=None)
     value = pl.col("value")
     ours = draws.group_by(KEYS).agg(mean=value.mean(), sd=value.std().fill_null(0))
@@ -195,7 +194,11 @@ def main() -> None:
     warnings.simplefilter("ignore", ModelWarning)
     FOLDER.mkdir(parents=True, exist_ok=True)
 
-    ours, failures = simulate_all(runs)
+    for paper, table, column, scenario in columns():
+        title = f"Kollmann ({paper}), Table {table}, column {column}"
+        figure = paths(scenario.run(SHOWN_PERIODS), title)
+        figure.savefig(FOLDER / f"{paper}-table-{table}-{column}.png")
+    ours, failures = simulate_all(columns(), runs)
     cells = judge(ours)
     cells.write_csv(FOLDER / "cells.csv")
     (FOLDER / "cells.md").write_text(cell_page(cells, runs), encoding="utf-8")

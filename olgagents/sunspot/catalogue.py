@@ -75,7 +75,7 @@ MODELS = (
         blanchard.start,
         blanchard.steady_state,
         ("price",),
-        {"blanchard": Preset("The price doubles in a boom and falls to a floor in a bust.")},
+        {"blanchard": Preset("Booms lift the price ever faster; a bust drops it to a floor.")},
         no_response="its fundamental price is 0, so a deviation in percent has no meaning. "
         "To trace a boom, run it with --shocks.",
     ),
