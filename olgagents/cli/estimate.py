@@ -73,7 +73,7 @@ def estimate(
     from olgagents.core.folder import check_destination
     from olgagents.ensembles import estimate_plan as plan
     from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.estimate_result import MANIFEST
+    from olgagents.ensembles.estimate_folder import MANIFEST
     from olgagents.ensembles.estimation import climb, load_estimate
 
     Engine(workers)  # refuses a bad count before the search, not after it
@@ -154,7 +154,7 @@ def _sample(
 ) -> "Estimate":
     from contextlib import ExitStack
 
-    from olgagents.ensembles.estimate_result import MANIFEST
+    from olgagents.ensembles.estimate_folder import MANIFEST
 
     with ExitStack() as stack:
         bars: list[Callable[[int], None]] = []

@@ -51,6 +51,9 @@ class Sampling:
         """The length of a finished chain."""
         return self.warmup + self.draws if self.draws else 0
 
+    def is_met_by(self, draws: pl.DataFrame) -> bool:
+        return draws.height >= self.chains * self.length
+
 
 def estimable(scenario: Scenario) -> StockBubbleParameters:
     if not isinstance(scenario.parameters, StockBubbleParameters):

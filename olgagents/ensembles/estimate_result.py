@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -18,12 +17,12 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.display import html_table, text_table
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.folder import Writer, check_destination, write_folder
+from olgagents.core.folder import Writer, check_destination
 from olgagents.core.run import write_frame
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
-from olgagents.core.version import __version__
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.estimate_chains import lengthen
+from olgagents.ensembles.estimate_folder import MANIFEST, Record, write_estimate
 from olgagents.ensembles.estimate_plan import Sampling, estimable
 from olgagents.files.runs import CHECKPOINT_SECONDS
 from olgagents.files.scenarios import scenario_text
@@ -38,8 +37,6 @@ from olgagents.linear.stock_bubble import inference
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
-MANIFEST = "estimate.json"
 BAND_DRAWS = 300
 MAX_BAND_PERIODS = 1000
 LOCAL_MODE = (
@@ -57,6 +54,7 @@ class Estimate:
     _mode: Mode
     _sampling: Sampling
     _chains: pl.DataFrame
+    _responses: dict[tuple[str, int], pl.DataFrame] = field(default_factory=dict, init=False)
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -106,7 +104,7 @@ class Estimate:
     @property
     def finished(self) -> bool:
         """Whether every draw that was asked for has been made."""
-        return self._chains.height >= self._sampling.chains * self._sampling.length
+        return self._sampling.is_met_by(self._chains)
 
     @property
     def converged(self) -> bool:
@@ -191,10 +189,17 @@ class Estimate:
         come from 300 evenly spaced draws, and are null if there are none.
         """
         periods = whole_number("periods", periods, 1, MAX_BAND_PERIODS)
-        return self._bands(lambda at: at.impulse_response(shock, periods), "period", "variable")
+        if (shock, periods) not in self._responses:
+            respond = partial(Scenario.impulse_response, shock=shock, periods=periods)
+            self._responses[shock, periods] = self._bands(respond, "period", "variable")
+        return self._responses[shock, periods]
 
     def variance_shares(self) -> pl.DataFrame:
         """Return each shock's share of HP-filtered variance, with bands as in `responses`."""
+        return self._variance_shares
+
+    @cached_property
+    def _variance_shares(self) -> pl.DataFrame:
         return self._bands(variance_decomposition, "variable", "shock")
 
     @cached_property
@@ -256,7 +261,6 @@ class Estimate:
             warnings.warn(message, ModelWarning, stacklevel=2)
         return result
 
-    @cached_property
     def _tables(self) -> dict[str, pl.DataFrame]:
         shocks = self.shocks()
         responses = [
@@ -286,38 +290,17 @@ class Estimate:
         check_destination(Path(folder), MANIFEST, overwrite)
         files: dict[str, Writer] = {
             f"{name}.csv": partial(write_frame, table.write_csv)
-            for name, table in self._tables.items()
+            for name, table in self._tables().items()
         }
         files |= {f"{name}.png": figure.savefig for name, figure in (figures or {}).items()}
         return self._write(Path(folder), files)
 
     def _write(self, folder: Path, results: Mapping[str, Writer]) -> Path:
         text = scenario_text(self.scenario)
-        files: dict[str, Writer] = {
-            "draws.parquet": partial(write_frame, self._chains.sort("chain", "draw").write_parquet),
-            "observables.parquet": partial(write_frame, self.observables.write_parquet),
-            "scenario.toml": lambda path: path.write_text(text, encoding="utf-8"),
-        }
-        write_folder(folder, MANIFEST, self._header(), files | dict(results), overwrite=True)
+        files = {"scenario.toml": lambda path: path.write_text(text, encoding="utf-8"), **results}
+        parts = (self._template, self._posterior, self._mode, self._sampling, self._chains)
+        write_estimate(folder, Record(*parts), files)
         return folder
-
-    def _header(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "package_version": __version__,
-            "name": self._template.name,
-            "model": self._template.model.name,
-            "status": "complete" if self.finished else "checkpoint",
-            "sampling": asdict(self._sampling),
-            "start": self._posterior.parameters.model_dump(mode="json"),
-            "priors": {  # JSON has no infinity
-                name: asdict(prior) | {"sd": None if prior.sd == math.inf else prior.sd}
-                for name, prior in self.priors.items()
-            },
-            "mode": {
-                name: np.asarray(part).tolist() for name, part in self._mode._asdict().items()
-            },
-        }
 
     def _facts(self) -> dict[str, object]:
         quarters, sampling = self.observables["quarter"], self._sampling

@@ -1,19 +1,17 @@
 """Estimate the stock-bubble model on quarterly data, and open a saved estimate."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import polars as pl
 from threadpoolctl import threadpool_limits
 
-from olgagents.core.errors import InputError, import_extra
-from olgagents.core.folder import check_destination, read_manifest, verified_file
+from olgagents.core.errors import import_extra
+from olgagents.core.folder import check_destination
 from olgagents.core.scenario import Scenario
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.estimate_chains import no_draws
+from olgagents.ensembles.estimate_folder import MANIFEST, read_estimate
 from olgagents.ensembles.estimate_plan import (
     DEFAULT_CHAINS,
     DEFAULT_DRAWS,
@@ -21,12 +19,10 @@ from olgagents.ensembles.estimate_plan import (
     Sampling,
     build_posterior,
 )
-from olgagents.ensembles.estimate_result import FORMAT_VERSION, MANIFEST, Estimate
+from olgagents.ensembles.estimate_result import Estimate
 from olgagents.files.scenarios import ScenarioLike, load_scenario
-from olgagents.linear.bayes.mode import Mode, find_mode
+from olgagents.linear.bayes.mode import find_mode
 from olgagents.linear.bayes.posterior import Posterior
-from olgagents.linear.bayes.priors import Prior
-from olgagents.registry import model_named
 
 
 def estimate(
@@ -120,36 +116,4 @@ def load_estimate(folder: str | Path) -> Estimate:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    folder = Path(folder)
-    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
-
-    def frame(name: str) -> pl.DataFrame:
-        return pl.read_parquet(verified_file(folder, header, name).read_bytes())
-
-    try:
-        chains, observables = frame("draws.parquet"), frame("observables.parquet")
-        model, sampling = model_named(header["model"]), Sampling.checked(**header["sampling"])
-        parameters = model.parameters(**header["start"])
-        priors = {
-            name: Prior(**prior | {"sd": math.inf if prior["sd"] is None else prior["sd"]})
-            for name, prior in header["priors"].items()
-        }
-        stored, size = header["mode"], len(priors)
-        mode = Mode(
-            values=np.array(stored["values"], dtype=float).reshape(size),
-            last_gain=float(stored["last_gain"]),
-            centre=np.array(stored["centre"], dtype=float).reshape(size),
-            covariance=np.array(stored["covariance"], dtype=float).reshape(size, size),
-        )
-        template = Scenario(
-            name=str(header["name"]), model=model, parameters=parameters, seed=sampling.seed
-        )
-    except InputError:
-        raise
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"{folder} is damaged: {MANIFEST} is incomplete ({error}).") from error
-    posterior = Posterior(parameters, priors, observables)
-    fits = chains.is_empty() or chains["chain"].n_unique() == sampling.chains
-    if chains.columns != no_draws(posterior).columns or not fits:
-        raise InputError(f"{folder} is damaged: {MANIFEST} does not describe draws.parquet.")
-    return Estimate(template, posterior, mode, sampling, chains)
+    return Estimate(*read_estimate(Path(folder)))

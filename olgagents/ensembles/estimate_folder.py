@@ -1,0 +1,100 @@
+"""An estimation on disk: all that is needed to report on it or to continue it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.errors import InputError
+from olgagents.core.folder import Writer, read_manifest, verified_file, write_folder
+from olgagents.core.run import write_frame
+from olgagents.core.scenario import Scenario
+from olgagents.core.version import __version__
+from olgagents.ensembles.estimate_chains import no_draws
+from olgagents.ensembles.estimate_plan import Sampling, estimable
+from olgagents.linear.bayes.mode import Mode
+from olgagents.linear.bayes.posterior import Posterior
+from olgagents.linear.bayes.priors import Prior
+from olgagents.registry import model_named
+
+FORMAT_VERSION = 1
+MANIFEST = "estimate.json"
+
+
+class Record(NamedTuple):
+    """`template` gives the model and a name. `chains` has every draw, the warm-up included."""
+
+    template: Scenario
+    posterior: Posterior
+    mode: Mode
+    sampling: Sampling
+    chains: pl.DataFrame
+
+
+def write_estimate(folder: Path, record: Record, results: Mapping[str, Writer]) -> None:
+    """Write the record and `results`, in place of any estimate that the folder holds."""
+    template, posterior, mode, sampling, chains = record
+    header = {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "name": template.name,
+        "model": template.model.name,
+        "status": "complete" if sampling.is_met_by(chains) else "checkpoint",
+        "sampling": asdict(sampling),
+        "start": posterior.parameters.model_dump(mode="json"),
+        "priors": {  # JSON has no infinity
+            name: asdict(prior) | {"sd": None if prior.sd == math.inf else prior.sd}
+            for name, prior in posterior.priors.items()
+        },
+        "mode": {name: np.asarray(part).tolist() for name, part in mode._asdict().items()},
+    }
+    files: dict[str, Writer] = {
+        "draws.parquet": partial(write_frame, chains.sort("chain", "draw").write_parquet),
+        "observables.parquet": partial(write_frame, posterior.observables.write_parquet),
+    }
+    write_folder(folder, MANIFEST, header, files | dict(results), overwrite=True)
+
+
+def read_estimate(folder: Path) -> Record:
+    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
+    try:
+        chains, observables = (
+            pl.read_parquet(verified_file(folder, header, name).read_bytes())
+            for name in ("draws.parquet", "observables.parquet")
+        )
+        record = _record(header, chains, observables)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        if isinstance(error, InputError) and str(error).startswith(str(folder)):
+            raise
+        raise InputError(f"{folder} is damaged: cannot use {MANIFEST} ({error}).") from error
+    fits = chains.is_empty() or chains["chain"].n_unique() == record.sampling.chains
+    if chains.columns != no_draws(record.posterior).columns or not fits:
+        raise InputError(f"{folder} is damaged: {MANIFEST} does not describe draws.parquet.")
+    return record
+
+
+def _record(header: Mapping[str, Any], chains: pl.DataFrame, observables: pl.DataFrame) -> Record:
+    model, sampling = model_named(header["model"]), Sampling.checked(**header["sampling"])
+    parameters = model.parameters(**header["start"])
+    template = Scenario(
+        name=str(header["name"]), model=model, parameters=parameters, seed=sampling.seed
+    )
+    priors = {
+        name: Prior(**prior | {"sd": math.inf if prior["sd"] is None else prior["sd"]})
+        for name, prior in header["priors"].items()
+    }
+    stored, size = header["mode"], len(priors)
+    mode = Mode(
+        values=np.array(stored["values"], dtype=float).reshape(size),
+        last_gain=float(stored["last_gain"]),
+        centre=np.array(stored["centre"], dtype=float).reshape(size),
+        covariance=np.array(stored["covariance"], dtype=float).reshape(size, size),
+    )
+    return Record(
+        template, Posterior(estimable(template), priors, observables), mode, sampling, chains
+    )
