@@ -1,5 +1,6 @@
 """The page: SolaraViz gives the controls and the form, and the rest shows the economy."""
 
+from functools import partial
 from pathlib import Path
 
 import solara
@@ -48,9 +49,10 @@ def Economy(session: Session) -> None:
     with solara.Div(classes=["economy"]):
         with solara.Div(classes=["headline"]):
             Readings(run)
-            stopped = not session.running
-            solara.Button("Force a boom", lambda: force(True), disabled=stopped, outlined=True)
-            solara.Button("Force a burst", lambda: force(False), disabled=stopped, outlined=True)
+            with solara.Row():
+                for text, optimistic in (("Force a boom", True), ("Force a burst", False)):
+                    click = partial(force, optimistic)
+                    solara.Button(text, click, disabled=not session.running, outlined=True)
         with solara.Div(classes=["messages"]):
             if session.problem:
                 solara.Error(f"{session.problem} Change the form and press Reset.", dense=True)
