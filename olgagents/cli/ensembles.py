@@ -77,7 +77,10 @@ def sweep(
         check_statistic(name)
     folder = out or _default_folder(design)
     result = _carry_out(design, Engine(workers, scheduler), folder, overwrite)
-    names = chosen_statistics(result, show)
+    try:
+        names = chosen_statistics(result, show)
+    except InputError as error:
+        raise InputError(f"{error} The runs are saved: repeat with --out {folder}.") from None
     if not no_figures:
         from olgagents.plots.sweeps import sweep as draw
 

@@ -178,8 +178,11 @@ class Search:
     def explain_misses(self, fit: Fit, missed: list[str]) -> list[str]:
         """Say what is out of reach. Where trials are cheap, try each missed target alone."""
         nearest = "This is the nearest fit that the search found."
+        if self.gauge.design is not None:
+            nearest += " Simulated moments can be rugged, so another start may do better."
         if self.gauge.design is not None or len(self.wanted) == 1:
-            return [f"Out of reach within these bounds: {', '.join(missed)}. {nearest}"]
+            company = "together with the other targets" if len(self.wanted) > 1 else "within bounds"
+            return [f"Out of reach {company}: {', '.join(missed)}. {nearest}"]
         notes, conflicting = [], []
         for name in missed:
             point = self.aim_at_one(list(self.wanted).index(name), fit.point)
@@ -189,7 +192,7 @@ class Search:
                 conflicting.append(name)
             else:
                 notes.append(
-                    f"Out of reach within these bounds, even alone: {name}. The nearest value "
+                    f"Out of reach within bounds, even alone: {name}. The nearest value "
                     f"found is {reading.values[name]:.6g}."
                 )
         if conflicting:

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -26,7 +25,7 @@ def map_on_cluster(
     distributed = import_extra("distributed", "cluster")
     with _connect(distributed, address) as client:
         try:
-            yield from _feed(distributed, client, function, iter(jobs))
+            yield from _feed(client, function, iter(jobs))
         except distributed.KilledWorker as error:
             raise OlgagentsError(
                 "One job ended several of the cluster's workers, perhaps for lack of memory."
@@ -45,9 +44,7 @@ def _connect(distributed: Any, address: str) -> Any:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}. {hint}") from error
 
 
-def _feed(
-    distributed: Any, client: Any, function: Callable[[int], Result], jobs: Iterator[int]
-) -> Iterator[Result]:
+def _feed(client: Any, function: Callable[[int], Result], jobs: Iterator[int]) -> Iterator[Result]:
     """Keep a few batches in flight for each worker, so that memory does not grow with the jobs."""
     pending: set[Any] = set()
     size, staffed = 1, time.monotonic()
@@ -65,9 +62,7 @@ def _feed(
             pending.add(client.submit(_run_batch, __version__, function, batch, pure=False))
         if not pending:
             return
-        with suppress(TimeoutError):
-            distributed.wait(list(pending), POLL_SECONDS, return_when="FIRST_COMPLETED")
-        for future in [future for future in pending if future.done()]:
+        for future in _finished(pending):
             try:
                 results, seconds = _collect(future)
             except TimeoutError:  # its worker died holding the result, so it is being done again
@@ -75,6 +70,14 @@ def _feed(
             pending.remove(future)
             size = max(1, min(2 * size, int(BATCH_SECONDS * len(results) / max(seconds, 1e-6))))
             yield from results
+
+
+def _finished(futures: set[Any]) -> list[Any]:
+    """Wait a little for some futures. Dask's own `wait` needs the user's default client."""
+    deadline = time.monotonic() + POLL_SECONDS
+    while not (done := [f for f in futures if f.done()]) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return done
 
 
 def _collect(future: Any) -> tuple[list[Any], float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,23 +12,26 @@ from scipy.stats import qmc
 Vector = NDArray[np.float64]
 Misses = Callable[[Vector], Vector]  # NaN where the model has no equilibrium
 
-SCATTERED_POINTS = 64
+SCATTERED_POINTS = 64  # tried in looking for any point with a value
+SCREENED_POINTS = 16  # tried in looking for a better valley
+AGREEING_STARTS = 3  # that end at the same best fit, after which no other is tried
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How finely to search. `step` is that of the differences, as a share of each range."""
+    """How hard to search. The defaults suit a function that is smooth and cheap."""
 
-    step: float
-    precision: float
-    iterations: int
-    starts: int
-    derivative_error: float  # of a central difference, relative to its size
+    step: float = 1e-5  # of the differences, as a share of each range
+    derivative_error: float = 1e-6  # of a central difference, relative to its size
+    precision: float = 1e-7
+    iterations: int = 50
+    restarts: int = 4
+    thrifty: bool = False  # restart only from a point that already beats the best fit
 
 
-SMOOTH = Effort(step=1e-5, precision=1e-12, iterations=100, starts=8, derivative_error=1e-6)
+SMOOTH = Effort()
 # A simulated moment is a staircase in the chance of an event, so differences must span stairs.
-SIMULATED = Effort(step=0.02, precision=1e-4, iterations=30, starts=1, derivative_error=2e-3)
+SIMULATED = Effort(step=0.02, derivative_error=2e-3, precision=1e-4, iterations=30, thrifty=True)
 
 
 @dataclass(frozen=True)
@@ -44,15 +48,21 @@ def starting_points(first: Vector) -> Iterator[Vector]:
 
 
 def best_fit(misses: Misses, first: Vector, effort: Effort, good: Callable[[Vector], bool]) -> Fit:
-    """Descend from `first`, which must have a value, and from other points until one is `good`."""
-    fits = []
-    for start in starting_points(first):
-        if np.isfinite(misses(start)).all():
-            fits.append(_descend(misses, start, effort))
-            if good(fits[-1].point):
-                return fits[-1]
-            if len(fits) == effort.starts:
-                break
+    """Descend from `first`, which must have a value. Unless that is `good`, look elsewhere too."""
+    fits = [_descend(misses, first, effort)]
+    if good(fits[0].point):
+        return fits[0]
+    scattered = islice(starting_points(first), 1, 1 + SCREENED_POINTS)
+    screened = [(float(np.square(misses(point)).sum() / 2), point) for point in scattered]
+    ranked = sorted((pair for pair in screened if np.isfinite(pair[0])), key=lambda pair: pair[0])
+    for cost, start in ranked[: effort.restarts]:
+        lowest = min(fit.cost for fit in fits)
+        confirmed = sum(fit.cost <= 1.001 * lowest for fit in fits) == AGREEING_STARTS
+        if confirmed or (effort.thrifty and cost >= lowest):
+            break
+        fits.append(_descend(misses, start, effort))
+        if good(fits[-1].point):
+            return fits[-1]
     return min(fits, key=lambda fit: fit.cost)
 
 
@@ -66,7 +76,7 @@ def _descend(misses: Misses, start: Vector, effort: Effort) -> Fit:
             lambda shifted: slopes(misses, shifted - 1, effort.step),
             bounds=(1, 2),
             ftol=effort.precision,
-            xtol=effort.precision / 100,
+            xtol=effort.precision / 1000,
             gtol=1e-15,
             max_nfev=effort.iterations,
         )

@@ -117,9 +117,11 @@ def carry_out(
     if not result.complete:
         with closing(_missing_runs(result, design, engine, folder, progress)) as records:
             result = collect(design, records, result.runs)
+        if (result.runs["outcome"] == INVALID).all():
+            raise InputError(result.runs["reason"][0])
         if folder is not None:
             result.save(folder, overwrite=True)
-    _judge(result.runs)
+    _warn_about(result.runs)
     return result
 
 
@@ -146,21 +148,19 @@ def _missing_runs(
         stack.enter_context(closing(records))
         append = None
         for done, record in enumerate(records, so_far.runs.height + 1):
-            if folder is not None:
-                # The folder waits for a first result, so that a bad engine costs no earlier sweep.
-                if append is None:
-                    so_far.save(folder, overwrite=True)
-                    append = stack.enter_context(appending(folder / JOURNAL))
+            # The folder waits for a first real result, so bad input costs no earlier sweep.
+            if folder is not None and append is None and record["outcome"] != INVALID:
+                so_far.save(folder, overwrite=True)
+                append = stack.enter_context(appending(folder / JOURNAL))
+            if append is not None:
                 append(record)
             if progress is not None:
                 progress(done, design.size)
             yield record
 
 
-def _judge(runs: pl.DataFrame) -> None:
+def _warn_about(runs: pl.DataFrame) -> None:
     """Say once what the workers could not: which runs failed, and which warned."""
-    if (runs["outcome"] == INVALID).all():
-        raise InputError(runs["reason"][0])
     texts = []
     if failed := (runs["outcome"] != FINISHED).sum():
         texts.append(f"{failed:,} of {runs.height:,} runs did not finish; each has its reason.")
