@@ -9,8 +9,9 @@ import polars as pl
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.closed_form import Trade, dellas
-from olgagents.sunspot.long_plosser import steady_values, underflow
+from olgagents.sunspot.long_plosser import underflow
 from olgagents.sunspot.parameters import DellasParameters
+from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 _HOME = ("tfp", "output", "consumption", "investment", "hours", "capital", "log_consumption")
@@ -19,7 +20,7 @@ COLUMNS = ("boom", "investment_share", "euler_residual", "real_exchange_rate", *
 
 
 def steady_state(p: DellasParameters) -> SteadyState:
-    values = steady_values(p.capital_share, p.capital_share * p.discount_factor, p.steady_hours)
+    values = steady_production(p.capital_share, p.discount_factor, hours=p.steady_hours)
     trade = {"net_exports_to_output": 0.0, "real_exchange_rate": 1.0}
     return SteadyState({**values, "hours": p.steady_hours, "tfp": 1.0, **trade})
 
@@ -36,9 +37,7 @@ def start(p: DellasParameters, request: Request) -> Engine:
         p.tfp_spillover,
         *p.tfp_impacts,
     )
-    log_capital = math.log(p.steady_hours) + math.log(p.capital_share * p.discount_factor) / (
-        1 - p.capital_share
-    )
+    log_capital = math.log(steady_state(p).capital)
     state = np.array([log_capital, log_capital, 0.0, 0.0, 0.0])
     return Engine(COLUMNS, partial(dellas, trade, state), _finish, underflow)
 

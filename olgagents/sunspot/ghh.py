@@ -11,13 +11,14 @@ from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.closed_form import Gap, capital_gap
 from olgagents.sunspot.kernels.one_asset import COLUMNS, OneAsset, one_asset
 from olgagents.sunspot.parameters import CapitalGapParameters, GHHParameters
-from olgagents.sunspot.rbc import steady_production
+from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 
 def steady_state(p: GHHParameters) -> SteadyState:
-    values = steady_production(p, hours=1.0)
-    return SteadyState({**values, "work_disutility": (1 - p.capital_share) * values["output"]})
+    values = steady_production(p.capital_share, p.discount_factor, p.depreciation)
+    disutility = (1 - p.capital_share) * values["output"]
+    return SteadyState({**values, "hours": 1.0, "work_disutility": disutility})
 
 
 def _elasticities(p: GHHParameters) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.closed_form import GRADUAL, RATIO, SHARP, Saving, long_plosser
 from olgagents.sunspot.parameters import LongPlosser2019Parameters, LongPlosserParameters
+from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 COLUMNS = (
@@ -27,42 +28,26 @@ COLUMNS = (
 )
 
 
-def steady_values(capital_share: float, saving: float, hours: float = 1.0) -> dict[str, float]:
-    """Return the steady state in which the share `saving` of output is invested."""
-    capital = hours * saving ** (1 / (1 - capital_share))
-    output = capital / saving
-    return {
-        "output": output,
-        "consumption": output - capital,
-        "investment": capital,
-        "capital": capital,
-        "investment_share": saving,
-    }
-
-
 def steady_state(p: LongPlosserParameters | LongPlosser2019Parameters) -> SteadyState:
-    return SteadyState(steady_values(p.capital_share, p.capital_share * p.discount_factor))
+    return SteadyState(steady_production(p.capital_share, p.discount_factor))
 
 
 def start_2022(p: LongPlosserParameters, request: Request) -> Engine:
     saving = np.array([p.capital_share * p.discount_factor])
     rule = Saving(p.capital_share, p.bust_probability, RATIO, p.floor, 0.0, math.inf)
-    advance = _bind(rule, saving, 1 / (1 - saving), saving[0], p.floor)
+    advance = _bind(rule, saving, 1 / (1 - saving), steady_state(p).capital, p.floor)
     return Engine(COLUMNS, advance, lambda frame: frame.drop("bust_is_certain"), underflow)
 
 
 def start_2019(p: LongPlosser2019Parameters, request: Request) -> Engine:
     saving = np.array([p.capital_share * p.discount_factor])
-    return engine_2019(p, saving, 1 / (1 - saving), saving[0])
+    return engine_2019(p, saving, 1 / (1 - saving), steady_state(p).capital)
 
 
 def engine_2019(
-    p: LongPlosser2019Parameters, saving: Array, normal: Array, past_saving: float
+    p: LongPlosser2019Parameters, saving: Array, normal: Array, capital: float
 ) -> Engine:
-    """`saving` is α times the discount factor and `normal` the no-bubble Y/C, both by period.
-
-    Capital starts at the steady state of `past_saving`.
-    """
+    """`saving` is α times the discount factor and `normal` the no-bubble Y/C, both by period."""
     if p.floor * normal[0] >= 1:
         raise InputError(
             f"bubble_floor must be below {1 / normal[0]:.4g}, consumption's share of output "
@@ -77,14 +62,13 @@ def engine_2019(
         threshold=p.limit(p.threshold),
     )
     gap = p.floor * normal[0] ** 2 / (1 - p.floor * normal[0])
-    return Engine(COLUMNS, _bind(rule, saving, normal, past_saving, gap), concerns=underflow)
+    return Engine(COLUMNS, _bind(rule, saving, normal, capital, gap), concerns=underflow)
 
 
 def _bind(
-    rule: Saving, saving: Array, normal: Array, past_saving: float, gap: float
+    rule: Saving, saving: Array, normal: Array, capital: float, gap: float
 ) -> partial[tuple[int, int]]:
-    log_capital = math.log(past_saving) / (1 - rule.capital_share)
-    state = np.array([log_capital, math.log(gap) if gap else -math.inf, 0.0, 0.0])
+    state = np.array([math.log(capital), math.log(gap) if gap else -math.inf, 0.0, 0.0])
     return partial(long_plosser, rule, saving, normal, state)
 
 

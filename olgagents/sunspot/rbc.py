@@ -11,11 +11,11 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import NoSteadyStateError
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.rbc import Motion, Technology, rbc
-from olgagents.sunspot.parameters import GHHParameters, RBCParameters, TwoCountryParameters
+from olgagents.sunspot.parameters import RBCParameters, TwoCountryParameters
+from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 if TYPE_CHECKING:
@@ -29,33 +29,13 @@ _COUNTRY = (
 DOWNWARD_SHARE = 0.02
 
 
-def steady_production(p: RBCParameters | GHHParameters, hours: float) -> dict[str, float]:
-    """Return the steady state of any economy with Y = K^α·L^(1−α) and depreciation δ."""
-    capital_to_output = p.capital_share / (1 / p.discount_factor - 1 + p.depreciation)
-    log_capital = math.log(hours) + math.log(capital_to_output) / (1 - p.capital_share)
-    if abs(log_capital) > 200:
-        raise NoSteadyStateError(
-            f"Steady capital is exp({log_capital:.0f}), beyond what can be computed. "
-            "Try a smaller capital_share."
-        )
-    capital = math.exp(log_capital)
-    output, investment = capital / capital_to_output, p.depreciation * capital
-    return {
-        "output": output,
-        "consumption": output - investment,
-        "investment": investment,
-        "hours": hours,
-        "capital": capital,
-        "investment_share": investment / output,
-    }
-
-
 def steady_state(p: RBCParameters) -> SteadyState:
-    values = steady_production(p, p.steady_hours)
+    values = steady_production(p.capital_share, p.discount_factor, p.depreciation, p.steady_hours)
     subsistence = p.subsistence_share * values["consumption"]
     wage = (1 - p.capital_share) * values["output"] / p.steady_hours
     weight = wage * (1 - p.steady_hours) / (values["consumption"] - subsistence)
-    values |= {"tfp": 1.0, "wage": wage, "subsistence": subsistence, "leisure_weight": weight}
+    values |= {"hours": p.steady_hours, "tfp": 1.0, "wage": wage}
+    values |= {"subsistence": subsistence, "leisure_weight": weight}
     if isinstance(p, TwoCountryParameters):
         values |= {"net_exports_to_output": 0.0, "real_exchange_rate": 1.0}
     return SteadyState(values)

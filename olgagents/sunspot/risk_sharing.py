@@ -17,8 +17,9 @@ from olgagents.core.errors import InputError, NoSteadyStateError
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.closed_form import age_cohorts
-from olgagents.sunspot.long_plosser import engine_2019, steady_values
+from olgagents.sunspot.long_plosser import engine_2019
 from olgagents.sunspot.parameters import RiskSharingParameters
+from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 MAX_COHORT_ROWS = 10_000_000
@@ -60,7 +61,7 @@ class CohortSteadyState(SteadyState):
     def __init__(self, p: RiskSharingParameters) -> None:
         shares = steady_shares(p.cohorts, p.newborn_share)
         saving = _steady_saving(p, shares)
-        values = steady_values(p.capital_share, saving)
+        values = steady_production(p.capital_share, saving / p.capital_share)
         cohorts = _table(p, shares[None], np.array([values["consumption"]])).drop("period")
         values["aggregate_discount_factor"] = saving / p.capital_share
         for name, row in (("newborn", 0), ("oldest", -1)):
@@ -128,7 +129,8 @@ def start(p: RiskSharingParameters, request: Request) -> Engine:
     if p.initial_newborn_share is not None:
         initial = steady_shares(p.cohorts, p.initial_newborn_share)
         saving, normal = _transition(p, initial, final, request.periods)
-    engine = engine_2019(p, saving, normal, _steady_saving(p, initial))
+    past = steady_production(p.capital_share, _steady_saving(p, initial) / p.capital_share)
+    engine = engine_2019(p, saving, normal, past["capital"])
     if not request.record_agents:
         return engine
     return replace(engine, cohorts=partial(_cohort_history, p, initial, final[0]))

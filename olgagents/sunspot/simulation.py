@@ -44,8 +44,8 @@ _FAILURES: dict[int, tuple[type[EquilibriumError], str]] = {
     UNSOLVED: (
         ConvergenceError,
         "Newton's method found no boom that clears the goods market and satisfies the Euler "
-        "equation to 1e-13. In a long boom, the error of the no-bubble rule can drive a country's "
-        f"capital towards zero. {_SHORTER_BOOMS}",
+        "equation to 1e-13. Booms magnify the error of the no-bubble rule, which can drive a "
+        f"country's capital towards zero. {_SHORTER_BOOMS}",
     ),
     IMPRECISE: (
         BubbleOutgrewError,
