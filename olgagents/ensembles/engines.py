@@ -1,9 +1,14 @@
 """Call a function on many numbered jobs: in this process, on local workers, or on a cluster."""
 
+import multiprocessing
+import os
+import signal
 import threading
+import time
 import warnings
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import TypeVar
@@ -68,7 +73,8 @@ def _map_on_processes(
 ) -> Generator[Result, None, None]:
     # loky starts fresh interpreters. A fork after polars has run can hang.
     pool = joblib.Parallel(workers, backend="loky", return_as="generator_unordered")
-    results = pool(joblib.delayed(function)(job) for job in jobs)
+    with _deaf_to_ctrl_c():
+        results = pool(joblib.delayed(_in_worker)(function, job) for job in jobs)
     try:
         for result in results:  # noqa: UP028  `yield from` would close it before the filter is set
             yield result
@@ -79,3 +85,35 @@ def _map_on_processes(
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib remarks on the jobs it cancels
             results.close()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers started in here ignore Ctrl-C, and leave it to this process to stop them quietly."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _in_worker(function: Callable[[int], Result], job: int) -> Result:
+    if multiprocessing.parent_process() is not None:  # joblib may decide to use this process
+        _exit_with_parent()
+    return function(job)
+
+
+@cache
+def _exit_with_parent() -> None:
+    """A process that is killed cannot stop its workers, so each keeps watch for itself."""
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()

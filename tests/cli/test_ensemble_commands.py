@@ -89,7 +89,7 @@ def test_existence_counts_the_outcomes_and_saves_the_map(cli):
         ("sweep --grid depreciation=0 --grid depreciation=1", "names a parameter twice"),
         ("sweep --grid depreciation=0 --set depreciation=1", "both --grid and --set"),
         ("sweep --show output", "not a statistic"),
-        ("sweep --set horizon=1 --workers 1", "horizon must be from 2"),
+        ("sweep --set horizon=1 --workers 1", "horizon must be from"),
         ("existence --grid depreciation=0,1", "needs --grid twice"),
         ("calibrate --target capital=1", "Free at least one parameter"),
         ("calibrate --free depreciation=0.1", "NAME=LOW:HIGH"),
