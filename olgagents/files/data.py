@@ -211,7 +211,7 @@ def compare_moments(
         raise InputError(
             f"{data.source} has none of the model's variables "
             f"({', '.join(rule.variables)}). Say which series is which, as in "
-            f"--column output={frame.columns[1]} (columns= in Python)."
+            f"--column {rule.variables[0]}={frame.columns[1]} (columns= in Python)."
         )
     output = "output" if data.output else None
     frame = frame.select("period", *dict.fromkeys([*shared, output or shared[0]]))
