@@ -14,7 +14,6 @@ import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -103,7 +102,7 @@ def dynare() -> None:
     solver = PathSolver(p, horizon, 2)
     equations, guess = solver.equations, solver.equations.steady_unknowns()
     burst = steady_opening(equations, p)._replace(bubble_return=0.0)
-    problem = replace(equations.steady_problem(), opening=burst)
+    problem = equations.steady_problem()._replace(opening=burst)
     ours = best(lambda: solver.solve(problem, guess, 0), number=200)
     jacobian = best(lambda: Linearisation(equations, equations.steady_problem(), guess))
     path = path_frame(equations, problem, solver.solve(problem, guess, 0), 0)

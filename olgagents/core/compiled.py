@@ -1,16 +1,30 @@
 """The decorator that turns a function into a cached numba kernel."""
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@cache
+def _fingerprint(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return f"{zlib.crc32(sources):08x}"
+
+
 def _compile(function: Function, **options: Any) -> Function:
+    folder = Path(function.__code__.co_filename).parent
+    if folder.name == "kernels":
+        # numba names a cache file after the function, and checks only that function's own file.
+        function.__qualname__ += f"_{_fingerprint(folder)}"
     try:
         return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # no writable cache directory
@@ -21,9 +35,20 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache the result where a cache can be written.
 
     Division by zero gives inf or NaN, as in NumPy, so callers must check their results.
-    Kernels that call one another share a file: the cache misses edits made in other files.
+    Kernels that call one another share a file, or a folder named `kernels`: there an edit
+    to any file compiles them all afresh.
     """
     return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a function only for the kernels that call it, which takes half as long."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """Compile a function as part of each kernel that calls it, so that calls cost nothing."""
+    return cast(Function, register_jitable(inline="always")(function))
 
 
 def summing_kernel(function: Function) -> Function:

@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
-from olgagents.lifecycle.household import ACCOUNTS
+from olgagents.lifecycle.kernels.trade import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import Year
 
 MARKET_TOLERANCE = 1e-10  # as a share of output
 MARKETS = ("goods", "capital", "labour", "bubble", "government")
-_CONSUMPTION = ACCOUNTS.index("consumption")
 
 
 class Aggregates(NamedTuple):
@@ -60,38 +61,37 @@ def add_up(
     shocks: Shocks,
     year: Year,
     books: Array,
-    bubble_supply: float,
     foreign_capital: float,
     p: Parameters,
     population: Population,
 ) -> Aggregates:
-    """Sum the households' `books`, (2, S, accounts). No residual is zero by construction."""
-    by_account = (population.weights[:, :, None] * books).sum(axis=(0, 1))
-    total = dict(zip(ACCOUNTS, by_account.tolist(), strict=True))
-    carried = (population.saver_weights[:, :, None] * books[:, :, -2:]).sum(axis=1)
-    (productive, productive_bubble), (unproductive, unproductive_bubble) = carried.tolist()
-    bubble = productive_bubble + unproductive_bubble
+    """Sum the households' `books`, (accounts, 2, S), and set the sums against the solver's."""
+    consumption, hours = map(sum, sum_by_kind(books[:2], population.weights).tolist())
+    claims, bubbles = sum_by_kind(books[-2:], population.saver_weights).tolist()
+    (productive, unproductive), bubble = claims, sum(bubbles)
     wasted = (1 - p.investment_efficiency) * unproductive if year.regime == 1 else 0.0
     next_capital = productive + unproductive - wasted + p.foreign_capital
 
-    terms, growth, tfp, hours = year.terms[0], p.growth, math.exp(shocks.log_tfp), total["hours"]
-    output = tfp * year.capital**p.capital_share * max(hours, 0.0) ** (1 - p.capital_share)
-    investment = growth * next_capital - (1 - p.depreciation) * year.capital
+    terms, growth, tfp, capital = year.terms, p.growth, math.exp(shocks.log_tfp), year.capital
+    output = tfp * capital**p.capital_share * max(hours, 0.0) ** (1 - p.capital_share)
+    investment = growth * next_capital - (1 - p.depreciation) * capital
     net_exports = year.interest_rate * foreign_capital - growth * p.foreign_capital
-    spending = total["consumption"] + investment + growth * wasted + net_exports
-    deficit = total["pension"] + total["pension_contribution"] + total["transfer"]
+    spending = consumption + investment + growth * wasted + net_exports
+    benefits = terms.pension * (1 - population.workers) + terms.transfer
+    taxes = terms.pension_tax * terms.wage * hours
+    taxes += terms.bubble_tax * terms.bubble_sales * population.creators
     scale = 1 / output if output else math.nan
     return Aggregates(
         period=period,
         tfp=tfp,
         optimistic=shocks.optimistic,
         output=output,
-        consumption=total["consumption"],
+        consumption=consumption,
         investment=investment,
         friction_loss=growth * wasted,
         net_exports=net_exports,
         hours=hours,
-        capital=year.capital,
+        capital=capital,
         bubble=bubble,
         wage=terms.wage,
         interest_rate=year.interest_rate,
@@ -99,18 +99,18 @@ def add_up(
         regime=year.regime,
         tfp_innovation=shocks.tfp_innovation,
         saver_return=year.saver_return,
-        productive_return=terms.capital_return,
-        unproductive_return=year.terms[1].capital_return,
+        productive_return=terms.productive_return,
+        unproductive_return=terms.unproductive_return,
         productive_capital=productive,
         unproductive_capital=unproductive,
         foreign_capital=foreign_capital,
-        negative_consumers=int((books[:, :, _CONSUMPTION] < 0).sum()),
+        negative_consumers=int(np.count_nonzero(books[0] < 0)) if p.holdings == "equal" else 0,
         sweeps=year.sweeps,
         goods_residual=(output - spending) * scale,
         capital_residual=(next_capital - year.next_capital) * scale,
-        labour_residual=(hours - year.capital / year.capital_per_hour) * terms.wage * scale,
-        bubble_residual=(bubble_supply - bubble) * scale,
-        government_residual=(deficit + total["bubble_tax"]) * scale,
+        labour_residual=(hours - capital / year.capital_per_hour) * terms.wage * scale,
+        bubble_residual=(year.bubble_supply - bubble) * scale,
+        government_residual=(benefits - taxes) * scale,
     )
 
 

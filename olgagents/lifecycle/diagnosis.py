@@ -1,5 +1,6 @@
 """Say in words what is wrong with a year, or doubtful about it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,30 +8,41 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
 from olgagents.lifecycle.accounts import Aggregates
-from olgagents.lifecycle.kernels.layout import INTENSITY, Opening, Outlook
-from olgagents.lifecycle.kernels.spells import CONSUMPTION
+from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    INTENSITY,
+    NET_WAGE,
+    RETIRED_INCOME,
+    WORK_INCOME,
+    YEAR_DISCOUNT,
+    Opening,
+    Workspace,
+)
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import PathEquations
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.steady import find_stationary
+from olgagents.lifecycle.year import Year
 
-PENNILESS = 1e-12  # as a share of the wage
+PENNILESS = 1e-12
 # The gap between the path's last year and the steady state at which the horizon is too short.
 HORIZON_GAP = 1e-3
 
 
-def check_solvency(equations: PathEquations, opening: Opening, p: Parameters, period: int) -> None:
+def check_solvency(
+    year: Year, work: Workspace, opening: Opening, p: Parameters, period: int
+) -> None:
     """Raise `InsolvencyError` if some household has no plan with positive consumption."""
-    floor = PENNILESS * equations.prices.wage[0]
-    consumption = equations.plans.now[CONSUMPTION]
-    if consumption.min() > floor:  # nobody consumes more than it has
+    consumption, wage = year.decisions[:, CONSUMPTION], year.terms.wage
+    if consumption.min() > PENNILESS * wage:  # nobody consumes more than it has
         return
-    for kind, index in np.argwhere(consumption <= floor).tolist():
+    for kind, index in np.argwhere(consumption <= PENNILESS * wage).tolist():
         linear = not p.leisure_weight or index >= p.working_years
         if p.holdings == "equal" and linear:
             continue
-        resources = _resources(equations.outlook, kind, index, p)
-        if resources <= floor:
+        # In very long lives the old plan to be this poor, so judge by their own holdings too.
+        scale = min(wage, np.abs(opening.holdings[:, kind, index]).sum())
+        if _resources(work, kind, index, p) <= PENNILESS * scale:
             raise InsolvencyError(
                 f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
                 f"no plan gives it positive consumption. {_cause(opening, kind, index, p)}",
@@ -38,20 +50,20 @@ def check_solvency(equations: PathEquations, opening: Opening, p: Parameters, pe
             )
 
 
-def _resources(outlook: Outlook, kind: int, index: int, p: Parameters) -> float:
+def _resources(work: Workspace, kind: int, index: int, p: Parameters) -> float:
     """Cash plus the present value of the income that it may draw on, working full time."""
-    value = 0.0
+    value, outlook = 0.0, work.outlook[kind]
     for ahead in reversed(range(p.ages - index if p.allow_borrowing else 1)):
-        value *= (1 + p.technology_growth) / outlook.returns[kind, ahead + 1]
+        value *= outlook[YEAR_DISCOUNT, ahead + 1]
         if index + ahead < p.working_years:
-            value += outlook.net_wage[ahead] + outlook.work_income[kind, ahead]
+            value += outlook[NET_WAGE, ahead] + outlook[WORK_INCOME, ahead]
         else:
-            value += outlook.retired_income[ahead]
-    return float(outlook.cash[kind, index] + value)
+            value += outlook[RETIRED_INCOME, ahead]
+    return float(work.cash[kind, index] + value)
 
 
 def _cause(opening: Opening, kind: int, index: int, p: Parameters) -> str:
-    claims, bubble = opening.claims[kind, index], opening.bubbles[kind, index]
+    claims, bubble = opening.holdings[:, kind, index]
     counted_on_transfers = p.bubble_tax and p.bubble_creation and opening.bubble_return == 0
     if counted_on_transfers and index >= p.working_years and claims + bubble <= 0:
         return (
@@ -94,8 +106,8 @@ def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:
 def horizon_gap(equations: PathEquations, unknowns: Array) -> float:
     """How far the path's last year is from the steady state, in log k/l or bubble over capital."""
     steady = equations.steady
-    capital_gap = unknowns.item(INTENSITY, -1) - np.log(steady.capital_per_hour)
-    bubble_gap = (equations.prices.bubble.item(-1) - steady.bubble) / steady.capital
+    capital_gap = unknowns.item(INTENSITY, -1) - math.log(steady.capital_per_hour)
+    bubble_gap = (equations.work.prices["bubble"].item(-1) - steady.bubble) / steady.capital
     return float(max(abs(capital_gap), abs(bubble_gap)))
 
 

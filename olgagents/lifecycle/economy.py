@@ -31,9 +31,9 @@ from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.cohorts import Cohorts
 from olgagents.lifecycle.expectations import expected_path
 from olgagents.lifecycle.household import Household
+from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.life import Life, inspect_household
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.market import share_out
 from olgagents.lifecycle.memory import Closing, Memory, recall
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import Problem
@@ -86,7 +86,7 @@ class BubbleEconomy(mesa.Model):
         self._interventions: list[str] = []
         self._warnings: dict[str, str] = {}
         self._population = Population.of(parameters)
-        self._records = Records(self._population.weights, record_agents)
+        self._records = Records(self._population, record_agents)
         self._adopt(Schedule(parameters, choose_horizon(parameters, horizon)))
         self._start_in_steady_state()
 
@@ -112,10 +112,10 @@ class BubbleEconomy(mesa.Model):
             shocks = self._draw_shocks()
             year, path = self._form_expectations(shocks, holdings)
             self._cohorts.grow_older()
-            for_sale = self._cohorts.collect_income(year)
+            self._cohorts.collect_income(year)
             saving = self._cohorts.settle_budgets(year)
-            supply = self._trade_bubble(year, for_sale, saving)
-            self._close_year(shocks, year, supply, path)
+            self._trade_bubble(year, saving)
+            self._close_year(shocks, year, path)
         except BaseException:
             self._undo_year(holdings)
             raise
@@ -199,7 +199,7 @@ class BubbleEconomy(mesa.Model):
         economy._warnings, economy._interventions = memory.warnings, memory.interventions
         economy._closing = memory.closing
         economy._records.load(run)
-        economy._cohorts.restore(run.periods - 1, memory.closing.books)
+        economy._cohorts.restore(run.periods - 1, memory.closing.terms, memory.closing.books)
         set_clock(economy, run.periods)
         return economy
 
@@ -218,7 +218,7 @@ class BubbleEconomy(mesa.Model):
 
     def _form_expectations(self, shocks: Shocks, holdings: Array) -> tuple[Year, Array]:
         """Solve the path that households expect, from what they hold now."""
-        period, legacy, _, last_path = self._closing
+        period, legacy, _, _, last_path = self._closing
         weights, equations = self._population.weights, self._solver.equations
         opening = open_year(legacy, shocks.log_tfp, shocks.optimistic, holdings, weights)
         if not opening.capital > 0:
@@ -228,47 +228,47 @@ class BubbleEconomy(mesa.Model):
                 period=period,
             )
         problem = Problem(opening, *self._schedule.ahead(period))
-        guess = np.concatenate([last_path[:, 1:], last_path[:, -1:]], axis=1)
-        path = self._solver.solve(problem, guess, period)
-        diagnosis.check_solvency(equations, opening, self.parameters, period)
-        return first_year(equations, problem, path, self.parameters), path
+        path = self._solver.solve(problem, last_path, period, shift=1)
+        p = self.parameters
+        year = first_year(equations, problem, path, p)
+        diagnosis.check_solvency(year, equations.work, opening, p, period)
+        return year, path
 
-    def _trade_bubble(self, year: Year, for_sale: float, saving: Array) -> float:
-        """Sell old and new bubbles to this year's savers, and return their supply, B′."""
-        p, people = self.parameters, self._population
-        supply = for_sale / p.growth
-        purchases = share_out(supply, saving, people.saver_weights, year.regime, p.holdings)
+    def _trade_bubble(self, year: Year, saving: Array) -> None:
+        """Sell the old and the new bubbles to this year's savers."""
+        weights, equally = self._population.saver_weights, self.parameters.holdings == "equal"
+        purchases = share_out(year.bubble_supply, saving, weights, year.regime, equally)
         self._cohorts.buy_bubble(purchases)
-        return supply
 
-    def _close_year(self, shocks: Shocks, year: Year, supply: float, path: Array) -> None:
+    def _close_year(self, shocks: Shocks, year: Year, path: Array) -> None:
         """Add up the households' books, check every market, and record the year."""
         period, p, books = self.period, self.parameters, self._cohorts.books()
         foreign = self._closing.legacy.foreign_capital
-        row = add_up(period, shocks, year, books, supply, foreign, p, self._population)
+        row = add_up(period, shocks, year, books, foreign, p, self._population)
         check_markets(row)
         gap = diagnosis.horizon_gap(self._solver.equations, path)
         self._warn(diagnosis.warnings_about(row, gap, self._schedule.horizon))
-        self._records.append(row, books)
+        self._records.append(row, year.terms, books)
         chance = self._schedule.at(period + 1).chance_of_optimism(shocks.optimistic)
         legacy = leave(year, shocks.log_tfp, shocks.optimistic, p, chance)
-        self._closing = Closing(period + 1, legacy, books, path)
+        self._closing = Closing(period + 1, legacy, year.terms, books, path)
 
     def _undo_year(self, holdings: Array | None) -> None:
-        period, _, books, _ = self._closing
-        if self._cohorts.period != period - 1:
-            self._cohorts.restore(period - 1, books, holdings)
+        period, _, terms, books, _ = self._closing
+        if holdings is not None and self._cohorts.period != period - 1:
+            books = np.concatenate([books[:-2], np.roll(holdings, -1, axis=2)])
+            self._cohorts.restore(period - 1, terms, books)
         self._records.keep(period)
         set_clock(self, period)
 
     def _start_in_steady_state(self) -> None:
         """Let the households live through period −1 at steady prices, unrecorded."""
         p, equations = self._schedule.initial, self._solver.equations
-        year, bubbles = steady_year(equations, p)
+        year, carried = steady_year(equations, p)
         self._cohorts = Cohorts(self, self._population)
-        self._cohorts.start(year, bubbles)
+        self._cohorts.start(year, carried)
         legacy, books = leave(year, 0.0, None, p, p.optimistic_share), self._cohorts.books()
-        self._closing = Closing(0, legacy, books, equations.steady_unknowns())
+        self._closing = Closing(0, legacy, year.terms, books, equations.steady_unknowns())
 
     def _adopt(self, schedule: Schedule) -> None:
         self._solver = PathSolver(schedule.final, schedule.horizon, schedule.unknowns)

@@ -11,6 +11,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.kernels.layout import PREMIUM, UNPRODUCTIVE, Opening
+from olgagents.lifecycle.kernels.spells import plan_by_spells
 from olgagents.lifecycle.memory import lifecycle_parameters, recall
 from olgagents.lifecycle.path import PathEquations, Problem
 from olgagents.lifecycle.population import Population
@@ -41,8 +42,8 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     """Return one period of the panel. The last is known even if the panel was not recorded."""
     schedule, memory = recall(run)
     if period == run.periods - 1 and (run.agents is None or period < 0):
-        weights = Population.of(schedule.initial).weights
-        return panel_frame(memory.closing.books[None], period, weights)
+        terms, books = np.array([memory.closing.terms]), memory.closing.books[None]
+        return panel_frame(terms, books, period, Population.of(schedule.initial))
     return agent_panel(run).filter(pl.col("period") == period)
 
 
@@ -59,16 +60,17 @@ def solve_again(
     else:
         row, households = run.aggregates.row(period, named=True), households_in(run, period)
         held = households.select("capital_in", "bubble_in").to_numpy()
-        claims, bubbles = held.T.reshape(2, 2, -1).copy()
+        holdings = held.T.reshape(2, 2, -1).copy()
         opening = Opening(
             log_tfp=math.log(row["tfp"]),
             bubble_return=row["bubble_return"],
             capital=row["capital"],
-            bubble=float((equations.population.weights * bubbles).sum()),
-            claims=claims,
-            bubbles=bubbles,
-            return_slope=np.zeros(2),
-            return_intercept=np.array([row["productive_return"], row["unproductive_return"]]),
+            bubble=float((equations.population.weights * holdings[1]).sum()),
+            holdings=holdings,
+            productive_slope=0.0,
+            productive_intercept=row["productive_return"],
+            unproductive_slope=0.0,
+            unproductive_intercept=row["unproductive_return"],
         )
         problem = Problem(opening, *schedule.ahead(period))
     guess = equations.steady_unknowns()
@@ -81,25 +83,28 @@ def path_frame(
     equations: PathEquations, problem: Problem, unknowns: Array, period: int
 ) -> pl.DataFrame:
     """Tabulate a solved path in the columns of `Run.aggregates`, but for its last year."""
-    prices, plans, policy = equations.prices, equations.plans, problem.policy
-    growth, years = equations.parameters.growth, slice(equations.horizon - 1)
-    capital = prices.capital_per_hour * plans.hours
-    spare = plans.wealth[UNPRODUCTIVE] - prices.bubble
+    work, prices, policy = equations.work, equations.work.prices, problem.policy
+    growth, years = work.growth, slice(equations.horizon - 1)
+    capital = prices["capital_per_hour"] * work.hours
+    spare = work.wealth[UNPRODUCTIVE] - prices["bubble"]
     regime = np.array(list(map(regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
-    wasted = (1 - policy.investment_efficiency[:-1]) * spare * (regime == 1)
+    wasted = (1 - policy["investment_efficiency"][:-1]) * spare * (regime == 1)
+    consumption, unused = np.zeros(equations.horizon), np.zeros(equations.horizon)
+    for outlook, cash, weights in zip(work.outlook, work.cash, work.weights, strict=True):
+        decisions = work.decisions[0].copy()
+        plan_by_spells(outlook, cash, work.tastes, weights, unused, unused, consumption, decisions)
     columns = {
         "period": period + np.arange(equations.horizon),
-        "output": prices.output_per_hour * plans.hours,
-        "consumption": plans.consumption,
-        "investment": growth * capital[1:] - (1 - policy.depreciation[years]) * capital[years],
+        "output": prices["output_per_hour"] * work.hours,
+        "consumption": consumption,
+        "investment": growth * capital[1:] - (1 - policy["depreciation"][years]) * capital[years],
         "friction_loss": growth * wasted,
-        "hours": plans.hours,
+        "hours": work.hours,
         "capital": capital,
-        "bubble": prices.bubble,
-        "wage": prices.wage,
-        "interest_rate": prices.interest_rate,
-        "bubble_return": prices.bubble_return,
-        "saver_return": equations.outlook.returns[UNPRODUCTIVE, 1:],
+        **{
+            n: prices[n]
+            for n in ("bubble", "wage", "interest_rate", "bubble_return", "saver_return")
+        },
         "regime": regime,
     }
     return pl.DataFrame({name: values[years].copy() for name, values in columns.items()})

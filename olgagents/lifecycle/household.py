@@ -2,43 +2,28 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import mesa
 import polars as pl
 
 from olgagents.core.display import html_table
 from olgagents.lifecycle.population import Kind
+from olgagents.lifecycle.terms import INCOME, Offer, Terms
 
 if TYPE_CHECKING:
     from olgagents.lifecycle.economy import BubbleEconomy
 
-# Where a household's resources come from. Taxes are negative.
-INCOME = (
-    "labour_income",
-    "capital_income",
-    "bubble_income",
-    "bubble_sales",
-    "pension_contribution",
-    "pension",
-    "bubble_tax",
-    "transfer",
-)
-# What is recorded of each household, each year.
-ACCOUNTS = ("consumption", "hours", *INCOME, "capital_in", "bubble_in", "capital", "bubble")
+# What a household keeps of each year. Its lines of income follow from these and the year's terms.
+ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble")
 
 
-class Terms(NamedTuple):
-    """The prices and policies that one kind of household faces this year."""
+def _income_line(name: str) -> property:
+    def read(self: Household) -> float:
+        productive, held = self.kind == "productive", (self.capital_in, self.bubble_in)
+        return float(self._terms.income(productive, self.working, self.hours, *held)[name])
 
-    wage: float
-    capital_return: float
-    bubble_return: float
-    bubble_creation: float
-    pension_tax: float
-    pension: float
-    bubble_tax: float
-    transfer: float
+    return property(read)
 
 
 class Household(mesa.Agent):
@@ -68,6 +53,7 @@ class Household(mesa.Agent):
     """
 
     model: BubbleEconomy
+    _terms: Terms
 
     def __init__(self, model: BubbleEconomy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
@@ -77,10 +63,17 @@ class Household(mesa.Agent):
         self.unique_id = agent_id(kind == "unproductive", born, tastes.ages)
         self.kind, self.age, self.born = kind, age, born
         self._working_years = tastes.working_years
-        self.consumption = self.hours = self._saving = 0.0
-        self.labour_income = self.capital_income = self.bubble_income = self.bubble_sales = 0.0
-        self.pension_contribution = self.pension = self.bubble_tax = self.transfer = 0.0
+        self.consumption = self.hours = self._resources = self._saving = 0.0
         self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
+
+    labour_income = _income_line("labour_income")
+    capital_income = _income_line("capital_income")
+    bubble_income = _income_line("bubble_income")
+    bubble_sales = _income_line("bubble_sales")
+    pension_contribution = _income_line("pension_contribution")
+    pension = _income_line("pension")
+    bubble_tax = _income_line("bubble_tax")
+    transfer = _income_line("transfer")
 
     @property
     def wealth(self) -> float:
@@ -102,38 +95,24 @@ class Household(mesa.Agent):
         """Whether it is of working age."""
         return self.age <= self._working_years
 
-    def collect_income(self, terms: Terms, hours: float) -> float:
-        """Work, cash in its holdings, pay taxes and draw benefits. Return its bubbles for sale."""
-        wage, capital_return, bubble_return, creation, pension_tax, pension, tax, transfer = terms
+    def collect_income(self, terms: Terms, offer: Offer, hours: float) -> None:
+        """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
+        self._terms = terms
         self.hours = hours
-        self.capital_in, self.bubble_in = self.capital, self.bubble
-        self.capital_income = capital_return * self.capital
-        self.bubble_income = bubble_return * self.bubble
-        self.labour_income = earnings = wage * hours
-        self.pension_contribution = 0.0 - pension_tax * earnings
-        if self.age <= self._working_years:
-            self.bubble_sales = sales = bubble_return * creation
-            self.bubble_tax, self.pension = 0.0 - tax * sales, 0.0
-        else:
-            self.bubble_sales, self.bubble_tax, self.pension = 0.0, 0.0, pension
-        self.transfer = transfer
-        return self.bubble_income + self.bubble_sales
-
-    def settle_budget(self, consumption: float, spend_all: bool, technology_growth: float) -> float:
-        """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
-        resources = (
-            self.labour_income
-            + self.capital_income
-            + self.bubble_income
-            + self.bubble_sales
-            + self.pension_contribution
-            + self.pension
-            + self.bubble_tax
-            + self.transfer
+        self.capital_in = capital = self.capital
+        self.bubble_in = bubble = self.bubble
+        self._resources = (
+            offer.net_wage * hours
+            + offer.capital_return * capital
+            + offer.bubble_return * bubble
+            + (offer.work_income if self.age <= self._working_years else offer.retired_income)
         )
+
+    def settle_budget(self, consumption: float, keeps_wealth: bool, growth: float) -> float:
+        """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
         # In its last year or at the borrowing limit it keeps nothing, not even a rounding error.
-        self.consumption = consumption = resources if spend_all else consumption
-        self._saving = saving = (resources - consumption) / technology_growth
+        self.consumption = consumption = consumption if keeps_wealth else self._resources
+        self._saving = saving = (self._resources - consumption) / growth
         return saving
 
     def buy_bubble(self, amount: float) -> None:
@@ -163,7 +142,7 @@ class Household(mesa.Agent):
         )
 
     def _repr_html_(self) -> str:
-        rows = [(name, getattr(self, name)) for name in ACCOUNTS]
+        rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
         return html_table(f"Household: {self.kind}, age {self.age}", rows)
 
 

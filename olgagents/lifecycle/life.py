@@ -9,10 +9,9 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations import agent_panel, check_period, households_in, solve_again
-from olgagents.lifecycle.household import INCOME
-from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.memory import lifecycle_parameters
 from olgagents.lifecycle.population import kind_index
+from olgagents.lifecycle.terms import INCOME
 
 CHOICES = ("consumption", "hours", "wealth")
 
@@ -58,8 +57,7 @@ class Life:
     def plan(self) -> pl.DataFrame:
         """Return the consumption, hours and wealth that it planned in `period`, from then on."""
         equations, _, _ = solve_again(self.run, self.period)
-        tastes = equations.population.tastes
-        life = plan_one_life(kind_index(self.kind), self.age - 1, equations.outlook, tastes)
+        life = equations.plan(kind_index(self.kind), self.age - 1)
         ahead = np.arange(life.shape[1])
         choices = dict(zip(CHOICES, life, strict=True))
         return pl.DataFrame({"period": self.period + ahead, "age": self.age + ahead, **choices})
@@ -92,7 +90,7 @@ def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
     tastes = equations.population.tastes
     planned = np.full((2, tastes.ages), np.nan)  # the newborn had no plan
     for kind, index in np.ndindex(2, tastes.ages - 1):
-        planned[kind, index + 1] = plan_one_life(kind, index, equations.outlook, tastes)[0, 1]
+        planned[kind, index + 1] = equations.plan(kind, index)[0, 1]
     intended = pl.Series(np.where(planned > 0, planned, np.nan).ravel(), nan_to_null=True)
     surprise = pl.col("consumption") / intended - 1
     return households_in(run, period).select("kind", "age", surprise=surprise)

@@ -12,6 +12,7 @@ from olgagents.lifecycle.household import ACCOUNTS
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.terms import Terms
 from olgagents.lifecycle.year import Legacy
 
 MODEL_NAME = "lifecycle"
@@ -22,7 +23,8 @@ class Closing(NamedTuple):
 
     period: int  # the number of finished periods
     legacy: Legacy
-    books: Array  # (2, S, accounts)
+    terms: Terms
+    books: Array  # (accounts, 2, S)
     path: Array  # that year's unknowns, which are the next year's guess
 
 
@@ -34,10 +36,11 @@ class Memory(NamedTuple):
 
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
-        _, legacy, books, path = self.closing
+        _, legacy, terms, books, path = self.closing
         return {
             "legacy": legacy._asdict(),
-            "households": dict(zip(ACCOUNTS, np.moveaxis(books, 2, 0).tolist(), strict=True)),
+            "terms": terms._asdict(),
+            "households": dict(zip(ACCOUNTS, books.tolist(), strict=True)),
             "path": path.tolist(),
             "luck": asdict(self.luck),
             "warnings": dict(self.warnings),
@@ -60,12 +63,13 @@ def recall(run: Run) -> tuple[Schedule, Memory]:
     state: Any = run.state
     try:
         schedule = Schedule.from_settings(parameters, run.settings)
-        books = np.stack([state["households"][name] for name in ACCOUNTS], axis=2)
-        closing = Closing(run.periods, Legacy(**state["legacy"]), books, np.array(state["path"]))
+        books = np.array([state["households"][name] for name in ACCOUNTS])
+        legacy, terms = Legacy(**state["legacy"]), Terms(**state["terms"])
+        closing = Closing(run.periods, legacy, terms, books, np.array(state["path"]))
         luck, interventions = Luck(**state["luck"]), list(run.settings["interventions"])
         memory = Memory(closing, luck, dict(state["warnings"]), interventions)
     except (KeyError, TypeError) as error:
         raise InputError(f"The run is damaged: its state is incomplete ({error}).") from error
-    if books.shape[1] != parameters.ages or closing.path.shape[1] != schedule.horizon:
+    if books.shape[2] != parameters.ages or closing.path.shape[1] != schedule.horizon:
         raise InputError("The run is damaged: its state does not fit its ages and horizon.")
     return schedule, memory

@@ -42,6 +42,22 @@ class Linearisation:
             self._spare_by_premium = jacobian[:n, :n] + self._spare_by_y @ self._y_by_premium
         self._inverses: dict[bytes, Array] = {}
 
+    def within_regime(self, premia_move: bool) -> Array:
+        """Return the matrix from residuals to a step, if every year stays in one regime.
+
+        Single precision halves the time of its product, and only steers the search.
+        """
+        step = self._settle
+        if premia_move:
+            n = self._horizon
+            with _threads().limit(limits=1):
+                spare = np.hstack([np.eye(n), self._spare_by_y @ self._settle])
+                premium = -self._inverse(np.ones(n, bool)) @ spare
+                rest = np.pad(self._settle, ((0, 0), (n, 0))) + self._y_by_premium @ premium
+            step = np.vstack([premium, rest])
+        # Subnormal numbers would slow the product down.
+        return np.where(np.abs(step) > 1e-15, step, 0).astype(np.float32)
+
     def target(self, point: Array, residuals: Array, ceiling: Array) -> Array:
         """Return the flat unknowns that solve the linearised equations around `point`."""
         n = self._horizon
@@ -86,13 +102,13 @@ class Linearisation:
 
 
 def _differentiate(equations: PathEquations, problem: Problem, unknowns: Array) -> Array:
-    size = equations.residuals.size
+    size = equations.work.residuals.size
     transposed, moved = np.empty((size, size)), unknowns.copy()
     for index in range(size):
         moved.flat[index] += DIFFERENCE_STEP
         equations.sweep(problem, moved)
-        transposed[index] = equations.residuals.reshape(-1)
+        transposed[index] = equations.work.residuals.reshape(-1)
         moved.flat[index] = unknowns.flat[index]
     equations.sweep(problem, unknowns)
     with np.errstate(all="ignore"):
-        return (transposed - equations.residuals.reshape(-1)).T / DIFFERENCE_STEP
+        return (transposed - equations.work.residuals.reshape(-1)).T / DIFFERENCE_STEP

@@ -95,8 +95,8 @@ class Parameters(ModelParameters):
             raise ValueError(
                 f"working_years + retired_years must be at most {MAX_AGES}, not {self.ages}."
             )
-        if (1 + self.leisure_weight) * (1 - self.risk_aversion) >= 1:
-            lowest = self.leisure_weight / (1 + self.leisure_weight)
+        lowest = self.leisure_weight / (1 + self.leisure_weight)
+        if self.risk_aversion <= lowest:
             raise ValueError(
                 f"Utility is not concave: with leisure_weight = {self.leisure_weight:g}, "
                 f"risk_aversion must exceed {lowest:.4g}."

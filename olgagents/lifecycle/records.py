@@ -1,7 +1,8 @@
 """Keep each year's numbers as raw floats, and make frames of them on request."""
 
-from array import array
+import copy
 from dataclasses import asdict
+from struct import Struct
 
 import numpy as np
 import polars as pl
@@ -13,70 +14,91 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.accounts import Aggregates
 from olgagents.lifecycle.household import ACCOUNTS, agent_id
 from olgagents.lifecycle.memory import MODEL_NAME, Memory
-from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.population import KINDS, Population
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.solver import TOLERANCE
+from olgagents.lifecycle.terms import Terms
 
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000
 
 _TYPES = {int: pl.Int64, bool: pl.Boolean, float: pl.Float64}
 AGGREGATE_SCHEMA = pl.Schema({name: _TYPES[t] for name, t in Aggregates.__annotations__.items()})
+_ROW = Struct(f"{len(AGGREGATE_SCHEMA)}d")
 
 
-def panel_frame(books: Array, first_period: int, weights: Array) -> pl.DataFrame:
-    """Turn `books`, (periods, 2, S, accounts), into rows by period, kind and age."""
-    period, kind, index = np.indices(books.shape[:3]).reshape(3, -1)
-    period += first_period
-    born = period - index
-    accounts = {name: books[..., column].flatten() for column, name in enumerate(ACCOUNTS)}
-    return pl.DataFrame(
-        {
-            "period": period,
-            "agent_id": agent_id(kind, born, books.shape[2]),
-            "kind": pl.Series(KINDS).gather(kind),
-            "age": index + 1,
-            "born": born,
-            "weight": weights[kind, index],
-            **accounts,
-            "wealth": accounts["capital"] + accounts["bubble"],
-        }
+def panel_frame(
+    terms: Array, books: Array, first_period: int, population: Population
+) -> pl.DataFrame:
+    """Turn each year's `terms` and `books` into rows by period, kind and age."""
+    shape = periods, _, ages = (len(books), *population.weights.shape)
+    period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
+    own = dict(zip(ACCOUNTS, books.swapaxes(0, 1), strict=True))
+    income = Terms(*terms.T[:, :, None, None]).income(
+        kind == 0,
+        index < population.tastes.working_years,
+        own["hours"],
+        own["capital_in"],
+        own["bubble_in"],
     )
+    columns = {
+        "period": period,
+        "agent_id": agent_id(kind, period - index, ages),
+        "kind": kind,
+        "age": index + 1,
+        "born": period - index,
+        "weight": population.weights,
+        "consumption": own.pop("consumption"),
+        "hours": own.pop("hours"),
+        **income,
+        **own,
+        "wealth": own["capital"] + own["bubble"],
+    }
+    # flatten copies, so the frame shares no memory with the records.
+    frame = pl.DataFrame({name: np.broadcast_to(x, shape).flatten() for name, x in columns.items()})
+    return frame.with_columns(kind=pl.Series(KINDS).gather(frame["kind"]))
 
 
 class Records:
     """The aggregates of every year and, if `record_agents`, the households' books."""
 
-    def __init__(self, weights: Array, record_agents: bool) -> None:
-        self._weights = weights
-        self._aggregates = array("d")
-        self._books = array("d") if record_agents else None
+    def __init__(self, population: Population, record_agents: bool) -> None:
+        self._population, self._record_agents = population, record_agents
+        self._aggregates = bytearray()
+        # Each year's terms and books, since the panel that a resumed run came with.
+        self._years: list[tuple[Terms, Array]] = []
+        self._earlier: pl.DataFrame | None = None
+        self._earlier_periods = 0
+
+    def __deepcopy__(self, memo: object) -> "Records":
+        twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
+        twin._aggregates, twin._years = self._aggregates.copy(), self._years.copy()
+        return twin
 
     def require_room(self, periods: int) -> None:
-        if self._books is not None and periods * self._weights.size > MAX_PANEL_ROWS:
+        households = self._population.weights.size
+        if self._record_agents and periods * households > MAX_PANEL_ROWS:
             raise InputError(
-                f"{periods:,} periods of {self._weights.size} households exceed the panel's limit "
+                f"{periods:,} periods of {households} households exceed the panel's limit "
                 f"of {MAX_PANEL_ROWS:,} rows. Record aggregates only, with --no-agents "
                 "(record_agents=False in Python)."
             )
 
-    def append(self, row: Aggregates, books: Array) -> None:
-        self._aggregates.extend(row)
-        if self._books is not None:
-            self._books.frombytes(books.tobytes())
+    def append(self, row: Aggregates, terms: Terms, books: Array) -> None:
+        self._aggregates += _ROW.pack(*row)
+        if self._record_agents:
+            self._years.append((terms, books))
 
     def load(self, run: Run) -> None:
         """Start from the frames of a run."""
         table = run.aggregates.select(AGGREGATE_SCHEMA.names()).cast(pl.Float64)
-        self._aggregates = array("d", table.to_numpy().tobytes())
-        if run.agents is not None:
-            self._books = array("d", run.agents.select(ACCOUNTS).to_numpy().tobytes())
+        self._aggregates = bytearray(table.to_numpy().tobytes())
+        self._earlier, self._earlier_periods = run.agents, run.periods
 
     def keep(self, periods: int) -> None:
         """Drop whatever was recorded after the first `periods` years."""
-        del self._aggregates[periods * len(AGGREGATE_SCHEMA) :]
-        if self._books is not None:
-            del self._books[periods * self._weights.size * len(ACCOUNTS) :]
+        self._aggregates = self._aggregates[: periods * _ROW.size]
+        del self._years[periods - self._earlier_periods :]
 
     def run(self, schedule: Schedule, seed: int | None, memory: Memory) -> Run:
         settings = {
@@ -98,12 +120,15 @@ class Records:
         )
 
     def _aggregate_frame(self) -> pl.DataFrame:
-        table = np.frombuffer(self._aggregates).reshape(-1, len(AGGREGATE_SCHEMA))
+        table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(AGGREGATE_SCHEMA))
         columns = {name: table[:, i].copy() for i, name in enumerate(AGGREGATE_SCHEMA)}
         return pl.DataFrame(columns).cast(AGGREGATE_SCHEMA)
 
     def _agent_frame(self) -> pl.DataFrame | None:
-        if self._books is None:
+        if not self._record_agents:
             return None
-        books = np.frombuffer(self._books).reshape(-1, *self._weights.shape, len(ACCOUNTS))
-        return panel_frame(books, 0, self._weights)
+        terms = np.array([terms for terms, _ in self._years]).reshape(-1, len(Terms._fields))
+        books = np.array([books for _, books in self._years])
+        books = books.reshape(-1, len(ACCOUNTS), *self._population.weights.shape)
+        panel = panel_frame(terms, books, self._earlier_periods, self._population)
+        return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)

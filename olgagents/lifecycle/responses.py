@@ -1,7 +1,6 @@
 """Impulse responses: one surprise in the steady state, and then the expected path."""
 
 import warnings
-from dataclasses import replace
 
 import polars as pl
 
@@ -13,7 +12,7 @@ from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.solver import MAX_HORIZON, PathSolver, choose_horizon
 from olgagents.lifecycle.steady import LifecycleSteadyState
-from olgagents.lifecycle.year import steady_opening
+from olgagents.lifecycle.year import first_year, steady_opening
 
 _AFTERWARDS = "Measured against the steady state; afterwards the bubble earns its expected return."
 RESPONSES = {
@@ -39,9 +38,9 @@ def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
         log_tfp=p.tfp_volatility if shock == "tfp" else 0.0,
         bubble_return=surprise * steady.saver_return,
     )
-    problem = replace(equations.steady_problem(), opening=opening)
+    problem = equations.steady_problem()._replace(opening=opening)
     unknowns = solver.solve(problem, equations.steady_unknowns(), 0)
-    check_solvency(equations, opening, p, 0)
+    check_solvency(first_year(equations, problem, unknowns, p), equations.work, opening, p, 0)
     normal = steady.to_dict()
     path = path_frame(equations, problem, unknowns, 0).head(periods)
     return path.select(

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.kernels.layout import Policy
+from olgagents.lifecycle.kernels.layout import POLICY_FIELDS
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import constant_policy
-from olgagents.lifecycle.steady import premium_ceiling
+from olgagents.lifecycle.path import ceilings, policy_of
 
 REFORMABLE = (
-    *Policy._fields,
+    *POLICY_FIELDS,
     "tfp_volatility",
     "optimism_persistence",
     "pessimism_persistence",
@@ -92,14 +89,13 @@ class Schedule:
         return self.initial
 
     @cached_property
-    def _settled(self) -> tuple[Policy, Array]:
-        ceiling = premium_ceiling(self.final.investment_efficiency)
-        return constant_policy(self.final, self.horizon), np.full(self.horizon, ceiling)
+    def _settled(self) -> tuple[Array, Array]:
+        policy = policy_of([self.final]).repeat(self.horizon + 1)
+        return policy, ceilings(policy)
 
-    def ahead(self, period: int) -> tuple[Policy, Array]:
+    def ahead(self, period: int) -> tuple[Array, Array]:
         """Return the policy, and the premium's ceiling, along the path that starts at `period`."""
         if period >= self._stages[-1][0]:
             return self._settled
-        years = [self.at(period + ahead) for ahead in range(self.horizon + 1)]
-        policy = Policy(*(np.array([getattr(p, name) for p in years]) for name in Policy._fields))
-        return policy, np.array([premium_ceiling(p.investment_efficiency) for p in years[:-1]])
+        policy = policy_of([self.at(period + ahead) for ahead in range(self.horizon + 1)])
+        return policy, ceilings(policy)

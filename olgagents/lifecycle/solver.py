@@ -1,6 +1,7 @@
 """Solve the expected path: quickly as a rule, and patiently when a year is hard.
 
-The quick way is Newton steps on the steady state's Jacobian, with Anderson mixing and damping.
+The quick way is Newton steps on the steady state's Jacobian, with Anderson mixing. If the path
+leaves the steady state's regime, the steps solve for each year's regime and are damped.
 If they stall, the Jacobian is taken afresh. If that fails too, the solver walks to the problem
 from one that it can solve. Effort is bounded by counts, not by the clock, so results repeat.
 """
@@ -15,8 +16,9 @@ import numpy as np
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
-from olgagents.lifecycle.kernels.acceleration import mix
-from olgagents.lifecycle.kernels.layout import INTENSITY, PREMIUM
+from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.iteration import first_guess, iterate_in_regime
+from olgagents.lifecycle.kernels.layout import PREMIUM
 from olgagents.lifecycle.newton import Linearisation
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import EQUATIONS, PathEquations, Problem
@@ -24,7 +26,7 @@ from olgagents.lifecycle.path import EQUATIONS, PathEquations, Problem
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
 WAYPOINT_TOLERANCE = 1e-7  # for the problems on the way to the real one
 MAX_HORIZON = 2000
-MIXING_DEPTH = 12
+QUICK_STEPS = 20
 MAX_ITERATIONS = 60
 PATIENCE = 6  # iterations without progress before a Jacobian is given up
 LONGEST_STEP = 0.5
@@ -52,10 +54,14 @@ class Attempt:
 
 
 @lru_cache(maxsize=4)
-def _steady_linearisation(parameters: Parameters, horizon: int, rows: int) -> Linearisation:
+def _steady_linearisation(
+    parameters: Parameters, horizon: int, rows: int
+) -> tuple[Linearisation, Array]:
     equations = PathEquations(parameters, horizon, rows)
     try:
-        return Linearisation(equations, equations.steady_problem(), equations.steady_unknowns())
+        problem = equations.steady_problem()
+        steady = Linearisation(equations, problem, equations.steady_unknowns())
+        return steady, steady.within_regime(0 < equations.steady.premium < problem.ceiling[0])
     except np.linalg.LinAlgError as error:
         raise ConvergenceError(
             f"The path's equations cannot be linearised at the steady state: {error} "
@@ -68,7 +74,7 @@ class PathSolver:
 
     def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
         self.equations = PathEquations(parameters, horizon, rows)
-        self._steady = _steady_linearisation(parameters, horizon, rows)
+        self._steady, self._newton = _steady_linearisation(parameters, horizon, rows)
         self._history = np.empty((2, MIXING_DEPTH + 1, rows * horizon))
         self._jacobians = 0
         self._latest = self._steady
@@ -77,15 +83,22 @@ class PathSolver:
         # A copy needs none of the working arrays, and shares the cached Jacobian.
         return type(self), (self.equations.parameters, self.equations.horizon, self.equations.rows)
 
-    def solve(self, problem: Problem, guess: Array, period: int) -> Array:
-        """Return the unknowns that solve `problem`. `equations` then holds its prices and plans."""
-        self.equations.sweeps = self._jacobians = 0
-        self._latest = self._steady
-        guess = guess.copy()
-        np.minimum(guess[PREMIUM], problem.ceiling, out=guess[PREMIUM])
-        hours = self.equations.steady.hours
-        if not self.equations.parameters.leisure_weight and problem.opening.capital > 0:
-            guess[INTENSITY, 0] = math.log(problem.opening.capital / hours)
+    def solve(self, problem: Problem, guess: Array, period: int, shift: int = 0) -> Array:
+        """Return the unknowns that solve `problem`. `equations` then holds its prices and plans.
+
+        `guess` is a path that began `shift` years ago.
+        """
+        work = self.equations.work
+        known = not work.tastes.leisure_weight  # with fixed hours, this year's k/l is given
+        intensity = math.log(problem.opening.capital / work.workers) if known else math.nan
+        unknowns = first_guess(guess, shift, problem.ceiling, intensity)
+        verdict, self.equations.sweeps = iterate_in_regime(
+            unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
+        )
+        if verdict[1] <= TOLERANCE:
+            return unknowns
+        guess = first_guess(guess, shift, problem.ceiling, intensity)
+        self._latest, self._jacobians = self._steady, 0
         attempt = self._converge(problem, guess, TOLERANCE)
         if attempt.error <= TOLERANCE:
             return attempt.unknowns
@@ -122,7 +135,7 @@ class PathSolver:
             if stalled >= PATIENCE or not math.isfinite(current.error):
                 break
             point = current.unknowns.reshape(-1)[:size]
-            target = self._latest.target(point, equations.residuals, problem.ceiling)
+            target = self._latest.target(point, equations.work.residuals, problem.ceiling)
             trial = attempt_at(mix(point, target, problem.ceiling, self._history, mixed))
             mixed += 1
             if not trial.distance < 2 * current.distance:
@@ -176,10 +189,10 @@ class PathSolver:
                 if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
                     self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
         raise ConvergenceError(
-            f"The solver gave up in period {period}: {EQUATIONS[failed.row]}, {failed.year} years "
-            f"along the expected path, is off by {failed.error:.2g} of output, against a tolerance "
-            f"of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did not help. "
-            "Try smaller shocks or a longer horizon.",
+            f"The solver gave up in period {period}: {EQUATIONS[failed.row]}, in year "
+            f"{failed.year} of the expected path, is off by {failed.error:.2g} of output, against "
+            f"a tolerance of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did not "
+            "help. Try smaller shocks or a longer horizon.",
             period=period,
         )
 
@@ -187,16 +200,16 @@ class PathSolver:
         """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
         equations = self.equations
         equations.sweep(reached, unknowns)
-        prices, steady = equations.prices, equations.steady
-        peak = int(prices.bubble.argmax())
-        swollen = prices.bubble[peak] > steady.bubble > 0
-        if swollen and prices.bubble_return[1:].max() > steady.saver_return:
-            output = prices.output_per_hour[peak] * equations.plans.hours[peak]
+        prices, steady = equations.work.prices, equations.steady
+        peak = int(prices["bubble"].argmax())
+        swollen = prices["bubble"][peak] > steady.bubble > 0
+        if swollen and prices["bubble_return"][1:].max() > steady.saver_return:
+            output = prices["output_per_hour"][peak] * equations.work.hours[peak]
             raise BubbleOutgrewError(
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "
                 f"{reached.opening.bubble_return:.3f}, where the bubble already reaches "
-                f"{prices.bubble[peak] / output:.0%} of output. It has to pay for the risk of a "
+                f"{prices['bubble'][peak] / output:.0%} of output. It has to pay for the risk of a "
                 "burst: a higher optimism_persistence or a lower bubble_creation keeps it smaller.",
                 period=period,
             )

@@ -18,8 +18,9 @@ from scipy.special import expit
 from olgagents.core.compiled import Array
 from olgagents.core.errors import NoSteadyStateError
 from olgagents.core.steady import SteadyState
-from olgagents.lifecycle.kernels.layout import Outlook
-from olgagents.lifecycle.kernels.spells import CONSUMPTION, HOURS, SAVING, plan_one_life
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, OUTLOOK_ROWS, SAVING
+from olgagents.lifecycle.kernels.outlook import complete_outlook
+from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS, Population
 
@@ -40,6 +41,7 @@ class Stationary:
     pension: float
     transfer: float
     bubble: float
+    outlook: Array  # (2, OUTLOOK_ROWS, S)
     lives: Array  # (3, 2, S): consumption, hours and saving
     hours: float
     productive_surplus: float  # W^P + F − k
@@ -77,11 +79,6 @@ class StationarySearch:
         self.p = parameters
         self.population = Population.of(parameters)
         self.ceiling = premium_ceiling(parameters.investment_efficiency)
-        ages = parameters.ages
-        self.outlook = Outlook(
-            np.empty((2, ages)), np.empty(ages), np.empty((2, ages)), np.empty(ages),
-            np.zeros((2, ages)),
-        )  # fmt: skip
 
     def at(self, saver_return: float, premium: float) -> Stationary:
         """Return the households' answer to R̃ and u, with a pension whose budget balances."""
@@ -98,7 +95,7 @@ class StationarySearch:
         return self._given_hours(saver_return, premium, hours)
 
     def _given_hours(self, saver_return: float, premium: float, taxed_hours: float) -> Stationary:
-        p, population, outlook = self.p, self.population, self.outlook
+        p, population = self.p, self.population
         interest = saver_return / (p.investment_efficiency * math.exp(premium))
         rental = interest - 1 + p.depreciation
         capital_per_hour = math.pow(p.capital_share / rental, 1 / (1 - p.capital_share))
@@ -107,20 +104,18 @@ class StationarySearch:
         bubble = sales * population.creators / (p.growth - saver_return) if sales else 0.0
         transfer = p.bubble_tax * sales * population.creators
         pension = p.pension_tax * wage * taxed_hours / (1 - population.workers)
-        outlook.returns[0], outlook.returns[1] = interest, saver_return
-        outlook.net_wage[:] = (1 - p.pension_tax) * wage
-        outlook.work_income[0] = (1 - p.bubble_tax) * sales + transfer
-        outlook.work_income[1] = transfer
-        outlook.retired_income[:] = pension + transfer
-        lives = np.empty((3, 2, p.ages))
-        for kind in range(2):
-            lives[:, kind] = plan_one_life(kind, 0, outlook, population.tastes)
+        net_wage, kept = (1 - p.pension_tax) * wage, (1 - p.bubble_tax) * sales
+        outlook, lives = np.empty((2, OUTLOOK_ROWS, p.ages)), np.empty((3, 2, p.ages))
+        for kind, (gross, own_sales) in enumerate(((interest, kept), (saver_return, 0.0))):
+            outlook[kind, :4].T[:] = gross, net_wage, own_sales + transfer, pension + transfer
+            complete_outlook(outlook[kind], p.ages, population.tastes)
+            lives[:, kind] = plan_one_life(outlook[kind], 0, 0.0, population.tastes)
         hours = float((population.weights * lives[HOURS]).sum())
         productive, unproductive = (population.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         surplus = productive + p.foreign_capital - capital_per_hour * hours
         return Stationary(
             interest, saver_return, premium, capital_per_hour, wage, pension, transfer, bubble,
-            lives, hours, surplus, unproductive - bubble,
+            outlook, lives, hours, surplus, unproductive - bubble,
         )  # fmt: skip
 
     def given_return(self, saver_return: float) -> Stationary:

@@ -11,7 +11,6 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations import agent_panel, solve_again
-from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.memory import lifecycle_parameters
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
@@ -73,9 +72,7 @@ def planned_standards(run: Run, period: int) -> Array:
     p, (equations, _, _) = lifecycle_parameters(run), solve_again(run, period)
     standards = np.empty((2, p.ages))
     for kind, index in np.ndindex(2, p.ages):
-        consumed, hours, _ = plan_one_life(
-            kind, index, equations.outlook, equations.population.tastes
-        )
+        consumed, hours, _ = equations.plan(kind, index)
         ahead = np.arange(len(consumed))
         logs = _log_bundle(consumed, 1 - hours, p) + ahead * np.log1p(p.technology_growth)
         standards[kind, index] = log_average(logs, p.discount_factor**ahead, p.risk_aversion)

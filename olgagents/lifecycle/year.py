@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.household import Terms
-from olgagents.lifecycle.kernels.layout import PREMIUM, PRODUCTIVE, UNPRODUCTIVE, Opening
-from olgagents.lifecycle.kernels.spells import SAVING
-from olgagents.lifecycle.market import share_out
+from olgagents.lifecycle.kernels.layout import PREMIUM, RETURN, SAVING, Opening
+from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import PathEquations, Problem
 from olgagents.lifecycle.steady import regime_of
+from olgagents.lifecycle.terms import Terms
 
 
 class Legacy(NamedTuple):
@@ -28,11 +27,12 @@ class Legacy(NamedTuple):
 class Year(NamedTuple):
     """The first year of a solved path: prices, decisions, and the quantities they should imply."""
 
-    terms: tuple[Terms, Terms]
-    decisions: Array  # (3, 2, S): consumption, hours and saving
+    terms: Terms
+    decisions: Array  # (2, 3, S): consumption, hours and saving by kind
     regime: int
     interest_rate: float
     saver_return: float
+    bubble_supply: float  # B′: old and new bubbles at this year's price
     capital: float
     capital_per_hour: float
     next_capital: float  # what firms will want next year
@@ -43,84 +43,58 @@ def open_year(
     legacy: Legacy, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
 ) -> Opening:
     """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age."""
-    (productive, unproductive), bubbles = (holdings * weights).sum(axis=2).tolist()
+    (productive, unproductive), bubbles = sum_by_kind(holdings, weights).tolist()
     if legacy.efficiency is not None:
         capital = productive + legacy.efficiency * unproductive
-        slope, intercept = [1.0, legacy.efficiency], [0.0, 0.0]
+        returns = 1.0, 0.0, legacy.efficiency, 0.0
     else:
         # The loans net to zero, unless the unproductive as a whole are in debt or a user has
         # moved wealth. The productive are then the other side, and bear the surprise in R.
         capital = productive + unproductive
         lent = unproductive / productive if productive else 0.0
-        slope, intercept = [1 + lent, 0.0], [-lent * legacy.saver_return, legacy.saver_return]
-    return Opening(
-        log_tfp=log_tfp,
-        bubble_return=legacy.offered_return if optimistic else 0.0,
-        capital=capital + legacy.foreign_capital,
-        bubble=sum(bubbles),
-        claims=holdings[0],
-        bubbles=holdings[1],
-        return_slope=np.array(slope),
-        return_intercept=np.array(intercept),
-    )
+        returns = 1 + lent, -lent * legacy.saver_return, 0.0, legacy.saver_return
+    paid = legacy.offered_return if optimistic else 0.0
+    capital += legacy.foreign_capital
+    return Opening(log_tfp, paid, capital, sum(bubbles), holdings, *returns)
 
 
 def first_year(equations: PathEquations, problem: Problem, unknowns: Array, p: Parameters) -> Year:
     """Read the current year off `equations`, which has just evaluated `unknowns`."""
-    prices, returns, plans = equations.prices, equations.outlook.returns, equations.plans
-    productive = Terms(
-        wage=prices.wage.item(0),
-        capital_return=returns.item(PRODUCTIVE, 0),
-        bubble_return=problem.opening.bubble_return,
-        bubble_creation=p.bubble_creation,
-        pension_tax=p.pension_tax,
-        pension=prices.pension.item(0),
-        bubble_tax=p.bubble_tax,
-        transfer=prices.transfer.item(0),
-    )
-    unproductive = productive._replace(
-        capital_return=returns.item(UNPRODUCTIVE, 0), bubble_creation=0.0
-    )
-    spare_wealth = equations.residuals.item(PREMIUM, 0)
+    work, prices = equations.work, equations.work.prices
+    intensity, _, wage, interest, paid, bubble, pension, transfer, saver_return = prices.item(0)
+    returns = work.outlook.item(0, RETURN, 0), work.outlook.item(1, RETURN, 0)
+    sales = paid * p.bubble_creation
+    terms = Terms(wage, *returns, paid, sales, p.pension_tax, pension, p.bubble_tax, transfer)
+    spare_wealth = work.residuals.item(PREMIUM, 0)
+    regime = regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
+    next_capital = prices.item(1)[0] * work.hours.item(1)
     return Year(
-        terms=(productive, unproductive),
-        decisions=plans.now,
-        regime=regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth),
-        interest_rate=prices.interest_rate.item(0),
-        saver_return=returns.item(UNPRODUCTIVE, 1),
-        capital=problem.opening.capital,
-        capital_per_hour=prices.capital_per_hour.item(0),
-        next_capital=prices.capital_per_hour.item(1) * plans.hours.item(1),
-        sweeps=equations.sweeps,
-    )
-
-
-def steady_year(equations: PathEquations, p: Parameters) -> tuple[Year, Array]:
-    """Return a year of the steady state, and the bubble that each household buys in it."""
-    problem, path = equations.steady_problem(), equations.steady_unknowns()
-    equations.sweep(problem, path)
-    year, weights = first_year(equations, problem, path, p), equations.population.saver_weights
-    saving = year.decisions[SAVING]
-    return year, share_out(equations.steady.bubble, saving, weights, year.regime, p.holdings)
-
-
-def steady_opening(equations: PathEquations, p: Parameters) -> Opening:
-    """Open a year after the steady state, with the bubble paying just what was expected."""
-    year, bubbles = steady_year(equations, p)
-    holdings = np.roll([year.decisions[SAVING] - bubbles, bubbles], 1, axis=2)
-    legacy = leave(year, 0.0, None, p, chance=1.0)
-    return open_year(legacy, 0.0, True, holdings, equations.population.weights)
+        terms, work.decisions, regime, interest, saver_return, bubble, problem.opening.capital,
+        intensity, next_capital, equations.sweeps,
+    )  # fmt: skip
 
 
 def leave(
     year: Year, log_tfp: float, optimistic: bool | None, p: Parameters, chance: float
 ) -> Legacy:
     """Close a year after which optimism has the given `chance`."""
-    return Legacy(
-        log_tfp=log_tfp,
-        optimistic=optimistic,
-        saver_return=year.saver_return,
-        offered_return=year.saver_return / chance,
-        efficiency=p.investment_efficiency if year.regime == 1 else None,
-        foreign_capital=p.foreign_capital,
-    )
+    efficiency = p.investment_efficiency if year.regime == 1 else None
+    offered = year.saver_return / chance
+    return Legacy(log_tfp, optimistic, year.saver_return, offered, efficiency, p.foreign_capital)
+
+
+def steady_year(equations: PathEquations, p: Parameters) -> tuple[Year, Array]:
+    """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
+    problem, path = equations.steady_problem(), equations.steady_unknowns()
+    equations.sweep(problem, path)
+    year, weights = first_year(equations, problem, path, p), equations.population.saver_weights
+    saving = year.decisions[:, SAVING].copy()
+    bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")
+    return year, np.array([saving - bubbles, bubbles])
+
+
+def steady_opening(equations: PathEquations, p: Parameters) -> Opening:
+    """Open a year after the steady state, with the bubble paying just what was expected."""
+    year, carried = steady_year(equations, p)
+    legacy = leave(year, 0.0, None, p, chance=1.0)
+    return open_year(legacy, 0.0, True, np.roll(carried, 1, axis=2), equations.population.weights)

@@ -9,10 +9,12 @@ import numpy as np
 
 from olgagents.core.compiled import Array, kernel, summing_kernel
 
+MIXING_DEPTH = 12
+
 
 @summing_kernel
-def _dot(first: Array, second: Array) -> float:
-    total = 0.0
+def dot(first: Array, second: Array) -> float:
+    total = first.dtype.type(0)
     for i in range(len(first)):
         total += first[i] * second[i]
     return total
@@ -22,7 +24,7 @@ def _dot(first: Array, second: Array) -> float:
 def multiply(matrix: Array, vector: Array) -> Array:
     product = np.empty(len(matrix))
     for row in range(len(matrix)):
-        product[row] = _dot(matrix[row], vector)
+        product[row] = dot(matrix[row], vector)
     return product
 
 
@@ -36,24 +38,26 @@ def mix(point: Array, target: Array, ceiling: Array, history: Array, count: int)
     """
     size, depth = len(point), history.shape[1] - 1
     steps, targets = history[0], history[1]
-    step, mixed = target - point, target.copy()
+    step, mixed = np.empty(size), target.copy()
+    for i in range(size):
+        step[i] = target[i] - point[i]
     if count > 0:
         newest = (count - 1) % depth
         for i in range(size):
             steps[newest, i] = step[i] - steps[depth, i]
             targets[newest, i] = target[i] - targets[depth, i]
         for old in range(newest):
-            overlap = _dot(steps[old], steps[newest])
+            overlap = dot(steps[old], steps[newest])
             for i in range(size):
                 steps[newest, i] -= overlap * steps[old, i]
                 targets[newest, i] -= overlap * targets[old, i]
-        length = math.sqrt(_dot(steps[newest], steps[newest]))
+        length = math.sqrt(dot(steps[newest], steps[newest]))
         scale = 1 / length if length > 0 else 0.0
         for i in range(size):
             steps[newest, i] *= scale
             targets[newest, i] *= scale
         for old in range(newest + 1):
-            share = _dot(steps[old], step)
+            share = dot(steps[old], step)
             for i in range(size):
                 mixed[i] -= share * targets[old, i]
     for i in range(size):

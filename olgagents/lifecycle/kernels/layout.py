@@ -1,19 +1,61 @@
-"""The tuples that the kernels take. Time runs along the last axis, from the current year.
-
-Cached kernels keep the layout they were compiled with: after changing the order of
-fields, delete the `__pycache__` folder beside this file.
-"""
+"""The shapes of what the kernels take. Years count from the current one."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from olgagents.core.compiled import Array
 
-# Rows of the solver's unknowns, and of the residual that each one answers to.
+PRODUCTIVE, UNPRODUCTIVE = 0, 1
+
+# Rows of the solver's unknowns, (3, horizon), and of the residual that each one answers to.
 PREMIUM = 0  # u = ln(R̃/σR′), against the unproductive's wealth less the bubble
 INTENSITY = 1  # ln(k/l), against the capital market
-HOURS = 2  # l, against hours worked; unknown only when a pension meets elastic hours
+TAXED_HOURS = 2  # l, against hours worked; unknown only when a pension meets elastic hours
 
-PRODUCTIVE, UNPRODUCTIVE = 0, 1
+# Rows of one kind's outlook, (OUTLOOK_ROWS, years): all that its plans depend on.
+RETURN = 0  # gross, on wealth carried into the year
+NET_WAGE = 1
+WORK_INCOME = 2  # other than wages
+RETIRED_INCOME = 3
+YEAR_DISCOUNT = 4  # (1+g)/R; this row and the next three follow from those above
+GROWTH = 5  # of consumption into the year, without work or with fixed hours
+WORK_GROWTH = 6  # the same with elastic hours, at a constant wage
+WAGE_EFFECT = 7  # how the wage scales a worker's consumption
+OUTLOOK_ROWS = 8
+
+# Rows of decisions.
+CONSUMPTION, HOURS, SAVING = 0, 1, 2
+
+
+def _record(*names: str) -> np.dtype:
+    return np.dtype([(name, float) for name in names])
+
+
+# The parameters that a reform may change, one record a year. Foreign capital is carried out.
+POLICY_FIELDS = (
+    "capital_share",
+    "depreciation",
+    "investment_efficiency",
+    "bubble_creation",
+    "pension_tax",
+    "bubble_tax",
+    "foreign_capital",
+    "tfp_persistence",
+)
+POLICY = _record(*POLICY_FIELDS)
+# One record a year. Returns are gross, the bubble is carried out, and R̃ is next year's.
+PRICES = _record(
+    "capital_per_hour",
+    "output_per_hour",
+    "wage",
+    "interest_rate",
+    "bubble_return",
+    "bubble",
+    "pension",
+    "transfer",
+    "saver_return",
+)
 
 
 class Tastes(NamedTuple):
@@ -27,63 +69,37 @@ class Tastes(NamedTuple):
     allow_borrowing: bool
 
 
-class Policy(NamedTuple):
-    """The parameters that a reform may change, for each year of the path."""
-
-    capital_share: Array
-    depreciation: Array
-    investment_efficiency: Array
-    bubble_creation: Array
-    pension_tax: Array
-    bubble_tax: Array
-    foreign_capital: Array  # carried out of the year
-    tfp_persistence: Array
-
-
 class Opening(NamedTuple):
     """The economy at the start of the current year, once its shocks are known.
 
-    A kind's capital claims pay `return_slope * R + return_intercept` this year, which covers
-    both capital (a slope of 1 or σ) and loans at an agreed rate.
+    A kind's claims pay slope·R + intercept this year, which covers both capital (a slope of
+    1 or σ) and loans at an agreed rate.
     """
 
     log_tfp: float
     bubble_return: float  # Q
     capital: float  # k
     bubble: float  # B
-    claims: Array  # (2, S), by this year's age
-    bubbles: Array  # (2, S)
-    return_slope: Array  # (2,)
-    return_intercept: Array  # (2,)
+    holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
+    productive_slope: float
+    productive_intercept: float
+    unproductive_slope: float
+    unproductive_intercept: float
 
 
-class Outlook(NamedTuple):
-    """What households need to know about the years ahead."""
+class Workspace(NamedTuple):
+    """The constants of a path's equations, and the arrays that a sweep fills."""
 
-    returns: Array  # (2, years), gross, on wealth carried into the year
-    net_wage: Array
-    work_income: Array  # (2, years), other than wages
-    retired_income: Array
-    cash: Array  # (2, S), what this year's holdings pay
-
-
-class Prices(NamedTuple):
-    """The rest of the path's prices, for the years of the horizon."""
-
-    capital_per_hour: Array
-    output_per_hour: Array
-    wage: Array
-    interest_rate: Array  # gross
-    bubble_return: Array
-    bubble: Array  # carried out of the year
-    pension: Array
-    transfer: Array
-
-
-class Plans(NamedTuple):
-    """The households' answer to an outlook."""
-
-    wealth: Array  # (2, horizon), each kind's total, carried out of the year
-    hours: Array  # (horizon,), the total
-    consumption: Array  # (horizon,), the total
-    now: Array  # (3, 2, S), this year's consumption, hours and saving of each household
+    tastes: Tastes
+    growth: float  # G
+    workers: float  # L
+    creators: float  # ηL
+    steady_hours: float
+    weights: Array  # (2, S)
+    prices: Array  # (horizon,) of PRICES
+    outlook: Array  # (2, OUTLOOK_ROWS, horizon + S + 1); steady beyond the horizon
+    cash: Array  # (2, S): what this year's holdings pay
+    wealth: Array  # (2, horizon): each kind's total, carried out of the year
+    hours: Array  # (horizon,): the total
+    decisions: Array  # (2, 3, S): this year's, by kind, decision and age
+    residuals: Array  # (unknown rows, horizon)

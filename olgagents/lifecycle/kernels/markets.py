@@ -1,110 +1,106 @@
-"""From a guess of the path to its prices, and from the households' plans to market residuals."""
+"""One sweep: from a guess of the path to prices, to every cohort's plan, to market residuals."""
 
 import math
 
-from olgagents.core.compiled import Array, kernel
+from olgagents.core.compiled import Array, inlined_kernel, inner_kernel
+from olgagents.lifecycle.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.kernels.layout import (
-    HOURS,
     INTENSITY,
+    NET_WAGE,
     PREMIUM,
     PRODUCTIVE,
+    RETIRED_INCOME,
+    RETURN,
+    TAXED_HOURS,
     UNPRODUCTIVE,
+    WORK_INCOME,
     Opening,
-    Outlook,
-    Plans,
-    Policy,
-    Prices,
+    Workspace,
 )
+from olgagents.lifecycle.kernels.outlook import complete_outlook
+from olgagents.lifecycle.kernels.spells import plan_by_spells
+
+# The distance from a solution, then the largest violation with its row and year.
+Verdict = tuple[float, float, int, int]
 
 
-@kernel
-def set_prices(
-    unknowns: Array,
-    opening: Opening,
-    policy: Policy,
-    growth: float,
-    workers: float,
-    creators: float,
-    prices: Prices,
-    outlook: Outlook,
-) -> None:
-    """Fill `prices` and `outlook` over the horizon. Beyond it `outlook` holds steady values."""
-    horizon = unknowns.shape[1]
+@inner_kernel
+def _set_prices(unknowns: Array, opening: Opening, policy: Array, work: Workspace) -> None:
+    outlook, prices, horizon = work.outlook, work.prices, unknowns.shape[1]
     log_tfp, bubble, bubble_return = opening.log_tfp, opening.bubble, opening.bubble_return
     saver_share = 0.0  # R̃/R, as agreed the year before
     for t in range(horizon):
-        alpha = policy.capital_share[t]
-        capital_per_hour = math.exp(unknowns[INTENSITY, t])
-        output_per_hour = math.exp(log_tfp + alpha * unknowns[INTENSITY, t])
-        interest = 1 + alpha * output_per_hour / capital_per_hour - policy.depreciation[t]
-        wage = (1 - alpha) * output_per_hour
+        rules, year = policy[t], prices[t]
+        alpha = rules.capital_share
+        year.capital_per_hour = math.exp(unknowns[INTENSITY, t])
+        year.output_per_hour = math.exp(log_tfp + alpha * unknowns[INTENSITY, t])
+        year.wage = wage = (1 - alpha) * year.output_per_hour
+        interest = 1 + alpha * year.output_per_hour / year.capital_per_hour - rules.depreciation
         if t > 0:
-            bubble_return = saver_share * interest
-        sales = bubble_return * policy.bubble_creation[t]
-        bubble = (bubble_return * bubble + sales * creators) / growth
-        transfer = policy.bubble_tax[t] * sales * creators
-        pension = policy.pension_tax[t] * wage * unknowns[HOURS, t] / (1 - workers)
+            prices[t - 1].saver_return = bubble_return = saver_share * interest
+        sales = bubble_return * rules.bubble_creation
+        bubble = (bubble_return * bubble + sales * work.creators) * (1 / work.growth)
+        year.interest_rate, year.bubble_return, year.bubble = interest, bubble_return, bubble
+        year.transfer = transfer = rules.bubble_tax * sales * work.creators
+        year.pension = rules.pension_tax * wage * unknowns[TAXED_HOURS, t] / (1 - work.workers)
 
-        prices.capital_per_hour[t], prices.output_per_hour[t] = capital_per_hour, output_per_hour
-        prices.wage[t], prices.interest_rate[t] = wage, interest
-        prices.bubble_return[t], prices.bubble[t] = bubble_return, bubble
-        prices.pension[t], prices.transfer[t] = pension, transfer
-        outlook.returns[PRODUCTIVE, t], outlook.returns[UNPRODUCTIVE, t] = interest, bubble_return
-        outlook.net_wage[t] = (1 - policy.pension_tax[t]) * wage
-        outlook.work_income[PRODUCTIVE, t] = (1 - policy.bubble_tax[t]) * sales + transfer
-        outlook.work_income[UNPRODUCTIVE, t] = transfer
-        outlook.retired_income[t] = pension + transfer
+        outlook[PRODUCTIVE, RETURN, t], outlook[UNPRODUCTIVE, RETURN, t] = interest, bubble_return
+        outlook[PRODUCTIVE, WORK_INCOME, t] = (1 - rules.bubble_tax) * sales + transfer
+        outlook[UNPRODUCTIVE, WORK_INCOME, t] = transfer
+        for kind in range(2):
+            outlook[kind, NET_WAGE, t] = (1 - rules.pension_tax) * wage
+            outlook[kind, RETIRED_INCOME, t] = year.pension + transfer
 
         premium = unknowns[PREMIUM, t]
-        saver_share = policy.investment_efficiency[t] * (math.exp(premium) if premium else 1.0)
-        log_tfp *= policy.tfp_persistence[t + 1]
-    outlook.returns[UNPRODUCTIVE, horizon] = saver_share * outlook.returns[PRODUCTIVE, horizon]
-
-    for kind in range(2):
-        paid = opening.return_slope[kind] * prices.interest_rate[0] + opening.return_intercept[kind]
-        outlook.returns[kind, 0] = paid
-        for age in range(outlook.cash.shape[1]):
-            outlook.cash[kind, age] = (
-                paid * opening.claims[kind, age]
-                + opening.bubble_return * opening.bubbles[kind, age]
-            )
+        saver_share = rules.investment_efficiency * (math.exp(premium) if premium else 1.0)
+        log_tfp *= policy[t + 1].tfp_persistence
+    prices[-1].saver_return = saver_share * outlook[PRODUCTIVE, RETURN, horizon]
+    outlook[UNPRODUCTIVE, RETURN, horizon] = prices[-1].saver_return
 
 
-@kernel
-def set_residuals(
-    unknowns: Array,
-    capital: float,
-    policy: Policy,
-    prices: Prices,
-    returns: Array,
-    plans: Plans,
-    normal_hours: float,
-    residuals: Array,
-) -> None:
-    """Fill each market's excess supply, as a share of output at `normal_hours`.
+@inlined_kernel
+def _plan(kind: int, paid: float, opening: Opening, work: Workspace) -> None:
+    """Plan all cohorts of a kind whose claims pay `paid` this year, and add their hours."""
+    tastes, outlook, cash, weights = work.tastes, work.outlook[kind], work.cash[kind], work.weights
+    wealth, hours, decisions = work.wealth[kind], work.hours, work.decisions[kind]
+    holdings = opening.holdings
+    outlook[RETURN, 0] = paid
+    complete_outlook(outlook, len(wealth) + 1, tastes)
+    for age in range(tastes.ages):
+        cash[age] = paid * holdings[0, kind, age] + opening.bubble_return * holdings[1, kind, age]
+    planned = False
+    if not tastes.leisure_weight:
+        planned = plan_in_closed_form(outlook, cash, tastes, weights[kind], wealth, decisions)
+    if not planned:
+        plan_by_spells(outlook, cash, tastes, weights[kind], wealth, hours, hours[:0], decisions)
+
+
+@inner_kernel
+def _set_residuals(unknowns: Array, capital: float, policy: Array, work: Workspace) -> None:
+    """Fill each market's excess supply, as a share of output at steady hours.
 
     Next year's capital is W^P + (R̃/R′)(W^U − B′) + F. That one smooth expression equals each
     regime's own at a solution, where R̃/R′ is σ, or the bracket is zero, or R̃/R′ is 1.
     """
+    prices, wealth, hours, residuals = work.prices, work.wealth, work.hours, work.residuals
+    interest = work.outlook[PRODUCTIVE, RETURN]
     for t in range(unknowns.shape[1]):
-        scale = 1 / (prices.output_per_hour[t] * normal_hours)
-        spare_wealth = plans.wealth[UNPRODUCTIVE, t] - prices.bubble[t]
+        year = prices[t]
+        scale = 1 / (year.output_per_hour * work.steady_hours)
+        spare_wealth = wealth[UNPRODUCTIVE, t] - year.bubble
         residuals[PREMIUM, t] = spare_wealth * scale
-        residuals[INTENSITY, t] = (capital - prices.capital_per_hour[t] * plans.hours[t]) * scale
-        if len(residuals) > HOURS:
-            residuals[HOURS, t] = (plans.hours[t] - unknowns[HOURS, t]) / normal_hours
-        saver_share = returns[UNPRODUCTIVE, t + 1] / returns[PRODUCTIVE, t + 1]
-        capital = (
-            plans.wealth[PRODUCTIVE, t] + saver_share * spare_wealth + policy.foreign_capital[t]
-        )
+        residuals[INTENSITY, t] = (capital - year.capital_per_hour * hours[t]) * scale
+        if len(residuals) > TAXED_HOURS:
+            residuals[TAXED_HOURS, t] = (hours[t] - unknowns[TAXED_HOURS, t]) / work.steady_hours
+        invested = year.saver_return / interest[t + 1] * spare_wealth
+        capital = wealth[PRODUCTIVE, t] + invested + policy[t].foreign_capital
 
 
-@kernel
-def measure(unknowns: Array, residuals: Array, ceiling: Array) -> tuple[float, float, int, int]:
-    """Return the distance from a solution, and the largest violation with its row and year.
+@inner_kernel
+def _judge(unknowns: Array, residuals: Array, ceiling: Array) -> Verdict:
+    """Allow the premium to rest at 0 with wealth to spare, or at `ceiling` with too little.
 
-    The premium may rest at 0 with wealth to spare, or at `ceiling` with too little. The distance
-    is continuous in the unknowns; the violation is zero only if a resting premium is exact.
+    The distance is continuous in the unknowns; a violation is excused only at the exact bound.
     """
     squares, worst, worst_row, worst_year = 0.0, 0.0, 0, 0
     for row in range(len(residuals)):
@@ -121,3 +117,21 @@ def measure(unknowns: Array, residuals: Array, ceiling: Array) -> tuple[float, f
             if abs(violation) > worst:
                 worst, worst_row, worst_year = abs(violation), row, t
     return math.sqrt(squares), worst, worst_row, worst_year
+
+
+@inlined_kernel
+def sweep(
+    unknowns: Array, opening: Opening, policy: Array, ceiling: Array, work: Workspace
+) -> Verdict:
+    """Fill `work` for a guess of the path, and say how far that is from a solution."""
+    _set_prices(unknowns, opening, policy, work)
+    work.hours[:] = 0.0
+    interest = work.prices[0].interest_rate
+    productive = opening.productive_slope * interest + opening.productive_intercept
+    unproductive = opening.unproductive_slope * interest + opening.unproductive_intercept
+    for kind, paid in enumerate((productive, unproductive)):
+        _plan(kind, paid, opening, work)
+    if not work.tastes.leisure_weight:
+        work.hours[:] = work.workers
+    _set_residuals(unknowns, opening.capital, policy, work)
+    return _judge(unknowns, work.residuals, ceiling)

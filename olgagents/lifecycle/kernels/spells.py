@@ -13,8 +13,21 @@ import math
 
 import numpy as np
 
-from olgagents.core.compiled import Array, kernel, summing_kernel
-from olgagents.lifecycle.kernels.layout import Outlook, Plans, Tastes
+from olgagents.core.compiled import Array, inner_kernel, kernel, summing_kernel
+from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    GROWTH,
+    HOURS,
+    NET_WAGE,
+    RETIRED_INCOME,
+    SAVING,
+    WAGE_EFFECT,
+    WORK_GROWTH,
+    WORK_INCOME,
+    YEAR_DISCOUNT,
+    Tastes,
+)
+from olgagents.lifecycle.kernels.outlook import idle_power, span
 
 # Rows of a table over a window of years. Values are discounted to the window's first year;
 # over the whole horizon the discount factors would overflow.
@@ -30,55 +43,31 @@ WORK_INCOME_VALUE = 8
 RETIRED_INCOME_VALUE = 9
 TABLE_ROWS = 10
 
-# Rows of a life, over the same window.
-CONSUMPTION, HOURS, SAVING = 0, 1, 2
-
 MAX_STEPS = 100
 
 
-@kernel
-def _years(first: int, end: int) -> range:
-    """Count unsigned, which spares each index a test of its sign and lets loops vectorise."""
-    return range(np.uintp(first), np.uintp(end))
-
-
-@kernel
-def _power(tastes: Tastes) -> float:
-    return 1 + tastes.leisure_weight * (1 - 1 / tastes.risk_aversion)
-
-
-@kernel
-def _tabulate(kind: int, outlook: Outlook, start: int, tastes: Tastes, table: Array) -> None:
-    psi, power = tastes.leisure_weight, _power(tastes)
+@inner_kernel
+def _tabulate(outlook: Array, start: int, tastes: Tastes, table: Array) -> None:
+    psi = tastes.leisure_weight
     discount = idle = work = 1.0
-    gross = wage = math.nan
-    idle_growth = work_growth = wage_effect = 1.0
-    for j in range(min(table.shape[1], len(outlook.net_wage) - start)):
+    for j in range(min(table.shape[1], outlook.shape[1] - start)):
         t = start + j
         if j > 0:
-            if outlook.returns[kind, t] != gross:  # steady years need no new powers
-                gross = outlook.returns[kind, t]
-                log_growth = math.log(tastes.discount_factor * gross) / tastes.risk_aversion
-                log_growth -= math.log(tastes.technology_growth)
-                idle_growth = math.exp(log_growth)
-                work_growth = math.exp(log_growth / power) if psi else idle_growth
-            discount *= tastes.technology_growth / gross
-            idle *= idle_growth
-            work *= work_growth
-        if outlook.net_wage[t] != wage:
-            wage = outlook.net_wage[t]
-            wage_effect = (wage / psi) ** (1 - 1 / power) if psi else 1.0
+            discount *= outlook[YEAR_DISCOUNT, t]
+            idle *= outlook[GROWTH, t]
+            work *= outlook[WORK_GROWTH, t]
+        wage, wage_effect = outlook[NET_WAGE, t], outlook[WAGE_EFFECT, t]
         table[DISCOUNT, j], table[UNDISCOUNT, j] = discount, 1 / discount
         table[IDLE_PATH, j], table[WORK_PATH, j] = idle, work * wage_effect
         table[LEISURE_PATH, j] = psi * work * wage_effect / wage
         table[IDLE_COST, j] = discount * idle
         table[WORK_COST, j] = discount * work * wage_effect * (1 + psi)
         table[WAGE_VALUE, j] = discount * wage
-        table[WORK_INCOME_VALUE, j] = discount * outlook.work_income[kind, t]
-        table[RETIRED_INCOME_VALUE, j] = discount * outlook.retired_income[t]
+        table[WORK_INCOME_VALUE, j] = discount * outlook[WORK_INCOME, t]
+        table[RETIRED_INCOME_VALUE, j] = discount * outlook[RETIRED_INCOME, t]
 
 
-@kernel
+@inner_kernel
 def _root(a: float, b: float, c: float, power: float, guess: float) -> tuple[float, float]:
     """Solve a·m + b·n = c with m = n^power, and return n and m.
 
@@ -108,16 +97,16 @@ def _level(
     """Return n and m for the spell of years [first, end), with work before `retire`."""
     split = min(max(first, retire), end)
     retired_cost, resources = 0.0, cash
-    for j in _years(first, split):
+    for j in span(first, split):
         resources += table[WORK_INCOME_VALUE, j]
-    for j in _years(split, end):
+    for j in span(split, end):
         retired_cost += table[IDLE_COST, j]
         resources += table[RETIRED_INCOME_VALUE, j]
     most_leisure = math.inf if tastes.allow_negative_hours else 1.0
     n, m, low, high, assumed = guess, math.nan, -math.inf, math.inf, -1
     for _ in range(MAX_STEPS):  # until the years without work are those that were assumed
         a, b, c, idle_years = retired_cost, 0.0, resources, 0
-        for j in _years(first, split):
+        for j in span(first, split):
             idle = n * table[LEISURE_PATH, j] >= most_leisure
             idle_years += idle
             a += table[IDLE_COST, j] * idle
@@ -125,18 +114,18 @@ def _level(
             c += table[WAGE_VALUE, j] * (not idle)
         if idle_years == assumed:
             return n, m
-        root, m = _root(a, b, c, _power(tastes), n)
+        root, m = _root(a, b, c, idle_power(tastes), n)
         low, high = (n, high) if root > n else (low, n)
         if low <= root <= high or not math.isfinite(low + high):
             n, assumed = root, idle_years
         elif high - low <= 1e-15 * high:  # the root sits on a kink
-            return n, n ** _power(tastes)
+            return n, n ** idle_power(tastes)
         else:
             n, assumed = (low + high) / 2, -1
     return math.nan, math.nan
 
 
-@kernel
+@inner_kernel
 def _live_spell(
     table: Array,
     first: int,
@@ -151,7 +140,7 @@ def _live_spell(
     n, m = level
     split = min(max(first, retire), end)
     most_leisure = math.inf if tastes.allow_negative_hours else 1.0
-    for j in _years(first, split):
+    for j in span(first, split):
         leisure = n * table[LEISURE_PATH, j]
         idle = leisure >= most_leisure
         hours = 0.0 if idle else 1 - leisure
@@ -159,7 +148,7 @@ def _live_spell(
         income = hours * table[WAGE_VALUE, j] + table[WORK_INCOME_VALUE, j]
         life[CONSUMPTION, j], life[HOURS, j] = consumption, hours
         life[SAVING, j] = income - consumption * table[DISCOUNT, j]
-    for j in _years(split, end):
+    for j in span(split, end):
         life[CONSUMPTION, j], life[HOURS, j] = m * table[IDLE_PATH, j], 0.0
         life[SAVING, j] = table[RETIRED_INCOME_VALUE, j] - m * table[IDLE_COST, j]
 
@@ -167,7 +156,7 @@ def _live_spell(
     deflator, deepest, deepest_year = 1 / tastes.technology_growth, 0.0, -1
     if table[DISCOUNT, end - 1] > table[DISCOUNT, first]:
         wealth = cash
-        for j in _years(first, end - 1):
+        for j in span(first, end - 1):
             wealth += life[SAVING, j]
             life[SAVING, j] = wealth * table[UNDISCOUNT, j] * deflator
             if wealth < deepest:
@@ -184,7 +173,7 @@ def _live_spell(
     return deepest_year
 
 
-@kernel
+@inner_kernel
 def _plan_cohort(
     table: Array, now: int, age: int, cash: float, tastes: Tastes, memory: Array, life: Array
 ) -> None:
@@ -223,42 +212,47 @@ def _plan_cohort(
 
 @kernel
 def plan_by_spells(
-    outlook: Outlook, tastes: Tastes, weights: Array, saver_weights: Array, plans: Plans
+    outlook: Array,
+    cash: Array,
+    tastes: Tastes,
+    weights: Array,
+    wealth: Array,
+    hours: Array,
+    consumption: Array,
+    decisions: Array,
 ) -> None:
-    """Fill `plans` for everyone who is alive within the horizon."""
-    ages, horizon = tastes.ages, len(plans.hours)
+    """Plan one kind's cohorts. Fill `wealth` and `decisions`; add to `hours` and `consumption`.
+
+    `consumption` may be empty, if its total is not wanted.
+    """
+    ages, horizon = tastes.ages, len(wealth)
     table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
-    plans.wealth[:] = 0.0
-    plans.hours[:] = 0.0
-    plans.consumption[:] = 0.0
-    for kind in range(2):
-        memory = np.zeros((4, ages))
-        start = -ages
-        for born in range(1 - ages, horizon):
-            t, age = max(born, 0), max(-born, 0)
-            if t - start >= ages:
-                start = t
-                _tabulate(kind, outlook, start, tastes, table)
-            cash = outlook.cash[kind, age] if t == 0 else 0.0
-            _plan_cohort(table, t - start, age, cash, tastes, memory, life)
-            if t == 0:
-                for row in range(3):
-                    plans.now[row, kind, age] = life[row, 0]
-            year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
-            for j in _years(0, min(ages - age, horizon - t)):
-                weight = weights[kind, index + j]
-                plans.consumption[year + j] += weight * life[CONSUMPTION, place + j]
-                plans.hours[year + j] += weight * life[HOURS, place + j]
-                weight = saver_weights[kind, index + j]
-                plans.wealth[kind, year + j] += weight * life[SAVING, place + j]
+    memory, start = np.zeros((4, ages)), -ages
+    wealth[:] = 0.0
+    for born in range(1 - ages, horizon):
+        t, age = max(born, 0), max(-born, 0)
+        if t - start >= ages:
+            start = t
+            _tabulate(outlook, start, tastes, table)
+        _plan_cohort(table, t - start, age, cash[age] if t == 0 else 0.0, tastes, memory, life)
+        if t == 0:
+            for row in range(3):
+                decisions[row, age] = life[row, 0]
+        year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
+        years = min(ages - age, horizon - t)
+        for j in span(0, min(years, ages - age - 1)):
+            wealth[year + j] += weights[index + j + np.uintp(1)] * life[SAVING, place + j]
+        for j in span(0, min(years, max(tastes.working_years - age, 0))):
+            hours[year + j] += weights[index + j] * life[HOURS, place + j]
+        for j in span(0, years if len(consumption) else 0):
+            consumption[year + j] += weights[index + j] * life[CONSUMPTION, place + j]
 
 
 @kernel
-def plan_one_life(kind: int, age: int, outlook: Outlook, tastes: Tastes) -> Array:
+def plan_one_life(outlook: Array, age: int, cash: float, tastes: Tastes) -> Array:
     """Return consumption, hours and saving, (3, S − age), of the household at index `age`."""
     years = tastes.ages - age
     table, life = np.empty((TABLE_ROWS, years)), np.empty((3, years))
-    _tabulate(kind, outlook, 0, tastes, table)
-    memory = np.zeros((4, tastes.ages))
-    _plan_cohort(table, 0, age, outlook.cash[kind, age], tastes, memory, life)
+    _tabulate(outlook, 0, tastes, table)
+    _plan_cohort(table, 0, age, cash, tastes, np.zeros((4, tastes.ages)), life)
     return life
