@@ -16,6 +16,7 @@ from verdicts import PUBLISHED, RESULTS, markdown, reproduces
 
 import olgagents
 from olgagents.ensembles.estimate_result import Estimate
+from olgagents.files.scenarios import scenario_text
 from olgagents.linear.stock_bubble.published import TABLE_S2, TABLE_S3
 
 SAMPLE = {"start": 1975, "end": 2010}
@@ -41,6 +42,9 @@ REESTIMATED = {
     "No sentiment": "stock-bubble-no-sentiment",
     "No bubble": "stock-bubble-no-bubble",
 }
+HYBRID_DRAWS = 20_000
+# A start near a second peak, far from the published one.
+CORNER = {"investor_elasticity": 30, "utilisation_cost": 0.05, "nfci_on_capital_price": 0.01}
 HYBRID_SHARES = {"stock_price": 0.82, "investment": 0.26, "consumption": 0.38, "output": 0.35}
 
 
@@ -68,11 +72,11 @@ def verdict(statistic: str, published: float, ours: float | None, spread: float 
     return "close" if abs(ours - published) <= limit else "differs"
 
 
-def fitted(data: Path, preset: str, **options: object) -> Estimate:
-    folder = RESULTS / preset
-    print(f"Estimating {preset} in {folder}", file=sys.stderr)
+def fitted(data: Path, scenario: str | Path, **options: object) -> Estimate:
+    folder = RESULTS / Path(scenario).stem
+    print(f"Estimating {scenario} in {folder}", file=sys.stderr)
     if not folder.exists():
-        return olgagents.estimate(data, preset, out=folder, **SAMPLE, **options)
+        return olgagents.estimate(data, scenario, out=folder, **SAMPLE, **options)
     saved = olgagents.load_estimate(folder)
     return saved if saved.finished else saved.resume(out=folder, overwrite=True)
 
@@ -146,6 +150,28 @@ def hybrid_shares(result: Estimate) -> str:
     return "Sentiment's share at the mode, filtered and by horizon:\n\n" + markdown(table, 2)
 
 
+def other_peaks(data: Path) -> str:
+    """Set the modes of the variants, and the baseline's from a distant start, side by side."""
+    corner = RESULTS / "stock-bubble-corner.toml"
+    corner.write_text(scenario_text(olgagents.load_scenario("stock-bubble", **CORNER)), "utf-8")
+    rows = []
+    for scenario in ("stock-bubble", corner, *REESTIMATED.values()):
+        result = fitted(data, scenario, draws=0)
+        shares = olgagents.variance_decomposition(result.scenario).rows_by_key(
+            "variable", named=True
+        )
+        rows.append(
+            {
+                "scenario": result.scenario.name,
+                "log_posterior": round(result.log_likelihood + result.log_prior, 1),
+                **{name: getattr(result.scenario.parameters, name) for name in CORNER},
+                **{f"sentiment_in_{v}": shares[v][0].get("sentiment") for v in HYBRID_SHARES},
+                "warnings": " ".join(w for w in result.warnings if "mode" in w) or None,
+            }
+        )
+    return "## Other peaks\n\n" + markdown(pl.DataFrame(rows), 5)
+
+
 def counts(table: pl.DataFrame, *by: str) -> str:
     tally = table.group_by(*by, "verdict", maintain_order=True).len()
     return markdown(tally.pivot("verdict", index=by, values="len"))
@@ -160,11 +186,10 @@ def main(data: Path | None) -> None:
         if "consumer_sentiment" in olgagents.read_data(data).frame:
             presets["S2"] = "stock-bubble-extended"
         for table, preset in presets.items():
-            result = fitted(data, preset)
+            result = fitted(data, preset, **({"draws": HYBRID_DRAWS} if table == "hybrid" else {}))
             summaries[table] = result.summary()
             sections += describe(result) + ([hybrid_shares(result)] if table == "hybrid" else [])
-        for preset in REESTIMATED.values():
-            sections.append(f"```text\n{fitted(data, preset)!r}\n```")
+        sections.append(other_peaks(data))
     posteriors = pl.concat(posterior_cells(table, summaries.get(table)) for table in ("S2", "S3"))
     s1.write_csv(RESULTS / "mwx-table-s1.csv")
     posteriors.write_csv(RESULTS / "mwx-tables-s2-s3.csv")

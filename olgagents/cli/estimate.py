@@ -51,10 +51,11 @@ def estimate(
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
     chains: Annotated[int | None, Option(help="Independent chains; 4 by default.")] = None,
     draws: Annotated[
-        int | None, Option(help="Draws to keep from each; 20,000 by default, 0 for the mode alone.")
+        int | None, Option(help="Draws to keep from each; 40,000 by default, 0 for the mode alone.")
     ] = None,
     warmup: Annotated[
-        int | None, Option(help="Draws to discard first; a quarter of --draws by default.")
+        int | None,
+        Option(help="Draws to discard first; by default a quarter of --draws, up to 5,000."),
     ] = None,
     seed: Annotated[int | None, Option(help="The seed of the chains; 0 by default.")] = None,
     resume: Annotated[

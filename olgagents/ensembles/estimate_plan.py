@@ -26,7 +26,8 @@ from olgagents.registry import model_named
 DataSource = str | Path | Data | Run
 
 DEFAULT_CHAINS = 4
-DEFAULT_DRAWS = 20_000
+DEFAULT_DRAWS = 40_000
+LONGEST_DEFAULT_WARMUP = 5_000
 MAX_CHAINS = 256
 MAX_DRAWS = 10_000_000
 
@@ -43,7 +44,8 @@ class Sampling:
     @classmethod
     def checked(cls, chains: int, draws: int, warmup: int | None, seed: int) -> "Sampling":
         draws = whole_number("draws", draws, 0, MAX_DRAWS)
-        warmup = whole_number("warmup", draws // 4 if warmup is None else warmup, 0, MAX_DRAWS)
+        warmup = min(draws // 4, LONGEST_DEFAULT_WARMUP) if warmup is None else warmup
+        warmup = whole_number("warmup", warmup, 0, MAX_DRAWS)
         return cls(whole_number("chains", chains, 2, MAX_CHAINS), draws, warmup, check_seed(seed))
 
     @property

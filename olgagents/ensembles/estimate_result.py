@@ -120,6 +120,11 @@ class Estimate:
                 "The search for the mode did not settle: its last climb still gained "
                 f"{self._mode.last_gain:.3g} log points. Estimate again from the saved scenario."
             )
+        at_mode = zip(self.priors.items(), self._mode.values, strict=True)
+        if edge := [name for (name, prior), value in at_mode if prior.is_at_edge(value)]:
+            found.append(
+                f"The mode is a corner: it is at the edge of the range of {', '.join(edge)}."
+            )
         if self._sampling.draws:
             problem = diagnostics.convergence_problem(list(self.priors), self._diagnostics)
             found += [problem] if problem else []

@@ -70,7 +70,8 @@ def estimate(
     chains, draws : int
         How many chains to run, and how many draws of each to keep. 0 draws stops at the mode.
     warmup : int, optional
-        Draws of each chain that tune the sampler and are discarded; by default `draws // 4`.
+        Draws of each chain that tune the sampler and are discarded. By default a quarter of
+        `draws`, and at most 5,000.
     seed : int, optional
         By default the scenario's. The result does not depend on `workers`.
     workers : int, optional

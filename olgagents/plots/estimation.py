@@ -1,6 +1,8 @@
 """Figures of an estimate."""
 
 import math
+from functools import partial
+from itertools import cycle, product
 
 import numpy as np
 import polars as pl
@@ -34,7 +36,7 @@ def estimate(result: Estimate) -> dict[str, Figure]:
     and, if there are draws, `posterior` and `traces`.
     """
     shocks = result.shocks()
-    figures = {"shocks": _shocks(shocks), "decomposition": _decomposition(result.decomposition())}
+    figures = {"shocks": _shocks(shocks), "decomposition": _decomposition(result)}
     if not result.draws.is_empty():
         figures |= {"posterior": _posterior(result), "traces": _traces(result)}
     for shock in result.scenario.model.responses:
@@ -101,22 +103,25 @@ def _shocks(shocks: pl.DataFrame) -> Figure:
     return figure
 
 
-def _decomposition(table: pl.DataFrame) -> Figure:
-    figure, axes = panels("What moved the economy, at the mode", len(DECOMPOSED), 1, (9.5, 2.6))
-    shocks = sorted(table.columns[4:-1], key=lambda shock: shock != "sentiment")
-    palette = (RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", *["#884400"] * 9)
+def _decomposition(result: Estimate) -> Figure:
+    """Show yearly growth beside the levels, in which offsetting trends can hide the cycle."""
+    levels, growth = result.decomposition(), result.decomposition(growth=True)
+    yearly = growth.with_columns(pl.col(pl.Float64).rolling_sum(4).over("variable"))
+    views = {"% from the sample's trend": levels, "% growth over a year, demeaned": yearly}
+    figure, axes = panels("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (5.8, 2.7))
+    shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
+    palette = cycle((RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", "#884400"))
     colours = dict(zip(shocks, palette, strict=False)) | {"initial": "#BBBBBB"}
-    for panel, name in zip(axes, DECOMPOSED, strict=True):
-        rows = table.filter(pl.col("variable") == name)
-        time, unit = _time(rows["quarter"])
-        parts, style = (
-            rows.select(list(colours)).to_numpy().T,
-            {"colors": colours.values(), "lw": 0},
-        )
-        panel.stackplot(time, np.maximum(parts, 0), labels=map(words, colours), step="mid", **style)
-        panel.stackplot(time, np.minimum(parts, 0), step="mid", **style)
-        panel.plot(time, rows["total"], color="black", linewidth=1.2, label="Total")
-        label(panel, words(name), unit, "% from the sample's trend")
+    names = [*map(words, shocks), "Before the sample"]
+    for panel, (name, unit) in zip(axes, product(DECOMPOSED, views), strict=True):
+        rows = views[unit].filter(variable=name).drop_nulls("total")
+        time, period = _time(rows["quarter"])
+        parts = rows.select(list(colours)).to_numpy().T
+        stack = partial(panel.stackplot, time, colors=list(colours.values()), lw=0, step="mid")
+        stack(np.maximum(parts, 0), labels=names)
+        stack(np.minimum(parts, 0))
+        panel.plot(time, rows["total"], color="black", linewidth=1.1, label="Total")
+        label(panel, words(name), period, unit)
     legend(figure, axes)
     return figure
 

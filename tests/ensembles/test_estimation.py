@@ -101,6 +101,12 @@ def test_a_scenario_file_sets_priors_and_the_saved_one_restores_them(data, tmp_p
     assert again.resume(8, workers=1).draws["draw"].min() == 2
 
 
+def test_a_mode_on_a_boundary_is_called_a_corner():
+    run = load_scenario("stock-bubble", nfci_on_capital_price=-0.2).run(41)
+    with pytest.warns(ModelWarning, match="edge of the range of nfci_on_capital_price"):
+        estimate(run, only=["nfci_on_capital_price"], draws=0)
+
+
 def test_the_stored_sample_opens_and_continues():
     result = load_estimate(SAMPLE)
     assert result.draws.shape == (40, 5)

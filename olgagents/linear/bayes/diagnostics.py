@@ -46,12 +46,12 @@ def convergence_problem(names: Sequence[str], table: pl.DataFrame) -> str | None
     if count := int((r_hat > LARGEST_R_HAT).sum()):
         problems.append(
             f"R-hat is above {LARGEST_R_HAT} for {count} of {len(names)} parameters "
-            f"({r_hat.max():.3f} for {names[r_hat.argmax()]})"
+            f"({r_hat.max():.3f} for {names[int(r_hat.argmax())]})"
         )
     if count := int((sample < SMALLEST_SAMPLE).sum()):
         problems.append(
             f"the effective sample is below {SMALLEST_SAMPLE} for {count} of {len(names)} "
-            f"({sample.min():.0f} for {names[sample.argmin()]})"
+            f"({sample.min():.0f} for {names[int(sample.argmin())]})"
         )
     return (
         f"The chains have not converged: {', and '.join(problems)}. {advice}" if problems else None

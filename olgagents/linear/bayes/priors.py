@@ -51,6 +51,11 @@ class Prior:
         low, high = SUPPORTS[self.distribution]
         return low < value < high
 
+    def is_at_edge(self, value: float) -> bool:
+        """Whether a value has all but reached a bound, compared with where the prior is."""
+        bounds = SUPPORTS[self.distribution]
+        return any(abs(value - bound) < 1e-4 * abs(self.mean - bound) for bound in bounds)
+
     @cached_property
     def _shape(self) -> tuple[float, float]:
         mean, variance = self.mean, self.sd**2
