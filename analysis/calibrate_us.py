@@ -98,7 +98,9 @@ def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
     uses.plot(percent, 100 * returns["friction_loss_to_output"], label="lost to the friction")
     plots.label(uses, "A higher return wastes less", "saver's return, % a year", "% of output")
     booms.plot(percent, returns["shortest_boom"], color="black")
-    booms.plot(100 * (TARGETS["saver_return"] - 1), 1 / (1 - CHOSEN["optimism_persistence"]), "ko")
+    ours = 100 * (TARGETS["saver_return"] - 1), 1 / (1 - CHOSEN["optimism_persistence"])
+    booms.plot(*ours, "ko")
+    booms.annotate("us", ours, xytext=(-18, -3), textcoords="offset points", fontsize=9)
     booms.set_ylim(bottom=0)
     plots.label(
         booms, "but needs longer booms", "saver's return, % a year", "shortest mean boom, years"
@@ -108,7 +110,7 @@ def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
     plots.label(
         sizes, "A large bubble ends runs", "bubble, % of output", f"% that finish {YEARS} years"
     )
-    marks = [100 * (TARGETS["saver_return"] - 1)] * 2 + [100 * TARGETS["bubble_to_output"]]
+    marks = ours[0], ours[0], 100 * TARGETS["bubble_to_output"]
     for panel, place in zip((uses, booms, sizes), marks, strict=True):
         panel.axvline(place, color="grey", linestyle=":", label="us")
     plots.legend(figure, [uses])

@@ -5,12 +5,14 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator
 
 from olgagents.ensembles.existence import BUBBLE, NO_BUBBLE, SIZE
 from olgagents.plots.grids import Axis, heat_map, surface
 from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, label, legend, panels
 
+HATCH = "#444444"
+OUTGROWS = "a boom can outgrow the economy"
 _COLOURS = {
     BUBBLE: BLUE,
     "bubble, regime 1": SKY,
@@ -35,9 +37,10 @@ def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") 
     wide = values.size > 0 and values.max() > 30 * values.min()
     mesh = heat_map(sizes, bubbly, across, up, SIZE, norm=LogNorm() if wide else Normalize())
     if values.size:
-        bar = figure.colorbar(mesh, format="{x:g}")
+        ticks = LogLocator(subs=(1, 3)) if wide else None
+        bar = figure.colorbar(mesh, format="{x:g}", ticks=ticks)
         bar.ax.tick_params(labelsize=8)
-        bar.ax.yaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+        bar.minorticks_off()
     label(sizes, "Bubble over output", across.name, up.name)
     legend(figure, [kinds])
     return figure
@@ -53,13 +56,13 @@ def _kinds(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
     palette = {"cmap": ListedColormap(colours), "vmin": 0.5, "vmax": len(names) + 0.5}
     mesh = heat_map(panel, table, across, up, "code", **palette)
     for name, colour in zip(names, colours, strict=True):
-        panel.fill([], [], color=colour, label=name)
+        panel.fill([], [], color=colour, label=name.replace("no steady", "no bubbly steady"))
     outgrows = surface(table, across, up, "bubble_growth") > 1
     if outgrows.any():
         edges = np.asarray(mesh.get_coordinates())
         cells = np.ma.masked_array(outgrows, ~outgrows)
         clear = ListedColormap(["none"])
         panel.pcolor(
-            edges[..., 0], edges[..., 1], cells, cmap=clear, hatch="//", edgecolor="k", lw=0
+            edges[..., 0], edges[..., 1], cells, cmap=clear, hatch="//", edgecolor=HATCH, lw=0
         )
-        panel.fill([], [], fill=False, hatch="///", lw=0, label="a long boom can outgrow it")
+        panel.fill([], [], fill=False, hatch="///", ec=HATCH, lw=0, label=OUTGROWS)

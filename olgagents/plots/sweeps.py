@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle, product
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -38,25 +38,18 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
     band : float
         The share of the runs that the shading covers.
     """
-    names, grid = chosen_statistics(result, statistics), result.grid
-    summary = result.summary(band)
-    tables = []
-    for name in names:
-        variable, statistic = name.rsplit(".", 1)
-        table = summary.filter(variable=variable, statistic=statistic)
-        tables.append((words(variable), UNITS[statistic], table))
-    finished = pl.col("outcome") == FINISHED
-    if not names or result.runs.filter(~finished).height:
-        share = finished.mean().alias("mean")
-        table = result.runs.group_by(list(grid)).agg(share) if grid else result.runs.select(share)
-        tables.append(("Runs that finished", "share", table))
-    columns = 3 if len(tables) > 4 else 2
-    figure, axes = panels(f"Sweep of {result.scenario.name}", len(tables), columns, (3.9, 2.8))
-    for number, (panel, (title, unit, table)) in enumerate(zip(axes, tables, strict=True)):
+    names, grid, summary = chosen_statistics(result, statistics), result.grid, result.summary(band)
+    shown = [_Shown.of(name, summary) for name in names]
+    if not names or (result.runs["outcome"] != FINISHED).any():
+        shown.append(_Shown.survival(result))
+    columns = 3 if len(shown) > 4 else 2
+    figure, axes = panels(f"Sweep of {result.scenario.name}", len(shown), columns, (3.9, 2.8))
+    for panel, (column, title, unit, table) in zip(axes, shown, strict=True):
         if not grid:
-            _histogram(panel, result.runs, names[number] if number < len(names) else "periods")
-            label(panel, *((title, unit) if number < len(names) else ("Periods finished", "")))
-            panel.set_ylabel("runs", fontsize=9)
+            values = result.runs[column].drop_nulls().to_numpy().round(12)
+            panel.hist(values, bins="sturges", color=BLUE, edgecolor="white")
+            panel.locator_params(nbins=5, integer=True)
+            label(panel, title, unit, "runs")
         elif len(grid) == 2 and len(list(grid.values())[1]) > len(COLOURS):
             across, up = (Axis(*item) for item in grid.items())
             figure.colorbar(heat_map(panel, table, across, up, "mean")).ax.tick_params(labelsize=8)
@@ -69,10 +62,27 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
     return figure
 
 
-def _histogram(panel: Axes, runs: pl.DataFrame, name: str) -> None:
-    values = runs[name].drop_nulls().to_numpy().round(12)
-    panel.hist(values, bins="sturges", color=BLUE, edgecolor="white")
-    panel.locator_params(axis="x", nbins=5)
+class _Shown(NamedTuple):
+    """What a panel shows: a column of the runs, and a table of its `mean` at each point."""
+
+    column: str
+    title: str
+    unit: str
+    table: pl.DataFrame
+
+    @classmethod
+    def of(cls, name: str, summary: pl.DataFrame) -> Self:
+        variable, statistic = name.rsplit(".", 1)
+        table = summary.filter(variable=variable, statistic=statistic)
+        return cls(name, words(variable), UNITS[statistic], table)
+
+    @classmethod
+    def survival(cls, result: Sweep) -> Self:
+        if not result.grid:
+            return cls("periods", "How far the runs came", "periods finished", result.runs)
+        share = (pl.col("outcome") == FINISHED).mean()
+        table = result.runs.group_by(list(result.grid)).agg(mean=share)
+        return cls("outcome", "Runs that finished", "share", table)
 
 
 def _lines(panel: Axes, table: pl.DataFrame, grid: dict[str, list[Any]], band: float) -> None:
@@ -101,4 +111,5 @@ def _lines(panel: Axes, table: pl.DataFrame, grid: dict[str, list[Any]], band: f
     axis.mark(panel.xaxis)
     # Points without results stay in view.
     panel.update_datalim(np.column_stack([axis.places, axis.places]), updatey=False)
+    panel.set_xmargin(0.05 if axis.numeric else 0.3)
     panel.autoscale_view(scaley=False)

@@ -60,10 +60,10 @@ def test_the_figure_puts_each_point_in_its_cell(table):
     )
     assert sizes.mask[1, 1]
     names = {text.get_text() for text in figure.legends[0].get_texts()}
-    assert {"bubble, regime 2", "no steady state", "a long boom can outgrow it"} <= names
+    assert {"bubble, regime 2", "no bubbly steady state", "a boom can outgrow the economy"} <= names
 
 
 def test_a_map_without_any_bubble_is_still_drawn(table, tmp_path):
     figure = plots.existence_map(table.filter(pl.col("outcome") != "bubble"))
     figure.savefig(tmp_path / "map.png")
-    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["no steady state"]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["no bubbly steady state"]
