@@ -33,7 +33,8 @@ def paths(run: Run, title: str | None = None) -> Figure:
     part = f": the first {shown.height} of {run.periods:,} periods" * (shown.height < run.periods)
     size = (4.6, 2.2) if len(names) > 1 else (8.0, 3.4)
     figure, axes = panels(title or f"A run of {run.model}{part}", len(names), size=size)
-    long_boom = shown.select(pl.col("boom").sum().over(pl.col("boom").rle_id()) >= LONG_BOOM)
+    in_a_row = pl.col("boom").sum().over(pl.col("boom").rle_id())
+    long_boom = shown.select(in_a_row >= LONG_BOOM).to_series()
     for panel, name in zip(axes, names, strict=True):
         if name in percent:
             zero_line(panel)
@@ -47,9 +48,11 @@ def paths(run: Run, title: str | None = None) -> Figure:
             panel.lines[-1].set_label("Home")
             foreign = percent[f"foreign_{name}"].round(9)
             panel.plot(shown["period"], foreign, linewidth=0.7, label="Foreign", zorder=1.9)
-        shade(panel, shown["period"], long_boom.to_series())
+        shade(panel, shown["period"], long_boom)
         label(panel, words(name), "quarter", unit)
-    legend(figure, axes, shaded=f"{LONG_BOOM} or more booms in a row")
+    shaded = f"{LONG_BOOM} or more booms in a row" if long_boom.any() else None
+    if shaded or "foreign_output" in shown:
+        legend(figure, axes, shaded)
     return figure
 
 
