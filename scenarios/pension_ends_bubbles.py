@@ -31,7 +31,7 @@ figure, axes = olg.plots.panels("How large a pension ends bubbles?", 2, size=(4.
 for panel, preset in zip(axes, ("baseline", "us"), strict=True):
     for borrowing, name in ((True, "with borrowing"), (False, "without borrowing")):
         limit = largest_pension(preset, borrowing)
-        print(f"{preset}, {name}: no bubble can exist above a pension tax of {limit:.1%}")
+        print(f"{preset}, {name}: its bubble cannot exist above a pension tax of {limit:.1%}")
         taxes = np.linspace(0, limit, 25)
         sizes = np.array([bubble(preset, borrowing, tax) for tax in taxes], dtype=float)
         panel.plot(100 * taxes, 100 * sizes, marker="X", markevery=[-1], label=name)

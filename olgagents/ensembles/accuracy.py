@@ -19,8 +19,6 @@ from olgagents.lifecycle.expectations import households_in, path_frame, solve_ag
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 
-ASSETS = ("capital", "bubble")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Accuracy:
@@ -31,7 +29,8 @@ class Accuracy:
     errors : polars.DataFrame
         By `period`, `kind` and `age`: `capital_error` and `bubble_error`, the fraction by which
         the household would change its consumption to satisfy its true Euler equation for that
-        asset. They are null where undefined. `constrained` marks the borrowing limit.
+        asset. They are null where undefined, and the second is absent without a bubble.
+        `constrained` marks the borrowing limit.
     horizon : polars.DataFrame
         By `period`: the relative error in `output`, `consumption` and next year's `capital`,
         against a horizon twice as long.
@@ -47,7 +46,7 @@ class Accuracy:
         """
         groups = [by] if isinstance(by, str) else list(by)
         long = self.errors.unpivot(
-            [f"{asset}_error" for asset in ASSETS], index=["kind", "age", "weight"]
+            pl.selectors.ends_with("_error"), index=["kind", "age", "weight"]
         ).with_columns(asset=pl.col("variable").str.strip_suffix("_error"))
         size, weight = pl.col("value").abs(), pl.col("weight").filter(pl.col("value").is_not_null())
         return (
@@ -156,8 +155,8 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
         "weight",
         constrained=pl.Series(constrained),
         capital_error=pl.Series(capital, nan_to_null=True),
-        bubble_error=pl.Series(bubble if p.bubble_creation else bubble * np.nan, nan_to_null=True),
-    )
+        bubble_error=pl.Series(bubble, nan_to_null=True),
+    ).drop([] if p.bubble_creation else ["bubble_error"])
 
 
 def _horizon_errors(run: Run) -> dict[str, float]:

@@ -67,7 +67,7 @@ def scenario_text(scenario: Scenario) -> str:
 def _read_scenario(path: Path) -> Scenario:
     text = read_text(path)
     try:
-        return _build(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n") + "\n"), path)
+        return _build(tomllib.loads(text + "\n"), path)
     except tomllib.TOMLDecodeError as error:
         place = f"at line {len(text.splitlines())}, the last"
         reason = str(error).replace("at end of document", place)

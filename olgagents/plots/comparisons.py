@@ -3,7 +3,7 @@
 import polars as pl
 from matplotlib.figure import Figure
 
-from olgagents.ensembles.accuracy import ASSETS, Accuracy
+from olgagents.ensembles.accuracy import Accuracy
 from olgagents.ensembles.reforms import Transition
 from olgagents.ensembles.welfare import Welfare
 from olgagents.plots.lifecycle import (
@@ -67,7 +67,7 @@ def reform(transition: Transition) -> Figure:
 def accuracy(result: Accuracy, title: str = "True Euler errors") -> Figure:
     """Plot the mean and the largest absolute Euler error by age, kind and asset."""
     table = result.summary(("kind", "age"))
-    assets = [a for a in ASSETS if a == "capital" or result.errors[f"{a}_error"].count()]
+    assets = table["asset"].unique(maintain_order=True)
     figure, axes = panels(title, len(assets), size=(5.2, 3.4))
     for panel, asset in zip(axes, assets, strict=True):
         for kind, colour in KIND_COLOURS.items():

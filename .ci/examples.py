@@ -1,0 +1,64 @@
+"""Run the examples of the README and the docs, and the scenario scripts, each in an empty folder.
+
+A page runs from top to bottom: its `python` blocks in one namespace, and the `olgagents` lines
+of its `sh` blocks. A block with title="NAME" is written to that file. A block that follows the
+line `<!-- not run -->` is skipped. Give paths to run only some.
+"""
+
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(
+    r'(<!-- not run -->\n+)?^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL
+)
+
+
+def script_of(page: Path) -> str:
+    """Turn a page's examples into one Python script."""
+    parts = []
+    for skipped, language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if skipped:
+            continue
+        if title:
+            parts.append(f"__import__('pathlib').Path({title!r}).write_text({body!r}, 'utf-8')")
+        elif language == "python":
+            parts.append(body)
+        elif language == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                if line.startswith("olgagents "):
+                    command = [sys.executable, "-m", *shlex.split(line, comments=True)]
+                    parts.append(f"__import__('subprocess').run({command!r}, check=True)")
+    return "\n".join(parts)
+
+
+def check(source: Path) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        script = source
+        if source.suffix == ".md":
+            script = Path(folder, "page.py")
+            script.write_text(script_of(source), encoding="utf-8")
+        done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+        problem = done.stderr[-3000:] if done.returncode else ""
+        if source.suffix == ".py" and not list(Path(folder).glob("results/*.png")):
+            problem += "It drew no figure."
+    passed = not (done.returncode or problem)
+    print(f"{'ok    ' if passed else 'FAILED'} {source.relative_to(PROJECT)} {problem}", flush=True)
+    return passed
+
+
+def main() -> int:
+    patterns = ("README.md", "docs/*.md", "scenarios/*.py")
+    everything = [path for pattern in patterns for path in sorted(PROJECT.glob(pattern))]
+    sources = [Path(name).resolve() for name in sys.argv[1:]] or everything
+    with ThreadPoolExecutor(2) as pool:
+        return 0 if all(list(pool.map(check, sources))) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

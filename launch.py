@@ -1,0 +1,54 @@
+"""Set olgagents up in .venv, if that has not been done, and run a command there.
+
+    python3 launch.py run     any olgagents command, with its options
+    python3 launch.py test    the tests; further options go to pytest
+
+It needs only Python 3.11 or later and a way to reach the package index.
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent
+ENVIRONMENT = PROJECT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+EXTRA_FOR = {"test": "dev", "dashboard": "dashboard", "estimate": "estimate"}
+
+
+def install(extra: "str | None") -> None:
+    """Install the project with an extra, unless this pyproject.toml has been installed so."""
+    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    wanted = hashlib.sha256((PROJECT / "pyproject.toml").read_bytes() + bytes(PROJECT)).hexdigest()
+    stamps = [stamp, ENVIRONMENT / "installed-dev"]
+    if PYTHON.exists() and any(path.exists() and path.read_text() == wanted for path in stamps):
+        return
+    print(f"Installing olgagents into {ENVIRONMENT}. This happens once.", file=sys.stderr)
+    try:
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    except (OSError, subprocess.CalledProcessError, SystemExit):
+        sys.exit("Could not create .venv. On Debian or Ubuntu, install python3-venv first.")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    if subprocess.call([*pip, f".[{extra}]" if extra else "."], cwd=PROJECT, stdout=sys.stderr):
+        sys.exit("The installation failed; pip's message is above.")
+    stamp.write_text(wanted)
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is the first that an old Python runs)
+        sys.exit(f"olgagents needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    words = sys.argv[1:] or ["--help"]
+    install(EXTRA_FOR.get(words[0]))
+    # Ctrl-C is for the command, which saves its finished periods before it ends.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    if words[0] == "test":
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *words[1:]], cwd=PROJECT)
+    return subprocess.call([PYTHON, "-m", "olgagents", *words])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

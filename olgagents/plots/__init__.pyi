@@ -1,0 +1,22 @@
+# The public interface. `__init__.py` imports each name from here on first use.
+
+from .comparisons import accuracy as accuracy
+from .comparisons import reform as reform
+from .comparisons import welfare as welfare
+from .estimation import estimate as estimate
+from .existence import existence_map as existence_map
+from .households import distributions as distributions
+from .households import episodes as episodes
+from .households import ledger as ledger
+from .households import life as life
+from .lifecycle import aggregates as aggregates
+from .lifecycle import burst as burst
+from .lifecycle import expectations as expectations
+from .lifecycle import profiles as profiles
+from .series import figures as figures
+from .series import impulse_response as impulse_response
+from .style import label as label
+from .style import legend as legend
+from .style import panels as panels
+from .style import shade as shade
+from .sweeps import sweep as sweep
