@@ -1,91 +1,81 @@
 """Time a long sweep on one worker and on two, and see how a sweep's memory grows with its runs.
 
-    python analysis/benchmark_sweeps.py [--seconds 60]
+    python analysis/benchmark_sweeps.py [--seconds 90] [--skip speed memory]
 
-Each sweep has a fresh process, and saves its results as they finish. Times include starting
-the workers. Memory is the peak resident size of a process that does all the runs itself
-(Linux and macOS only).
+Every sweep saves its results as they finish. The time of two workers includes starting them.
+Memory is the resident size of a process that does all the runs itself, read after a garbage
+collection, so that it shows what is kept.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
+import gc
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import polars as pl
-from joblib.externals.loky import get_reusable_executor
+import psutil
 from verdicts import markdown
 
-from olgagents import simulate, sweep
+from olgagents import sweep
 
-GRID = {"bubble_creation": [0.05, 0.1, 0.15, 0.2]}
-POINTS = 4
+GRID = {"capital_share": [0.3, 0.32, 0.34, 0.36]}
 PERIODS = 500
-SHORT_PERIODS = 10
-MEMORY_REPLICATIONS = (150, 500, 1250)
+# The economy with agents shows whether runs leave anything behind, and the quick one the trend.
+MEMORY_RUNS = {"baseline": 1200, "long-plosser": 8000}
 
 
-class Measurement(NamedTuple):
-    seconds: float
-    peak_bytes: int
-    runs: pl.DataFrame
-
-
-def _sweep(replications: int, periods: int, workers: int) -> Measurement:
-    start = time.perf_counter()
+def timed(name: str, runs: float, **options: Any) -> tuple[float, pl.DataFrame]:
+    replications = max(1, round(runs / len(GRID["capital_share"])))
     with tempfile.TemporaryDirectory() as folder:
-        result = sweep(
-            "baseline",
-            GRID,
-            replications=replications,
-            periods=periods,
-            workers=workers,
-            out=Path(folder, "sweep"),
-        )
-    seconds = time.perf_counter() - start
-    get_reusable_executor(reuse=True).shutdown()  # or this process would wait for idle workers
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Measurement(seconds, peak if sys.platform == "darwin" else 1024 * peak, result.runs)
+        start = time.perf_counter()
+        result = sweep(name, GRID, replications=replications, out=Path(folder, "s"), **options)
+        return time.perf_counter() - start, result.runs
 
 
-def measure(replications: int, periods: int, workers: int) -> Measurement:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_sweep, replications, periods, workers).result()
+def memory_of(name: str, runs: int) -> dict[str, object]:
+    readings = []
 
+    def read(done: int, total: int) -> None:
+        if done in (total // 2, total):
+            gc.collect()
+            readings.append(psutil.Process().memory_info().rss / 1e6)
 
-def speed(seconds: float) -> None:
-    simulate("baseline", PERIODS, record_agents=False)  # compiles the kernels
-    start = time.perf_counter()
-    for seed in range(5):
-        simulate("baseline", PERIODS, seed=seed, record_agents=False)
-    replications = max(1, round(seconds / POINTS / ((time.perf_counter() - start) / 5)))
-    one, two = (measure(replications, PERIODS, workers) for workers in (1, 2))
-    print(f"## {one.runs.height:,} runs of {PERIODS} years\n")
-    print(f"One worker: {one.seconds:.1f} s. Two: {two.seconds:.1f} s.")
-    print(f"Two are {one.seconds / two.seconds:.2f} times as fast. Target: at least 1.7.")
-    print(f"Results are identical to the bit: {one.runs.equals(two.runs)}.")
+    _, summaries = timed(name, runs, periods=4, workers=1, progress=read)
+    return {
+        "scenario": name,
+        "runs": runs,
+        "halfway, MB": readings[0],
+        "at the end, MB": readings[1],
+        "growth, MB": readings[1] - readings[0],
+        "those runs' summaries, MB": summaries.estimated_size() / 2e6,
+    }
 
 
 def memory() -> None:
-    found = [measure(replications, SHORT_PERIODS, 1) for replications in MEMORY_REPLICATIONS]
-    rows = [(m.runs.height, m.peak_bytes / 1e6, m.runs.estimated_size() / 1e6) for m in found]
-    print(f"\n## Memory, with runs of {SHORT_PERIODS} years\n")
-    print(markdown(pl.DataFrame(rows, ["runs", "peak, MB", "summaries, MB"], orient="row")))
-    runs, peak, summaries = (last - first for first, last in zip(rows[0], rows[-1], strict=True))
-    print(
-        f"\nEach further run adds {1e3 * peak / runs:.2f} kB to the peak; its summary is "
-        f"{1e3 * summaries / runs:.2f} kB. Target: nothing beyond the summaries, of which "
-        "sorting and saving make a few copies."
-    )
+    table = pl.DataFrame([memory_of(*case) for case in MEMORY_RUNS.items()])
+    print(f"## Memory during a sweep of short runs\n\n{markdown(table)}\n")
+    print("Target: growth by the summaries alone. The allocator's own swings are a few MB.\n")
+
+
+def speed(seconds: float) -> None:
+    timed("baseline", 4, periods=4, workers=1)  # compiles the kernels
+    runs = 8 * seconds / timed("baseline", 8, periods=PERIODS, workers=1)[0]
+    one, alone = timed("baseline", runs, periods=PERIODS, workers=1)
+    two, shared = timed("baseline", runs, periods=PERIODS, workers=2)
+    print(f"## {alone.height:,} runs of {PERIODS} years\n")
+    print(f"One worker: {one:.1f} s. Two: {two:.1f} s.")
+    print(f"Two are {one / two:.2f} times as fast. Target: at least 1.7.")
+    print(f"Results are identical to the bit: {alone.equals(shared)}.")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=60, help="the sweep's time on one worker")
-    speed(parser.parse_args().seconds)
-    memory()
+    parser.add_argument("--seconds", type=float, default=90, help="roughly, on one worker")
+    parser.add_argument("--skip", nargs="*", default=[], choices=["speed", "memory"])
+    arguments = parser.parse_args()
+    if "memory" not in arguments.skip:
+        memory()
+    if "speed" not in arguments.skip:
+        speed(arguments.seconds)
