@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from itertools import islice
+from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 from olgagents.core.errors import InputError, OlgagentsError, import_extra
@@ -16,6 +17,7 @@ WORKERLESS_SECONDS = 60.0  # how long a cluster may be without any worker
 POLL_SECONDS = 1.0
 BATCH_SECONDS = 0.5  # long enough to hide the scheduler's overhead, short enough to lose
 BATCHES_PER_THREAD = 3
+INSTALL = f"Install olgagents {__version__} where the scheduler and each of its workers run."
 
 
 def map_on_cluster(
@@ -25,6 +27,7 @@ def map_on_cluster(
     distributed = import_extra("distributed", "cluster")
     with _connect(distributed, address) as client:
         try:
+            _check_workers(client)
             yield from _feed(client, function, iter(jobs))
         except distributed.KilledWorker as error:
             raise OlgagentsError(
@@ -42,6 +45,14 @@ def _connect(distributed: Any, address: str) -> Any:
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}. {hint}") from error
+
+
+def _check_workers(client: Any) -> None:
+    """Ask before sending any job: a worker that cannot load one shuts down."""
+    answers = client.run(resolve_name, "olgagents:__version__", on_error="return")
+    for address, answer in answers.items():
+        if isinstance(answer, ImportError):
+            raise InputError(f"The worker at {address} cannot import olgagents. {INSTALL}")
 
 
 def _feed(client: Any, function: Callable[[int], Result], jobs: Iterator[int]) -> Iterator[Result]:
@@ -85,10 +96,7 @@ def _collect(future: Any) -> tuple[list[Any], float]:
         return future.result(timeout=POLL_SECONDS)
     except (ImportError, RuntimeError) as error:
         if isinstance(error, ImportError) or "deserialization" in str(error):
-            raise InputError(
-                f"The cluster cannot load the jobs. Install olgagents {__version__} where its "
-                "scheduler and each of its workers run."
-            ) from error
+            raise InputError(f"The cluster cannot load the jobs. {INSTALL}") from error
         raise
 
 
