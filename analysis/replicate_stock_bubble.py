@@ -74,8 +74,8 @@ def verdict(statistic: str, published: float, ours: float | None, spread: float 
 
 def fitted(data: Path, scenario: str | Path, **options: object) -> Estimate:
     folder = RESULTS / Path(scenario).stem
-    print(f"Estimating {scenario} in {folder}", file=sys.stderr)
     if not folder.exists():
+        print(f"Estimating {scenario} in {folder}", file=sys.stderr)
         return olgagents.estimate(data, scenario, out=folder, **SAMPLE, **options)
     saved = olgagents.load_estimate(folder)
     return saved if saved.finished else saved.resume(out=folder, overwrite=True)

@@ -27,17 +27,17 @@ class GrowthParameters(ModelParameters):
     """Parameters of the stochastic growth model. A period is a quarter."""
 
     capital_share: float = Field(
-        default=1 / 3, gt=0, lt=1, description="Capital's share of output, α."
+        default=1 / 3, ge=1e-6, lt=1, description="Capital's share of output, α."
     )
     depreciation: float = Field(default=0.025, ge=0, le=1, description="Quarterly depreciation, δ.")
     discount_factor: float = Field(
         default=1.005 / 1.015,
-        gt=0,
+        ge=1e-6,
         lt=1,
         description="1/(1+ρ). The default gives an interest rate of 1.5% a quarter.",
     )
     technology_growth: float = Field(
-        default=0.005, gt=-1, description="Trend growth of technology and purchases, g."
+        default=0.005, gt=-1, le=1, description="Trend growth of technology and purchases, g."
     )
     government_share: float = Field(
         default=0.2, ge=0, lt=1, description="Government purchases over output on the trend."
