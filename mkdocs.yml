@@ -56,6 +56,7 @@ nav:
       - replication.md
       - replication-larin.md
       - replication-kollmann.md
+      - replication-kollmann-cells.md
       - replication-stock-bubble.md
       - performance.md
   - Reference:

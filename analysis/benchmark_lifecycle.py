@@ -6,6 +6,7 @@ Each time is the best of several, after a first run has compiled the kernels.
 """
 
 import argparse
+import math
 import subprocess
 import sys
 import tempfile
@@ -29,6 +30,7 @@ from olgagents.lifecycle.solver import PathSolver
 from olgagents.lifecycle.year import steady_opening
 
 PERIODS = 500
+ROUNDS = 7
 VARIANTS: dict[str, dict[str, Any]] = {
     "baseline": {},
     "elastic hours": {"leisure_weight": 2},
@@ -60,8 +62,12 @@ def show(title: str, rows: list[dict[str, Any]]) -> None:
 def periods() -> None:
     idle = mesa.Model(rng=0)
     mesa.Agent.create_agents(idle, 120)
-    floor = best(partial(idle.agents.do, "step"), number=2000)
-    seconds = {name: best(partial(simulate, Parameters(**c))) for name, c in VARIANTS.items()}
+    # Round by round, so that a busy spell of the machine cannot favour one side.
+    floor, seconds = math.inf, dict.fromkeys(VARIANTS, math.inf)
+    for _ in range(ROUNDS):
+        floor = min(floor, best(partial(idle.agents.do, "step"), repeat=1, number=5000))
+        for name, changes in VARIANTS.items():
+            seconds[name] = min(seconds[name], best(partial(simulate, Parameters(**changes)), 1))
     rows = [
         {
             "economy": name,

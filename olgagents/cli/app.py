@@ -77,7 +77,8 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_reporting(_command))
+    _summary = (_command.__doc__ or "").splitlines()[0]
+    app.command(_name, short_help=_summary)(_reporting(_command))
 
 
 def main() -> None:

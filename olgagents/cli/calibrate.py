@@ -22,14 +22,6 @@ from olgagents.core.errors import InputError
 if TYPE_CHECKING:
     from olgagents.ensembles.calibration_result import Calibration
 
-Replications = Annotated[
-    int | None, Option(help="Histories of luck, the same at every point; 20 by default.")
-]
-BurnIn = Annotated[int, Option(help="How many of a run's first periods to leave out.")]
-Smoothing = Annotated[
-    float | None, Option(metavar="L", help="The HP filter's λ; by default that of the frequency.")
-]
-
 
 def _repeated(flag: str, metavar: str, text: str) -> object:
     return Option(flag, metavar=metavar, help=f"{text}; may be repeated.")
@@ -58,19 +50,19 @@ def calibrate(
         int | None, Option("--from", metavar="YEAR", help="The data's first year.")
     ] = None,
     end: Annotated[int | None, Option("--to", metavar="YEAR", help="The data's last year.")] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    sheet: options.Sheet = None,
     weights: Annotated[
         Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
     ] = None,
     tolerance: Annotated[float, Option(help="The largest relative miss that is met.")] = 1e-4,
     settings: options.Settings = None,
-    replications: Replications = None,
+    replications: options.Replications = None,
     periods: Annotated[
         int | None, Option(help="Periods of each history; by default the data's, or 500.")
     ] = None,
     seed: options.Seed = None,
-    burn_in: BurnIn = 0,
-    smoothing: Smoothing = None,
+    burn_in: options.BurnIn = 0,
+    smoothing: options.Smoothing = None,
     workers: options.Workers = None,
     out: Annotated[
         Path | None, Option(metavar="FILE.toml", help="The scenario file to write.")
@@ -82,7 +74,6 @@ def calibrate(
 
     Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
     """
-    from olgagents.cli.moments import _columns
     from olgagents.ensembles import calibration
     from olgagents.ensembles.calibration_result import check_scenario_path
     from olgagents.files.data import read_data
@@ -94,7 +85,11 @@ def calibrate(
         raise InputError(
             "--column, --sheet, --from and --to choose from a file; give it with --data."
         )
-    series = None if data is None else read_data(data, _columns(columns), start, end, sheet=sheet)
+    series = (
+        None
+        if data is None
+        else read_data(data, options.chosen_columns(columns), start, end, sheet=sheet)
+    )
     if series is not None:
         tell(repr(series))
     announce_compilation()

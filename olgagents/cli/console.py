@@ -76,8 +76,10 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
     first_done: int | None = None
 
     def advance(done: int) -> None:
-        nonlocal due, first_done
-        first_done = done - 1 if first_done is None else first_done
+        nonlocal due, first_done, start
+        if first_done is None:  # start-up and compilation say nothing about the pace
+            first_done, start = done, time.monotonic()
+            due = due if console.is_terminal else start + LOG_SECONDS
         if (now := time.monotonic()) < due:
             return
         if console.is_terminal:

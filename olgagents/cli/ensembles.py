@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.calibrate import BurnIn, Replications, Smoothing, calibrate
+from olgagents.cli.calibrate import calibrate
 from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
@@ -36,11 +36,11 @@ def sweep(
     scenario: options.ScenarioName = "baseline",
     grid: GridTexts = None,
     settings: options.Settings = None,
-    replications: Replications = None,
+    replications: options.Replications = None,
     periods: Annotated[int | None, Option(help="Periods of each run; 500 by default.")] = None,
     seed: options.Seed = None,
-    burn_in: BurnIn = 0,
-    smoothing: Smoothing = None,
+    burn_in: options.BurnIn = 0,
+    smoothing: options.Smoothing = None,
     show: Annotated[
         list[str] | None,
         Option(metavar="STATISTIC", help="Print and draw this, as in output.sd; may be repeated."),

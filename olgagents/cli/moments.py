@@ -25,10 +25,7 @@ def moments(
         Path | None,
         Option("--data", metavar="FILE", help="Series to set beside the run's moments."),
     ] = None,
-    smoothing: Annotated[
-        float | None,
-        Option(metavar="L", help="The HP filter's λ; by default it follows from the frequency."),
-    ] = None,
+    smoothing: options.Smoothing = None,
     start: Annotated[
         int | None,
         Option("--from", metavar="YEAR", help="The data's first year, or a lone run's period."),
@@ -37,15 +34,8 @@ def moments(
         int | None,
         Option("--to", metavar="YEAR", help="The data's last year, or a lone run's period."),
     ] = None,
-    columns: Annotated[
-        list[str] | None,
-        Option(
-            "--column",
-            metavar="NAME[=SERIES]",
-            help="Use this series of the file, under this name; may be repeated.",
-        ),
-    ] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    columns: options.Columns = None,
+    sheet: options.Sheet = None,
     as_json: options.Json = False,
 ) -> None:
     """Print the business-cycle moments of a run, of your own data, or of both side by side.
@@ -68,7 +58,9 @@ def moments(
         smoothing = run.moment_rule.smoothing if smoothing is None else smoothing
         table, lines = run.moments(smoothing), [_describe_run(run)]
     else:
-        data = read_data(data_file or source, _columns(columns), start, end, sheet=sheet)
+        data = read_data(
+            data_file or source, options.chosen_columns(columns), start, end, sheet=sheet
+        )
         smoothing = data.smoothing if smoothing is None else smoothing
         table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
@@ -100,14 +92,6 @@ def _stretch(run: "Run", start: int | None, end: int | None) -> "Run":
     if last - first + 1 < SHORTEST_SERIES:
         raise InputError(f"The filter needs {SHORTEST_SERIES} periods, not {last - first + 1}.")
     return replace(run, aggregates=run.aggregates[first : last + 1])
-
-
-def _columns(texts: list[str] | None) -> dict[str, str] | None:
-    pairs = [text if "=" in text else f"{text}={text}" for text in texts or []]
-    chosen = options.assignments(pairs, "--column")
-    if len(chosen) < len(pairs):
-        raise InputError("--column gives the same name twice.")
-    return chosen or None
 
 
 def _describe_run(run: "Run") -> str:

@@ -36,6 +36,22 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results 
 NoFigures = Annotated[bool, Option("--no-figures", help="Draw no figures.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Workers = Annotated[int | None, Option("--workers", help="Processes to use; all cores by default.")]
+Replications = Annotated[
+    int | None, Option(help="Histories of luck, the same at every point; 20 by default.")
+]
+BurnIn = Annotated[int, Option(help="How many of a run's first periods to leave out.")]
+Smoothing = Annotated[
+    float | None, Option(metavar="L", help="The HP filter's λ; by default that of the frequency.")
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="NAME[=SERIES]",
+        help="Use this series of the file, under this name; may be repeated.",
+    ),
+]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")]
 
 
 def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str]:
@@ -47,6 +63,14 @@ def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str
             raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
         values[name.strip()] = value.strip()
     return values
+
+
+def chosen_columns(texts: list[str] | None) -> dict[str, str] | None:
+    pairs = [text if "=" in text else f"{text}={text}" for text in texts or []]
+    chosen = assignments(pairs, "--column")
+    if len(chosen) < len(pairs):
+        raise InputError("--column gives the same name twice.")
+    return chosen or None
 
 
 def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:

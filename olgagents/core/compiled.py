@@ -41,19 +41,20 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def inner_kernel(function: Function) -> Function:
-    """Compile a function only for the kernels that call it, which takes half as long."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
-
-
-def inlined_kernel(function: Function) -> Function:
-    """Compile a function as part of each kernel that calls it, so that calls cost nothing."""
-    return cast(Function, register_jitable(inline="always")(function))
-
-
 def summing_kernel(function: Function) -> Function:
     """Compile a kernel that may add in any order, which lets its sums use vector instructions.
 
     The order is fixed when it is compiled, so results still repeat to the bit on one machine.
     """
     return _compile(function, fastmath={"reassoc"})
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a summing kernel only for the kernels that call it, which takes half as long."""
+    options = {"error_model": "numpy", "fastmath": {"reassoc"}, "forceinline": True}
+    return cast(Function, register_jitable(**options)(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """Paste a function into each kernel that calls it, so that it is compiled only there."""
+    return cast(Function, register_jitable(inline="always")(function))

@@ -12,13 +12,14 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.household import ACCOUNTS, Household
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
 from olgagents.lifecycle.population import KINDS, Population, kind_index
 from olgagents.lifecycle.terms import Offer, Terms
 from olgagents.lifecycle.year import Year
 
 if TYPE_CHECKING:
     from olgagents.lifecycle.economy import BubbleEconomy
+
+_pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack
 
 
 class Cohorts:
@@ -30,6 +31,7 @@ class Cohorts:
 
     def __init__(self, model: BubbleEconomy, population: Population) -> None:
         self._model, self._ages = model, population.tastes.ages
+        self._working_years = population.tastes.working_years
         self._technology_growth = population.tastes.technology_growth
         self.living: list[Household] = []
         self.period = -1  # the year that the households' attributes describe
@@ -92,19 +94,19 @@ class Cohorts:
             self.living.insert(first, Household(self._model, kind, 1, self.period))
 
     def collect_income(self, year: Year) -> None:
-        terms, everyone = year.terms, iter(self.living)
-        for kind, hours in enumerate(year.decisions[:, HOURS].tolist()):
-            offer = Offer(terms, productive=kind == 0)
-            for worked, household in zip(hours, everyone, strict=False):
-                household.collect_income(terms, offer, worked)
+        terms = year.terms
+        offers: list[Offer] = []
+        for productive in (True, False):
+            offers += [terms.offer(productive, working=True)] * self._working_years
+            offers += [terms.offer(productive, working=False)] * (self._ages - self._working_years)
+        for household, offer, hours in zip(self.living, offers, year.hours, strict=True):
+            household.collect_income(terms, offer, hours)
 
     def settle_budgets(self, year: Year) -> Array:
         """Return what each household saves, (2, S)."""
-        consumption = year.decisions[:, CONSUMPTION].ravel().tolist()
-        keeps_wealth = year.decisions[:, SAVING].astype(bool).ravel().tolist()
         growth = self._technology_growth
-        plans = zip(self.living, consumption, keeps_wealth, strict=True)
-        return _pack([h.settle_budget(c, keeps, growth) for h, c, keeps in plans], (2, self._ages))
+        plans = zip(self.living, year.consumption, year.saving, strict=True)
+        return _pack([h.settle_budget(c, s == 0.0, growth) for h, c, s in plans], (2, self._ages))
 
     def buy_bubble(self, purchases: Array) -> None:
         for household, amount in zip(self.living, purchases.ravel().tolist(), strict=True):
@@ -112,10 +114,12 @@ class Cohorts:
 
     def books(self) -> Array:
         """Return every household's ACCOUNTS, (accounts, 2, S)."""
-        values: list[float] = []
-        for h in self.living:
-            values += (h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)
-        return _pack(values, (2, self._ages, len(ACCOUNTS))).transpose(2, 0, 1).copy()
+        rows = [
+            _pack_accounts(h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)
+            for h in self.living
+        ]
+        by_household = np.ndarray((2, self._ages, len(ACCOUNTS)), float, b"".join(rows))
+        return by_household.transpose(2, 0, 1).copy()
 
 
 def _pack(values: list[float], shape: tuple[int, ...]) -> Array:

@@ -9,7 +9,6 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
 from olgagents.lifecycle.accounts import Aggregates
 from olgagents.lifecycle.kernels.layout import (
-    CONSUMPTION,
     INTENSITY,
     NET_WAGE,
     RETIRED_INCOME,
@@ -33,9 +32,10 @@ def check_solvency(
     year: Year, work: Workspace, opening: Opening, p: Parameters, period: int
 ) -> None:
     """Raise `InsolvencyError` if some household has no plan with positive consumption."""
-    consumption, wage = year.decisions[:, CONSUMPTION], year.terms.wage
-    if consumption.min() > PENNILESS * wage:  # nobody consumes more than it has
+    wage = year.terms.wage
+    if min(year.consumption) > PENNILESS * wage:  # nobody consumes more than it has
         return
+    consumption = np.reshape(year.consumption, (2, -1))
     for kind, index in np.argwhere(consumption <= PENNILESS * wage).tolist():
         linear = not p.leisure_weight or index >= p.working_years
         if p.holdings == "equal" and linear:

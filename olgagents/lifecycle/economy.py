@@ -228,7 +228,9 @@ class BubbleEconomy(mesa.Model):
                 period=period,
             )
         problem = Problem(opening, *self._schedule.ahead(period))
-        path = self._solver.solve(problem, last_path, period, shift=1)
+        windfall = opening.bubble_return - legacy.saver_return
+        news = shocks.tfp_innovation, windfall, windfall * opening.bubble
+        path = self._solver.solve(problem, last_path, period, 1, news)
         p = self.parameters
         year = first_year(equations, problem, path, p)
         diagnosis.check_solvency(year, equations.work, opening, p, period)

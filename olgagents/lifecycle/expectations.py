@@ -10,8 +10,7 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.kernels.layout import PREMIUM, UNPRODUCTIVE, Opening
-from olgagents.lifecycle.kernels.spells import plan_by_spells
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, PREMIUM, UNPRODUCTIVE, Opening
 from olgagents.lifecycle.memory import lifecycle_parameters, recall
 from olgagents.lifecycle.path import PathEquations, Problem
 from olgagents.lifecycle.population import Population
@@ -42,7 +41,7 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     """Return one period of the panel. The last is known even if the panel was not recorded."""
     schedule, memory = recall(run)
     if period == run.periods - 1 and (run.agents is None or period < 0):
-        terms, books = np.array([memory.closing.terms]), memory.closing.books[None]
+        terms, books = np.array([memory.closing.terms]), memory.closing.books[:, None]
         return panel_frame(terms, books, period, Population.of(schedule.initial))
     return agent_panel(run).filter(pl.col("period") == period)
 
@@ -89,14 +88,10 @@ def path_frame(
     spare = work.wealth[UNPRODUCTIVE] - prices["bubble"]
     regime = np.array(list(map(regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
     wasted = (1 - policy["investment_efficiency"][:-1]) * spare * (regime == 1)
-    consumption, unused = np.zeros(equations.horizon), np.zeros(equations.horizon)
-    for outlook, cash, weights in zip(work.outlook, work.cash, work.weights, strict=True):
-        decisions = work.decisions[0].copy()
-        plan_by_spells(outlook, cash, work.tastes, weights, unused, unused, consumption, decisions)
     columns = {
         "period": period + np.arange(equations.horizon),
         "output": prices["output_per_hour"] * work.hours,
-        "consumption": consumption,
+        "consumption": work.totals[:, CONSUMPTION].sum(axis=0),
         "investment": growth * capital[1:] - (1 - policy["depreciation"][years]) * capital[years],
         "friction_loss": growth * wasted,
         "hours": work.hours,

@@ -62,7 +62,6 @@ class Household(mesa.Agent):
         tastes = model._population.tastes
         self.unique_id = agent_id(kind == "unproductive", born, tastes.ages)
         self.kind, self.age, self.born = kind, age, born
-        self._working_years = tastes.working_years
         self.consumption = self.hours = self._resources = self._saving = 0.0
         self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
 
@@ -93,31 +92,29 @@ class Household(mesa.Agent):
     @property
     def working(self) -> bool:
         """Whether it is of working age."""
-        return self.age <= self._working_years
+        return self.age <= self.model._population.tastes.working_years
 
     def collect_income(self, terms: Terms, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
+        net_wage, capital_return, bubble_return, other_income = offer
         self._terms = terms
         self.hours = hours
         self.capital_in = capital = self.capital
         self.bubble_in = bubble = self.bubble
-        self._resources = (
-            offer.net_wage * hours
-            + offer.capital_return * capital
-            + offer.bubble_return * bubble
-            + (offer.work_income if self.age <= self._working_years else offer.retired_income)
-        )
+        held = capital_return * capital + bubble_return * bubble
+        self._resources = net_wage * hours + held + other_income
 
-    def settle_budget(self, consumption: float, keeps_wealth: bool, growth: float) -> float:
+    def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
         """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
         # In its last year or at the borrowing limit it keeps nothing, not even a rounding error.
-        self.consumption = consumption = consumption if keeps_wealth else self._resources
+        self.consumption = consumption = self._resources if spend_all else consumption
         self._saving = saving = (self._resources - consumption) / growth
         return saving
 
     def buy_bubble(self, amount: float) -> None:
         """Put `amount` of its saving into the bubble and the rest into capital or loans."""
-        self.bubble, self.capital = amount, self._saving - amount
+        self.bubble = amount
+        self.capital = self._saving - amount
 
     def budget(self) -> pl.DataFrame:
         """Return this year's budget, line by line."""

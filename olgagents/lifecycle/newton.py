@@ -1,15 +1,18 @@
 """Newton steps for the path, with the regime of each year as a complementarity condition."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from olgagents.core.compiled import Array
+from olgagents.core.errors import ConvergenceError
 from olgagents.lifecycle.kernels.acceleration import multiply
-from olgagents.lifecycle.kernels.layout import PREMIUM
+from olgagents.lifecycle.kernels.layout import PREMIUM, Opening
+from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import PathEquations, Problem
+from olgagents.lifecycle.year import steady_opening
 
 DIFFERENCE_STEP = 1e-7
 MAX_PIVOTS = 12
@@ -112,3 +115,37 @@ def _differentiate(equations: PathEquations, problem: Problem, unknowns: Array) 
     equations.sweep(problem, unknowns)
     with np.errstate(all="ignore"):
         return (transposed - equations.work.residuals.reshape(-1)).T / DIFFERENCE_STEP
+
+
+@lru_cache(maxsize=4)
+def around_steady_state(
+    parameters: Parameters, horizon: int, rows: int
+) -> tuple[Linearisation, Array, Array]:
+    """Return the steady state's linearisation, its step within a regime, and responses to news."""
+    equations = PathEquations(parameters, horizon, rows)
+    problem, unknowns = equations.steady_problem(), equations.steady_unknowns()
+    try:
+        steady = Linearisation(equations, problem, unknowns)
+        newton = steady.within_regime(0 < equations.steady.premium < problem.ceiling[0])
+    except np.linalg.LinAlgError as error:
+        raise ConvergenceError(
+            f"The path's equations cannot be linearised at the steady state ({error}). "
+            "The parameters are probably too extreme for floating point."
+        ) from error
+
+    def response(opening: Opening, name: str) -> Array:
+        """Return the change in the unknowns for one more unit of `name` in the opening."""
+        residuals = []
+        for value in (getattr(opening, name), getattr(opening, name) + DIFFERENCE_STEP):
+            equations.sweep(problem._replace(opening=opening._replace(**{name: value})), unknowns)
+            residuals.append(equations.work.residuals.flatten()[-len(newton) :])
+        step = np.zeros(unknowns.size)
+        end = rows * horizon
+        step[end - len(newton) : end] = multiply(newton.astype(float), residuals[1] - residuals[0])
+        return step.reshape(unknowns.shape) / DIFFERENCE_STEP
+
+    held = steady_opening(equations, parameters)
+    # The steady problem calls all wealth capital, so without B only new bubbles earn the return.
+    to_sales = response(problem.opening._replace(bubble=0.0), "bubble_return")
+    to_holders = (response(held, "bubble_return") - to_sales) / (held.bubble or np.inf)
+    return steady, newton, np.array([response(held, "log_tfp"), to_sales, to_holders])

@@ -89,6 +89,7 @@ class PathEquations:
             cash=np.empty((2, parameters.ages)),
             wealth=np.empty((2, horizon)),
             hours=np.empty(horizon),
+            totals=np.empty((2, 2, horizon + parameters.ages - 1)),
             decisions=np.empty((2, 3, parameters.ages)),
             residuals=np.empty((rows, horizon)),
         )

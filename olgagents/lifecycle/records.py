@@ -22,18 +22,19 @@ from olgagents.lifecycle.terms import Terms
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000
 
-_TYPES = {int: pl.Int64, bool: pl.Boolean, float: pl.Float64}
-AGGREGATE_SCHEMA = pl.Schema({name: _TYPES[t] for name, t in Aggregates.__annotations__.items()})
-_ROW = Struct(f"{len(AGGREGATE_SCHEMA)}d")
+_ROW = Struct(f"{len(Aggregates._fields)}d")
 
 
 def panel_frame(
     terms: Array, books: Array, first_period: int, population: Population
 ) -> pl.DataFrame:
-    """Turn each year's `terms` and `books` into rows by period, kind and age."""
-    shape = periods, _, ages = (len(books), *population.weights.shape)
+    """Turn `terms` by year and `books`, (accounts, years, 2, S), into rows.
+
+    The frame shares the memory of `books`, so give it a copy.
+    """
+    shape = periods, _, ages = (len(terms), *population.weights.shape)
     period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
-    own = dict(zip(ACCOUNTS, books.swapaxes(0, 1), strict=True))
+    own = dict(zip(ACCOUNTS, books, strict=True))
     income = Terms(*terms.T[:, :, None, None]).income(
         kind == 0,
         index < population.tastes.working_years,
@@ -44,7 +45,7 @@ def panel_frame(
     columns = {
         "period": period,
         "agent_id": agent_id(kind, period - index, ages),
-        "kind": kind,
+        "kind": kind.astype(np.uint32),
         "age": index + 1,
         "born": period - index,
         "weight": population.weights,
@@ -54,8 +55,7 @@ def panel_frame(
         **own,
         "wealth": own["capital"] + own["bubble"],
     }
-    # flatten copies, so the frame shares no memory with the records.
-    frame = pl.DataFrame({name: np.broadcast_to(x, shape).flatten() for name, x in columns.items()})
+    frame = pl.DataFrame({name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()})
     return frame.with_columns(kind=pl.Series(KINDS).gather(frame["kind"]))
 
 
@@ -91,7 +91,7 @@ class Records:
 
     def load(self, run: Run) -> None:
         """Start from the frames of a run."""
-        table = run.aggregates.select(AGGREGATE_SCHEMA.names()).cast(pl.Float64)
+        table = run.aggregates.select(Aggregates._fields).cast(pl.Float64)
         self._aggregates = bytearray(table.to_numpy().tobytes())
         self._earlier, self._earlier_periods = run.agents, run.periods
 
@@ -120,15 +120,16 @@ class Records:
         )
 
     def _aggregate_frame(self) -> pl.DataFrame:
-        table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(AGGREGATE_SCHEMA))
-        columns = {name: table[:, i].copy() for i, name in enumerate(AGGREGATE_SCHEMA)}
-        return pl.DataFrame(columns).cast(AGGREGATE_SCHEMA)
+        table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(Aggregates._fields))
+        types = Aggregates.__annotations__.items()
+        return pl.DataFrame({name: table[:, i].astype(t) for i, (name, t) in enumerate(types)})
 
     def _agent_frame(self) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
         terms = np.array([terms for terms, _ in self._years]).reshape(-1, len(Terms._fields))
-        books = np.array([books for _, books in self._years])
-        books = books.reshape(-1, len(ACCOUNTS), *self._population.weights.shape)
+        books = np.empty((len(ACCOUNTS), len(terms), *self._population.weights.shape))
+        for year, (_, accounts) in enumerate(self._years):
+            books[:, year] = accounts
         panel = panel_frame(terms, books, self._earlier_periods, self._population)
         return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)

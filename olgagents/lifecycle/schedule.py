@@ -83,7 +83,7 @@ class Schedule:
         return 3 if taxed and self.initial.leisure_weight else 2
 
     def at(self, period: int) -> Parameters:
-        for start, parameters in reversed(self._stages):
+        for start, parameters in reversed(self._stages) if self.reforms else ():
             if start <= period:
                 return parameters
         return self.initial

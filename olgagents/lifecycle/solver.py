@@ -8,7 +8,6 @@ from one that it can solve. Effort is bounded by counts, not by the clock, so re
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
-from olgagents.lifecycle.kernels.iteration import first_guess, iterate_in_regime
+from olgagents.lifecycle.kernels.iteration import NO_NEWS, News, first_guess, iterate_in_regime
 from olgagents.lifecycle.kernels.layout import PREMIUM
-from olgagents.lifecycle.newton import Linearisation
+from olgagents.lifecycle.newton import Linearisation, around_steady_state
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import EQUATIONS, PathEquations, Problem
 
@@ -53,28 +52,12 @@ class Attempt:
     year: int
 
 
-@lru_cache(maxsize=4)
-def _steady_linearisation(
-    parameters: Parameters, horizon: int, rows: int
-) -> tuple[Linearisation, Array]:
-    equations = PathEquations(parameters, horizon, rows)
-    try:
-        problem = equations.steady_problem()
-        steady = Linearisation(equations, problem, equations.steady_unknowns())
-        return steady, steady.within_regime(0 < equations.steady.premium < problem.ceiling[0])
-    except np.linalg.LinAlgError as error:
-        raise ConvergenceError(
-            f"The path's equations cannot be linearised at the steady state: {error} "
-            "The parameters are probably too extreme for floating point."
-        ) from error
-
-
 class PathSolver:
     """Solves paths that end in the steady state of `parameters`. See `PathEquations`."""
 
     def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
         self.equations = PathEquations(parameters, horizon, rows)
-        self._steady, self._newton = _steady_linearisation(parameters, horizon, rows)
+        self._steady, self._newton, self._responses = around_steady_state(parameters, horizon, rows)
         self._history = np.empty((2, MIXING_DEPTH + 1, rows * horizon))
         self._jacobians = 0
         self._latest = self._steady
@@ -83,21 +66,23 @@ class PathSolver:
         # A copy needs none of the working arrays, and shares the cached Jacobian.
         return type(self), (self.equations.parameters, self.equations.horizon, self.equations.rows)
 
-    def solve(self, problem: Problem, guess: Array, period: int, shift: int = 0) -> Array:
+    def solve(
+        self, problem: Problem, guess: Array, period: int, shift: int = 0, news: News = NO_NEWS
+    ) -> Array:
         """Return the unknowns that solve `problem`. `equations` then holds its prices and plans.
 
-        `guess` is a path that began `shift` years ago.
+        `guess` is a path that began `shift` years ago, before the `news`.
         """
-        work = self.equations.work
+        work, responses = self.equations.work, self._responses
         known = not work.tastes.leisure_weight  # with fixed hours, this year's k/l is given
         intensity = math.log(problem.opening.capital / work.workers) if known else math.nan
-        unknowns = first_guess(guess, shift, problem.ceiling, intensity)
+        unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
         verdict, self.equations.sweeps = iterate_in_regime(
             unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
         )
         if verdict[1] <= TOLERANCE:
             return unknowns
-        guess = first_guess(guess, shift, problem.ceiling, intensity)
+        guess = first_guess(guess, shift, responses, NO_NEWS, problem.ceiling, intensity)
         self._latest, self._jacobians = self._steady, 0
         attempt = self._converge(problem, guess, TOLERANCE)
         if attempt.error <= TOLERANCE:

@@ -14,6 +14,9 @@ INCOME = (
     "transfer",
 )
 
+# The wage after tax, the returns on capital and on the bubble, and all other income.
+Offer = tuple[float, float, float, float]
+
 
 class Terms(NamedTuple):
     wage: float
@@ -44,15 +47,12 @@ class Terms(NamedTuple):
         )
         return dict(zip(INCOME, lines, strict=True))
 
-
-class Offer:
-    """The terms as one kind of household sees them, folded for adding up its budget."""
-
-    __slots__ = ("bubble_return", "capital_return", "net_wage", "retired_income", "work_income")
-
-    def __init__(self, terms: Terms, productive: bool) -> None:
-        self.net_wage = (1 - terms.pension_tax) * terms.wage
-        self.capital_return = terms.productive_return if productive else terms.unproductive_return
-        self.bubble_return = terms.bubble_return
-        self.work_income = (1 - terms.bubble_tax) * terms.bubble_sales * productive + terms.transfer
-        self.retired_income = terms.pension + terms.transfer
+    def offer(self, productive: bool, working: bool) -> Offer:
+        """Fold the terms into what one group of households needs to add up its budget."""
+        sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
+        return (
+            (1 - self.pension_tax) * self.wage,
+            self.productive_return if productive else self.unproductive_return,
+            self.bubble_return,
+            self.transfer + (sales if working else self.pension),
+        )

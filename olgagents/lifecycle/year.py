@@ -1,11 +1,12 @@
 """What passes from one year to the next, and what the solver says about a year."""
 
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.kernels.layout import PREMIUM, RETURN, SAVING, Opening
+from olgagents.lifecycle.kernels.layout import PREMIUM, RETURN, Opening
 from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import PathEquations, Problem
@@ -28,7 +29,10 @@ class Year(NamedTuple):
     """The first year of a solved path: prices, decisions, and the quantities they should imply."""
 
     terms: Terms
-    decisions: Array  # (2, 3, S): consumption, hours and saving by kind
+    # Each household's decisions, by kind and then age.
+    consumption: list[float]
+    hours: list[float]
+    saving: list[float]
     regime: int
     interest_rate: float
     saver_return: float
@@ -68,9 +72,11 @@ def first_year(equations: PathEquations, problem: Problem, unknowns: Array, p: P
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
     next_capital = prices.item(1)[0] * work.hours.item(1)
+    productive, unproductive = work.decisions.tolist()
+    consumption, hours, saving = map(add, productive, unproductive)
     return Year(
-        terms, work.decisions, regime, interest, saver_return, bubble, problem.opening.capital,
-        intensity, next_capital, equations.sweeps,
+        terms, consumption, hours, saving, regime, interest, saver_return, bubble,
+        problem.opening.capital, intensity, next_capital, equations.sweeps,
     )  # fmt: skip
 
 
@@ -88,7 +94,7 @@ def steady_year(equations: PathEquations, p: Parameters) -> tuple[Year, Array]:
     problem, path = equations.steady_problem(), equations.steady_unknowns()
     equations.sweep(problem, path)
     year, weights = first_year(equations, problem, path, p), equations.population.saver_weights
-    saving = year.decisions[:, SAVING].copy()
+    saving = np.reshape(year.saving, (2, -1))
     bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")
     return year, np.array([saving - bubbles, bubbles])
 

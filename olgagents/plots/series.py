@@ -37,7 +37,7 @@ def impulse_response(
         zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        in_points = name.endswith(("_rate", "_return", "_share", "_to_output"))
+        in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
         unit = "percentage points" if in_points else "% deviation"
         label(panel, words(name), f"{period}s after the shock", unit)
     return figure

@@ -19,7 +19,7 @@ SMALL = CALM.replace(working_years=12, retired_years=6, bubble_creation=0.05, de
 )
 def test_a_transition_ends_in_the_new_steady_state(changes, leisure_weight):
     p = SMALL.replace(leisure_weight=leisure_weight)
-    transition = olg.reform(p, changes, at=6, notice=3, periods=220)
+    transition = olg.reform(p, changes, at=6, notice=3, periods=320)
     steady = olg.steady_state(p.replace(**changes))
     for name in ("capital", "consumption", "bubble", "hours", "net_exports"):
         assert transition.reformed.aggregates[name][-1] == pytest.approx(

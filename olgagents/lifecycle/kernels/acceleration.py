@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from olgagents.core.compiled import Array, kernel, summing_kernel
+from olgagents.core.compiled import Array, inner_kernel, kernel
 
 MIXING_DEPTH = 12
 
 
-@summing_kernel
+@inner_kernel
 def dot(first: Array, second: Array) -> float:
     total = first.dtype.type(0)
     for i in range(len(first)):

@@ -9,16 +9,28 @@ from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, dot, mix
 from olgagents.lifecycle.kernels.layout import INTENSITY, PREMIUM, Opening, Workspace
 from olgagents.lifecycle.kernels.markets import Verdict, sweep
 
+# What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
+News = tuple[float, float, float]
+NO_NEWS = (0.0, 0.0, 0.0)
+
 
 @kernel
-def first_guess(last_path: Array, shift: int, ceiling: Array, intensity: float) -> Array:
-    """Move a path on by `shift` years. `intensity` is this year's ln(k/l), or NaN if unknown."""
+def first_guess(
+    last_path: Array, shift: int, responses: Array, news: News, ceiling: Array, intensity: float
+) -> Array:
+    """Move a path on by `shift` years, and add the linear `responses`, (3, 3, horizon), to `news`.
+
+    `intensity` is this year's ln(k/l), or NaN if that is not known in advance.
+    """
     unknowns, horizon = np.empty(last_path.shape), len(ceiling)
     for row in range(3):
         for t in range(horizon):
-            unknowns[row, t] = last_path[row, min(t + shift, horizon - 1)]
+            moved = last_path[row, min(t + shift, horizon - 1)]
+            for item in range(3):
+                moved += news[item] * responses[item, row, t]
+            unknowns[row, t] = moved
     for t in range(horizon):
-        unknowns[PREMIUM, t] = min(unknowns[PREMIUM, t], ceiling[t])
+        unknowns[PREMIUM, t] = min(max(unknowns[PREMIUM, t], 0.0), ceiling[t])
     if not math.isnan(intensity):
         unknowns[INTENSITY, 0] = intensity
     return unknowns

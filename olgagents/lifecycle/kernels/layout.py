@@ -101,5 +101,7 @@ class Workspace(NamedTuple):
     cash: Array  # (2, S): what this year's holdings pay
     wealth: Array  # (2, horizon): each kind's total, carried out of the year
     hours: Array  # (horizon,): the total
+    # (2, 2, horizon + S − 1): by kind, the consumption and hours of all born within the horizon
+    totals: Array
     decisions: Array  # (2, 3, S): this year's, by kind, decision and age
     residuals: Array  # (unknown rows, horizon)

@@ -2,9 +2,14 @@
 
 import math
 
+import numpy as np
+
 from olgagents.core.compiled import Array, inlined_kernel, inner_kernel
+from olgagents.lifecycle.kernels.acceleration import dot
 from olgagents.lifecycle.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    HOURS,
     INTENSITY,
     NET_WAGE,
     PREMIUM,
@@ -15,9 +20,10 @@ from olgagents.lifecycle.kernels.layout import (
     UNPRODUCTIVE,
     WORK_INCOME,
     Opening,
+    Tastes,
     Workspace,
 )
-from olgagents.lifecycle.kernels.outlook import complete_outlook
+from olgagents.lifecycle.kernels.outlook import complete_outlook, span
 from olgagents.lifecycle.kernels.spells import plan_by_spells
 
 # The distance from a solution, then the largest violation with its row and year.
@@ -58,21 +64,53 @@ def _set_prices(unknowns: Array, opening: Opening, policy: Array, work: Workspac
     outlook[UNPRODUCTIVE, RETURN, horizon] = prices[-1].saver_return
 
 
+@inner_kernel
+def _add_up_wealth(
+    outlook: Array, cash: Array, tastes: Tastes, weights: Array, totals: Array, wealth: Array
+) -> None:
+    """Find a kind's wealth from the sum of its budgets: G·W = R·W₋ + income − consumption.
+
+    Where R < G that runs forward from today's cash. Otherwise errors would grow, so it runs
+    backward from the year in which the last cohort of the horizon dies with nothing.
+    """
+    horizon, years, thinning = len(wealth), totals.shape[1], weights[1] / weights[0]
+    saved, workers, retirees = np.empty(years), 0.0, 0.0
+    for youngest in range(tastes.ages - 1, -1, -1):  # past the horizon, no more are born
+        t, working = horizon - 1 + youngest, youngest < tastes.working_years
+        workers += weights[youngest] * working
+        retirees += weights[youngest] * (not working)
+        saved[t] = outlook[WORK_INCOME, t] * workers + outlook[RETIRED_INCOME, t] * retirees
+    for t in span(0, horizon - 1):
+        saved[t] = outlook[WORK_INCOME, t] * workers + outlook[RETIRED_INCOME, t] * retirees
+    for t in span(0, years):
+        saved[t] += outlook[NET_WAGE, t] * totals[HOURS, t] - totals[CONSUMPTION, t]
+    deflator = thinning / tastes.technology_growth
+    if outlook[RETURN, -1] * deflator < 1:
+        wealth[0] = held = (dot(weights, cash) + saved[0]) * deflator
+        for t in span(1, horizon):
+            wealth[t] = held = outlook[RETURN, t] * deflator * held + saved[t] * deflator
+    else:
+        held = 0.0
+        for t in range(years - 1, 0, -1):
+            held = held * (1 / (outlook[RETURN, t] * deflator)) - saved[t] / outlook[RETURN, t]
+            if t <= horizon:
+                wealth[t - 1] = held
+
+
 @inlined_kernel
 def _plan(kind: int, paid: float, opening: Opening, work: Workspace) -> None:
-    """Plan all cohorts of a kind whose claims pay `paid` this year, and add their hours."""
-    tastes, outlook, cash, weights = work.tastes, work.outlook[kind], work.cash[kind], work.weights
-    wealth, hours, decisions = work.wealth[kind], work.hours, work.decisions[kind]
-    holdings = opening.holdings
+    """Plan all cohorts of a kind whose claims pay `paid` this year."""
+    tastes, outlook, cash, held = work.tastes, work.outlook[kind], work.cash[kind], opening.holdings
+    weights, totals, decisions = work.weights[kind], work.totals[kind], work.decisions[kind]
     outlook[RETURN, 0] = paid
-    complete_outlook(outlook, len(wealth) + 1, tastes)
+    complete_outlook(outlook, len(work.hours) + 1, tastes)
     for age in range(tastes.ages):
-        cash[age] = paid * holdings[0, kind, age] + opening.bubble_return * holdings[1, kind, age]
-    planned = False
-    if not tastes.leisure_weight:
-        planned = plan_in_closed_form(outlook, cash, tastes, weights[kind], wealth, decisions)
-    if not planned:
-        plan_by_spells(outlook, cash, tastes, weights[kind], wealth, hours, hours[:0], decisions)
+        cash[age] = paid * held[0, kind, age] + opening.bubble_return * held[1, kind, age]
+    if tastes.allow_borrowing and not tastes.leisure_weight:
+        plan_in_closed_form(outlook, cash, tastes, weights, totals, decisions)
+    else:
+        plan_by_spells(outlook, cash, tastes, weights, totals, decisions)
+    _add_up_wealth(outlook, cash, tastes, weights, totals, work.wealth[kind])
 
 
 @inner_kernel
@@ -84,8 +122,9 @@ def _set_residuals(unknowns: Array, capital: float, policy: Array, work: Workspa
     """
     prices, wealth, hours, residuals = work.prices, work.wealth, work.hours, work.residuals
     interest = work.outlook[PRODUCTIVE, RETURN]
-    for t in range(unknowns.shape[1]):
+    for t in range(len(hours)):
         year = prices[t]
+        hours[t] = work.totals[PRODUCTIVE, HOURS, t] + work.totals[UNPRODUCTIVE, HOURS, t]
         scale = 1 / (year.output_per_hour * work.steady_hours)
         spare_wealth = wealth[UNPRODUCTIVE, t] - year.bubble
         residuals[PREMIUM, t] = spare_wealth * scale
@@ -125,13 +164,10 @@ def sweep(
 ) -> Verdict:
     """Fill `work` for a guess of the path, and say how far that is from a solution."""
     _set_prices(unknowns, opening, policy, work)
-    work.hours[:] = 0.0
     interest = work.prices[0].interest_rate
     productive = opening.productive_slope * interest + opening.productive_intercept
     unproductive = opening.unproductive_slope * interest + opening.unproductive_intercept
     for kind, paid in enumerate((productive, unproductive)):
         _plan(kind, paid, opening, work)
-    if not work.tastes.leisure_weight:
-        work.hours[:] = work.workers
     _set_residuals(unknowns, opening.capital, policy, work)
     return _judge(unknowns, work.residuals, ceiling)

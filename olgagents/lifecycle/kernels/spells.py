@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from olgagents.core.compiled import Array, inner_kernel, kernel, summing_kernel
+from olgagents.core.compiled import Array, inner_kernel, kernel
 from olgagents.lifecycle.kernels.layout import (
     CONSUMPTION,
     GROWTH,
@@ -90,19 +90,24 @@ def _root(a: float, b: float, c: float, power: float, guess: float) -> tuple[flo
     return math.nan, math.nan
 
 
-@summing_kernel
+@inner_kernel
 def _level(
-    table: Array, first: int, retire: int, end: int, cash: float, guess: float, tastes: Tastes
+    table: Array,
+    first: int,
+    split: int,
+    end: int,
+    cash: float,
+    guess: float,
+    power: float,
+    most_leisure: float,
 ) -> tuple[float, float]:
-    """Return n and m for the spell of years [first, end), with work before `retire`."""
-    split = min(max(first, retire), end)
+    """Return n and m for the spell of years [first, end), with work before `split`."""
     retired_cost, resources = 0.0, cash
     for j in span(first, split):
         resources += table[WORK_INCOME_VALUE, j]
     for j in span(split, end):
         retired_cost += table[IDLE_COST, j]
         resources += table[RETIRED_INCOME_VALUE, j]
-    most_leisure = math.inf if tastes.allow_negative_hours else 1.0
     n, m, low, high, assumed = guess, math.nan, -math.inf, math.inf, -1
     for _ in range(MAX_STEPS):  # until the years without work are those that were assumed
         a, b, c, idle_years = retired_cost, 0.0, resources, 0
@@ -114,46 +119,51 @@ def _level(
             c += table[WAGE_VALUE, j] * (not idle)
         if idle_years == assumed:
             return n, m
-        root, m = _root(a, b, c, idle_power(tastes), n)
+        root, m = _root(a, b, c, power, n)
         low, high = (n, high) if root > n else (low, n)
         if low <= root <= high or not math.isfinite(low + high):
             n, assumed = root, idle_years
         elif high - low <= 1e-15 * high:  # the root sits on a kink
-            return n, n ** idle_power(tastes)
+            return n, n**power
         else:
             n, assumed = (low + high) / 2, -1
     return math.nan, math.nan
 
 
 @inner_kernel
-def _live_spell(
+def _choose(
     table: Array,
     first: int,
-    retire: int,
+    split: int,
     end: int,
-    cash: float,
     level: tuple[float, float],
-    tastes: Tastes,
+    most_leisure: float,
     life: Array,
-) -> int:
-    """Write a spell into `life`, and return the year of its deepest debt, or -1 if it has none."""
+) -> None:
+    """Write a spell's consumption and hours into `life`."""
     n, m = level
-    split = min(max(first, retire), end)
-    most_leisure = math.inf if tastes.allow_negative_hours else 1.0
     for j in span(first, split):
         leisure = n * table[LEISURE_PATH, j]
-        idle = leisure >= most_leisure
-        hours = 0.0 if idle else 1 - leisure
-        consumption = m * table[IDLE_PATH, j] if idle else n * table[WORK_PATH, j]
-        income = hours * table[WAGE_VALUE, j] + table[WORK_INCOME_VALUE, j]
-        life[CONSUMPTION, j], life[HOURS, j] = consumption, hours
-        life[SAVING, j] = income - consumption * table[DISCOUNT, j]
+        resting, working = m * table[IDLE_PATH, j], n * table[WORK_PATH, j]
+        life[CONSUMPTION, j] = resting if leisure >= most_leisure else working
+        life[HOURS, j] = 0.0 if leisure >= most_leisure else 1 - leisure
     for j in span(split, end):
         life[CONSUMPTION, j], life[HOURS, j] = m * table[IDLE_PATH, j], 0.0
-        life[SAVING, j] = table[RETIRED_INCOME_VALUE, j] - m * table[IDLE_COST, j]
+
+
+@inner_kernel
+def _save(
+    table: Array, first: int, split: int, end: int, cash: float, deflator: float, life: Array
+) -> int:
+    """Write a spell's saving into `life`. Return the year of its deepest debt, or -1 if none."""
+    for j in span(first, end):
+        earned = life[HOURS, j] * table[WAGE_VALUE, j] + table[WORK_INCOME_VALUE, j]
+        pension = table[RETIRED_INCOME_VALUE, j]
+        income = earned if j < np.uintp(split) else pension
+        life[SAVING, j] = income - life[CONSUMPTION, j] * table[DISCOUNT, j]
 
     # Add up the surpluses from the end where their present values are small, or they cancel.
-    deflator, deepest, deepest_year = 1 / tastes.technology_growth, 0.0, -1
+    deepest, deepest_year = 0.0, -1
     if table[DISCOUNT, end - 1] > table[DISCOUNT, first]:
         wealth = cash
         for j in span(first, end - 1):
@@ -175,7 +185,14 @@ def _live_spell(
 
 @inner_kernel
 def _plan_cohort(
-    table: Array, now: int, age: int, cash: float, tastes: Tastes, memory: Array, life: Array
+    table: Array,
+    now: int,
+    age: int,
+    cash: float,
+    tastes: Tastes,
+    with_saving: bool,
+    memory: Array,
+    life: Array,
 ) -> None:
     """Write into `life` the plan of a household that has index `age` in the window's year `now`.
 
@@ -185,6 +202,8 @@ def _plan_cohort(
     born = now - age
     retire, death = born + tastes.working_years, born + tastes.ages
     cash *= table[DISCOUNT, now]
+    most_leisure = math.inf if tastes.allow_negative_hours else 1.0
+    power, deflator = idle_power(tastes), 1 / tastes.technology_growth
     first, settled = now, 0
     while first < death:
         end = death if tastes.allow_borrowing else first + 1
@@ -194,8 +213,10 @@ def _plan_cohort(
         while True:
             held = cash if first == now else 0.0
             guess = memory[1, end - 1 - born] / table[WORK_PATH, end - 1]
-            level = _level(table, first, retire, end, held, guess, tastes)
-            debt_year = _live_spell(table, first, retire, end, held, level, tastes, life)
+            split = min(max(first, retire), end)
+            level = _level(table, first, split, end, held, guess, power, most_leisure)
+            _choose(table, first, split, end, level, most_leisure, life)
+            debt_year = _save(table, first, split, end, held, deflator, life) if with_saving else -1
             memory[1, end - 1 - born] = level[0] * table[WORK_PATH, end - 1]
             if may_split and debt_year >= 0:
                 end = debt_year + 1
@@ -210,42 +231,30 @@ def _plan_cohort(
         first, settled = end, settled + 1
 
 
-@kernel
+@inner_kernel
 def plan_by_spells(
-    outlook: Array,
-    cash: Array,
-    tastes: Tastes,
-    weights: Array,
-    wealth: Array,
-    hours: Array,
-    consumption: Array,
-    decisions: Array,
+    outlook: Array, cash: Array, tastes: Tastes, weights: Array, totals: Array, decisions: Array
 ) -> None:
-    """Plan one kind's cohorts. Fill `wealth` and `decisions`; add to `hours` and `consumption`.
-
-    `consumption` may be empty, if its total is not wanted.
-    """
-    ages, horizon = tastes.ages, len(wealth)
+    """Fill this year's `decisions`, and the `totals` of consumption and hours (see `Workspace`)."""
+    ages, horizon = tastes.ages, totals.shape[1] - tastes.ages + 1
     table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
     memory, start = np.zeros((4, ages)), -ages
-    wealth[:] = 0.0
+    totals[:] = 0.0
     for born in range(1 - ages, horizon):
         t, age = max(born, 0), max(-born, 0)
         if t - start >= ages:
             start = t
             _tabulate(outlook, start, tastes, table)
-        _plan_cohort(table, t - start, age, cash[age] if t == 0 else 0.0, tastes, memory, life)
+        held, with_saving = (cash[age], True) if t == 0 else (0.0, not tastes.allow_borrowing)
+        _plan_cohort(table, t - start, age, held, tastes, with_saving, memory, life)
         if t == 0:
             for row in range(3):
                 decisions[row, age] = life[row, 0]
         year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
-        years = min(ages - age, horizon - t)
-        for j in span(0, min(years, ages - age - 1)):
-            wealth[year + j] += weights[index + j + np.uintp(1)] * life[SAVING, place + j]
-        for j in span(0, min(years, max(tastes.working_years - age, 0))):
-            hours[year + j] += weights[index + j] * life[HOURS, place + j]
-        for j in span(0, years if len(consumption) else 0):
-            consumption[year + j] += weights[index + j] * life[CONSUMPTION, place + j]
+        for j in span(0, ages - age):
+            totals[CONSUMPTION, year + j] += weights[index + j] * life[CONSUMPTION, place + j]
+        for j in span(0, max(tastes.working_years - age, 0)):
+            totals[HOURS, year + j] += weights[index + j] * life[HOURS, place + j]
 
 
 @kernel
@@ -254,5 +263,5 @@ def plan_one_life(outlook: Array, age: int, cash: float, tastes: Tastes) -> Arra
     years = tastes.ages - age
     table, life = np.empty((TABLE_ROWS, years)), np.empty((3, years))
     _tabulate(outlook, 0, tastes, table)
-    _plan_cohort(table, 0, age, cash, tastes, np.zeros((4, tastes.ages)), life)
+    _plan_cohort(table, 0, age, cash, tastes, True, np.zeros((4, tastes.ages)), life)
     return life
