@@ -44,3 +44,5 @@ from .lifecycle.parameters import Parameters as Parameters
 from .lifecycle.welfare import cohort_gains as cohort_gains
 from .linear.statistics import population_moments as population_moments
 from .linear.statistics import variance_decomposition as variance_decomposition
+from .solvers.qz import IndeterminacyError as IndeterminacyError
+from .solvers.qz import NoStableSolutionError as NoStableSolutionError

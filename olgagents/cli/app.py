@@ -1,6 +1,8 @@
 """Assemble the commands, and turn errors into messages and exit codes."""
 
+import atexit
 import functools
+import gc
 import io
 import sys
 import warnings
@@ -85,4 +87,8 @@ def main() -> None:
     # Greek letters must not crash a console or a pipe with a narrow code page.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    # The libraries' imports make many lasting objects, which are slow to search for garbage
+    # over and over, and once more on the way out.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="olgagents")

@@ -101,8 +101,9 @@ class Checkpoints:
     def __call__(self, finished: int, run_so_far: Callable[[], Run]) -> None:
         start = time.monotonic()
         if finished % self.every == 0 if self.every else start >= self._due:
-            replace(run_so_far(), status="checkpoint").save(self.folder, overwrite=self.overwrite)
-            self.overwrite = True
+            # The folder is ours from here on, even if this save is interrupted.
+            overwrite, self.overwrite = self.overwrite, True
+            replace(run_so_far(), status="checkpoint").save(self.folder, overwrite=overwrite)
             # Each save rewrites the run, so space them out to a tenth of the time as it grows.
             now = time.monotonic()
             self._due = now + max(CHECKPOINT_SECONDS, 9 * (now - start))

@@ -21,6 +21,7 @@ from olgagents.core.errors import (
     ModelWarning,
     NoSteadyStateError,
 )
+from olgagents.core.interrupts import deferred_interrupt
 from olgagents.core.model import Observer
 from olgagents.core.run import Run
 from olgagents.core.scenario import DEFAULT_PERIODS
@@ -134,10 +135,12 @@ class BubbleEconomy(mesa.Model):
         self._luck.require(self.period, periods)
         self._records.require_room(self.period + periods)
         try:
-            for _ in range(periods):
-                self.step()
-                if observer:
-                    observer(self.period, self.to_run)
+            with deferred_interrupt() as raise_if_interrupted:
+                for _ in range(periods):
+                    self.step()
+                    raise_if_interrupted()
+                    if observer:
+                        observer(self.period, self.to_run)
         except EquilibriumError as error:
             error.run = replace(self.to_run(), status="failed", message=str(error))
             raise
