@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +29,8 @@ class Cohorts:
     `living` is the order in which arrays of shape (2, S) are flattened. A plain list is also
     quicker to go through than Mesa's weakly referenced sets.
     """
+
+    terms: Terms  # of the year that the households' attributes describe
 
     def __init__(self, model: BubbleEconomy, population: Population) -> None:
         self._model, self._ages = model, population.tastes.ages
@@ -61,14 +64,14 @@ class Cohorts:
         for name, values in zip(ACCOUNTS, books.reshape(len(ACCOUNTS), -1).tolist(), strict=True):
             for household, value in zip(self.living, values, strict=True):
                 setattr(household, name, value)
-                household._terms = terms
-        self.period = period
+        self.period, self.terms = period, terms
 
     def holdings(self) -> Array:
         """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""
         if len(self._model.agents_by_type[Household]) != len(self.living):
             raise InputError("Households cannot be added or removed: each kind and age has one.")
-        held = [h.capital for h in self.living] + [h.bubble for h in self.living]
+        held = [h.capital for h in self.living]
+        held += [h.bubble for h in self.living]
         try:
             valid = math.isfinite(sum(held))
         except TypeError:
@@ -90,17 +93,19 @@ class Cohorts:
         for household in self.living:
             household.age += 1
         for first, kind in zip((0, self._ages), KINDS, strict=True):
-            self.living.pop(first + self._ages - 1).remove()
+            oldest = self.living.pop(first + self._ages - 1)
+            oldest._last_terms = self.terms
+            oldest.remove()
             self.living.insert(first, Household(self._model, kind, 1, self.period))
 
     def collect_income(self, year: Year) -> None:
-        terms = year.terms
+        self.terms = terms = year.terms
         offers: list[Offer] = []
         for productive in (True, False):
             offers += [terms.offer(productive, working=True)] * self._working_years
             offers += [terms.offer(productive, working=False)] * (self._ages - self._working_years)
         for household, offer, hours in zip(self.living, offers, year.hours, strict=True):
-            household.collect_income(terms, offer, hours)
+            household.collect_income(offer, hours)
 
     def settle_budgets(self, year: Year) -> Array:
         """Return what each household saves, (2, S)."""
@@ -122,6 +127,13 @@ class Cohorts:
         return by_household.transpose(2, 0, 1).copy()
 
 
+@cache
+def _format(count: int) -> struct.Struct:
+    return struct.Struct(f"{count}d")
+
+
 def _pack(values: list[float], shape: tuple[int, ...]) -> Array:
     # Several times faster than NumPy's own conversion of a list.
-    return np.ndarray(shape, float, bytearray(struct.pack(f"{len(values)}d", *values)))
+    packed = np.empty(shape)
+    _format(len(values)).pack_into(packed.data, 0, *values)
+    return packed

@@ -109,14 +109,14 @@ class BubbleEconomy(mesa.Model):
         """Live through one year. If it cannot be finished, the economy stays as it was."""
         holdings = None
         try:
-            holdings = self._cohorts.holdings()
-            shocks = self._draw_shocks()
-            year, path = self._form_expectations(shocks, holdings)
+            p, holdings = self.parameters, self._cohorts.holdings()
+            shocks = self._draw_shocks(p)
+            year, path = self._form_expectations(p, shocks, holdings)
             self._cohorts.grow_older()
             self._cohorts.collect_income(year)
             saving = self._cohorts.settle_budgets(year)
-            self._trade_bubble(year, saving)
-            self._close_year(shocks, year, path)
+            self._trade_bubble(p, year, saving)
+            self._close_year(p, shocks, year, path)
         except BaseException:
             self._undo_year(holdings)
             raise
@@ -206,8 +206,8 @@ class BubbleEconomy(mesa.Model):
         set_clock(economy, run.periods)
         return economy
 
-    def _draw_shocks(self) -> Shocks:
-        p, legacy = self.parameters, self._closing.legacy
+    def _draw_shocks(self, p: Parameters) -> Shocks:
+        legacy = self._closing.legacy
         chance = p.chance_of_optimism(legacy.optimistic)
         innovation, optimistic = self._luck.draw(self.period, p.tfp_volatility, chance)
         log_tfp = p.tfp_persistence * legacy.log_tfp + innovation
@@ -219,7 +219,9 @@ class BubbleEconomy(mesa.Model):
             )
         return Shocks(innovation, log_tfp, optimistic)
 
-    def _form_expectations(self, shocks: Shocks, holdings: Array) -> tuple[Year, Array]:
+    def _form_expectations(
+        self, p: Parameters, shocks: Shocks, holdings: Array
+    ) -> tuple[Year, Array]:
         """Solve the path that households expect, from what they hold now."""
         period, legacy, _, _, last_path = self._closing
         weights, equations = self._population.weights, self._solver.equations
@@ -234,20 +236,19 @@ class BubbleEconomy(mesa.Model):
         windfall = opening.bubble_return - legacy.saver_return
         news = shocks.tfp_innovation, windfall, windfall * opening.bubble
         path = self._solver.solve(problem, last_path, period, 1, news)
-        p = self.parameters
         year = first_year(equations, problem, path, p)
         diagnosis.check_solvency(year, equations.work, opening, p, period)
         return year, path
 
-    def _trade_bubble(self, year: Year, saving: Array) -> None:
+    def _trade_bubble(self, p: Parameters, year: Year, saving: Array) -> None:
         """Sell the old and the new bubbles to this year's savers."""
-        weights, equally = self._population.saver_weights, self.parameters.holdings == "equal"
+        weights, equally = self._population.saver_weights, p.holdings == "equal"
         purchases = share_out(year.bubble_supply, saving, weights, year.regime, equally)
         self._cohorts.buy_bubble(purchases)
 
-    def _close_year(self, shocks: Shocks, year: Year, path: Array) -> None:
+    def _close_year(self, p: Parameters, shocks: Shocks, year: Year, path: Array) -> None:
         """Add up the households' books, check every market, and record the year."""
-        period, p, books = self.period, self.parameters, self._cohorts.books()
+        period, books = self.period, self._cohorts.books()
         foreign = self._closing.legacy.foreign_capital
         row = add_up(period, shocks, year, books, foreign, p, self._population)
         check_markets(row)

@@ -21,7 +21,8 @@ ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubbl
 def _income_line(name: str) -> property:
     def read(self: Household) -> float:
         productive, held = self.kind == "productive", (self.capital_in, self.bubble_in)
-        return float(self._terms.income(productive, self.working, self.hours, *held)[name])
+        terms = self._last_terms or self.model._cohorts.terms
+        return float(terms.income(productive, self.working, self.hours, *held)[name])
 
     return property(read)
 
@@ -53,7 +54,7 @@ class Household(mesa.Agent):
     """
 
     model: BubbleEconomy
-    _terms: Terms
+    _last_terms: Terms | None = None  # set at death; the living share this year's
 
     def __init__(self, model: BubbleEconomy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
@@ -94,10 +95,9 @@ class Household(mesa.Agent):
         """Whether it is of working age."""
         return self.age <= self.model._population.tastes.working_years
 
-    def collect_income(self, terms: Terms, offer: Offer, hours: float) -> None:
+    def collect_income(self, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
         net_wage, capital_return, bubble_return, other_income = offer
-        self._terms = terms
         self.hours = hours
         self.capital_in = capital = self.capital
         self.bubble_in = bubble = self.bubble
@@ -145,4 +145,4 @@ class Household(mesa.Agent):
 
 def agent_id(kind: Any, born: Any, ages: int) -> Any:
     """Number households (or arrays of them) by birth and kind index, from 1 for the oldest."""
-    return 2 * (born + ages) + kind + 1
+    return 2 * born + (2 * ages + 1 + kind)

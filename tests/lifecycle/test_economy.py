@@ -21,7 +21,9 @@ def economy():
 
 def test_households_are_born_age_and_die(economy):
     oldest, young = economy.household("productive", 60), economy.household("productive", 1)
+    last_income = oldest.capital_income
     economy.step()
+    assert oldest.capital_income == last_income
     assert isinstance(economy, mesa.Model)
     assert len(economy.agents) == len({agent.unique_id for agent in economy.agents}) == 120
     assert oldest not in economy.agents
