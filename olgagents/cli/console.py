@@ -107,7 +107,7 @@ def announce_compilation() -> None:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                tell("Compiling the numerical kernels. This takes some seconds, on first use only.")
+                tell("Compiling the numerical kernels. This can take half a minute, once.")
 
         def on_end(self, _: object) -> None:
             pass
