@@ -11,7 +11,18 @@ from typing import Annotated, Any
 
 import typer
 
-from olgagents.cli import dashboard, describe, ensembles, estimate, inspect, moments, run, studies
+from olgagents.cli import (
+    calibrate,
+    dashboard,
+    describe,
+    estimate,
+    existence,
+    inspect,
+    moments,
+    run,
+    studies,
+    sweep,
+)
 from olgagents.cli.console import say, tell
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.version import __version__
@@ -22,7 +33,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     **moments.COMMANDS,
     **inspect.COMMANDS,
     **studies.COMMANDS,
-    **ensembles.COMMANDS,
+    **sweep.COMMANDS,
+    **calibrate.COMMANDS,
+    **existence.COMMANDS,
     **estimate.COMMANDS,
     **dashboard.COMMANDS,
 }

@@ -163,3 +163,6 @@ def _numbers(texts: Texts, option: str) -> dict[str, float]:
         except ValueError:
             raise InputError(f"{option} needs a number for {name}, not {text!r}.") from None
     return numbers
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"calibrate": calibrate}

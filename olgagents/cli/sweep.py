@@ -1,34 +1,23 @@
-"""The commands `sweep` and `existence`, and the list of those that run many economies."""
+"""The command `sweep`."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.calibrate import calibrate
 from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
+from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from olgagents.ensembles.design import Design
     from olgagents.ensembles.engines import Engine
     from olgagents.ensembles.sweep_result import Sweep
 
-GridTexts = Annotated[
-    list[str] | None,
-    Option(
-        "--grid",
-        metavar="NAME=VALUES",
-        help="A parameter's values, as 0,0.1,0.2 or as FIRST:LAST:COUNT; may be repeated.",
-    ),
-]
 PRINTED_POINTS = 50
 
 
@@ -66,7 +55,7 @@ def sweep(
 
     design = Design.checked(
         options.chosen_scenario(scenario, settings),
-        _grid(grid, settings),
+        chosen_grid(grid, settings),
         replications=replications,
         periods=periods,
         seed=seed,
@@ -153,104 +142,7 @@ def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     show_table(points.drop("run").head(PRINTED_POINTS), title)
     if points.height > PRINTED_POINTS:
         say(f"… and {points.height - PRINTED_POINTS:,} more points.")
-    _print_reasons(result.runs.filter(pl.col("reason").is_not_null()), grid, "runs")
+    print_reasons(result.runs.filter(pl.col("reason").is_not_null()), grid, "runs")
 
 
-def _print_reasons(failures: pl.DataFrame, grid: list[str], unit: str) -> None:
-    for (outcome,), rows in failures.group_by("outcome", maintain_order=True):
-        first = rows.row(0, named=True)
-        place = "".join(f", {name} = {first[name]}" for name in grid).replace(",", " at", 1)
-        say(f"\n{str(outcome).capitalize()}, in {rows.height:,} of the {unit}. The first{place}:")
-        say(f"  {first['reason']}")
-
-
-def existence(
-    scenario: options.ScenarioName = "baseline",
-    grid: GridTexts = None,
-    settings: options.Settings = None,
-    workers: options.Workers = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    as_json: options.Json = False,
-) -> None:
-    """Map where a bubble can exist, in which regime and how large, over two parameters.
-
-    With --json, only --out saves anything.
-
-    Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
-    """
-    from olgagents.cli.results import results_folder, save_results
-    from olgagents.ensembles.existence import existence_map
-
-    chosen, axes = options.chosen_scenario(scenario, settings), _grid(grid, settings)
-    if len(axes) != 2:
-        raise InputError(
-            "A map needs --grid twice, once for each parameter: NAME=FIRST:LAST:COUNT."
-        )
-    folder = results_folder(out, f"{chosen.name}-existence", overwrite)
-    announce_compilation()
-    with progress("Mapping", math.prod(map(len, axes.values()))) as advance:
-        table = existence_map(chosen, axes, workers=workers, progress=lambda done, _: advance(done))
-    if as_json:
-        show_json(table.to_dicts())
-    else:
-        _print_map(table, chosen.name)
-    if out or not as_json:
-        figures = {}
-        if not no_figures:
-            from olgagents.plots.existence import existence_map as draw
-
-            figures["existence"] = draw(table, f"Where a bubble can exist: {chosen.name}")
-        about = {"parameters": chosen.parameters.model_dump(mode="json")}
-        save_results(folder, overwrite, about, {"existence": table}, figures)
-
-
-def _print_map(table: pl.DataFrame, name: str) -> None:
-    import polars as pl
-
-    size, grid = pl.col("bubble_to_output"), table.columns[:2]
-    counts = table.group_by("outcome", "regime").agg(
-        points=pl.len(), smallest=size.min(), largest=size.max()
-    )
-    title = f"Steady states of {name} over {' and '.join(grid)}, with the bubble over output"
-    show_table(counts.sort("outcome", "regime"), title, digits=3)
-    if risky := (table["bubble_growth"] > 1).sum():
-        say(f"\nAt {risky:,} of the points a long boom can outgrow the economy and end a run.")
-    _print_reasons(table.filter(pl.col("reason").is_not_null()), grid, "points")
-
-
-def _grid(texts: list[str] | None, settings: list[str] | None) -> dict[str, list[Any]]:
-    axes = options.assignments(texts, "--grid")
-    if len(axes) < len(texts or []):
-        raise InputError("--grid names a parameter twice. Give all its values at once: NAME=1,2,3.")
-    for name in axes.keys() & options.assignments(settings).keys():
-        raise InputError(f"{name} is in both --grid and --set.")
-    return {name: _values(name, text) for name, text in axes.items()}
-
-
-def _values(name: str, text: str) -> list[Any]:
-    from olgagents.ensembles.grid import MAX_POINTS
-
-    if ":" not in text:
-        return [value.strip() for value in text.split(",")]
-    try:
-        *ends, counted = text.split(":")
-        (first, last), count = map(float, ends), int(counted)
-    except ValueError:
-        count = 0
-    if not 2 <= count <= MAX_POINTS:
-        raise InputError(
-            f"A range is FIRST:LAST:COUNT, with a whole COUNT from 2 to {MAX_POINTS:,}, as in "
-            f"{name}=0:0.3:4. Got {text!r}."
-        )
-    # Rounded, so that 0:0.3:4 gives 0.1 and not 0.09999999999999999.
-    steps = [(first * (count - 1 - n) + last * n) / (count - 1) for n in range(count)]
-    return [float(f"{value:.14g}") for value in steps]
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "sweep": sweep,
-    "calibrate": calibrate,
-    "existence": existence,
-}
+COMMANDS: dict[str, Callable[..., None]] = {"sweep": sweep}
