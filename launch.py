@@ -6,18 +6,25 @@
 It needs only Python 3.11 or later and a way to reach the package index.
 """
 
+import contextlib
 import hashlib
 import os
 import signal
 import subprocess
 import sys
 import venv
+from collections.abc import Iterator
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent
 ENVIRONMENT = PROJECT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXTRA_FOR = {"test": "dev", "dashboard": "dashboard", "estimate": "estimate"}
+
+
+def extra_for(words: "list[str]") -> "str | None":
+    on_cluster = any(word.partition("=")[0] == "--scheduler" for word in words)
+    return EXTRA_FOR.get(words[0], "cluster" if on_cluster else None)
 
 
 def install(extra: "str | None") -> None:
@@ -38,16 +45,38 @@ def install(extra: "str | None") -> None:
     stamp.write_text(wanted)
 
 
+@contextlib.contextmanager
+def one_at_a_time() -> "Iterator[None]":
+    """Keep launchers that start together from installing into .venv at once."""
+    with Path(__file__).open("rb") as this_file:
+        with contextlib.suppress(ImportError, OSError):  # Windows and some disks have no flock
+            import fcntl
+
+            fcntl.flock(this_file, fcntl.LOCK_EX)
+        yield
+
+
+def hand_over(command: "list[str]") -> int:
+    """Become the command, so that whatever stops the launcher stops the command."""
+    if os.name != "nt":  # there, exec starts a second process and gives the prompt back at once
+        os.execv(command[0], command)
+    # Ctrl-C is for the command, which saves its finished periods before it ends.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is the first that an old Python runs)
         sys.exit(f"olgagents needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     words = sys.argv[1:] or ["--help"]
-    install(EXTRA_FOR.get(words[0]))
-    # Ctrl-C is for the command, which saves its finished periods before it ends.
-    signal.signal(signal.SIGINT, lambda *_: None)
+    # As an exception, a kill makes subprocess stop pip too.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with one_at_a_time():
+        install(extra_for(words))
     if words[0] == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *words[1:]], cwd=PROJECT)
-    return subprocess.call([PYTHON, "-m", "olgagents", *words])
+        os.chdir(PROJECT)
+        return hand_over([str(PYTHON), "-m", "pytest", "-n", "2", *words[1:]])
+    return hand_over([str(PYTHON), "-m", "olgagents", *words])
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from olgagents.cli import (
     sweep,
 )
 from olgagents.cli.console import say, tell
+from olgagents.cli.results import RESERVATIONS
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.version import __version__
 
@@ -80,7 +81,8 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             warnings.simplefilter("always", ModelWarning)
             warnings.showwarning = show_once
             try:
-                command(**arguments)
+                with RESERVATIONS:
+                    command(**arguments)
             except OlgagentsError as error:
                 tell(f"Error: {error}")
                 raise typer.Exit(2 if isinstance(error, InputError) else 1) from None

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +16,9 @@ from olgagents.cli.console import (
     show_table,
     tell,
 )
+from olgagents.cli.results import RESERVATIONS
 from olgagents.core.errors import InputError
+from olgagents.core.folders.reserving import reserve_file, reserve_first, unused_places
 
 if TYPE_CHECKING:
     from olgagents.ensembles.calibration_result import Calibration
@@ -75,12 +76,10 @@ def calibrate(
     Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
     """
     from olgagents.ensembles import calibration
-    from olgagents.ensembles.calibration_result import check_scenario_path
     from olgagents.files.data import read_data
 
     chosen = options.chosen_scenario(scenario, settings)
-    path = out or _free_file(f"{chosen.name}-calibrated")
-    check_scenario_path(path, overwrite)
+    path = _reserved_file(out, f"{chosen.name}-calibrated", overwrite)
     if data is None and (columns or sheet or start is not None or end is not None):
         raise InputError(
             "--column, --sheet, --from and --to choose from a file; give it with --data."
@@ -123,6 +122,8 @@ def _report(result: "Calibration", as_json: bool) -> None:
     if targets["noise"].is_null().all():
         targets = targets.drop("noise")
     show_table(targets, f"Calibration of {result.scenario.name}\n", digits=5)
+    if any("." in name and not name.endswith(".mean") for name in targets["target"]):
+        say("Simulated moments are those of logs (shares excepted), after the HP filter.")
     say()
     show_table(result.parameters, digits=6)
     for note in result.notes:
@@ -142,9 +143,14 @@ def _counter() -> Callable[[int], None]:
     return report
 
 
-def _free_file(name: str) -> Path:
-    paths = (Path("runs", f"{name}{f'-{n}' if n > 1 else ''}.toml") for n in count(1))
-    return next(path for path in paths if not path.exists())
+def _reserved_file(out: Path | None, name: str, overwrite: bool) -> Path:
+    from olgagents.ensembles.calibration_result import check_scenario_path
+
+    if out is None:
+        places = unused_places(name, ".toml")
+        return reserve_first(RESERVATIONS, places, lambda new: reserve_file(new, False))
+    check_scenario_path(out)
+    return RESERVATIONS.enter_context(reserve_file(out, overwrite))
 
 
 def _bounds(name: str, text: str) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from typer import Argument, Context, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell
+from olgagents.cli.results import results_folder, saved_to
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,18 +72,20 @@ def estimate(
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
-    from olgagents.core.folder import check_destination
+    from olgagents.core.folders.reading import read_folder
     from olgagents.ensembles import estimate_plan as plan
     from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.estimate_folder import MANIFEST
+    from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT
     from olgagents.ensembles.estimation import climb, load_estimate
 
     Engine(workers)  # refuses a bad count before the search, not after it
     if resume:
         _refuse_changes(context)
-        begun, folder, overwrite = load_estimate(source), source, True
+        read_folder(source, ESTIMATE_FORMAT, lambda _: None)  # reserve nothing for a mistake
+        folder = results_folder(source, "", True, ESTIMATE_FORMAT)
+        begun = load_estimate(folder)
     else:
-        if (source / MANIFEST).is_file():
+        if ESTIMATE_FORMAT.last_save(source):
             raise InputError(f"{source} is an estimate, not data. To continue it, add --resume.")
         chosen = options.chosen_scenario(scenario, settings)
         sampling = plan.Sampling.checked(
@@ -91,8 +94,7 @@ def estimate(
             warmup,
             chosen.seed if seed is None else seed,
         )
-        folder = out or options.free_folder(f"{chosen.name}-estimate")
-        check_destination(folder, MANIFEST, overwrite)
+        folder = results_folder(out, f"{chosen.name}-estimate", overwrite, ESTIMATE_FORMAT)
         names = options.assignments(columns, "--column")
         posterior = plan.build_posterior(
             source,
@@ -106,13 +108,13 @@ def estimate(
         )
         _describe_sample(posterior, tell if as_json else say)
         begun = climb(chosen, posterior, sampling, _step_reporter())
-    result = _sample(begun, draws, workers, folder, overwrite)
+    result = _sample(begun, draws, workers, folder)
     if not no_figures:
         from olgagents.plots.estimation import estimate as figures
 
         result.save(folder, overwrite=True, figures=figures(result))
     (_report_json if as_json else _report)(result)
-    tell(f"Saved to {folder}: {', '.join(sorted(path.name for path in folder.iterdir()))}")
+    tell(saved_to(folder, ESTIMATE_FORMAT))
 
 
 def _refuse_changes(context: Context) -> None:
@@ -150,12 +152,10 @@ def _step_reporter() -> Callable[[float], None]:
     return report
 
 
-def _sample(
-    begun: "Estimate", draws: int | None, workers: int | None, folder: Path, overwrite: bool
-) -> "Estimate":
+def _sample(begun: "Estimate", draws: int | None, workers: int | None, folder: Path) -> "Estimate":
     from contextlib import ExitStack
 
-    from olgagents.ensembles.estimate_folder import MANIFEST
+    from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT
 
     with ExitStack() as stack:
         bars: list[Callable[[int], None]] = []
@@ -167,10 +167,10 @@ def _sample(
 
         try:
             return begun.resume(
-                draws, workers=workers, out=folder, overwrite=overwrite, progress=advance
+                draws, workers=workers, out=folder, overwrite=True, progress=advance
             )
         except KeyboardInterrupt:
-            if bars and (folder / MANIFEST).is_file():
+            if bars and ESTIMATE_FORMAT.last_save(folder):
                 tell(f"The draws so far are saved in {folder}. Continue them with --resume.")
             raise
 
@@ -258,7 +258,9 @@ def population_moments(
         show_json({name: table.to_dicts() for name, table in tables.items()})
         return
     filtered = f"after the HP filter (λ = {smoothing:g}"
-    show_table(moments, f"Population moments of {chosen.name} {filtered}; sd as a fraction)")
+    show_table(
+        moments, f"Population moments of {chosen.name}, in logs {filtered}; sd as a fraction)"
+    )
     rounded = pl.col(pl.Float64).round(3)
     show_table(cycle.with_columns(rounded), f"\nShares of the variance {filtered})")
     show_table(forecast.with_columns(rounded), "\nShares of the forecast error, by quarters ahead")

@@ -24,12 +24,18 @@ GridTexts = Annotated[
 
 
 def chosen_grid(texts: list[str] | None, settings: list[str] | None) -> dict[str, list[Any]]:
+    from olgagents.ensembles.grid import check_grid_size
+
     axes = options.assignments(texts, "--grid")
     if len(axes) < len(texts or []):
         raise InputError("--grid names a parameter twice. Give all its values at once: NAME=1,2,3.")
     for name in axes.keys() & options.assignments(settings).keys():
         raise InputError(f"{name} is in both --grid and --set.")
-    return {name: _values(name, text) for name, text in axes.items()}
+    chosen: dict[str, list[Any]] = {}
+    for name, text in axes.items():
+        chosen[name] = _values(name, text)
+        check_grid_size(chosen)
+    return chosen
 
 
 def _values(name: str, text: str) -> list[Any]:

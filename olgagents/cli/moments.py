@@ -1,5 +1,6 @@
 """The command `moments`."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -42,13 +43,17 @@ def moments(
 
     Example: olgagents moments runs/baseline --data us.csv --column output=GDPCA --from 1954
     """
-    from olgagents.core.run import MANIFEST
+    from olgagents.core.folders.layout import find_folder
+    from olgagents.core.moments import moments_title
+    from olgagents.core.run import RUN_FORMAT
     from olgagents.files.data import compare_moments, read_data
 
     report = tell if as_json else say
     run = None
-    if source.is_dir() or source.name == MANIFEST:
-        run = _saved_run(source if source.is_dir() else source.parent)
+    if source.name == RUN_FORMAT.manifest:
+        run = _saved_run(source.parent)
+    elif os.path.isdir(find_folder(source)):  # noqa: PTH112  it never raises
+        run = _saved_run(source)
     elif data_file is not None:
         raise InputError(f"--data goes beside a saved run, but {source} is not a run's folder.")
     if run is not None and data_file is None:
@@ -64,9 +69,7 @@ def moments(
         smoothing = data.smoothing if smoothing is None else smoothing
         table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
-    report(
-        "\n".join([*lines, f"Moments after the HP filter (λ = {smoothing:g}; sd as a fraction)"])
-    )
+    report("\n".join([*lines, moments_title(smoothing, run.moment_rule.unlogged if run else ())]))
     if as_json:
         show_json(table.to_dicts())
     else:

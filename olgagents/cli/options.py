@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -78,14 +79,7 @@ def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:
 
     scenario, changes = load_scenario(name), assignments(settings)
     texts = {key: changes.pop(key) for key in scenario.model.settings if key in changes}
-    solver = {key: int(text) if text.isdecimal() else text for key, text in texts.items()}
+    solver = {
+        k: int(text) if re.fullmatch(r"\d{1,18}", text) else text for k, text in texts.items()
+    }
     return replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
-
-
-def free_folder(name: str) -> Path:
-    """Return runs/NAME, or the first of runs/NAME-2, runs/NAME-3, … that does not exist."""
-    folder, number = Path("runs", name), 1
-    while folder.exists():
-        number += 1
-        folder = Path("runs", f"{name}-{number}")
-    return folder

@@ -1,29 +1,32 @@
-"""Save the tables and figures of a command that does not produce a run."""
+"""Reserve the place for a command's results, and save tables and figures that are not a run."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from olgagents.cli.console import tell
-from olgagents.cli.options import free_folder
-from olgagents.core.folder import Writer, check_destination, write_folder
-from olgagents.core.version import __version__
+from olgagents.core.folders.layout import Format
+from olgagents.core.folders.reserving import reserve, reserve_first, unused_places
 
 if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
-MANIFEST = "results.json"
+RESULTS_FORMAT = Format("results.json", 2)
+# What the running command has reserved. It is released when the command ends.
+RESERVATIONS = ExitStack()
 
 
-def results_folder(out: Path | None, name: str, overwrite: bool) -> Path:
-    """Choose the folder and refuse a bad one now, before the work is done."""
-    folder = out or free_folder(name)
-    check_destination(folder, MANIFEST, overwrite)
-    return folder
+def results_folder(
+    out: Path | None, name: str, overwrite: bool, kind: Format = RESULTS_FORMAT
+) -> Path:
+    """Reserve `out`, or else a new folder under runs/. A bad one is refused before the work."""
+    if out is not None:
+        return RESERVATIONS.enter_context(reserve(out, kind, overwrite))
+    return reserve_first(RESERVATIONS, unused_places(name), lambda new: reserve(new, kind, False))
 
 
 def save_results(
@@ -34,11 +37,15 @@ def save_results(
     figures: Mapping[str, Figure],
 ) -> None:
     """Write NAME.csv and NAME.png, and `about`, which says what produced them."""
-    from olgagents.core.run import write_frame
+    from olgagents.core.folders.writing import write_folder
 
-    files: dict[str, Writer] = {
-        f"{name}.csv": partial(write_frame, table.write_csv) for name, table in tables.items()
-    }
-    files |= {f"{name}.png": figure.savefig for name, figure in figures.items()}
-    write_folder(folder, MANIFEST, {"package_version": __version__, **about}, files, overwrite)
-    tell(f"Saved to {folder}: {', '.join(files)}")
+    files = {f"{name}.csv": table for name, table in tables.items()}
+    write_folder(folder, RESULTS_FORMAT, about, files, figures, overwrite)
+    tell(saved_to(folder, RESULTS_FORMAT))
+
+
+def saved_to(folder: Path, kind: Format) -> str:
+    from olgagents.core.folders.reading import read_folder
+
+    names = read_folder(folder, kind, lambda save: [*save.header["files"], kind.manifest])
+    return f"Saved to {folder}: {', '.join(sorted(names))}"

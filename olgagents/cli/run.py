@@ -8,6 +8,7 @@ from typer import Option
 
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, progress, say, show_table, tell
+from olgagents.cli.results import results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, Interrupted
 
 if TYPE_CHECKING:
@@ -37,29 +38,30 @@ def run(
 
     Example: olgagents run baseline --set bubble_creation=0.1 --periods 200 --out runs/mine
     """
-    from olgagents.core.folder import check_destination
-    from olgagents.core.run import MANIFEST
+    from olgagents.core.run import RUN_FORMAT
     from olgagents.files.runs import Checkpoints
     from olgagents.files.shocks import read_shocks
 
     chosen = options.chosen_scenario(scenario, settings)
     table = None if shocks is None else read_shocks(shocks, chosen.model.shock_columns)
     total = chosen.request(periods, seed, table).periods
-    folder = out or options.free_folder(chosen.name)
-    check_destination(folder, MANIFEST, overwrite)
+    folder = results_folder(out, chosen.name, overwrite, RUN_FORMAT)
 
     def simulate(observer: "Observer") -> "Run":
         return chosen.run(
             periods, seed=seed, shocks=table, record_agents=not no_agents, observer=observer
         )
 
-    checkpoints = Checkpoints(folder, overwrite, checkpoint_every)
-    _summarise(chosen.name, _carry_out(simulate, total, checkpoints, no_figures), folder)
+    checkpoints = Checkpoints(folder, total, checkpoint_every)
+    _summarise(chosen.name, _carry_out(simulate, checkpoints, no_figures), folder)
 
 
 def resume(
     folder: options.RunFolder,
-    periods: Annotated[int | None, Option(help="How many periods to add.")] = None,
+    periods: Annotated[
+        int | None,
+        Option(help="How many periods to add; by default those that a stopped run still lacks."),
+    ] = None,
     shocks: options.Shocks = None,
     no_figures: options.NoFigures = False,
     checkpoint_every: CheckpointEvery = None,
@@ -68,31 +70,34 @@ def resume(
 
     Example: olgagents resume runs/baseline --periods 500
     """
+    from olgagents.core.folders.reading import read_folder
+    from olgagents.core.run import RUN_FORMAT
     from olgagents.files import runs
     from olgagents.files.shocks import read_shocks
     from olgagents.registry import model_named
 
-    saved = runs.load_run(folder)
+    read_folder(folder, RUN_FORMAT, lambda _: None)  # so that nothing is reserved for a mistake
+    saved = runs.load_run(results_folder(folder, "", True, RUN_FORMAT))
     table = None if shocks is None else read_shocks(shocks, model_named(saved.model).shock_columns)
-    total = saved.periods + ((periods or 0) if table is None else table.height)
+    added = periods if table is None else table.height
+    total = (saved.planned_periods or 0) if added is None else saved.periods + added
 
     def simulate(observer: "Observer") -> "Run":
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
-    checkpoints = runs.Checkpoints(folder, True, checkpoint_every)
-    _summarise(folder.name, _carry_out(simulate, total, checkpoints, no_figures), folder)
+    checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods)
+    _summarise(folder.resolve().name, _carry_out(simulate, checkpoints, no_figures), folder)
 
 
 def _carry_out(
     simulate: Callable[["Observer"], "Run"],
-    total: int,
     checkpoints: "Checkpoints",
     no_figures: bool,
 ) -> "Run":
     """Simulate with progress and checkpoints, and save what was finished however it ends."""
     announce_compilation()
     try:
-        with progress("Simulating", total) as advance:
+        with progress("Simulating", checkpoints.planned) as advance:
 
             def observe(finished: int, run_so_far: Callable[[], "Run"]) -> None:
                 advance(finished)
@@ -101,35 +106,43 @@ def _carry_out(
             result = simulate(observe)
     except (EquilibriumError, Interrupted) as stop:
         if stop.run is not None and stop.run.periods:
-            _save(stop.run, checkpoints, no_figures or isinstance(stop, Interrupted))
-            tell(f"The {stop.run.periods:,} finished periods are saved in {checkpoints.folder}.")
+            _save(stop.run, checkpoints, no_figures)
+            tell(f"The {checkpoints.saved:,} finished periods are saved in {checkpoints.folder}.")
         raise
     _save(result, checkpoints, no_figures)
     return result
 
 
 def _save(result: "Run", checkpoints: "Checkpoints", no_figures: bool) -> None:
-    # The data go first, so that nothing is lost if drawing fails or is interrupted.
-    result.save(checkpoints.folder, overwrite=checkpoints.overwrite)
-    if not no_figures:
-        from olgagents.plots.series import figures
+    from olgagents import plots
 
-        result.save(checkpoints.folder, overwrite=True, figures=figures(result))
+    done = result.status != "interrupted" and result.periods >= checkpoints.saved
+    if not (done and no_figures):
+        checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
+    if done:
+        result.save(
+            checkpoints.folder,
+            overwrite=True,
+            figures=None if no_figures else plots.figures(result),
+        )
+        checkpoints.saved = result.periods
 
 
 def _summarise(name: str, result: "Run", folder: Path) -> None:
+    from olgagents.core.moments import moments_title
+    from olgagents.core.run import RUN_FORMAT, describe_luck
     from olgagents.registry import model_named
 
     model = model_named(result.model)
-    luck = "shocks from a table" if result.seed is None else f"seed {result.seed}"
-    say(f"Ran {name} ({model.name}) for {result.periods:,} {model.period}s, {luck}.")
+    length = f"{result.periods:,} {model.period}s"
+    say(f"Ran {name} ({model.name}) for {length}, {describe_luck(result)}.")
     if changes := result.parameters.changes_from(model.parameters()):
         say("Changed from the defaults: " + ", ".join(f"{k} = {v}" for k, v in changes.items()))
-    title = f"\nMoments after the HP filter (λ = {model.moments.smoothing:g}; sd as a fraction)"
-    show_table(result.moments(), title, digits=3)
+    title = moments_title(model.moments.smoothing, model.moments.unlogged)
+    show_table(result.moments(), f"\n{title}", digits=3)
     for note in model.notes(result) if model.notes else []:
         say(f"\n{note}")
-    say(f"\nSaved to {folder}: {', '.join(sorted(path.name for path in folder.iterdir()))}")
+    say(f"\n{saved_to(folder, RUN_FORMAT)}")
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"run": run, "resume": resume}

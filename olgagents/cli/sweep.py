@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from typer import Option
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
 from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
+from olgagents.cli.results import RESERVATIONS, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ def sweep(
     """
     from olgagents.ensembles.design import FINISHED, Design, check_statistic
     from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.sweep_result import chosen_statistics
+    from olgagents.ensembles.sweep_result import SWEEP_FORMAT, chosen_statistics
 
     design = Design.checked(
         options.chosen_scenario(scenario, settings),
@@ -64,8 +66,8 @@ def sweep(
     )
     for name in show or []:
         check_statistic(name)
-    folder = out or _default_folder(design)
-    result = _carry_out(design, Engine(workers, scheduler), folder, overwrite)
+    engine, folder = Engine(workers, scheduler), _reserved_folder(out, design)
+    result = _carry_out(design, engine, folder, overwrite)
     try:
         names = chosen_statistics(result, show)
     except InputError as error:
@@ -78,7 +80,7 @@ def sweep(
         show_json(result.summary().to_dicts())
     else:
         _print_sweep(result, design, names)
-    tell(f"Saved to {folder}: {', '.join(sorted(path.name for path in folder.iterdir()))}")
+    tell(saved_to(folder, SWEEP_FORMAT))
     if FINISHED not in result.runs["outcome"]:
         raise EquilibriumError(f"No run finished. The first: {result.runs['reason'][0]}")
 
@@ -109,23 +111,27 @@ def _carry_out(design: Design, engine: Engine, folder: Path, overwrite: bool) ->
     return result
 
 
-def _default_folder(design: Design) -> Path:
-    """Return the folder under runs/ where this sweep was interrupted, or else a new one."""
-    from contextlib import suppress
-
-    from olgagents.ensembles.sweep_result import JOURNAL
+def _reserved_folder(out: Path | None, design: Design) -> Path:
+    """Reserve `out`, or the folder under runs/ where this sweep was stopped, or else a new one."""
+    from olgagents.core.folders.reading import read_folder
+    from olgagents.core.folders.reserving import reserve
+    from olgagents.ensembles.sweep_result import JOURNAL, SWEEP_FORMAT
     from olgagents.ensembles.sweeps import differences
 
-    for journal in sorted(Path("runs").glob(f"*-sweep*/{JOURNAL}")):
-        with suppress(InputError):  # another sweep's damage is no obstacle
-            if not journal.parent.name.startswith(".") and not differences(journal.parent, design):
-                return journal.parent
-    return options.free_folder(f"{design.scenario.name}-sweep")
+    # A kill could leave a folder of format 1 under a hidden name.
+    names = (path.name.removesuffix(".previous") for path in Path("runs").glob("*-sweep*"))
+    for folder in () if out else sorted(Path("runs", name.removeprefix(".")) for name in names):
+        with suppress(InputError):  # another sweep's damage is no obstacle, nor is a running one
+            unfinished = read_folder(folder, SWEEP_FORMAT, lambda save: save.has(JOURNAL))
+            if unfinished and not differences(folder, design):
+                return RESERVATIONS.enter_context(reserve(folder, SWEEP_FORMAT, True))
+    return results_folder(out, f"{design.scenario.name}-sweep", True, SWEEP_FORMAT)
 
 
 def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     import polars as pl
 
+    from olgagents.core.moments import moments_title
     from olgagents.ensembles.design import FINISHED
 
     scenario, grid = result.scenario, list(result.grid)
@@ -140,6 +146,9 @@ def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     )
     title = "\nMeans over the runs that finished (summary.csv has every statistic, with bands)"
     show_table(points.drop("run").head(PRINTED_POINTS), title)
+    if not all(name.endswith(".mean") for name in names):
+        rule = moments_title(design.smoothing, scenario.model.moments.unlogged)
+        say(f"Means are of levels. {rule}.")
     if points.height > PRINTED_POINTS:
         say(f"… and {points.height - PRINTED_POINTS:,} more points.")
     print_reasons(result.runs.filter(pl.col("reason").is_not_null()), grid, "runs")

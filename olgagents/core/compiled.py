@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -9,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from olgagents.core.kernel_cache import ForgivingCache
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,10 +28,10 @@ def _compile(function: Function, **options: Any) -> Function:
     if folder.name == "kernels":
         # numba names a cache file after the function, and checks only that function's own file.
         function.__qualname__ += f"_{_fingerprint(folder)}"
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # no writable cache directory
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # no writable cache directory
+        dispatcher._cache = ForgivingCache(function)  # what cache=True does with numba's own
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

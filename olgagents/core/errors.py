@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import difflib
 import importlib
+import os
+import shlex
+import subprocess
+import sys
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
 
@@ -101,6 +106,14 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"This needs the {extra!r} extra ({error}). In the project's folder, "
-            f'install it with: python -m pip install ".[{extra}]"'
+            f"This needs the {extra!r} extra ({error}). Install it with: {install_command(extra)}"
         ) from error
+
+
+def install_command(extra: str) -> str:
+    """Return the command that adds an extra to this very Python, which may be a clone's .venv."""
+    clone = Path(__file__).parents[2]
+    in_clone = (clone / "pyproject.toml").is_file() and (clone / "launch.py").is_file()
+    target = ["--editable", f"{clone}[{extra}]"] if in_clone else [f"olgagents[{extra}]"]
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return join([sys.executable, "-m", "pip", "install", *target])

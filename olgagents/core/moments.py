@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +32,12 @@ def check_smoothing(smoothing: float) -> float:
     if not 0 < smoothing < math.inf:
         raise InputError(f"smoothing must be a positive, finite number, not {smoothing}.")
     return smoothing
+
+
+def moments_title(smoothing: float, unlogged: Iterable[str] = ()) -> str:
+    """Say how the series behind a table of moments were transformed."""
+    title = f"Moments of logs, after the HP filter (λ = {smoothing:g}; sd as a fraction)"
+    return f"{title}. Not logged: {names}" if (names := ", ".join(unlogged)) else title
 
 
 def hp_cycle(series: Series, smoothing: float) -> Series:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -13,16 +12,15 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.display import html_table, text_table
-from olgagents.core.folder import Writer, write_folder
+from olgagents.core.folders.layout import Format
+from olgagents.core.folders.writing import write_folder
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
-from olgagents.core.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
-MANIFEST = "run.json"
+RUN_FORMAT = Format("run.json", 2, ("aggregates.parquet", "agents.parquet", "state.json"))
 
 Status = Literal["complete", "failed", "interrupted", "checkpoint"]
 
@@ -51,6 +49,8 @@ class Run:
         Why the run failed.
     warnings : tuple of str
         Every warning that the run raised.
+    planned_periods : int or None
+        The length that a command was asked for, if it stopped before it was done.
     """
 
     model: str
@@ -62,6 +62,7 @@ class Run:
     status: Status = "complete"
     message: str | None = None
     warnings: tuple[str, ...] = ()
+    planned_periods: int | None = None
     # For the model's own use: how to summarise the run, and (as JSON data) how to continue it.
     moment_rule: MomentRule
     state: Mapping[str, Any] | None = None
@@ -101,27 +102,29 @@ class Run:
 
         `figures`, such as those of `olgagents.plots.figures(run)`, are saved as NAME.png.
         """
-        files: dict[str, Writer] = {
-            "aggregates.parquet": partial(write_frame, self.aggregates.write_parquet),
-            "moments.csv": partial(write_frame, self.moments().write_csv),
+        rule = self.moment_rule
+        moments = self.moments().with_columns(
+            logged=~pl.col("variable").is_in(list(rule.unlogged)),
+            smoothing=pl.lit(float(rule.smoothing)),
+        )
+        files: dict[str, pl.DataFrame | str] = {
+            "aggregates.parquet": self.aggregates,
+            "moments.csv": moments,
         }
         if self.agents is not None:
-            files["agents.parquet"] = partial(write_frame, self.agents.write_parquet)
+            files["agents.parquet"] = self.agents
         if self.state is not None:
-            state = json.dumps(self.state, allow_nan=False)
-            files["state.json"] = lambda path: path.write_text(state, encoding="utf-8")
-        files |= {f"{name}.png": figure.savefig for name, figure in (figures or {}).items()}
-        write_folder(Path(folder), MANIFEST, self._header(), files, overwrite)
+            files["state.json"] = json.dumps(self.state, allow_nan=False)
+        write_folder(Path(folder), RUN_FORMAT, self._header(), files, figures, overwrite)
         return Path(folder)
 
     def _header(self) -> dict[str, Any]:
         return {
-            "format_version": FORMAT_VERSION,
-            "package_version": __version__,
             "model": self.model,
             "parameters": self.parameters.model_dump(mode="json"),
             "seed": self.seed,
             "periods": self.periods,
+            "planned_periods": self.planned_periods,
             "settings": dict(self.settings),
             "status": self.status,
             "message": self.message,
@@ -132,7 +135,7 @@ class Run:
         facts: dict[str, object] = {
             "parameters": repr(self.parameters),
             "periods": self.periods,
-            "shocks": "from a table" if self.seed is None else f"seed {self.seed}",
+            "shocks": describe_luck(self),
             "status": f"{self.status}: {self.message}" if self.message else self.status,
         }
         return facts | {f"warning {n}": text for n, text in enumerate(self.warnings, 1)}
@@ -144,9 +147,7 @@ class Run:
         return html_table(f"Run of {self.model}", self._facts().items())
 
 
-def write_frame(write: Callable[[Path], object], path: Path) -> None:
-    """Call a polars writer. It reports a full disk in errors of its own, which become OSError."""
-    try:
-        write(path)
-    except pl.exceptions.PolarsError as error:
-        raise OSError(str(error)) from error
+def describe_luck(run: Run) -> str:
+    """Say where a run's shocks came from."""
+    usual = "shocks from a table" if run.seed is None else f"seed {run.seed}"
+    return str(run.settings.get("luck", usual))

@@ -20,9 +20,11 @@ class ShockColumn:
     values : tuple of float, optional
         The only values allowed. By default any finite number is.
     default : float, optional
-        Fills the column when it is absent. Without one the column is required.
+        Fills the column when it is absent. Without one it is required, unless `drawn`.
     first_row_unused : bool
         Row 0 is an initial period, so anything may stand there.
+    drawn : bool
+        A table may leave the column out, and the model then draws it from the seed.
     """
 
     name: str
@@ -30,6 +32,23 @@ class ShockColumn:
     values: tuple[float, ...] | None = None
     default: float | None = None
     first_row_unused: bool = False
+    drawn: bool = False
+
+
+def leaves_no_luck(table: pl.DataFrame | None, columns: Sequence[ShockColumn]) -> bool:
+    """Whether a checked table gives every shock, so that the seed does not matter."""
+    return table is not None and table.width == len(columns)
+
+
+def size_warning(name: str, largest: float, volatility: float) -> str | None:
+    """Warn of a table whose `largest` innovation suggests percentages in place of fractions."""
+    if largest <= max(15 * volatility, 0.15):
+        return None
+    usual = f", or {largest / volatility:.0f} standard deviations" if volatility else ""
+    return (
+        f"Shocks are fractions, so that 0.01 is one percent. The table's largest {name} is "
+        f"{largest:g}, which is {largest:.0%}{usual}. If it holds percentages, divide by 100."
+    )
 
 
 def check_shocks(
@@ -37,6 +56,7 @@ def check_shocks(
 ) -> pl.DataFrame:
     """Return `table` as a frame with exactly `columns`, as floats, one row a period.
 
+    Only a column that can be drawn may be lacking.
     `places` names each row for messages ("line 4 of shocks.csv"); by default its period does.
     """
     frame = _as_frame(table)
@@ -55,7 +75,8 @@ def check_shocks(
                     f"Periods must run 0, 1, 2, … but {_place(places, row)} has "
                     f"{frame['period'][row]} where {row} belongs."
                 )
-    return pl.DataFrame([_checked(frame, column, places) for column in columns])
+    given = [column for column in columns if column.name in frame.columns or not column.drawn]
+    return pl.DataFrame([_checked(frame, column, places) for column in given])
 
 
 def _as_frame(table: ShockTable) -> pl.DataFrame:

@@ -11,11 +11,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from olgagents.core.errors import InputError, import_extra
+from olgagents.core.errors import InputError, import_extra, install_command
 from olgagents.core.scenario import Scenario
 
 _APP_MODULE = "olgagents_dashboard_app"
-_REINSTALL = 'In the project\'s folder, run: python -m pip install ".[dashboard]"'
+_REINSTALL = f"Run: {install_command('dashboard')}"
 
 
 def check_installation() -> None:

@@ -1,15 +1,14 @@
 """What a calibration found, and its scenario file."""
 
 import os
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from olgagents.core.display import as_text, html_table, text_table
-from olgagents.core.errors import InputError, StorageError
-from olgagents.core.folder import check_destination
+from olgagents.core.errors import InputError
+from olgagents.core.folders.writing import write_file
 from olgagents.core.scenario import Scenario
 from olgagents.files.scenarios import scenario_text
 
@@ -48,21 +47,12 @@ class Calibration:
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the scenario to a TOML file that `olgagents run` accepts, and return its path."""
         path = Path(path)
-        check_scenario_path(path, overwrite)
+        check_scenario_path(path)
         comments = [f"# {name}: {text}" for name, text in self._reached().items()]
         text = "\n".join(
             ["# Calibrated to these targets:", *comments, scenario_text(self.scenario)]
         )
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as scratch:
-                with Path(scratch, "draft").open("w", encoding="utf-8") as draft:
-                    draft.write(text)
-                    draft.flush()
-                    os.fsync(draft.fileno())
-                Path(draft.name).replace(path)
-        except OSError as error:
-            raise StorageError(f"Could not write {path}: {error.strerror}.") from error
+        write_file(path, text, overwrite)
         return path
 
     def _reached(self) -> dict[str, str]:
@@ -83,14 +73,6 @@ class Calibration:
         return html_table(f"Calibration of {self.scenario.name}", self._facts().items())
 
 
-def check_scenario_path(path: Path, overwrite: bool) -> None:
-    """Refuse a place where a scenario file would lose something or cannot be written."""
+def check_scenario_path(path: Path) -> None:
     if path.suffix.lower() != ".toml" or os.path.isdir(path):  # noqa: PTH112  it never raises
         raise InputError(f"The scenario is saved as a file whose name ends in .toml, not {path}.")
-    if not os.path.exists(path):  # noqa: PTH110
-        check_destination(path, "", overwrite)
-    elif not overwrite:
-        raise InputError(
-            f"{path} already exists. Choose another name, or replace it with --overwrite "
-            "(overwrite=True in Python)."
-        )

@@ -4,9 +4,10 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import polars as pl
+from pydantic import Field, TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
@@ -14,11 +15,11 @@ from olgagents.core.luck import random_stream
 from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothing
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.grid import INVALID, Grid, GridValues
+from olgagents.core.shocks import leaves_no_luck
+from olgagents.ensembles.grid import INVALID, MAX_RUNS, Grid, GridValues
 from olgagents.registry import model_named
 
 DEFAULT_REPLICATIONS = 20
-MAX_RUNS = 10_000_000
 FINISHED = "finished"
 STATISTICS = ("mean", *MOMENT_SCHEMA.names()[1:])
 
@@ -33,6 +34,7 @@ RECORD_SCHEMA = pl.Schema(
         "warnings": pl.String,
     }
 )
+_AXES = TypeAdapter(dict[str, Annotated[list[Any], Field(min_length=1)]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +60,12 @@ class Design:
         smoothing: float | None = None,
     ) -> Self:
         request = scenario.request(periods, seed)
-        points = Grid.checked(scenario.parameters, {} if grid is None else grid)
+        fixed = leaves_no_luck(request.shocks, scenario.model.shock_columns)
         if replications is None:
-            replications = DEFAULT_REPLICATIONS if request.shocks is None else 1
-        replications = whole_number("replications", replications, 1, MAX_RUNS // points.size)
-        if request.shocks is not None and replications > 1:
+            replications = 1 if fixed else DEFAULT_REPLICATIONS
+        replications = whole_number("replications", replications, 1, MAX_RUNS)
+        points = Grid.checked(scenario.parameters, {} if grid is None else grid, replications)
+        if fixed and replications > 1:
             raise InputError(
                 "The scenario has a table of shocks, so its replications would all be the same. "
                 "Ask for one, or take the table out."
@@ -133,8 +136,17 @@ class Design:
 
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> Self:
-        counts = (content[key] for key in ("replications", "burn_in", "smoothing"))
-        return cls(scenario_from_json(content), Grid(dict(content["grid"])), *counts)
+        scenario, grid = (
+            scenario_from_json(content),
+            Grid(_AXES.validate_python(dict(content["grid"]))),
+        )
+        return cls(
+            scenario,
+            grid,
+            whole_number("replications", content["replications"], 1, MAX_RUNS),
+            whole_number("burn_in", content["burn_in"], 0, scenario.model.max_periods),
+            check_smoothing(content["smoothing"]),
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers look the model up by name: a pickled kernel would be compiled all over again.

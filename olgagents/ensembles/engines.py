@@ -74,7 +74,7 @@ def _map_on_processes(
     # loky starts fresh interpreters. A fork after polars has run can hang.
     pool = joblib.Parallel(workers, backend="loky", return_as="generator_unordered")
     with _deaf_to_ctrl_c():
-        results = pool(joblib.delayed(_in_worker)(function, job) for job in jobs)
+        results = pool(joblib.delayed(_in_worker)(function, job, os.getpid()) for job in jobs)
     try:
         for result in results:  # noqa: UP028  `yield from` would close it before the filter is set
             yield result
@@ -101,8 +101,8 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _in_worker(function: Callable[[int], Result], job: int) -> Result:
-    if multiprocessing.parent_process() is not None:  # joblib may decide to use this process
+def _in_worker(function: Callable[[int], Result], job: int, caller: int) -> Result:
+    if os.getpid() != caller:  # joblib may decide to use the calling process
         _exit_with_parent()
     return function(job)
 
@@ -110,10 +110,15 @@ def _in_worker(function: Callable[[int], Result], job: int) -> Result:
 @cache
 def _exit_with_parent() -> None:
     """A process that is killed cannot stop its workers, so each keeps watch for itself."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+    def watch() -> None:
+        if os.name == "nt":  # getppid stays the same there, but loky gives a handle to wait on
+            parent.join()
+        else:
+            while os.getppid() == parent.pid:
+                time.sleep(1)
         os._exit(1)
 
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from olgagents.core.errors import InputError
-from olgagents.core.folder import Writer, read_manifest, verified_file, write_folder
-from olgagents.core.run import write_frame
+from olgagents.core.folders.layout import Format
+from olgagents.core.folders.reading import Save
+from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
-from olgagents.core.version import __version__
 from olgagents.ensembles.estimate_chains import no_draws
 from olgagents.ensembles.estimate_plan import Sampling, estimable
 from olgagents.linear.bayes.mode import Mode
@@ -22,8 +21,10 @@ from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import Prior
 from olgagents.registry import model_named
 
-FORMAT_VERSION = 1
-MANIFEST = "estimate.json"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ESTIMATE_FORMAT = Format("estimate.json", 2, ("draws.parquet", "observables.parquet"))
 
 
 class Record(NamedTuple):
@@ -36,12 +37,15 @@ class Record(NamedTuple):
     chains: pl.DataFrame
 
 
-def write_estimate(folder: Path, record: Record, results: Mapping[str, Writer]) -> None:
+def write_estimate(
+    folder: Path,
+    record: Record,
+    results: Mapping[str, pl.DataFrame | str],
+    figures: "Mapping[str, Figure] | None",
+) -> None:
     """Write the record and `results`, in place of any estimate that the folder holds."""
     template, posterior, mode, sampling, chains = record
     header = {
-        "format_version": FORMAT_VERSION,
-        "package_version": __version__,
         "name": template.name,
         "model": template.model.name,
         "status": "complete" if sampling.is_met_by(chains) else "checkpoint",
@@ -53,28 +57,20 @@ def write_estimate(folder: Path, record: Record, results: Mapping[str, Writer]) 
         },
         "mode": {name: np.asarray(part).tolist() for name, part in mode._asdict().items()},
     }
-    files: dict[str, Writer] = {
-        "draws.parquet": partial(write_frame, chains.sort("chain", "draw").write_parquet),
-        "observables.parquet": partial(write_frame, posterior.observables.write_parquet),
+    files = {
+        "draws.parquet": chains.sort("chain", "draw"),
+        "observables.parquet": posterior.observables,
+        **results,
     }
-    write_folder(folder, MANIFEST, header, files | dict(results), overwrite=True)
+    write_folder(folder, ESTIMATE_FORMAT, header, files, figures, overwrite=True)
 
 
-def read_estimate(folder: Path) -> Record:
-    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
-    try:
-        chains, observables = (
-            pl.read_parquet(verified_file(folder, header, name).read_bytes())
-            for name in ("draws.parquet", "observables.parquet")
-        )
-        record = _record(header, chains, observables)
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        if isinstance(error, InputError) and str(error).startswith(str(folder)):
-            raise
-        raise InputError(f"{folder} is damaged: cannot use {MANIFEST} ({error}).") from error
+def saved_record(save: Save) -> Record:
+    chains = save.frame("draws.parquet")
+    record = _record(save.header, chains, save.frame("observables.parquet"))
     fits = chains.is_empty() or chains["chain"].n_unique() == record.sampling.chains
     if chains.columns != no_draws(record.posterior).columns or not fits:
-        raise InputError(f"{folder} is damaged: {MANIFEST} does not describe draws.parquet.")
+        raise InputError(f"{ESTIMATE_FORMAT.manifest} does not describe draws.parquet.")
     return record
 
 

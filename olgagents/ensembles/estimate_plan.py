@@ -9,6 +9,7 @@ import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
 from olgagents.core.errors import InputError, ModelWarning, unknown_name
+from olgagents.core.folders.layout import find_folder
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.files.data import Data, read_data
@@ -122,7 +123,7 @@ def _priors(scenario: Scenario, series: list[str], only: Sequence[str]) -> dict[
 
 def _levels(data: DataSource, theirs: Mapping[str, str], sheet: str | None) -> pl.DataFrame:
     """Return `period` and the series under the model's names."""
-    if isinstance(data, str | Path) and Path(data).is_dir():
+    if isinstance(data, str | Path) and find_folder(Path(data)).is_dir():
         data = load_run(data)
     elif isinstance(data, str | Path):
         data = read_data(data, sheet=sheet)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -17,12 +18,11 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.display import html_table, text_table
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.folder import Writer, check_destination
-from olgagents.core.run import write_frame
+from olgagents.core.folders.reserving import reserve
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.estimate_chains import lengthen
-from olgagents.ensembles.estimate_folder import MANIFEST, Record, write_estimate
+from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT, Record, write_estimate
 from olgagents.ensembles.estimate_plan import Sampling, estimable
 from olgagents.files.runs import CHECKPOINT_SECONDS
 from olgagents.files.scenarios import scenario_text
@@ -243,15 +243,19 @@ class Estimate:
             sampling = Sampling.checked(sampling.chains, draws, warmup, sampling.seed)
             if draws < (made := self.draws.height // sampling.chains):
                 raise InputError(f"Each chain already has {made:,} draws, so ask for more.")
-        result = replace(self, _sampling=sampling)
-        if out is not None:
-            check_destination(Path(out), MANIFEST, overwrite)
-        saved, due = None, 0.0
+        with nullcontext() if out is None else reserve(Path(out), ESTIMATE_FORMAT, overwrite) as to:
+            result = replace(self, _sampling=sampling)._sample(engine, to, progress)
+        for message in result.warnings:
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return result
+
+    def _sample(self, engine: Engine, folder: Path | None, progress: Progress | None) -> Estimate:
+        result, sampling, saved, due = self, self._sampling, None, 0.0
         try:
             for chains in lengthen(self._posterior, self._mode, sampling, self._chains, engine):
                 result = replace(result, _chains=chains)
-                if out is not None and (start := time.monotonic()) >= due:
-                    saved = result._write(Path(out), {})
+                if folder is not None and (start := time.monotonic()) >= due:
+                    saved = result._write(folder, {})
                     due = time.monotonic() + max(CHECKPOINT_SECONDS, 9 * (time.monotonic() - start))
                 if progress is not None:
                     progress(chains.height, sampling.chains * sampling.length)
@@ -259,11 +263,9 @@ class Estimate:
             if saved is not None:
                 result._write(saved, {})
             raise
-        if out is not None:
-            result._write(Path(out), {})
-            result.save(out, overwrite=True)
-        for message in result.warnings:
-            warnings.warn(message, ModelWarning, stacklevel=2)
+        if folder is not None:
+            result._write(folder, {})
+            result.save(folder, overwrite=True)
         return result
 
     def _tables(self) -> dict[str, pl.DataFrame]:
@@ -292,19 +294,19 @@ class Estimate:
 
         `figures`, such as those of `olgagents.plots.estimate`, are saved as NAME.png.
         """
-        check_destination(Path(folder), MANIFEST, overwrite)
-        files: dict[str, Writer] = {
-            f"{name}.csv": partial(write_frame, table.write_csv)
-            for name, table in self._tables().items()
-        }
-        files |= {f"{name}.png": figure.savefig for name, figure in (figures or {}).items()}
-        return self._write(Path(folder), files)
+        with reserve(Path(folder), ESTIMATE_FORMAT, overwrite):
+            tables = {f"{name}.csv": table for name, table in self._tables().items()}
+            return self._write(Path(folder), tables, figures)
 
-    def _write(self, folder: Path, results: Mapping[str, Writer]) -> Path:
-        text = scenario_text(self.scenario)
-        files = {"scenario.toml": lambda path: path.write_text(text, encoding="utf-8"), **results}
+    def _write(
+        self,
+        folder: Path,
+        tables: Mapping[str, pl.DataFrame],
+        figures: Mapping[str, Figure] | None = None,
+    ) -> Path:
         parts = (self._template, self._posterior, self._mode, self._sampling, self._chains)
-        write_estimate(folder, Record(*parts), files)
+        scenario = scenario_text(self.scenario)
+        write_estimate(folder, Record(*parts), {"scenario.toml": scenario, **tables}, figures)
         return folder
 
     def _facts(self) -> dict[str, object]:

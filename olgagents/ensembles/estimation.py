@@ -1,17 +1,19 @@
 """Estimate the stock-bubble model on quarterly data, and open a saved estimate."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from olgagents.core.errors import import_extra
-from olgagents.core.folder import check_destination
+from olgagents.core.folders.reading import read_folder
+from olgagents.core.folders.reserving import reserve
 from olgagents.core.scenario import Scenario
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.estimate_chains import no_draws
-from olgagents.ensembles.estimate_folder import MANIFEST, read_estimate
+from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT, saved_record
 from olgagents.ensembles.estimate_plan import (
     DEFAULT_CHAINS,
     DEFAULT_DRAWS,
@@ -91,13 +93,12 @@ def estimate(
     chosen = load_scenario(scenario)
     sampling = Sampling.checked(chains, draws, warmup, chosen.seed if seed is None else seed)
     Engine(workers)  # refuses a bad count before the search, not after it
-    if out is not None:
-        check_destination(Path(out), MANIFEST, overwrite)
     posterior = build_posterior(
         data, chosen, columns=columns, start=start, end=end, without=without, only=only, sheet=sheet
     )
-    at_mode = climb(chosen, posterior, sampling, lambda _: None)
-    return at_mode.resume(workers=workers, out=out, overwrite=overwrite, progress=progress)
+    with nullcontext() if out is None else reserve(Path(out), ESTIMATE_FORMAT, overwrite):
+        at_mode = climb(chosen, posterior, sampling, lambda _: None)
+        return at_mode.resume(workers=workers, out=out, overwrite=overwrite, progress=progress)
 
 
 def climb(
@@ -117,4 +118,4 @@ def load_estimate(folder: str | Path) -> Estimate:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    return Estimate(*read_estimate(Path(folder)))
+    return Estimate(*read_folder(Path(folder), ESTIMATE_FORMAT, saved_record))

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import product
+from functools import cache
+from itertools import islice, product
 from typing import Any, Self
 
 import numpy as np
 import polars as pl
+from pydantic import TypeAdapter, ValidationError
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.parameters import ModelParameters
 
 MAX_POINTS = 1_000_000
+MAX_RUNS = 10_000_000
 INVALID = "invalid parameters"  # the outcome of a point whose values do not go together
 
 GridValues = Mapping[str, Iterable[Any]]
@@ -25,7 +28,7 @@ class Grid:
     axes: Mapping[str, list[Any]]
 
     @classmethod
-    def checked(cls, base: ModelParameters, values: GridValues) -> Self:
+    def checked(cls, base: ModelParameters, values: GridValues, replications: int = 1) -> Self:
         """Convert each value to its parameter's type, and refuse one that is valid at no point."""
         if not isinstance(values, Mapping):
             raise InputError(
@@ -33,9 +36,11 @@ class Grid:
                 f"not {values!r}."
             )
         given = {name: _listed(base, name, axis) for name, axis in values.items()}
-        if (size := math.prod(map(len, given.values()))) > MAX_POINTS:
-            raise InputError(f"The grid has {size:,} points; the most is {MAX_POINTS:,}.")
+        check_grid_size(given, replications)
         axes = {}
+        for name, axis in given.items():  # the ends first, since a range goes wrong there
+            for value in (axis[0], axis[-1]):
+                _converted(base, {**given, name: [value]}, name)
         for name, axis in given.items():
             axes[name] = [_converted(base, {**given, name: [value]}, name) for value in axis]
             if len(set(map(repr, axes[name]))) < len(axis):
@@ -59,15 +64,41 @@ class Grid:
         return columns
 
 
+def check_grid_size(axes: Mapping[str, list[Any]], replications: int = 1) -> None:
+    if (size := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"The grid has {size:,} points; the most is {MAX_POINTS:,}.")
+    if size * replications > MAX_RUNS:
+        raise InputError(
+            f"{size:,} points with {replications:,} replications each make too many runs; the "
+            f"most is {MAX_RUNS:,}."
+        )
+
+
 def _listed(base: ModelParameters, name: str, axis: Iterable[Any]) -> list[Any]:
     if name not in type(base).model_fields:
         raise unknown_name("parameter", name, type(base).model_fields)
     if isinstance(axis, str) or not isinstance(axis, Iterable):
         raise InputError(f"The grid needs a list of values for {name}, not {axis!r}.")
-    values = [value.item() if isinstance(value, np.generic) else value for value in axis]
+    values = [v.item() if isinstance(v, np.generic) else v for v in islice(axis, MAX_POINTS + 1)]
+    if len(values) > MAX_POINTS:
+        raise InputError(f"The grid has over {MAX_POINTS:,} values for {name}, which is the most.")
     if not values:
         raise InputError(f"The grid has no values for {name}.")
     return values
+
+
+def _in_range(base: ModelParameters, name: str, value: object) -> bool:
+    """Whether a value has its parameter's type and range, which no other value can mend."""
+    try:
+        _validator(type(base), name).validate_python(value)
+    except ValidationError:
+        return False
+    return True
+
+
+@cache
+def _validator(parameters: type[ModelParameters], name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(parameters.model_fields[name].rebuild_annotation())
 
 
 def _converted(base: ModelParameters, axes: Mapping[str, list[Any]], name: str) -> Any:
@@ -78,6 +109,8 @@ def _converted(base: ModelParameters, axes: Mapping[str, list[Any]], name: str) 
             point = base.replace(**dict(zip(axes, values, strict=True)))
         except InputError as error:
             refusal = refusal or error
+            if not _in_range(base, name, axes[name][0]):
+                break
         else:
             return point.model_dump(mode="json")[name]
     raise InputError(f"In the grid: {refusal}")

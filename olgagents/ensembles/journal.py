@@ -10,9 +10,10 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from olgagents.core.errors import InputError, StorageError
+from olgagents.core.errors import InputError
+from olgagents.core.folders.reserving import storage_errors
 
 SYNC_SECONDS = 1.0
 
@@ -22,26 +23,16 @@ def _checksum(text: bytes) -> bytes:
 
 
 @contextmanager
-def _reported(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise StorageError(
-            f"Could not write {path}: {error.strerror}. Anything saved there before is intact."
-        ) from error
-
-
-@contextmanager
 def appending(path: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
     """Yield a function that adds a record to the journal."""
-    with _reported(path):
+    with storage_errors(path):
         file = path.open("ab")
     synced = time.monotonic()
 
     def append(record: dict[str, Any]) -> None:
         nonlocal synced
         text = json.dumps(record, allow_nan=False, separators=(",", ":")).encode()
-        with _reported(path):
+        with storage_errors(path):
             file.write(_checksum(text) + b" " + text + b"\n")
             file.flush()
             if time.monotonic() - synced > SYNC_SECONDS:
@@ -55,19 +46,16 @@ def appending(path: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
             file.close()
 
 
-def read_journal(path: Path) -> Iterator[dict[str, Any]]:
+def read_journal(file: BinaryIO) -> Iterator[dict[str, Any]]:
     """Yield the records. A last line that was cut short is dropped."""
-    try:
-        with path.open("rb") as file:
-            for number, line in enumerate(file, 1):
-                if not line.endswith(b"\n"):
-                    return
-                checksum, _, text = line.rstrip().partition(b" ")
-                if checksum != _checksum(text):
-                    raise InputError(
-                        f"{path} is damaged in line {number}. Delete that line, and its run "
-                        "will be done again."
-                    )
-                yield json.loads(text)
-    except OSError as error:
-        raise InputError(f"{path.parent} is damaged: {path.name}: {error.strerror}.") from error
+    for number, line in enumerate(file, 1):
+        # After a power cut, what had not reached the disk can read as zeros.
+        if not line.endswith(b"\n") or b"\0" in line:
+            return
+        checksum, _, text = line.rstrip().partition(b" ")
+        if checksum != _checksum(text):
+            raise InputError(
+                f"{Path(file.name).name} is damaged in line {number}. Delete that line, and its "
+                "run will be done again."
+            )
+        yield json.loads(text)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,19 +12,17 @@ import polars as pl
 
 from olgagents.core.display import html_table, text_table
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.core.folder import Writer, write_folder
-from olgagents.core.run import write_frame
+from olgagents.core.folders.layout import Format
+from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
-from olgagents.core.version import __version__
 from olgagents.ensembles.design import FINISHED, RECORD_SCHEMA, STATISTICS, Design, Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
-MANIFEST = "sweep.json"
 RUNS = "runs.parquet"
 JOURNAL = "journal.txt"
+SWEEP_FORMAT = Format("sweep.json", 2, (RUNS, JOURNAL))
 PACKED_TOGETHER = 500
 
 
@@ -102,19 +99,13 @@ class Sweep:
 
         `figures`, such as `{"sweep": olgagents.plots.sweep(result)}`, are saved as NAME.png.
         """
-        files: dict[str, Writer] = {RUNS: partial(write_frame, self.runs.write_parquet)}
-        if self.complete:
-            files["summary.csv"] = partial(write_frame, self.summary().write_csv)
-        else:
-            files[JOURNAL] = Path.touch
-        files |= {f"{name}.png": figure.savefig for name, figure in (figures or {}).items()}
+        files: dict[str, pl.DataFrame | str] = {RUNS: self.runs}
+        files |= {"summary.csv": self.summary()} if self.complete else {JOURNAL: ""}
         header = {
-            "format_version": FORMAT_VERSION,
-            "package_version": __version__,
             "status": "complete" if self.complete else "unfinished",
             "design": self._design.to_json(),
         }
-        write_folder(Path(folder), MANIFEST, header, files, overwrite)
+        write_folder(Path(folder), SWEEP_FORMAT, header, files, figures, overwrite)
         return Path(folder)
 
     def _facts(self) -> dict[str, object]:

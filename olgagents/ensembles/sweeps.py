@@ -2,20 +2,21 @@
 
 import warnings
 from collections.abc import Generator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.folder import check_destination, find_folder, read_manifest, verified_file
+from olgagents.core.folders.reading import Save, read_folder
+from olgagents.core.folders.reserving import reserve
 from olgagents.core.version import __version__
 from olgagents.ensembles.design import FINISHED, Design, Record
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.grid import INVALID, GridValues
 from olgagents.ensembles.journal import appending, read_journal
-from olgagents.ensembles.sweep_result import FORMAT_VERSION, JOURNAL, MANIFEST, RUNS, Sweep, collect
+from olgagents.ensembles.sweep_result import JOURNAL, RUNS, SWEEP_FORMAT, Sweep, collect
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 
 
@@ -79,8 +80,9 @@ def sweep(
         burn_in=burn_in,
         smoothing=smoothing,
     )
-    folder = None if out is None else Path(out)
-    return carry_out(design, Engine(workers, scheduler), folder, overwrite, progress)
+    engine = Engine(workers, scheduler)
+    with nullcontext() if out is None else reserve(Path(out), SWEEP_FORMAT, True) as folder:
+        return carry_out(design, engine, folder, overwrite, progress)
 
 
 def load_sweep(folder: str | Path) -> Sweep:
@@ -88,31 +90,32 @@ def load_sweep(folder: str | Path) -> Sweep:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    folder = Path(folder)
-    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
-    try:
-        design = Design.from_json(header["design"])
-        runs = pl.read_parquet(verified_file(folder, header, RUNS).read_bytes())
-        later = read_journal(find_folder(folder) / JOURNAL) if JOURNAL in header["files"] else ()
-        return collect(design, later, runs)
-    except (KeyError, TypeError) as error:
-        raise InputError(f"{folder} is damaged: {MANIFEST} is incomplete ({error}).") from error
+    return read_folder(Path(folder), SWEEP_FORMAT, _saved_sweep)
+
+
+def _saved_sweep(save: Save) -> Sweep:
+    design, runs = Design.from_json(save.header["design"]), save.frame(RUNS)
+    if not save.has(JOURNAL):
+        return collect(design, (), runs)
+    with save.open(JOURNAL) as journal:
+        return collect(design, read_journal(journal), runs)
 
 
 def differences(folder: Path, design: Design) -> list[str]:
     """Name what sets the sweep in `folder` apart from `design`, if anything."""
-    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
-    saved = header.get("design")
-    if not isinstance(saved, dict):
-        raise InputError(f"{folder} is damaged: {MANIFEST} does not describe a sweep.")
-    found = [k for k, v in design.to_json().items() if k != "name" and saved.get(k) != v]
-    return found if header.get("package_version") == __version__ else [*found, "olgagents version"]
+
+    def compare(save: Save) -> list[str]:
+        saved, version = save.header["design"], save.header.get("package_version")
+        found = [k for k, v in design.to_json().items() if k != "name" and saved.get(k) != v]
+        return found if version == __version__ else [*found, "olgagents version"]
+
+    return read_folder(folder, SWEEP_FORMAT, compare)
 
 
 def carry_out(
     design: Design, engine: Engine, folder: Path | None, overwrite: bool, progress: Progress | None
 ) -> Sweep:
-    """Do the runs of `design` that `folder` does not hold yet."""
+    """Do the runs of `design` that `folder`, which is reserved, does not hold yet."""
     result = _so_far(design, folder, overwrite)
     if not result.complete:
         with closing(_missing_runs(result, design, engine, folder, progress)) as records:
@@ -126,10 +129,7 @@ def carry_out(
 
 
 def _so_far(design: Design, folder: Path | None, overwrite: bool) -> Sweep:
-    if folder is None:
-        return collect(design, (), None)
-    if overwrite or not (find_folder(folder) / MANIFEST).is_file():
-        check_destination(folder, MANIFEST, overwrite)
+    if folder is None or overwrite or SWEEP_FORMAT.last_save(folder) is None:
         return collect(design, (), None)
     if found := differences(folder, design):
         raise InputError(
@@ -151,12 +151,17 @@ def _missing_runs(
             # The folder waits for a first real result, so bad input costs no earlier sweep.
             if folder is not None and append is None and record["outcome"] != INVALID:
                 so_far.save(folder, overwrite=True)
-                append = stack.enter_context(appending(folder / JOURNAL))
+                append = stack.enter_context(appending(_journal_in(folder)))
             if append is not None:
                 append(record)
             if progress is not None:
                 progress(done, design.size)
             yield record
+
+
+def _journal_in(folder: Path) -> Path:
+    waiting = (SWEEP_FORMAT.last_save(folder) or folder) / JOURNAL
+    return waiting if waiting.exists() else folder / JOURNAL
 
 
 def _warn_about(runs: pl.DataFrame) -> None:

@@ -1,22 +1,35 @@
 """Open saved runs, continue them, and save long ones as they go."""
 
-import json
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import polars as pl
+from pydantic import BaseModel, ConfigDict
 
-from olgagents.core.checks import check_periods, whole_number
+from olgagents.core.checks import check_periods, check_seed, whole_number
 from olgagents.core.errors import InputError
-from olgagents.core.folder import read_manifest, verified_file
+from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.model import Observer, Request
-from olgagents.core.run import FORMAT_VERSION, MANIFEST, Run
+from olgagents.core.run import RUN_FORMAT, Run, Status
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
 
 CHECKPOINT_SECONDS = 5.0
+
+
+class _Facts(BaseModel):
+    """The fields of a run that its manifest holds as they are."""
+
+    model_config = ConfigDict(strict=True)
+
+    seed: int | None
+    settings: dict[str, Any]
+    status: Status
+    message: str | None
+    warnings: list[str]
+    planned_periods: int | None = None  # format 1 lacks it
 
 
 def load_run(folder: str | Path) -> Run:
@@ -24,33 +37,21 @@ def load_run(folder: str | Path) -> Run:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    folder = Path(folder)
-    header = read_manifest(folder, MANIFEST, FORMAT_VERSION)
+    return read_folder(Path(folder), RUN_FORMAT, _saved_run)
 
-    def frame(name: str) -> pl.DataFrame:
-        # Read as bytes: polars would take a path's * and [ for a pattern.
-        return pl.read_parquet(verified_file(folder, header, name).read_bytes())
 
-    try:
-        model = model_named(header["model"])
-        state = None
-        if "state.json" in header["files"]:
-            state = json.loads(verified_file(folder, header, "state.json").read_bytes())
-        return Run(
-            model=model.name,
-            parameters=model.parameters(**header["parameters"]),
-            aggregates=frame("aggregates.parquet"),
-            agents=frame("agents.parquet") if "agents.parquet" in header["files"] else None,
-            seed=header["seed"],
-            settings=dict(header["settings"]),
-            status=header["status"],
-            message=header["message"],
-            warnings=tuple(header["warnings"]),
-            moment_rule=model.moments,
-            state=state,
-        )
-    except (KeyError, TypeError) as error:
-        raise InputError(f"{folder} is damaged: {MANIFEST} is incomplete ({error}).") from error
+def _saved_run(save: Save) -> Run:
+    model, facts = model_named(save.header["model"]), _Facts.model_validate(save.header)
+    return Run(
+        model=model.name,
+        parameters=model.parameters(**save.header["parameters"]),
+        aggregates=save.frame("aggregates.parquet"),
+        agents=save.frame("agents.parquet") if save.has("agents.parquet") else None,
+        moment_rule=model.moments,
+        state=save.json("state.json") if save.has("state.json") else None,
+        warnings=tuple(facts.warnings),
+        **facts.model_dump(exclude={"warnings"}),
+    )
 
 
 def resume(
@@ -63,7 +64,8 @@ def resume(
     """Add periods to a run or a saved run, and return the whole. Nothing is written.
 
     The result equals a run that never stopped, to the bit, on the same machine. Give
-    `periods`, or a table of `shocks` with one row for each period to add.
+    `periods`, or a table of `shocks` with one row for each period to add. With neither, a run
+    whose command was stopped goes on to the length first asked for.
     """
     run = run if isinstance(run, Run) else load_run(run)
     model = model_named(run.model)
@@ -71,7 +73,10 @@ def resume(
     if table is not None and periods not in (None, table.height):
         raise InputError(f"The shock table adds {table.height} periods, not {periods}.")
     if table is None and periods is None:
-        raise InputError("Say how many periods to add, or give a table of shocks.")
+        if run.planned_periods is None:
+            raise InputError("Say how many periods to add, or give a table of shocks.")
+        if (periods := run.planned_periods - run.periods) == 0:
+            return replace(run, status="complete", planned_periods=None)
     periods = check_periods(periods if table is None else table.height)
     whole_number("The run's total periods", run.periods + periods, 1, model.max_periods)
     request = Request(
@@ -84,26 +89,35 @@ def resume(
             f"A run of {model.name} can be resumed only from its seed. To continue one with a "
             "shock table, add rows to the table and run it again."
         )
+    seed = check_seed(run.seed)
     settings = {name: run.settings[name] for name in model.settings if name in run.settings}
-    request = replace(request, periods=run.periods + periods, seed=run.seed, settings=settings)
+    request = replace(request, periods=run.periods + periods, seed=seed, settings=settings)
     return model.simulate(run.parameters, request)
 
 
 class Checkpoints:
-    """An observer that saves the run so far: every `every` periods, or every few seconds."""
+    """An observer that saves the run so far: every `every` periods, or every few seconds.
 
-    def __init__(self, folder: Path, overwrite: bool, every: int | None = None) -> None:
-        self.folder = folder
-        self.overwrite = overwrite
+    It writes to a folder that is reserved for it, which holds `saved` periods of this run.
+    """
+
+    def __init__(self, folder: Path, planned: int, every: int | None, saved: int = 0) -> None:
+        self.folder, self.planned, self.saved = folder, planned, saved
         self.every = None if every is None else check_periods(every)
         self._due = time.monotonic() + CHECKPOINT_SECONDS
 
     def __call__(self, finished: int, run_so_far: Callable[[], Run]) -> None:
         start = time.monotonic()
-        if finished % self.every == 0 if self.every else start >= self._due:
-            # The folder is ours from here on, even if this save is interrupted.
-            overwrite, self.overwrite = self.overwrite, True
-            replace(run_so_far(), status="checkpoint").save(self.folder, overwrite=overwrite)
+        due = finished % self.every == 0 if self.every else start >= self._due
+        if due and finished > self.saved:
+            self.save(replace(run_so_far(), status="checkpoint"))
             # Each save rewrites the run, so space them out to a tenth of the time as it grows.
             now = time.monotonic()
             self._due = now + max(CHECKPOINT_SECONDS, 9 * (now - start))
+
+    def save(self, run: Run) -> None:
+        """Save a run that is not done with, so that `resume` knows how far it was to go."""
+        # A model that resumes by starting again from its seed is at first behind its own save.
+        if run.periods >= self.saved:
+            replace(run, planned_periods=self.planned).save(self.folder, overwrite=True)
+            self.saved = run.periods

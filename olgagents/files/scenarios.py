@@ -1,6 +1,5 @@
 """Scenarios from presets, parameters and TOML files."""
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.core.steady import SteadyState
 from olgagents.files.shocks import read_shocks
-from olgagents.files.text import read_text
+from olgagents.files.toml import read_toml
 from olgagents.registry import model_of, named_scenario
 
 FORMAT_VERSION = 1
@@ -65,13 +64,9 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def _read_scenario(path: Path) -> Scenario:
-    text = read_text(path)
+    content = read_toml(path)
     try:
-        return _build(tomllib.loads(text + "\n"), path)
-    except tomllib.TOMLDecodeError as error:
-        place = f"at line {len(text.splitlines())}, the last"
-        reason = str(error).replace("at end of document", place)
-        raise InputError(f"{path} is not valid TOML: {reason}.") from None
+        return _build(content, path)
     except InputError as error:
         raise InputError(f"In {path}: {error}") from None
 
@@ -100,7 +95,7 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
         raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
     return replace(
         base.replace(**content.get("parameters", {})),
-        name=path.stem,
+        name=path.stem.encode(errors="replace").decode(),  # a file's name need not be text
         periods=content.get("periods"),
         seed=content.get("seed", 0),
         shocks=None if shocks is None else read_shocks(path.parent / shocks, model.shock_columns),

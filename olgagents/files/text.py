@@ -1,6 +1,7 @@
 """Read a user's text file, in whatever encoding it was saved."""
 
 import codecs
+import os
 import re
 import warnings
 from pathlib import Path
@@ -20,21 +21,21 @@ _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 874, 932
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """Return a file's text, without a byte-order mark and with every line ending in \\n."""
-    return decode(read_bytes(path), path)
+    return decode(read_bytes(path, limit), path)
 
 
-def read_bytes(path: Path) -> bytes:
-    if path.is_dir():
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    if os.path.isdir(path):  # noqa: PTH112  it never raises
         raise InputError(f"Cannot read {path}: it is a folder, not a file.")
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+            content = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from error
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB.")
+    if len(content) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit / 10**6:g} MB.")
     return content
 
 

@@ -35,7 +35,7 @@ from olgagents.lifecycle.household import Household
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.life import Life, inspect_household
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.memory import Closing, Memory, recall
+from olgagents.lifecycle.memory import Closing, Memory, gifts_since, recall
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.path import Problem
 from olgagents.lifecycle.population import Population
@@ -59,6 +59,7 @@ class BubbleEconomy(mesa.Model):
         Seeds TFP and sentiment, in separate streams.
     shocks : DataFrame or dict, optional
         `tfp_innovation` and `optimistic` for each period from 0, instead of random draws.
+        If one is left out, it is drawn from the seed.
     horizon : int, optional
         Years of the expected path. By default 150, or two and a half lives if that is more.
     record_agents : bool
@@ -83,13 +84,14 @@ class BubbleEconomy(mesa.Model):
         self._luck = Luck(int(seed))
         if shocks is not None:
             self._luck.follow(shocks, start=0)
-        self._first_seed = int(seed) if shocks is None else None
+        self._first_seed = int(seed) if shocks is None or self._luck.mixture else None
         self._interventions: list[str] = []
         self._warnings: dict[str, str] = {}
         self._population = Population.of(parameters)
         self._records = Records(self._population, record_agents)
         self._adopt(Schedule(parameters, choose_horizon(parameters, horizon)))
         self._start_in_steady_state()
+        self._warn(self._luck.warnings(parameters.tfp_volatility))
 
     @property
     def period(self) -> int:
@@ -112,11 +114,13 @@ class BubbleEconomy(mesa.Model):
             p, holdings = self.parameters, self._cohorts.holdings()
             shocks = self._draw_shocks(p)
             year, path = self._form_expectations(p, shocks, holdings)
+            gifts = gifts_since(self._closing, holdings)
             self._cohorts.grow_older()
             self._cohorts.collect_income(year)
             saving = self._cohorts.settle_budgets(year)
             self._trade_bubble(p, year, saving)
             self._close_year(p, shocks, year, path)
+            self._interventions += gifts
         except BaseException:
             self._undo_year(holdings)
             raise
@@ -283,11 +287,14 @@ class BubbleEconomy(mesa.Model):
 
     def _follow(self, shocks: ShockTable) -> None:
         self._luck.follow(shocks, start=self.period)
-        self._interventions.append(f"period {self.period}: shocks from a table")
+        source = self._luck.mixture or "shocks from a table"
+        self._interventions.append(f"period {self.period}: {source}")
+        self._warn(self._luck.warnings(self.parameters.tfp_volatility))
 
     def _memory(self) -> Memory:
         closing = self._closing._replace(books=self._cohorts.books())
-        return Memory(closing, self._luck, self._warnings, self._interventions)
+        gifts = gifts_since(self._closing, np.roll(closing.books[-2:], 1))
+        return Memory(closing, self._luck, self._warnings, self._interventions + gifts)
 
     def _life(self, household: Household) -> Life:
         return inspect_household(self.to_run(), household.kind, born=household.born)

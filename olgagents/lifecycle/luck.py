@@ -6,12 +6,14 @@ from typing import Any
 
 from olgagents.core.errors import InputError
 from olgagents.core.luck import random_stream
-from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks
+from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
 
 BLOCK = 512
 SHOCK_COLUMNS = (
-    ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent."),
-    ShockColumn("optimistic", "1 if investors are optimistic, 0 if not.", values=(0, 1)),
+    ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent.", drawn=True),
+    ShockColumn(
+        "optimistic", "1 if investors are optimistic, 0 if not.", values=(0, 1), drawn=True
+    ),
 )
 
 
@@ -27,19 +29,35 @@ def _draws(seed: int, block: int) -> list[tuple[float, float]]:
 class Luck:
     """The shocks to come. Its fields are plain data, and are saved with a run.
 
-    A `table` of (innovation, optimistic) from period `table_start` replaces the seed's draws.
+    A `table` of (innovation, optimistic) from period `table_start` replaces the seed's draws,
+    except where it has None.
     `forced` holds shocks that override both in `forced_period`.
     """
 
     seed: int
-    table: list[list[float]] | None = None
+    table: list[list[float | None]] | None = None
     table_start: int = 0
     forced: dict[str, float] = field(default_factory=dict)
     forced_period: int = 0
 
     def follow(self, shocks: ShockTable, start: int) -> None:
         frame = check_shocks(shocks, SHOCK_COLUMNS)
-        self.table, self.table_start = frame.to_numpy().tolist(), start
+        whole = (frame.get_column(c.name, default=[None] * frame.height) for c in SHOCK_COLUMNS)
+        self.table, self.table_start = [list(row) for row in zip(*whole, strict=True)], start
+
+    @property
+    def mixture(self) -> str | None:
+        """Say which shock is the table's and which the seed's, if the table leaves one out."""
+        if not self.table or None not in self.table[0]:
+            return None
+        drawn = self.table[0].index(None)
+        names = [column.name for column in SHOCK_COLUMNS]
+        return f"{names[1 - drawn]} from a table, {names[drawn]} drawn from seed {self.seed}"
+
+    def warnings(self, volatility: float) -> list[tuple[str, str]]:
+        largest = max((abs(innovation or 0) for innovation, _ in self.table or ()), default=0)
+        text = size_warning("tfp_innovation", largest, volatility)
+        return [("shock size", text)] if text else []
 
     def force(self, period: int, given: dict[str, Any]) -> dict[str, float]:
         """Override shocks of one period, and return them as checked numbers."""
@@ -66,12 +84,13 @@ class Luck:
 
     def draw(self, period: int, volatility: float, chance: float) -> tuple[float, bool]:
         """Return the TFP innovation and the sentiment, given the chance of optimism."""
-        if self.table is None:
-            normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
-            innovation, optimistic = volatility * normal + 0.0, float(uniform < chance)
-        else:
+        normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
+        innovation, optimistic = volatility * normal + 0.0, float(uniform < chance)
+        if self.table is not None:
             self.require(period, 1)
-            innovation, optimistic = self.table[period - self.table_start]
+            given = self.table[period - self.table_start]
+            innovation = innovation if given[0] is None else given[0]
+            optimistic = optimistic if given[1] is None else given[1]
         if period == self.forced_period:
             innovation = self.forced.get("tfp_innovation", innovation)
             optimistic = self.forced.get("optimistic", optimistic)

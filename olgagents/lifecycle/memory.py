@@ -4,18 +4,22 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
+from olgagents.core.folders.reading import fault
 from olgagents.core.run import Run
 from olgagents.lifecycle.household import ACCOUNTS
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.terms import Terms
 from olgagents.lifecycle.year import Legacy
 
 MODEL_NAME = "lifecycle"
+_TEXTS = TypeAdapter(list[str])
 
 
 class Closing(NamedTuple):
@@ -26,6 +30,19 @@ class Closing(NamedTuple):
     terms: Terms
     books: Array  # (accounts, 2, S)
     path: Array  # that year's unknowns, which are the next year's guess
+
+
+def gifts_since(closing: Closing, holdings: Array) -> list[str]:
+    """Describe the user's changes to `holdings`, (2, 2, S) by next age, since the year closed."""
+    closed, width = closing.books[-2:], holdings.itemsize
+    if closed.tobytes()[:-width] == holdings.tobytes()[width:]:  # a year's test, in a microsecond
+        return []
+    changes = np.roll(holdings, -1) - closed
+    return [
+        f"period {closing.period}: {ACCOUNTS[asset - 2]} of the {KINDS[kind]} household born in "
+        f"period {closing.period - 1 - index} changed by {changes[asset, kind, index]:+.12g}"
+        for asset, kind, index in np.argwhere(changes)
+    ]
 
 
 class Memory(NamedTuple):
@@ -66,10 +83,13 @@ def recall(run: Run) -> tuple[Schedule, Memory]:
         books = np.array([state["households"][name] for name in ACCOUNTS])
         legacy, terms = Legacy(**state["legacy"]), Terms(**state["terms"])
         closing = Closing(run.periods, legacy, terms, books, np.array(state["path"]))
-        luck, interventions = Luck(**state["luck"]), list(run.settings["interventions"])
+        luck = Luck(**state["luck"])
+        interventions = _TEXTS.validate_python(run.settings["interventions"])
         memory = Memory(closing, luck, dict(state["warnings"]), interventions)
     except (KeyError, TypeError) as error:
         raise InputError(f"The run is damaged: its state is incomplete ({error}).") from error
+    except ValueError as error:
+        raise InputError(f"The run is damaged: in its settings, {fault(error)}.") from error
     if books.shape[2] != parameters.ages or closing.path.shape[1] != schedule.horizon:
         raise InputError("The run is damaged: its state does not fit its ages and horizon.")
     return schedule, memory

@@ -107,6 +107,9 @@ class Records:
             "reforms": [asdict(reform) for reform in schedule.reforms],
             "interventions": list(memory.interventions),
         }
+        if mixture := memory.luck.mixture:
+            start = memory.luck.table_start
+            settings["luck"] = f"since period {start} with {mixture}" if start else mixture
         return Run(
             model=MODEL_NAME,
             parameters=schedule.initial,

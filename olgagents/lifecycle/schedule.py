@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pydantic import TypeAdapter
+
+from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.kernels.layout import POLICY_FIELDS
@@ -29,6 +32,9 @@ class Reform:
     changes: Mapping[str, Any]
 
 
+_REFORMS = TypeAdapter(tuple[Reform, ...])
+
+
 @dataclass(frozen=True)
 class Schedule:
     """The parameters at period 0, the reforms since, and the horizon of the expected path."""
@@ -39,8 +45,8 @@ class Schedule:
 
     @classmethod
     def from_settings(cls, initial: Parameters, settings: Mapping[str, Any]) -> "Schedule":
-        reforms = tuple(Reform(**reform) for reform in settings.get("reforms", ()))
-        return cls(initial, settings["horizon"], reforms)
+        reforms = _REFORMS.validate_python(settings.get("reforms", ()))
+        return cls(initial, whole_number("horizon", settings["horizon"], 1, 2**31), reforms)
 
     def with_reform(self, announced: int, period: int, changes: Mapping[str, Any]) -> "Schedule":
         reformed = self.at(period).replace(**changes)

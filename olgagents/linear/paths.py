@@ -1,6 +1,7 @@
 """Simulated histories and impulse responses of any solved log-linear model."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array, kernel
-from olgagents.core.errors import EquilibriumError, NoSteadyStateError
+from olgagents.core.errors import EquilibriumError, ModelWarning, NoSteadyStateError
 from olgagents.core.luck import random_stream
 from olgagents.core.model import Request
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
-from olgagents.core.shocks import ShockColumn
+from olgagents.core.shocks import ShockColumn, size_warning
 from olgagents.linear.system import StateSpace
 
 MAX_PERIODS = 1_000_000
@@ -87,6 +88,8 @@ def history(
             innovations[column] = volatility * draws
         else:
             innovations[column] = request.shocks[column].to_numpy()
+            if text := size_warning(column, abs(innovations[column]).max(), volatility):
+                warnings.warn(text, ModelWarning, stacklevel=2)
     variables = list(space.readouts)
     with np.errstate(over="ignore", invalid="ignore"):  # `finished_run` reports the period
         states = propagate(space.transition, space.impact, np.array(list(innovations.values())))
