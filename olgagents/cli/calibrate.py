@@ -52,6 +52,9 @@ def calibrate(
     ] = None,
     end: Annotated[int | None, Option("--to", metavar="YEAR", help="The data's last year.")] = None,
     sheet: options.Sheet = None,
+    frequency: options.Frequency = None,
+    where: options.Where = None,
+    in_logs: options.InLogs = False,
     weights: Annotated[
         Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
     ] = None,
@@ -80,16 +83,11 @@ def calibrate(
 
     chosen = options.chosen_scenario(scenario, settings)
     path = _reserved_file(out, f"{chosen.name}-calibrated", overwrite)
-    if data is None and (columns or sheet or start is not None or end is not None):
-        raise InputError(
-            "--column, --sheet, --from and --to choose from a file; give it with --data."
-        )
-    series = (
-        None
-        if data is None
-        else read_data(data, options.chosen_columns(columns), start, end, sheet=sheet)
-    )
-    if series is not None:
+    series, reading = None, options.reading(sheet, frequency, where, in_logs)
+    if data is None:
+        options.refuse_without_data({"column": columns, "from": start, "to": end, **reading})
+    else:
+        series = read_data(data, options.chosen_columns(columns), start, end, **reading)
         tell(repr(series))
     announce_compilation()
     result = calibration.calibrate(

@@ -49,7 +49,10 @@ def estimate(
         list[str] | None,
         Option(metavar="NAME", help="Estimate this parameter and fix the rest; may be repeated."),
     ] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    sheet: options.Sheet = None,
+    frequency: options.Frequency = None,
+    where: options.Where = None,
+    in_logs: options.InLogs = False,
     chains: Annotated[int | None, Option(help="Independent chains; 4 by default.")] = None,
     draws: Annotated[
         int | None, Option(help="Draws to keep from each; 40,000 by default, 0 for the mode alone.")
@@ -104,7 +107,7 @@ def estimate(
             end=end,
             without=without or (),
             only=only or (),
-            sheet=sheet,
+            reading=options.reading(sheet, frequency, where, in_logs),
         )
         _describe_sample(posterior, tell if as_json else say)
         begun = climb(chosen, posterior, sampling, _step_reporter())

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def moments(
     source: Annotated[
         Path,
-        Argument(metavar="RUN_OR_FILE", help="A saved run, or a CSV, TSV or xlsx file of series."),
+        Argument(metavar="RUN_OR_FILE", help="A saved run, or a file of time series."),
     ],
     data_file: Annotated[
         Path | None,
@@ -37,6 +37,9 @@ def moments(
     ] = None,
     columns: options.Columns = None,
     sheet: options.Sheet = None,
+    frequency: options.Frequency = None,
+    where: options.Where = None,
+    in_logs: options.InLogs = False,
     as_json: options.Json = False,
 ) -> None:
     """Print the business-cycle moments of a run, of your own data, or of both side by side.
@@ -49,7 +52,7 @@ def moments(
     from olgagents.files.data import compare_moments, read_data
 
     report = tell if as_json else say
-    run = None
+    run, reading = None, options.reading(sheet, frequency, where, in_logs)
     if source.name == RUN_FORMAT.manifest:
         run = _saved_run(source.parent)
     elif os.path.isdir(find_folder(source)):  # noqa: PTH112  it never raises
@@ -57,14 +60,13 @@ def moments(
     elif data_file is not None:
         raise InputError(f"--data goes beside a saved run, but {source} is not a run's folder.")
     if run is not None and data_file is None:
-        if columns or sheet:
-            raise InputError("--column and --sheet choose from a data file; give one with --data.")
+        options.refuse_without_data({"column": columns, **reading})
         run = _stretch(run, start, end)
         smoothing = run.moment_rule.smoothing if smoothing is None else smoothing
         table, lines = run.moments(smoothing), [_describe_run(run)]
     else:
         data = read_data(
-            data_file or source, options.chosen_columns(columns), start, end, sheet=sheet
+            data_file or source, options.chosen_columns(columns), start, end, **reading
         )
         smoothing = data.smoothing if smoothing is None else smoothing
         table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
@@ -113,6 +115,9 @@ def _describe_data(data: "Data") -> list[str]:
         f"{data.frequency.capitalize()} data, {periods[0]} to {periods[-1]} "
         f"({len(periods):,} periods)."
     ]
+    if data.in_logs:
+        lines.append("The data are taken as logs already.")
+    lines += data.notes
     if data.output is None:
         lines.append(
             "No series is named output, so none is compared with it. Name one with "

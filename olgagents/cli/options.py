@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -53,6 +54,21 @@ Columns = Annotated[
     ),
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")]
+Frequency = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="annual, quarterly, monthly…: the data to take if there are several kinds, or what "
+        "rows without dates are.",
+    ),
+]
+Where = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME=VALUE", help="Take this part of a panel, as country=USA; may be repeated."
+    ),
+]
+InLogs = Annotated[bool, Option("--in-logs", help="The data are natural logarithms already.")]
 
 
 def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str]:
@@ -72,6 +88,26 @@ def chosen_columns(texts: list[str] | None) -> dict[str, str] | None:
     if len(chosen) < len(pairs):
         raise InputError("--column gives the same name twice.")
     return chosen or None
+
+
+def reading(
+    sheet: str | None, frequency: str | None, where: list[str] | None, in_logs: bool
+) -> dict[str, Any]:
+    """Return those keywords of `read_data` that were given."""
+    keys: dict[str, list[str]] = {}
+    for text in where or []:
+        for name, value in assignments([text], "--where").items():
+            keys.setdefault(name, []).append(value)
+    given = {"sheet": sheet, "frequency": frequency, "where": keys, "in_logs": in_logs}
+    return {name: value for name, value in given.items() if value}
+
+
+def refuse_without_data(given: Mapping[str, object]) -> None:
+    """Refuse options that choose from a data file, when there is none."""
+    if names := [
+        f"--{name.replace('_', '-')}" for name, value in given.items() if value is not None
+    ]:
+        raise InputError(f"{', '.join(names)} can only apply to a file; give one with --data.")
 
 
 def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:

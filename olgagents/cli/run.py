@@ -43,7 +43,8 @@ def run(
     from olgagents.files.shocks import read_shocks
 
     chosen = options.chosen_scenario(scenario, settings)
-    table = None if shocks is None else read_shocks(shocks, chosen.model.shock_columns)
+    model = chosen.model
+    table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     total = chosen.request(periods, seed, table).periods
     folder = results_folder(out, chosen.name, overwrite, RUN_FORMAT)
 
@@ -78,7 +79,8 @@ def resume(
 
     read_folder(folder, RUN_FORMAT, lambda _: None)  # so that nothing is reserved for a mistake
     saved = runs.load_run(results_folder(folder, "", True, RUN_FORMAT))
-    table = None if shocks is None else read_shocks(shocks, model_named(saved.model).shock_columns)
+    model = model_named(saved.model)
+    table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     added = periods if table is None else table.height
     total = (saved.planned_periods or 0) if added is None else saved.periods + added
 

@@ -1,7 +1,6 @@
 """Choose parameters so that a model meets targets."""
 
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 
 from olgagents.core.errors import InputError
 from olgagents.ensembles.calibration_result import Calibration
@@ -14,8 +13,9 @@ from olgagents.ensembles.targets import (
     finite_number,
     is_simulated,
 )
-from olgagents.files.data import Data, read_data
+from olgagents.files.data import Data, as_data
 from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.files.tables.formats.source import Source
 
 TOLERANCE = 1e-4
 
@@ -25,7 +25,7 @@ def calibrate(
     free: Mapping[str, tuple[float, float]],
     targets: Mapping[str, float] | None = None,
     *,
-    data: Data | str | Path | None = None,
+    data: Data | Source | None = None,
     moments: Iterable[str] | None = None,
     weights: Mapping[str, float] | None = None,
     tolerance: float = TOLERANCE,
@@ -51,8 +51,8 @@ def calibrate(
     targets : mapping, optional
         Values of the steady state, such as `hours` or `capital_to_output`, and simulated
         statistics, named as in `output.sd`.
-    data : Data, str or Path, optional
-        Series whose moments become targets: the result of `read_data`, or a file for it.
+    data : Data, str, Path or DataFrame, optional
+        Series whose moments become targets: the result of `read_data`, or something for it to read.
     moments : list of str, optional
         Which of the data's moments to match. By default output's `sd` and `autocorrelation`,
         and `relative_sd`, `autocorrelation` and `corr_with_output` of the other variables.
@@ -84,7 +84,7 @@ def calibrate(
             "Moments are taken from data. Give a file, or give their values as targets."
         )
     if data is not None:
-        data = data if isinstance(data, Data) else read_data(data)
+        data = as_data(data)
         smoothing = data.smoothing if smoothing is None else smoothing
         if periods is None and box.scenario.shocks is None:
             periods = data.frame.height + burn_in

@@ -1,9 +1,11 @@
 """Check what an estimation is asked to do, and gather its data and priors."""
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -12,8 +14,10 @@ from olgagents.core.errors import InputError, ModelWarning, unknown_name
 from olgagents.core.folders.layout import find_folder
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
-from olgagents.files.data import Data, read_data
+from olgagents.files.data import Data, as_data
 from olgagents.files.runs import load_run
+from olgagents.files.series import MissingSeriesError
+from olgagents.files.tables.formats.source import Source
 from olgagents.files.tables.grid import plain_name
 from olgagents.linear.bayes.kalman import PERCENT
 from olgagents.linear.bayes.observables import Quarter, build_observables
@@ -24,7 +28,7 @@ from olgagents.linear.stock_bubble.models import MODELS
 from olgagents.linear.stock_bubble.parameters import StockBubbleParameters
 from olgagents.registry import model_named
 
-DataSource = str | Path | Data | Run
+DataSource = Source | Data | Run
 
 DEFAULT_CHAINS = 4
 DEFAULT_DRAWS = 40_000
@@ -74,9 +78,12 @@ def build_posterior(
     end: Quarter = None,
     without: Sequence[str] = (),
     only: Sequence[str] = (),
-    sheet: str | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> Posterior:
-    """Return the posterior for `estimate`'s arguments, having checked that it can be climbed."""
+    """Return the posterior for `estimate`'s arguments, having checked that it can be climbed.
+
+    `reading` has keywords for `read_data`.
+    """
     parameters = estimable(scenario)
     known = inference.observed_series(parameters)
     dropped = _names("series", without, known)
@@ -85,7 +92,8 @@ def build_posterior(
         raise InputError("Every series is left out, so there is nothing to estimate from.")
     priors = _priors(scenario, series, only)
     theirs = {name: (columns or {}).get(name, name) for name in series}
-    observables = build_observables(_levels(data, theirs, sheet), series, start, end)
+    levels, in_logs = _levels(data, theirs, reading or {})
+    observables = build_observables(levels, series, start, end, in_logs)
     posterior = Posterior(_start(parameters, priors, observables), priors, observables)
 
     # A failure at the start is raised with its reason, where later ones are only counted.
@@ -121,30 +129,50 @@ def _priors(scenario: Scenario, series: list[str], only: Sequence[str]) -> dict[
     return {name: prior for name, prior in priors.items() if not chosen or name in chosen}
 
 
-def _levels(data: DataSource, theirs: Mapping[str, str], sheet: str | None) -> pl.DataFrame:
-    """Return `period` and the series under the model's names."""
-    if isinstance(data, str | Path) and find_folder(Path(data)).is_dir():
+def _levels(
+    data: DataSource, theirs: Mapping[str, str], reading: Mapping[str, Any]
+) -> tuple[pl.DataFrame, bool]:
+    """Return `period` and the series under the model's names, and whether they are in logs."""
+    if isinstance(data, str | Path) and os.path.isdir(find_folder(Path(data))):  # noqa: PTH112
         data = load_run(data)
-    elif isinstance(data, str | Path):
-        data = read_data(data, sheet=sheet)
     if isinstance(data, Run):
         source, frame = f"The run of {data.model}", data.aggregates
         frequency = f"by the {model_named(data.model).period}"
-    elif isinstance(data, Data):
-        source, frame, frequency = data.source, data.frame, data.frequency
+        if reading.keys() - {"sheet"}:
+            raise InputError("--frequency, --where and --in-logs apply to a file, not to a run.")
     else:
-        raise InputError(
-            f"data must be a file, a run or the result of read_data, not a {type(data).__name__}."
-        )
+        if not isinstance(data, Data):
+            data, theirs = _read(data, theirs, reading), {ours: ours for ours in theirs}
+        source, frame, frequency = data.source, data.frame, data.frequency
     if frequency not in ("quarterly", "by the quarter"):
         raise InputError(f"{source} is {frequency}, but the model needs quarterly data.")
     if missing := [ours for ours, name in theirs.items() if plain_name(name) not in frame.columns]:
-        raise InputError(
-            f"{source} has no column {', '.join(theirs[name] for name in missing)}. It has: "
-            f"{', '.join(frame.columns[1:])}. Say which is which with --column {missing[0]}=NAME, "
-            f"or do without by --without {missing[0]} (columns= and without= in Python)."
-        )
-    return frame.select("period", **{ours: plain_name(name) for ours, name in theirs.items()})
+        raise _no_column(source, {ours: theirs[ours] for ours in missing}, frame.columns[1:])
+    levels = frame.select("period", **{ours: plain_name(name) for ours, name in theirs.items()})
+    return levels, isinstance(data, Data) and data.in_logs
+
+
+def _read(source: Source, theirs: Mapping[str, str], reading: Mapping[str, Any]) -> Data:
+    """Read only the series that are needed, so that a fault in another does not matter."""
+    try:
+        return as_data(source, theirs, **reading)
+    except MissingSeriesError as error:
+        if "quarterly" not in error.frequencies:
+            found = " and ".join(error.frequencies)
+            raise InputError(
+                f"{error.source} is {found}, but the model needs quarterly data."
+            ) from None
+        missing = {ours: theirs[ours] for ours in error.missing}
+        raise _no_column(error.source, missing, error.known) from None
+
+
+def _no_column(source: str, missing: Mapping[str, str], known: Sequence[str]) -> InputError:
+    first = next(iter(missing))
+    return InputError(
+        f"{source} has no column {', '.join(missing.values())}. It has: {', '.join(known)}. Say "
+        f"which is which with --column {first}=NAME, or do without by --without {first} "
+        "(columns= and without= in Python)."
+    )
 
 
 def _start(

@@ -54,8 +54,9 @@ def estimate(
 
     Parameters
     ----------
-    data : str, Path, Data or Run
-        Quarterly levels: a file, the result of `read_data`, or a run or its folder.
+    data : str, Path, DataFrame, Data or Run
+        Quarterly levels: a file or frame, or a run or its folder. For a panel, rows without
+        dates or data in logs, give the result of `read_data`.
     scenario : str, Path, Scenario or parameters
         A stock-bubble preset, or a scenario file, whose `[priors]` table changes the priors.
     columns : mapping, optional
@@ -94,7 +95,14 @@ def estimate(
     sampling = Sampling.checked(chains, draws, warmup, chosen.seed if seed is None else seed)
     Engine(workers)  # refuses a bad count before the search, not after it
     posterior = build_posterior(
-        data, chosen, columns=columns, start=start, end=end, without=without, only=only, sheet=sheet
+        data,
+        chosen,
+        columns=columns,
+        start=start,
+        end=end,
+        without=without,
+        only=only,
+        reading={} if sheet is None else {"sheet": sheet},
     )
     with nullcontext() if out is None else reserve(Path(out), ESTIMATE_FORMAT, overwrite):
         at_mode = climb(chosen, posterior, sampling, lambda _: None)

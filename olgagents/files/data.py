@@ -1,8 +1,8 @@
 """Users' time series, and their moments beside a model's."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -11,18 +11,15 @@ from olgagents.core.display import html_table, text_table
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.moments import MOMENT_SCHEMA, check_smoothing
 from olgagents.core.run import Run
-from olgagents.files.data_moments import series_moments
-from olgagents.files.tables.grid import Cell, plain_name
-from olgagents.files.tables.layout import Layout, locate_series
-from olgagents.files.tables.numbers import read_numbers
-from olgagents.files.tables.periods import read_calendar
-from olgagents.files.tables.source import find_table
+from olgagents.files.data_moments import check_logs, series_moments
+from olgagents.files.series import Columns, read_series
+from olgagents.files.tables.formats.source import Source
+from olgagents.files.tables.periods import FREQUENCIES, MODEL_FREQUENCIES
 from olgagents.files.text import warn
 from olgagents.registry import model_named
 
 ANNUAL_SMOOTHING = 6.25
 LONGEST_HOLIDAY = 4  # days in a row
-MODEL_FREQUENCIES = {"year": "annual", "quarter": "quarterly"}
 # What FRED, the BEA and statsmodels call GDP.
 GDP_NAMES = frozenset(
     ("gdp", "gdpa", "gdpc1", "gdpc96", "gdpca", "real_gdp", "realgdp", "gross_domestic_product")
@@ -44,43 +41,53 @@ class Data:
         The default λ of the HP filter: 6.25 times the fourth power of the periods in a year.
     source : str
         The file, and the sheet if it is a workbook.
+    in_logs : bool
+        Whether the values are logarithms already.
+    notes : tuple of str
+        How an unusual layout was read, and which numbers are not series, such as row numbers.
     """
 
     frame: pl.DataFrame
     frequency: str
     smoothing: float
     source: str
+    in_logs: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def output(self) -> str | None:
         """The series that others are compared with: `output`, or else the only one named as GDP."""
-        if "output" in self.frame.columns:
-            return "output"
-        known = GDP_NAMES.intersection(self.frame.columns)
-        return next(iter(known)) if len(known) == 1 else None
+        prefixes = ("", "log_", "ln_") if self.in_logs else ("",)
+        for names in (["output"], GDP_NAMES):
+            known = {prefix + name for prefix in prefixes for name in names}
+            if found := known.intersection(self.frame.columns):
+                return found.pop() if len(found) == 1 else None
+        return None
 
     def moments(self, smoothing: float | None = None) -> pl.DataFrame:
         """Return business-cycle statistics of the logged, HP-filtered series.
 
         The columns are those of `Run.moments`. Each series is measured over the periods that it
-        shares with output. One that has no logarithm, such as net exports, is left null with
-        a warning.
+        shares with output. One that has a gap or no logarithm, such as net exports, is left null
+        with a warning.
 
         Raises
         ------
         InputError
-            If a series has a gap that is not near one of its ends, or if output, consumption,
-            investment or hours has a value without a logarithm.
+            If that is so of output, consumption, investment or hours. A gap near an end only
+            shortens a series.
         """
         smoothing = self.smoothing if smoothing is None else check_smoothing(smoothing)
-        return series_moments(self.frame, self.output, smoothing)
+        unlogged = self.frame.columns if self.in_logs else ()
+        return series_moments(self.frame, self.output, smoothing, unlogged)
 
     def _facts(self) -> dict[str, object]:
         periods = self.frame["period"]
         return {
             "periods": f"{periods[0]} to {periods[-1]} ({len(periods):,})",
             "frequency": f"{self.frequency} (λ = {self.smoothing:g})",
-            "series": ", ".join(self.frame.columns[1:]),
+            "series": ", ".join(self.frame.columns[1:]) + (" (in logs)" if self.in_logs else ""),
+            **({"notes": " ".join(self.notes)} if self.notes else {}),
         }
 
     def __repr__(self) -> str:
@@ -91,67 +98,70 @@ class Data:
 
 
 def read_data(
-    path: str | Path,
-    columns: Mapping[str, str] | Iterable[str] | None = None,
+    path: Source,
+    columns: Columns = None,
     start: int | None = None,
     end: int | None = None,
     *,
     sheet: str | None = None,
+    frequency: str | None = None,
+    where: Mapping[str, object] | None = None,
+    in_logs: bool = False,
 ) -> Data:
-    """Read time series from a CSV, TSV or xlsx file, and infer their frequency.
+    """Read time series from a file or a frame, and infer their frequency.
 
     Parameters
     ----------
-    path : str or Path
-        A table with periods running down or across.
+    path : str, Path or DataFrame
+        A table with periods running down or across: a CSV, TSV, xlsx, xls, ods or Stata file,
+        or a frame of polars or pandas.
     columns : mapping or list, optional
-        The series to read, as `{"output": "GDPC96"}` to rename them or `["hours"]` not to.
-        By default all are read, named in lower case with underscores between words.
+        The series to read, as `{"output": "GDPC96"}` to rename them or `["hours"]` not to. Any
+        heading above a series finds it. By default all are read, named in lower case with
+        underscores between words.
     start, end : int, optional
         The first and last year to keep.
     sheet : str, optional
         Needed only if several sheets of a workbook hold a table.
+    frequency : str, optional
+        "annual", "quarterly" and so on. It picks from a table that has several, or says how long
+        a period is where the rows have no dates. Nothing is converted.
+    where : mapping, optional
+        Picks from a panel, as in `{"country": "USA"}`. A list of values gives series for each.
+    in_logs : bool
+        The values are natural logarithms already, so that none are taken.
 
     Raises
     ------
     InputError
         If the file is malformed or ambiguous. The message names the place.
     """
-    remedy = "Choose one with --sheet (sheet= in Python)."
-    layout = find_table(Path(path), locate_series, remedy, sheet)
-    calendar = read_calendar(layout.grid, layout.periods)
-    numbers = read_numbers(layout.grid, _chosen(layout, columns))
-    frame = pl.DataFrame(numbers, dict.fromkeys(numbers, pl.Float64)).select(
-        pl.Series("period", calendar.labels), pl.all().gather(pl.Series(calendar.rows))
-    )
-    frame = _within(frame, start, end, layout.grid.source)
-    return Data(
+    if frequency is not None and (frequency := str(frequency).strip().lower()) not in FREQUENCIES:
+        raise unknown_name("frequency", frequency, FREQUENCIES)
+    if not isinstance(where, Mapping | None):
+        raise InputError(f'where must map names to values, as {{"country": "USA"}}, not {where!r}.')
+    reading = read_series(path, columns, sheet, frequency, where or {})
+    frame, calendar = _within(reading.frame, start, end, reading.source), reading.calendar
+    data = Data(
         frame=_without_holidays(frame) if calendar.frequency == "daily" else frame,
         frequency=calendar.frequency,
         smoothing=ANNUAL_SMOOTHING * calendar.periods_a_year**4,
-        source=layout.grid.source,
+        source=reading.source,
+        in_logs=bool(in_logs),
+        notes=tuple(reading.notes),
     )
+    check_logs(data.frame, data.output, data.in_logs)
+    return data
 
 
-def _chosen(
-    layout: Layout, columns: Mapping[str, str] | Iterable[str] | None
-) -> dict[str, list[Cell]]:
-    if columns is None:
-        return layout.series
-    if not isinstance(columns, Mapping):
-        columns = {name: name for name in ([columns] if isinstance(columns, str) else columns)}
-    chosen: dict[str, list[Cell]] = {}
-    for ours, theirs in columns.items():
-        if plain_name(theirs) not in layout.series:
-            raise InputError(
-                f"In {layout.grid.source}: {unknown_name('series', theirs, layout.series)}"
-            )
-        if plain_name(ours) in ("", "period", *chosen):
-            raise InputError(f"A series cannot be named {ours!r}: the name is empty or taken.")
-        chosen[plain_name(ours)] = layout.series[plain_name(theirs)]
-    if not chosen:
-        raise InputError("columns is empty. Name a series, or leave it out to read them all.")
-    return chosen
+def as_data(source: Data | Source, columns: Columns = None, **options: Any) -> Data:
+    """Read data for a caller who will not see them, and so gets their notes as warnings."""
+    if isinstance(source, Data):
+        return source
+    data = read_data(source, columns, **options)
+    for note in data.notes:
+        warn(note)
+    return data
 
 
 def _within(frame: pl.DataFrame, start: int | None, end: int | None, source: str) -> pl.DataFrame:
@@ -178,17 +188,15 @@ def _without_holidays(frame: pl.DataFrame) -> pl.DataFrame:
     return kept
 
 
-def compare_moments(
-    run: Run, data: Data | str | Path, smoothing: float | None = None
-) -> pl.DataFrame:
+def compare_moments(run: Run, data: Data | Source, smoothing: float | None = None) -> pl.DataFrame:
     """Return a run's moments beside those of data, for the variables that both have.
 
     Parameters
     ----------
     run : Run
         A run of any model whose period is as long as the data's.
-    data : Data, str or Path
-        The result of `read_data`, or a file for it to read.
+    data : Data, str, Path or DataFrame
+        The result of `read_data`, or something for it to read.
     smoothing : float, optional
         The λ for both. By default the data's.
 
@@ -197,7 +205,7 @@ def compare_moments(
     polars.DataFrame
         `variable`, `statistic` (a column of `Run.moments`), `model` and `data`.
     """
-    data = data if isinstance(data, Data) else read_data(data)
+    data = as_data(data)
     period, rule = model_named(run.model).period, run.moment_rule
     if MODEL_FREQUENCIES.get(period, data.frequency) != data.frequency:
         raise InputError(
@@ -215,7 +223,8 @@ def compare_moments(
         )
     output = "output" if data.output else None
     frame = frame.select("period", *dict.fromkeys([*shared, output or shared[0]]))
-    sides = run.moments(smoothing), series_moments(frame, output, smoothing, rule.unlogged)
+    unlogged = frame.columns if data.in_logs else rule.unlogged
+    sides = run.moments(smoothing), series_moments(frame, output, smoothing, unlogged)
     model, observed = (side.rows_by_key("variable", named=True, unique=True) for side in sides)
     rows = [
         (name, statistic, model[name][statistic], observed[name][statistic])

@@ -98,7 +98,9 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
         name=path.stem.encode(errors="replace").decode(),  # a file's name need not be text
         periods=content.get("periods"),
         seed=content.get("seed", 0),
-        shocks=None if shocks is None else read_shocks(path.parent / shocks, model.shock_columns),
+        shocks=None
+        if shocks is None
+        else read_shocks(path.parent / shocks, model.shock_columns, model.period),
         settings={**base.settings, **{k: content[k] for k in model.settings if k in content}},
         tables={key: content[key] for key in model.tables if key in content},
     )

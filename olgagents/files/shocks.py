@@ -10,31 +10,27 @@ import polars as pl
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
-from olgagents.files.tables.grid import Cell, Grid, plain_name
-from olgagents.files.tables.layout import PERIOD_NAMES, SEARCHED_CELLS, Row
-from olgagents.files.tables.numbers import is_number, read_numbers
-from olgagents.files.tables.periods import is_period, read_calendar
-from olgagents.files.tables.source import NoTableError, find_table
+from olgagents.files.tables.axes import SEARCHED_CELLS
+from olgagents.files.tables.formats.source import find_table, read_grids
+from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
+from olgagents.files.tables.labels import PERIOD_NAMES, is_period, period_line, respelt
+from olgagents.files.tables.numbers import is_missing, is_number, read_numbers
+from olgagents.files.tables.periods import MODEL_FREQUENCIES, read_calendar
 from olgagents.files.text import warn
 
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _REMARK = re.compile(r"#(?!n/a)|(source|note|comment)s?\b", re.IGNORECASE)
 
 
-def read_shocks(path: Path, columns: Sequence[ShockColumn]) -> pl.DataFrame:
-    """Return a checked table with exactly `columns`, one row a period. Errors name the line."""
+def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "period") -> pl.DataFrame:
+    """Return a checked table of shocks, for a model with this `period`. Errors name the line."""
     names = [column.name for column in columns]
-    grid, across = find_table(path, partial(_locate, names), "Keep the shocks on one of them.")
-    header, *body = grid.rows
-    while body and _is_remark(body[-1]):
-        body.pop()
-    if not body:
-        raise InputError(
-            f"The shock table has no rows after its header on {grid.line_of(header[0])}."
-        )
-    cells = _named_cells(grid, header, body, names)
+    remedy = "Keep the shocks on one of them."
+    grid, across = find_table(read_grids(path), partial(_locate, names), remedy)
+    header, body = grid.rows[0], _body(grid, columns)
+    cells, dates = _named_cells(grid, header, body, names)
     for column in columns:
-        if column.name not in cells and column.default is None:
+        if column.name not in cells and column.default is None and not column.drawn:
             raise InputError(
                 f"The header on {grid.line_of(header[0])} needs a column {column.name}: "
                 f"{column.description}"
@@ -43,16 +39,33 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn]) -> pl.DataFrame:
             cells[column.name] = [_as_flag(cell) for cell in cells[column.name]]
         if column.name in cells and column.first_row_unused:
             cells[column.name][0] = cells[column.name][0]._replace(text="")
-    if "period" in cells:
-        _check_periods(grid, cells.pop("period"))
+    if dates:
+        starts = (0,) if any(column.first_row_unused for column in columns) else (0, 1)
+        _check_periods(grid, _periods(grid, dates), period, starts)
     elif len(header) == 1 and body[-1][0].line - body[0][0].line >= len(body):
         warn(f"The empty lines in {grid.source} were skipped: they do not count as periods.")
     numbers = read_numbers(grid, cells)
     frame = pl.DataFrame(numbers, dict.fromkeys(numbers, pl.Float64))
-    places = [
-        f"column {r[0].column} of {grid.source}" if across else grid.line_of(r[0]) for r in body
-    ]
-    return check_shocks(frame, columns, places)
+    return check_shocks(frame, columns, [grid.strip_of(row[0], not across) for row in body])
+
+
+def _body(grid: Grid, columns: Sequence[ShockColumn]) -> list[Row]:
+    """Return the rows under the header, without a row of units before them or remarks after."""
+    header, *body = grid.rows
+    while body and _is_remark(body[-1]):
+        body.pop()
+    if not body:
+        raise InputError(
+            f"The shock table has no rows after its header on {grid.line_of(header[0])}."
+        )
+    unused = [column.name for column in columns if column.first_row_unused]
+    pairs = zip(header, body[0], strict=True)
+    texts = [cell.text for name, cell in pairs if plain_name(name.text) not in unused]
+    has_values = _has_numbers(body[0]) or any(map(is_period, texts))
+    if len(body) > 1 and not has_values and not all(map(is_missing, texts)):
+        warn(f"The text on {grid.line_of(body[0][0])} was taken as the units, and is left out.")
+        return body[1:]
+    return body
 
 
 def _locate(names: list[str], grid: Grid) -> tuple[Grid, bool]:
@@ -97,21 +110,29 @@ def _as_flag(cell: Cell) -> Cell:
 
 def _named_cells(
     grid: Grid, header: Row, body: list[Row], names: list[str]
-) -> dict[str, list[Cell]]:
+) -> tuple[dict[str, list[Cell]], list[Row]]:
+    """Return the shocks' cells by name, and the columns of periods with their headings."""
     cells: dict[str, list[Cell]] = {}
+    dates: list[Row] = []
     for index, heading in enumerate(header):
         name, column = plain_name(heading.text), [row[index] for row in body]
         filled = [cell for cell in column if cell.text]
-        row_numbers = index == 0 and all(cell.text.isdecimal() for cell in column)
-        if not name and (row_numbers or not filled):
+        if index == 0 and name in ("", "unnamed_0"):  # as pandas and R write their index
+            if all(is_period(cell.text) for cell in respelt(column)):
+                name = "period"
+            elif all(cell.text.isdecimal() for cell in column):
+                continue
+        if not name and not filled:
             continue
         if not name:
             raise InputError(
                 f"{filled[0].text!r} on {grid.place_of(filled[0])} is under no name. The line has "
                 "more cells than the header, as when a number holds an unquoted comma."
             )
-        name = "period" if name in (*PERIOD_NAMES, "t") else name
-        if name not in (*names, "period"):
+        if name in (*PERIOD_NAMES, "t", "qtr"):
+            dates.append([heading, *column])
+            continue
+        if name not in names:
             if not _has_numbers(column):
                 warn(f"{heading.text!r} in {grid.source} holds no numbers and is left out.")
                 continue
@@ -120,17 +141,34 @@ def _named_cells(
         if name in cells:
             raise InputError(f"{name} is named twice on {grid.line_of(heading)}.")
         cells[name] = column
-    return cells
+    return cells, dates
 
 
-def _check_periods(grid: Grid, cells: list[Cell]) -> None:
-    """Require periods that count from 0, or consecutive years, quarters or dates."""
+def _periods(grid: Grid, dates: list[Row]) -> list[Cell]:
+    """Return one column of periods, which may be made of years and their quarters."""
+    for index in range(len(dates)):
+        labels, used = period_line(dates, index)
+        if len(used) == len(dates):
+            return labels[1:]
+    raise InputError(f"The periods are given twice on {grid.line_of(dates[1][0])}. Keep one.")
+
+
+def _check_periods(grid: Grid, cells: list[Cell], period: str, starts: Sequence[int]) -> None:
+    """Require periods that count from one of `starts`, or consecutive dates like the model's."""
     if is_period(cells[0].text):
-        rows, rule = read_calendar(grid, cells).rows, "follow one another without a gap,"
-        wrong = (row for row in range(len(cells)) if rows[row] != row)
+        needed = MODEL_FREQUENCIES.get(period)
+        calendar, rule = read_calendar(grid, cells, needed), "follow one another without a gap,"
+        if needed not in (None, calendar.frequency):
+            raise InputError(
+                f"{grid.source} is {calendar.frequency}, but the model is {needed}: each row would "
+                f"be run as a {period}. Give one row a {period}."
+            )
+        wrong = (row for row, label in enumerate(calendar.labels) if label != calendar.span[row])
     else:
-        numbers, rule = read_numbers(grid, {"period": cells})["period"], "run 0, 1, 2, …"
-        wrong = (row for row, number in enumerate(numbers) if number != row)
+        numbers = read_numbers(grid, {"period": cells})["period"]
+        start = next((start for start in starts if start == numbers[0]), 0)
+        rule = f"run {start}, {start + 1}, {start + 2}, …"
+        wrong = (row for row, number in enumerate(numbers) if number != start + row)
     if (row := next(wrong, None)) is not None:
         raise InputError(
             f"Periods must {rule} but {grid.place_of(cells[row])} has {cells[row].text!r}."

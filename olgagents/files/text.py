@@ -57,7 +57,9 @@ def decode(content: bytes, path: Path) -> str:
             ) from None
         text = _from_code_page(content, path, line)
     # Ctrl-Z ends files from DOS programs.
-    text = re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
+    text = (
+        re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
+    )
     if _CONTROL.search(text):
         raise _not_text(path)
     return text
@@ -98,5 +100,6 @@ def _from_code_page(content: bytes, path: Path, line: int) -> str:
 
 def _not_text(path: Path) -> InputError:
     return InputError(
-        f"{path} is not a text file. Tables may be CSV, TSV or xlsx, and scenarios are TOML."
+        f"{path} is not a text file. Tables may be CSV, TSV, xlsx, xls, ods or Stata's dta, and "
+        "scenarios are TOML."
     )

@@ -207,7 +207,7 @@ def test_three_decimals_follow_the_delimiters_custom_or_are_reported(read):
         ("date,x\n1/1/47,1\n4/1/47,2\n", "century"),
         ("date,x\n2001-01-01,1\n2001-01-15,2\n2001-01-29,3\n", "14 days apart"),
         ("year real gdp\n1954 1.5\n1955 2.5\n", "line 2.*one for one"),
-        (b"\xd0\xcf\x11\xe0 and so on", "old xls"),
+        (b"\xd0\xcf\x11\xe0 and so on", "damaged, or not a workbook without a password"),
         (b"PK\x03\x04 and so on", "damaged"),
     ],
 )

@@ -1,7 +1,6 @@
 import pytest
 
 from olgagents import InputError, ModelWarning, load_scenario
-from olgagents.files import text
 from olgagents.files.text import read_text
 
 SCENARIO = '# Économie à bulles\nmodel = "baseline"\n[parameters]\nbubble_creation = 0.1\n'
@@ -43,11 +42,10 @@ def test_a_code_page_is_recognised_and_reported(tmp_path, header, encoding):
         (b"x" * 1001, "larger than the limit"),
     ],
 )
-def test_what_is_not_text_is_refused(tmp_path, monkeypatch, content, message):
-    monkeypatch.setattr(text, "MAX_BYTES", 1000)
+def test_what_is_not_text_is_refused(tmp_path, content, message):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(InputError, match=message):
-        read_text(tmp_path / "a")
+        read_text(tmp_path / "a", limit=1000)
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

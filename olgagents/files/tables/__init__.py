@@ -1,5 +1,6 @@
 """The one reader of users' tables.
 
-`delimited` and `workbook` turn a file into a `Grid` of cells, and `source` chooses between them.
-`layout` finds the periods and names in a grid; `periods` and `numbers` interpret its cells.
+`formats` turns a file or a frame into a `Grid` of cells. `axes` finds the lines that hold periods,
+`layout` the table that goes with each, and `names` its series. `panels` selects from a table, and
+`reshaping` leaves each series one frequency. `labels`, `periods` and `numbers` interpret cells.
 """

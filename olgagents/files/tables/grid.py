@@ -1,14 +1,23 @@
 """The cells of a table, each with its place in the file."""
 
+import datetime
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 from typing import NamedTuple, Self
 
 from olgagents.core.errors import InputError
 
 MAX_CELLS = 5_000_000
+SPARSEST = 100  # places for each filled cell, beyond which a large grid is not a table
+
+
+class NoTableError(InputError):
+    """A grid holds nothing like the table that is sought, as on a sheet of notes."""
 
 
 class Cell(NamedTuple):
@@ -23,6 +32,20 @@ class Cell(NamedTuple):
     indent: int = 0
     number: float | None = None
     absent: bool = False
+
+
+Row = Sequence[Cell]
+
+
+def value_cell(value: object, line: int, column: int) -> Cell:
+    """Return the cell for a value of a workbook or a frame."""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        text = str(value).removesuffix(".0")  # in single precision too, the number as it was typed
+        number = float(text)
+        return Cell(text, line, column, number=number if math.isfinite(number) else None)
+    if isinstance(value, datetime.date):
+        return Cell(value.isoformat()[:10], line, column)
+    return text_cell("" if value is None else str(value), line, column)
 
 
 def text_cell(raw: str, line: int, column: int) -> Cell:
@@ -43,20 +66,26 @@ def plain_name(text: str) -> str:
 class Grid:
     """A rectangle of cells with no empty row or column. `delimiter` is None for a sheet."""
 
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Row]
     source: str
     delimiter: str | None = None
 
     @classmethod
-    def of(cls, lines: Iterable[list[Cell]], source: str, delimiter: str | None = None) -> Self:
-        rows = [row for row in lines if any(cell.text for cell in row)]
-        used = sorted({i for row in rows for i, cell in enumerate(row) if cell.text})
-        check_size(len(rows) * len(used), source)
-        padded = [
-            [row[i] if i < len(row) else Cell("", row[0].line, i + 1, absent=True) for i in used]
-            for row in rows
+    def of(cls, cells: Iterable[Cell], source: str, delimiter: str | None = None) -> Self:
+        """Arrange cells by their places. Empty lines and columns between them cost nothing."""
+        lines: dict[int, dict[int, Cell]] = {}
+        for cell in cells:
+            lines.setdefault(cell.line, {})[cell.column] = cell
+        filled = [cell for row in lines.values() for cell in row.values() if cell.text]
+        down, across = sorted({c.line for c in filled}), sorted({c.column for c in filled})
+        if len(down) * len(across) > SPARSEST * max(len(filled), SPARSEST):
+            raise NoTableError(f"The cells of {source} are too scattered to be a table.")
+        check_size(len(down) * len(across), source)
+        rows = [
+            [lines[line].get(column) or Cell("", line, column, absent=True) for column in across]
+            for line in down
         ]
-        return cls(padded, source, delimiter)
+        return cls(rows, source, delimiter)
 
     def transposed(self) -> Self:
         return type(self)(list(zip(*self.rows, strict=True)), self.source, self.delimiter)
@@ -67,7 +96,11 @@ class Grid:
     def place_of(self, cell: Cell) -> str:
         return f"{self.line_of(cell)} (column {cell.column})"
 
+    def strip_of(self, cell: Cell, is_line: bool) -> str:
+        """Name a cell's whole line, or its whole column."""
+        return self.line_of(cell) if is_line else f"column {cell.column} of {self.source}"
 
-def check_size(cells: int, source: str) -> None:
+
+def check_size(cells: int, source: object) -> None:
     if cells > MAX_CELLS:
         raise InputError(f"{source} has more cells than the limit of {MAX_CELLS:,}.")

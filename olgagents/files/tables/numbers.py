@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.grid import Cell, Grid
+from olgagents.files.tables.grid import Cell, Grid, Row
 from olgagents.files.text import warn
 
 MISSING = frozenset(
@@ -20,19 +20,33 @@ _PATTERNS = {
     for mark, group in (".,", ",.")
 }
 _SIGNS = str.maketrans("−–", "--", "$€£¥")
+_SIMPLE = re.compile(r"-?\d{1,99}(\.\d+)?", re.ASCII)
+# Eurostat's letters come in this order, as in "988.3 bp". Others bracket theirs: "988.3(P)".
+_FLAG = re.compile(r" (?!bn$)(?=.)b?c?d?e?f?n?p?r?s?u?z?$| ?(\([a-zA-Z]\)|\[[a-zA-Z]\])$")
 
 
 def is_missing(text: str) -> bool:
-    return text.lower().strip(".-–—…") == "" or text.lower() in MISSING
+    text = _unflagged(text).lower()
+    return text.strip(".-–—…") == "" or text in MISSING
 
 
 def is_number(text: str) -> bool:
-    return _number(text, ".") is not None or _number(text, ",") is not None
+    return bool(_SIMPLE.fullmatch(text)) or any(_number(text, mark) is not None for mark in ".,")
+
+
+def counts_rows(cells: Row) -> bool:
+    """Whether cells count 0, 1, 2, … or 1, 2, 3, …."""
+    first = int(cells[0].text == "1")
+    return all(cell.text == str(number) for number, cell in enumerate(cells, first))
+
+
+def _unflagged(text: str) -> str:
+    return text if text[-1:].isdigit() else _FLAG.sub("", text) or text
 
 
 def _number(text: str, mark: str) -> float | None:
     """Return the value of `text` if `mark` is the decimal mark, or None if it has none."""
-    text = text.lower().translate(_SIGNS).strip().removeprefix("'")
+    text = _unflagged(text).lower().translate(_SIGNS).strip().removeprefix("'")
     if text.startswith("(") and text.endswith(")"):  # a negative number, to accountants
         text = f"-{text[1:-1].strip()}"
     digits = text.removesuffix("%").strip()
@@ -60,7 +74,14 @@ def read_numbers(
             )
         return number
 
-    return {name: [value(name, cell) for cell in cells] for name, cells in columns.items()}
+    numbers = {name: [value(name, cell) for cell in cells] for name, cells in columns.items()}
+    flagged = [c for cells in columns.values() for c in cells if _unflagged(c.text) != c.text]
+    if flagged:
+        warn(
+            f"Flags were dropped from {len(flagged):,} cells, such as {flagged[0].text!r} on "
+            f"{grid.place_of(flagged[0])}. They may mark estimates, or breaks in a series."
+        )
+    return numbers
 
 
 def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]]) -> str:

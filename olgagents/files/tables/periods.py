@@ -1,78 +1,86 @@
-"""Read the labels of periods, and infer how often they come."""
+"""Date the labels of periods, and infer how often they come."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 from statistics import median_low
 
 from olgagents.core.errors import InputError
 from olgagents.files.tables.grid import Cell, Grid
+from olgagents.files.tables.labels import MONTHS, ROMAN, Fields, period_fields, stated_frequency
 
 MONTHS_APART = {"annual": 12, "semiannual": 6, "quarterly": 3, "monthly": 1}
 PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "weekly": 52}
-_ROMAN = ("i", "ii", "iii", "iv")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-
-_Y = r"(?P<year>[12]\d{3})"
-_YY = r"(?P<year>[12]\d{3}|\d\d)"
-_GAP = r"[-/.:_, ]*"
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}"
-_TIME = r"(?:[t, ]+\d\d?:\d\d[\d:.]* ?(?:[ap]m)? ?(?:z|utc|[+-][\d:]+)?)?"
-_FORMS = [
-    re.compile(form, re.ASCII)
-    for form in (
-        rf"{_Y}(?:[.,]0+)?",
-        rf"{_Y}{_GAP}q ?0?(?P<quarter>[1-4])",
-        rf"q(?P<quarter>[1-4]){_GAP}{_YY}",
-        rf"(?P<quarter>[1-4])q{_GAP}{_YY}",
-        rf"{_Y}{_GAP}(?P<roman>i{{1,3}}|iv)",
-        rf"{_Y}{_GAP}[hs](?P<half>[12])",
-        rf"{_Y}{_GAP}m(?P<month>\d\d?)",
-        rf"{_Y}[-/:](?P<part>\d\d?)",
-        rf"(?P<month>\d\d?)[-/]{_Y}",
-        rf"{_Y}{_GAP}{_NAME}(?:{_GAP}{_DAY})?",
-        rf"{_NAME}{_GAP}{_YY}",
-        rf"{_Y}(?P<mark>[-/.]) ?(?P<month>\d\d?)(?P=mark) ?(?P<day>\d\d?){_TIME}",
-        r"(?P<year>(?:18|19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)",
-        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YY}{_TIME}",
-        rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YY}{_TIME}",
-        rf"{_NAME}{_GAP}{_DAY}[-/., ]+{_YY}{_TIME}",
-    )
-]
-
-Fields = dict[str, str]
+FREQUENCIES = (*PERIODS_A_YEAR, "daily")
+MODEL_FREQUENCIES = {"year": "annual", "quarter": "quarterly"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
-    """Consecutive periods. `rows[i]` is the table's row for `labels[i]`, or None if it has none."""
+    """A day in the period of each of a table's rows."""
 
     frequency: str
-    periods_a_year: int
-    labels: tuple[str, ...]
-    rows: tuple[int | None, ...]
+    days: Sequence[date]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [_label(day, self.frequency) for day in self.days]
+
+    @cached_property
+    def span(self) -> list[str]:
+        """The labels of all periods from the first to the last, in order."""
+        days, workdays = sorted(self.days), self.periods_a_year == 260
+        filled = days[:1]
+        for earlier, later in pairwise(days):
+            skipped = _between(earlier, later, self.frequency) or []
+            filled += [*(day for day in skipped if not workdays or day.weekday() < 5), later]
+        return [_label(day, self.frequency) for day in filled]
+
+    @property
+    def periods_a_year(self) -> int:
+        days_a_year = 260 if all(day.weekday() < 5 for day in self.days) else 365
+        return PERIODS_A_YEAR.get(self.frequency, days_a_year)
+
+    def of_rows(self, rows: Iterable[int]) -> "Calendar | None":
+        """Return the calendar of some rows, if they come regularly at a lower frequency."""
+        days = [self.days[row] for row in rows]
+        if len(days) < 3 or 2 * len(days) > len(self.days) + 1:
+            return None
+        frequency = _frequency(_typical_step(days))
+        if frequency is None or frequency == self.frequency or _misfit(days, frequency):
+            return None
+        lower = Calendar(frequency, days)
+        return lower if len(days) >= 0.9 * len(lower.span) else None
 
 
-def period_fields(text: str) -> Fields | None:
-    text = text.lower().replace("–", "-").removeprefix("'")
-    for form in _FORMS:
-        if match := form.fullmatch(text):
-            return {key: value for key, value in match.groupdict().items() if value}
-    return None
+def counted_calendar(frequency: str, periods: int) -> Calendar:
+    """Return consecutive periods from the year 1, for rows that have no dates."""
+    if frequency not in MONTHS_APART or periods > 9999 * PERIODS_A_YEAR[frequency]:
+        raise InputError(f"{periods:,} rows of {frequency} data need a column of dates.")
+    months = range(0, periods * MONTHS_APART[frequency], MONTHS_APART[frequency])
+    return Calendar(frequency, [date(1 + month // 12, 1 + month % 12, 1) for month in months])
 
 
-def is_period(text: str) -> bool:
-    return period_fields(text) is not None
+def joint_calendar(calendars: Sequence[Calendar], source: str) -> Calendar:
+    """Return the periods of several calendars of one frequency, each once."""
+    frequency, days = calendars[0].frequency, {day for one in calendars for day in one.days}
+    if step := MONTHS_APART.get(frequency):
+        days = {date(day.year, day.month - (day.month - 1) % step, 1) for day in days}
+    if _misfit(list(days), frequency):
+        raise InputError(f"The weeks of the series in {source} end on different days.")
+    return Calendar(frequency, list(days))
 
 
-def read_calendar(grid: Grid, cells: Sequence[Cell]) -> Calendar:
-    """Put the periods of `cells` in order. Dates such as 01/04/1954 are tried both ways."""
+def read_calendar(grid: Grid, cells: Sequence[Cell], expected: str | None = None) -> Calendar:
+    """Date the periods of `cells`. Dates such as 01/04/1954 are tried both ways.
+
+    The `expected` frequency decides only whether 1954:4 is a quarter, where that is in doubt.
+    """
     fields = [_checked_fields(grid, cell) for cell in cells]
-    stated = _stated_frequency(grid, cells, fields)
+    stated = _stated_frequency(grid, cells, fields, expected)
     either_way = any("first" in one for one in fields)
     readings, failures = [], []
     for day_first in (False, True) if either_way else (False,):
@@ -90,8 +98,8 @@ def read_calendar(grid: Grid, cells: Sequence[Cell]) -> Calendar:
     if not readings:
         raise failures[0]
     # Read the wrong way round, monthly dates are twelve days of January and a long gap.
-    full = [one for one in readings if 2 * len(cells) > len(one.labels)]
-    if len(set(full or readings)) > 1:
+    full = [one for one in readings if 2 * len(cells) > len(one.span)] or readings
+    if full[0].labels != full[-1].labels:
         cell = next(
             c for c, f in zip(cells, fields, strict=True) if f.get("first") != f.get("second")
         )
@@ -99,7 +107,7 @@ def read_calendar(grid: Grid, cells: Sequence[Cell]) -> Calendar:
             f"The dates are ambiguous: {cell.text!r} on {grid.line_of(cell)} may have the day or "
             "the month first. Write them as 1954-04-01."
         )
-    return (full or readings)[0]
+    return full[0]
 
 
 def _checked_fields(grid: Grid, cell: Cell) -> Fields:
@@ -118,25 +126,21 @@ def _checked_fields(grid: Grid, cell: Cell) -> Fields:
     return fields
 
 
-def _stated_frequency(grid: Grid, cells: Sequence[Cell], fields: list[Fields]) -> str | None:
-    """Return the frequency that the labels spell out, or None for months and dates."""
-
-    def stated(one: Fields) -> str | None:
-        if "quarter" in one or "roman" in one:
-            return "quarterly"
-        return "semiannual" if "half" in one else "annual" if len(one) == 1 else None
-
+def _stated_frequency(
+    grid: Grid, cells: Sequence[Cell], fields: list[Fields], expected: str | None
+) -> str | None:
     for cell, one in zip(cells, fields, strict=True):
-        if stated(one) != stated(fields[0]):
+        if stated_frequency(one) != stated_frequency(fields[0]):
             raise InputError(
                 f"Periods of two kinds are mixed: {cells[0].text!r}, but {cell.text!r} on "
-                f"{grid.place_of(cell)}. Keep one frequency in a file."
+                f"{grid.place_of(cell)}. Write them all in one way."
             )
     # 1954:4 is a quarter if no later month ever comes, though the years go by.
-    parts = {int(one.get("part", 0)) for one in fields}
-    if parts == {1, 2, 3, 4} and len({one["year"] for one in fields}) > 1:
+    parts, quarters = {int(one.get("part", 0)) for one in fields}, {1, 2, 3, 4}
+    if parts == quarters and len({one["year"] for one in fields}) > 1:
         return "quarterly"
-    return stated(fields[0])
+    in_doubt = parts <= quarters and len(parts) > 1
+    return expected if in_doubt and expected == "quarterly" else stated_frequency(fields[0])
 
 
 def _day(grid: Grid, cell: Cell, fields: Fields, stated: str | None, day_first: bool) -> date:
@@ -144,9 +148,9 @@ def _day(grid: Grid, cell: Cell, fields: Fields, stated: str | None, day_first: 
     if "first" in fields:
         month, day = (int(fields[key]) for key in ("first", "second")[:: -1 if day_first else 1])
     elif "name" in fields:
-        month = _MONTHS.index(fields["name"]) + 1
+        month = MONTHS.index(fields["name"]) + 1
     elif "roman" in fields:
-        month = 3 * _ROMAN.index(fields["roman"]) + 1
+        month = 3 * ROMAN.index(fields["roman"]) + 1
     elif part := fields.get("quarter") or fields.get("half") or fields.get("part"):
         month = (int(part) - 1) * MONTHS_APART[stated or "monthly"] + 1
     with suppress(ValueError):
@@ -155,40 +159,41 @@ def _day(grid: Grid, cell: Cell, fields: Fields, stated: str | None, day_first: 
 
 
 def _calendar(grid: Grid, cells: Sequence[Cell], days: list[date], stated: str | None) -> Calendar:
-    order = sorted(range(len(days)), key=days.__getitem__)
-    frequency = stated or _frequency(grid, sorted(set(days)))
-    workdays = frequency == "daily" and all(day.weekday() < 5 for day in days)
-    labels, rows = [_label(days[order[0]], frequency)], list[int | None](order[:1])
-    for earlier, later in pairwise(order):
-        label = _label(days[later], frequency)
-        skipped = _between(days[earlier], days[later], frequency)
-        if label == labels[-1] or skipped is None:
-            problem = "repeats the period" if label == labels[-1] else "is out of step with"
-            raise InputError(
-                f"{cells[later].text!r} on {grid.place_of(cells[later])} {problem} "
-                f"{cells[earlier].text!r} on {grid.place_of(cells[earlier])}. "
-                f"The data look {frequency}; give each period once."
-            )
-        skipped = [day for day in skipped if not workdays or day.weekday() < 5]
-        labels += [*(_label(day, frequency) for day in skipped), label]
-        rows += [*[None] * len(skipped), later]
-    periods_a_year = PERIODS_A_YEAR.get(frequency, 260 if workdays else 365)
-    return Calendar(frequency, periods_a_year, tuple(labels), tuple(rows))
-
-
-def _frequency(grid: Grid, days: list[date]) -> str:
-    if len(days) < 2:
+    if stated is None and len(set(days)) < 2:
         raise InputError(f"{grid.source} has a single date, so its frequency is unknown.")
-    step = median_low((later - earlier).days for earlier, later in pairwise(days))
+    if (frequency := stated or _frequency(_typical_step(days))) is None:
+        raise InputError(
+            f"The dates in {grid.source} are typically {_typical_step(days)} days apart, which is "
+            "not daily, weekly, monthly, quarterly, semiannual or annual."
+        )
+    if pair := _misfit(days, frequency):
+        earlier, later = (cells[row] for row in pair)
+        same = _label(days[pair[0]], frequency) == _label(days[pair[1]], frequency)
+        raise InputError(
+            f"{later.text!r} on {grid.place_of(later)} "
+            f"{'repeats the period' if same else 'is out of step with'} {earlier.text!r} on "
+            f"{grid.place_of(earlier)}. The data look {frequency}; give each period once."
+        )
+    return Calendar(frequency, days)
+
+
+def _misfit(days: Sequence[date], frequency: str) -> tuple[int, int] | None:
+    """Return the first two rows that share a period or are out of step."""
+    for earlier, later in pairwise(sorted(range(len(days)), key=days.__getitem__)):
+        same = _label(days[earlier], frequency) == _label(days[later], frequency)
+        if same or _between(days[earlier], days[later], frequency) is None:
+            return earlier, later
+    return None
+
+
+def _typical_step(days: Iterable[date]) -> int:
+    return median_low((later - earlier).days for earlier, later in pairwise(sorted(set(days))))
+
+
+def _frequency(step: int) -> str | None:
     if step in (1, 7):
         return "daily" if step == 1 else "weekly"
-    for frequency, months in MONTHS_APART.items():
-        if abs(step - 30.4 * months) < 4:
-            return frequency
-    raise InputError(
-        f"The dates in {grid.source} are typically {step} days apart, which is not daily, "
-        "weekly, monthly, quarterly, semiannual or annual."
-    )
+    return next((name for name, n in MONTHS_APART.items() if abs(step - 30.4 * n) < 4), None)
 
 
 def _between(earlier: date, later: date, frequency: str) -> list[date] | None:
@@ -207,9 +212,8 @@ def _between(earlier: date, later: date, frequency: str) -> list[date] | None:
 
 
 def _label(day: date, frequency: str) -> str:
-    return {
-        "annual": f"{day.year}",
-        "semiannual": f"{day.year}H{(day.month + 5) // 6}",
-        "quarterly": f"{day.year}Q{(day.month + 2) // 3}",
-        "monthly": f"{day.year}-{day.month:02}",
-    }.get(frequency, day.isoformat())
+    if frequency not in MONTHS_APART:
+        return day.isoformat()
+    part = (day.month - 1) // MONTHS_APART[frequency] + 1
+    ending = {"semiannual": f"H{part}", "quarterly": f"Q{part}", "monthly": f"-{part:02}"}
+    return f"{day.year:04}{ending.get(frequency, '')}"

@@ -25,18 +25,23 @@ Quarter = int | str | None
 
 
 def build_observables(
-    levels: pl.DataFrame, series: Sequence[str], start: Quarter = None, end: Quarter = None
+    levels: pl.DataFrame,
+    series: Sequence[str],
+    start: Quarter = None,
+    end: Quarter = None,
+    in_logs: bool = False,
 ) -> pl.DataFrame:
     """Return `quarter` and each series, transformed and then demeaned over the sample.
 
     `levels` has consecutive quarters, labelled in `period`. Growth is taken before the sample is
-    cut, so that its first quarter is not lost. A missing value stays null.
+    cut, so that its first quarter is not lost. A missing value stays null. With `in_logs`, the
+    series that need a logarithm are taken to be one already.
     """
     labels = levels["period"].cast(pl.String)
     first, last = _sample(labels, start, end)
     rows = levels.with_columns(period=labels)[max(first - 1, 0) : last + 1]
     frame = rows.select(
-        pl.col("period").alias("quarter"), *(_transformed(rows, s) for s in series)
+        pl.col("period").alias("quarter"), *(_transformed(rows, s, in_logs) for s in series)
     )[1:]
     observed = np.flatnonzero(frame.select(pl.any_horizontal(pl.col(series).is_not_null())))
     if len(observed):
@@ -79,15 +84,15 @@ def _sample(labels: pl.Series, start: Quarter, end: Quarter) -> tuple[int, int]:
     return first, last
 
 
-def _transformed(levels: pl.DataFrame, name: str) -> pl.Expr:
+def _transformed(levels: pl.DataFrame, name: str, in_logs: bool) -> pl.Expr:
     if TRANSFORMATIONS[name] == PLAIN:
         return pl.col(name)
-    if not (bad := levels.filter(pl.col(name) <= 0)).is_empty():
+    if not in_logs and not (bad := levels.filter(pl.col(name) <= 0)).is_empty():
         raise InputError(
             f"{name} is {bad[name][0]:g} in {bad['period'][0]}, which has no logarithm. "
-            "Give levels, not growth rates or logs."
+            "Give levels, not growth rates. For logs, add --in-logs (in_logs=True of read_data)."
         )
-    logarithm = pl.col(name).log() * 100
+    logarithm = (pl.col(name) if in_logs else pl.col(name).log()) * 100
     return logarithm.diff() if TRANSFORMATIONS[name] == GROWTH else logarithm
 
 

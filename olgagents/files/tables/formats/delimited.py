@@ -4,15 +4,16 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.grid import Cell, Grid, check_size, text_cell
-from olgagents.files.tables.numbers import is_number
-from olgagents.files.tables.periods import is_period
+from olgagents.files.tables.grid import MAX_CELLS, Cell, Grid, check_size, text_cell
+from olgagents.files.tables.labels import is_period
+from olgagents.files.tables.numbers import counts_rows, is_number
 
 DELIMITERS = ",;\t|"
 SAMPLE_LINES = 200
+SAMPLE_LENGTH = 5_000  # characters of each
 _END = "\x01"  # a last line of our own, which only an unclosed quote can swallow
 
 
@@ -20,17 +21,49 @@ def split_text(text: str, source: str) -> Grid:
     if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{])", text):
         raise InputError(f"{source} holds HTML, XML or JSON, not a table. Save it as CSV or xlsx.")
     check_size(sum(map(text.count, DELIMITERS + "\n")), source)
-    lines = ["" if _is_comment(line) else line for line in text.split("\n")]
+    written = text.split("\n")
+    lines = ["" if _is_comment(line) else line for line in written]
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(lines)
-    return Grid.of(_records(lines, delimiter, source), source, delimiter)
+    if delimiter == " ":
+        check_size(sum(1 for _ in islice(re.finditer(" +", text), MAX_CELLS + 1)), source)
+    _restore_numpy_header(lines, written, delimiter)
+    rows = [row for row in _records(lines, delimiter, source) if any(cell.text for cell in row)]
+    if _lacks_first_name(rows, lines, delimiter):
+        moved = (cell._replace(column=cell.column + 1) for cell in rows[0])
+        rows[0] = [Cell("", rows[0][0].line, 1), *moved]
+    return Grid.of(chain.from_iterable(rows), source, delimiter)
 
 
 def _is_comment(line: str) -> bool:
-    """Whether a line is a remark. NumPy also writes its header after a #, without blanks."""
+    """Whether a line is a remark. A header may follow a # too, if it has no blanks in its names."""
     return line.startswith("#") and not re.fullmatch(r"#\s*\w+([,;\t]\s*\w+)+\s*|#N/A.*", line)
+
+
+def _restore_numpy_header(lines: list[str], written: list[str], delimiter: str) -> None:
+    """NumPy writes the names as a remark, just above a line with as many numbers."""
+    first = next((i for i, line in enumerate(lines) if line.strip()), 0)
+    if first and written[first - 1].startswith("#"):
+        header = written[first - 1].lstrip("# ")
+        names, values = (
+            line.split(None if delimiter == " " else delimiter) for line in (header, lines[first])
+        )
+        if len(names) == len(values) and all(map(is_number, values)):
+            lines[first - 1] = header
+
+
+def _lacks_first_name(rows: list[list[Cell]], lines: list[str], delimiter: str) -> bool:
+    """R starts each line with the row's number or quoted name, but the header without a cell."""
+    header, *body = rows or [[]]
+    if len(body) < 2 or any(len(row) != len(header) + 1 or not row[-1].text for row in body):
+        return False
+    if any(is_number(cell.text) for cell in header):
+        return False
+    quoted = all(lines[row[0].line - 1].startswith('"') for row in rows)
+    # With commas, one cell too many is more often a decimal comma.
+    return counts_rows([row[0] for row in body]) or (quoted and delimiter != ",")
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -38,7 +71,7 @@ def _delimiter(lines: list[str]) -> str:
 
     `csv.Sniffer` goes by how regular the lines are, so titles and decimal commas mislead it.
     """
-    filled = list(islice((line for line in lines if line.strip()), SAMPLE_LINES))
+    filled = list(islice((line[:SAMPLE_LENGTH] for line in lines if line.strip()), SAMPLE_LINES))
     others = [line for line in filled if not is_number(line.strip())]
     if others and not any(re.search(r"[,;\t|]|\d\s+\S", line) for line in others):
         return ";"  # a single column, whose commas can only be decimal marks
