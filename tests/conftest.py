@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from olgagents.cli.app import app
+from olgagents.core.folders.layout import seal_of
 
 settings.register_profile(
     "seeded",
@@ -29,11 +31,20 @@ def cli(tmp_path, monkeypatch):
     return call
 
 
+@pytest.fixture
+def rewrite():
+    """Change a manifest and seal it again, as another version of olgagents might have."""
+
+    def rewrite(manifest, **changes):
+        header = json.loads(manifest.read_text()) | changes
+        manifest.write_text(json.dumps(header | {"checksum": seal_of(header)}))
+
+    return rewrite
+
+
 @pytest.fixture(scope="session")
 def us_data():
     """The folder of US series, which the project does not ship."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("OLGAGENTS_TEST_DATA", default))
-    if not folder.is_dir():
+    if not (folder := os.environ.get("OLGAGENTS_TEST_DATA")):
         pytest.skip("the US data are not shipped; point OLGAGENTS_TEST_DATA at their folder")
-    return folder
+    return Path(folder)

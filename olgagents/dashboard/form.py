@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from olgagents.core.scenario import Scenario
+from olgagents.core.shocks import leaves_no_luck
 from olgagents.lifecycle.parameters import Parameters
 
 MAIN_PARAMETERS = (
@@ -30,7 +31,7 @@ def first_entries(scenario: Scenario, changes: Mapping[str, str]) -> dict[str, s
     parameters = scenario.parameters
     names = (*MAIN_PARAMETERS, *parameters.changes_from(Parameters()))
     entries = {name: str(getattr(parameters, name)).lower() for name in names} | dict(changes)
-    if scenario.shocks is None:
+    if not leaves_no_luck(scenario.shocks, scenario.model.shock_columns):
         entries["seed"] = str(scenario.seed)
     return entries
 

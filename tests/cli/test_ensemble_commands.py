@@ -95,7 +95,7 @@ def test_existence_counts_the_outcomes_and_saves_the_map(cli):
         ("calibrate --free depreciation=0.1", "NAME=LOW:HIGH"),
         ("calibrate --free depreciation=0:1 --target capital=high", "needs a number"),
         ("calibrate --free depreciation=0:1 --data missing.csv", "missing.csv"),
-        ("calibrate --free depreciation=0:1 --from 1954", "give it with --data"),
+        ("calibrate --free depreciation=0:1 --from 1954", "give one with --data"),
         ("calibrate --free depreciation=0:1 --out fit", "ends in .toml"),
     ],
 )

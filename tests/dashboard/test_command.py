@@ -74,7 +74,8 @@ def test_a_missing_extra_is_named(dashboard, monkeypatch, module):
     monkeypatch.setitem(sys.modules, module, None)
     result = dashboard()
     assert result.exit_code == 2
-    assert 'pip install ".[dashboard]"' in result.stderr
+    assert f"{sys.executable} -m pip install" in result.stderr  # which may be a clone's .venv
+    assert "[dashboard]" in result.stderr
 
 
 def test_a_missing_front_end_is_refused(dashboard, monkeypatch, tmp_path):

@@ -107,8 +107,9 @@ def test_a_mode_on_a_boundary_is_called_a_corner():
         estimate(run, only=["nfci_on_capital_price"], draws=0)
 
 
-def test_the_stored_sample_opens_and_continues():
-    result = load_estimate(SAMPLE)
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens_and_resumes(version):
+    result = load_estimate(SAMPLE.with_name(f"estimate-v{version}"))
     assert result.draws.shape == (40, 5)
     assert result.summary()["published_mode"].to_list() == [0.54, 0.1785]
     longer = result.resume(25, workers=1)
@@ -132,7 +133,7 @@ def test_bands_are_quantiles_of_the_draws_responses():
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 99}, "Upgrade"),
         ({"mode": {"values": [1]}}, "damaged"),
         ({"model": "baseline"}, "damaged"),
         ({"sampling": {"chains": 3, "draws": 20, "warmup": 5, "seed": 0}}, "does not describe"),
@@ -162,12 +163,16 @@ def test_a_newer_or_damaged_folder_is_refused(tmp_path, change, reason):
         ({"chains": 1}, "chains must be from 2"),
         ({"draws": -1}, "draws must be from 0"),
         ({"workers": 0}, "workers must be from 1"),
-        ({"out": SAMPLE}, "already exists"),
     ],
 )
 def test_bad_input_is_named_before_any_work(data, options, reason):
     with pytest.raises(InputError, match=reason):
         estimate(data, **options)
+
+
+def test_an_earlier_estimate_is_not_replaced_unasked(data, tmp_path):
+    with pytest.raises(InputError, match="already exists"):
+        estimate(data, out=shutil.copytree(SAMPLE, tmp_path / "copy"))
 
 
 def test_a_start_without_a_steady_state_says_so(data):

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +8,7 @@ from olgagents import InputError, StorageError, load_sweep, sweep
 from olgagents.ensembles import journal
 from olgagents.ensembles.design import Design
 
-SAMPLES = Path(__file__).parents[1] / "samples" / "sweep-v1"
+SAMPLES = Path(__file__).parents[1] / "samples"
 DESIGN = {
     "scenario": "long-plosser",
     "grid": {"bubble": [True, False], "capital_share": [0.3, 0.4]},
@@ -101,6 +100,7 @@ def test_another_sweep_is_never_mixed_in_or_replaced_unasked(cut):
     assert load_sweep(cut).runs.height == 5
     sweep(**other, out=cut, overwrite=True)
     assert_frame_equal(load_sweep(cut).runs, sweep(**other).runs)
+    (cut.parent / "runs.parquet").write_text("mine")
     with pytest.raises(InputError, match="not ours to replace"):
         sweep(**DESIGN, out=cut.parent, overwrite=True)
 
@@ -108,24 +108,25 @@ def test_another_sweep_is_never_mixed_in_or_replaced_unasked(cut):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "newer than this olgagents"),
+        ({"format_version": 99}, "newer than this olgagents"),
         ({"package_version": "0.0"}, "differs in: olgagents version"),
         ({"design": None}, "damaged"),
-        ({"files": {"runs.parquet": "0"}}, "runs.parquet has changed"),
-        ({"files": {}}, "incomplete"),
+        ({"files": {"runs.parquet": "0", "journal.txt": ""}}, "runs.parquet has changed"),
+        ({"files": {}}, "no sweep.json lists"),
     ],
 )
-def test_a_newer_or_damaged_folder_is_not_resumed(cut, change, message):
-    header = json.loads((cut / "sweep.json").read_text())
-    (cut / "sweep.json").write_text(json.dumps(header | change))
+def test_a_newer_or_damaged_folder_is_not_resumed(cut, rewrite, change, message):
+    rewrite(cut / "sweep.json", **change)
     with pytest.raises(InputError, match=message):
         sweep(**DESIGN, out=cut)
 
 
-def test_the_samples_of_format_1_open():
-    complete, unfinished = (load_sweep(SAMPLES / name) for name in ("complete", "unfinished"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_samples_of_each_format_open(version):
+    samples = SAMPLES / f"sweep-v{version}"
+    complete, unfinished = (load_sweep(samples / name) for name in ("complete", "unfinished"))
     assert complete.complete and not unfinished.complete
     assert complete.grid == {"capital_share": [0.3, 0.4]}
     assert_frame_equal(unfinished.runs, complete.runs.head(3))
-    printed = pl.read_csv(SAMPLES / "complete" / "summary.csv")
+    printed = pl.read_csv(samples / "complete" / "summary.csv")
     assert_frame_equal(complete.summary(), printed, check_dtypes=False)

@@ -177,12 +177,21 @@ def test_objects_describe_themselves(economy):
         (lambda: BubbleEconomy().household("rich", 3), "Unknown kind"),
         (lambda: BubbleEconomy().household("productive", 0), "age must be from 1 to 60"),
         (lambda: BubbleEconomy().force(optimistic=2), "0 or 1"),
-        (lambda: BubbleEconomy(shocks={"optimistic": [1]}), "needs a column tfp_innovation"),
+        (lambda: BubbleEconomy(shocks={"period": [0]}), "none of the columns"),
     ],
 )
 def test_bad_input_names_its_cause(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_what_households_carry_out_is_shared_among_next_years_people():
+    run = simulate(Parameters(population_growth=0.02), 1, seed=1)
+    year = run.aggregates.row(0, named=True)
+    held = {name: run.agents[name].dot(run.agents["weight"]) for name in ("capital", "bubble")}
+    capital = year["productive_capital"] + year["unproductive_capital"]
+    assert held == pytest.approx({"capital": 1.02 * capital, "bubble": 1.02 * year["bubble"]})
+    assert run.agents["consumption"].dot(run.agents["weight"]) == pytest.approx(year["consumption"])
 
 
 def test_parameters_are_frozen_and_described():
