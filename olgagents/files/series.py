@@ -21,7 +21,7 @@ from olgagents.files.tables.periods import (
     joint_calendar,
     read_calendar,
 )
-from olgagents.files.tables.reshaping import blocks
+from olgagents.files.tables.reshaping import PARTS, blocks
 from olgagents.files.text import warn
 
 Columns = Mapping[str, str] | Iterable[str] | None
@@ -69,16 +69,16 @@ def read_series(
     source: Source, columns: Columns, sheet: str | None, frequency: str | None, where: Where
 ) -> Reading:
     tables = select(_tables(source, sheet, frequency), where)
-    grid, notes = tables[0].grid, []
-    found = []
+    grid, asked, notes, found = tables[0].grid, _as_mapping(columns), [], []
+    by_year = frequency == "annual" or any(plain_name(name) in PARTS for name in asked.values())
     for table in tables:
-        part, remarks = _series_of(table, frequency, len(tables) > 1 and not table.group)
+        part, remarks = _series_of(table, frequency, by_year, len(tables) > 1 and not table.group)
         found += part
         notes += remarks
     if columns is None:
         named = _all(found, grid, quiet=bool(where))
     else:
-        named = _asked_for(_told_apart(found), columns, grid, frequency)
+        named = _asked_for(_told_apart(found), asked, grid, frequency)
     chosen = _at_one_frequency(named, frequency, grid, notes)
     calendars = list(dict.fromkeys(series.calendar for series in chosen.values()))
     calendar = joint_calendar(calendars, grid.source)
@@ -102,7 +102,7 @@ def _tables(source: Source, sheet: str | None, frequency: str | None) -> list[Ta
 
 
 def _series_of(
-    table: Table, frequency: str | None, one_of_several: bool
+    table: Table, frequency: str | None, by_year: bool, one_of_several: bool
 ) -> tuple[list[_Series], list[str]]:
     refuse_panel(table)
     columns, notes = named_columns(table)
@@ -110,7 +110,7 @@ def _series_of(
         calendar = counted_calendar(frequency or "", len(table.body))
         notes.append("The rows have no dates, so they are counted from the year 1.")
         return [_Series(column, calendar) for column in columns], notes
-    parts, remarks = blocks(table, columns, frequency)
+    parts, remarks = blocks(table, columns, by_year)
     series = []
     for block in parts:
         calendar = read_calendar(table.grid, block.periods, frequency)
@@ -152,11 +152,15 @@ def _all(found: list[_Series], grid: Grid, quiet: bool) -> _Named:
     return [(one.column.name, one) for one in named]
 
 
-def _asked_for(found: list[_Series], columns: Columns, grid: Grid, frequency: str | None) -> _Named:
-    if not isinstance(columns, Mapping):
-        columns = {
-            name: name for name in ([columns] if isinstance(columns, str) else columns or ())
-        }
+def _as_mapping(columns: Columns) -> Mapping[str, str]:
+    if isinstance(columns, Mapping):
+        return columns
+    return {name: name for name in ([columns] if isinstance(columns, str) else columns or ())}
+
+
+def _asked_for(
+    found: list[_Series], columns: Mapping[str, str], grid: Grid, frequency: str | None
+) -> _Named:
     if not columns:
         raise InputError("columns is empty. Name a series, or leave it out to read them all.")
     chosen: dict[str, list[_Series]] = {}

@@ -29,6 +29,8 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
     grid, across = find_table(read_grids(path), partial(_locate, names), remedy)
     header, body = grid.rows[0], _body(grid, columns)
     cells, dates = _named_cells(grid, header, body, names)
+    if not cells:
+        raise InputError(f"{grid.source} has none of the columns {', '.join(names)}.")
     for column in columns:
         if column.name not in cells and column.default is None and not column.drawn:
             raise InputError(
@@ -62,7 +64,9 @@ def _body(grid: Grid, columns: Sequence[ShockColumn]) -> list[Row]:
     pairs = zip(header, body[0], strict=True)
     texts = [cell.text for name, cell in pairs if plain_name(name.text) not in unused]
     has_values = _has_numbers(body[0]) or any(map(is_period, texts))
-    if len(body) > 1 and not has_values and not all(map(is_missing, texts)):
+    # Without a column of periods, a row of dashes may be a period whose shocks are missing.
+    dated = any(plain_name(cell.text) in PERIOD_NAMES for cell in header)
+    if len(body) > 1 and not has_values and (dated or not all(map(is_missing, texts))):
         warn(f"The text on {grid.line_of(body[0][0])} was taken as the units, and is left out.")
         return body[1:]
     return body

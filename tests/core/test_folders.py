@@ -121,6 +121,17 @@ def test_a_file_that_excel_holds_open_delays_only_itself(tmp_path, monkeypatch):
     assert in_place(tmp_path) == NEW
 
 
+@posix
+def test_a_network_disk_without_locks_can_still_be_saved_to(tmp_path, monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", no_locks)
+    with pytest.warns(olg.ModelWarning, match="has no locks"):
+        save(tmp_path, OLD)
+    assert in_place(tmp_path) == OLD
+
+
 def start(*words, **options):
     command = [sys.executable, "-m", "olgagents", *map(str, words)]
     return subprocess.Popen(command, **{"stdout": subprocess.PIPE, "text": True, **options})

@@ -136,7 +136,20 @@ def test_years_by_quarters_are_one_series_but_money_is_not(read):
     ]
     assert "left out: annual" in data.notes[-1]
     assert read(text, frequency="annual").frame.width == 6
+    assert read(text, columns=["Q2"]).frame.rows() == [("2001", 2.5), ("2002", 6.5)]
+    assert read(text.replace("Annual", "Q5")).frequency == "annual"
     assert read("year,M1,M2,M3\n2001,1,2,3\n2002,4,5,6\n").frame.columns[1:] == ["m1", "m2", "m3"]
+
+
+def test_years_by_months_that_lack_december(read):
+    data = read([["Year", *MONTHS[:11]], [2001, *range(11)], [2002, *range(11)]])
+    assert (data.frequency, data.frame.row(11)) == ("monthly", ("2001-12", None))
+
+
+def test_titles_above_the_dates_do_not_give_way_to_a_fraction_of_the_year(read):
+    rows = [[f"2001.{m:02}", m + 0.5, f"{2001 + (m - 0.5) / 12:.2f}"] for m in range(1, 10)]
+    data = read([["Invented prices"], ["", "", "Date"], ["Date", "P", "Fraction"], *rows])
+    assert (data.frame.columns, data.frame.row(0)) == (["period", "p"], ("2001-01", 1.5))
 
 
 def test_the_averages_among_a_list_of_months_are_not_a_month(read):

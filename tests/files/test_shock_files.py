@@ -26,6 +26,7 @@ def read(tmp_path):
         "\ufeffMine, 2024\r\n\r\n Optimistic ;;TFP Innovation\r\n1;;0,012\r\n0;;-0,004\r\n1;;0",
         "period\ttfp_innovation\toptimistic\r0\t1.2%\tTRUE\r1\t-0.4%\tFALSE\r2\t0%\tTRUE\r",
         f",{HEADER}0,0.012,1\n\n1,-0.004,0\n2,0,1\nSource: invented\n",
+        f"period,{HEADER}-,-,-\n1,0.012,1\n2,-0.004,0\n3,0,1\n",
         f"year,{HEADER}1954,0.012,1\n1955,-0.004,0\n1956,0,1\n",
         f"note,{HEADER}boom,0.012,1\n,-0.004,0\nsource of the next boom,0,1\n",
         f"# {HEADER}1.2e-02,1.0e+00\n-4.0e-03,0.0e+00\n0.0e+00,1.0e+00\n",
@@ -53,6 +54,8 @@ def test_a_single_column_with_an_unused_first_row_and_an_optional_one(read):
     }
     with pytest.warns(ModelWarning, match="empty lines"):
         assert read("size\n0\n\n2\n", columns)["size"] == [0, 2]
+    with pytest.raises(InputError, match="must run 0, 1, 2"):  # or period 1's shock would be lost
+        read("period,size\n1,0.5\n2,1\n", columns)
     with pytest.raises(InputError, match=r"line 1.*Did you mean 'sign'"):
         read("sing,1,-1\nsize,0,2\n", columns)
 

@@ -31,7 +31,7 @@ class _DamagedError(InputError):
     def __init__(self, folder: Path, reason: str) -> None:
         super().__init__(f"{folder} is damaged: {reason}.")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Any, ...]:  # to come back from a worker process
         return InputError, self.args
 
 

@@ -3,13 +3,14 @@
 import errno
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from itertools import count, takewhile
 from pathlib import Path
 
-from olgagents.core.errors import InputError, OlgagentsError, StorageError
+from olgagents.core.errors import InputError, ModelWarning, OlgagentsError, StorageError
 from olgagents.core.folders.layout import LOCK, Format, find_folder
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 
@@ -111,6 +112,11 @@ def _locked(path: Path, place: Path) -> Iterator[None]:
             raise TakenError(
                 f"Another command is writing to {place}. Wait for it, or choose another name."
             ) from None
+        except OSError as error:
+            if error.errno not in (errno.ENOLCK, errno.ENOTSUP):
+                raise
+            message = f"The disk of {place} has no locks, so run one command at a time on it."
+            warnings.warn(message, ModelWarning, stacklevel=2)
         token = _held.set(_held.get() | {key})
         try:
             yield

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 from olgagents.core.errors import InputError
 from olgagents.files.tables.grid import Grid, NoTableError, Row, plain_name
@@ -74,7 +74,8 @@ def _main_axis(lines: Sequence[Row]) -> tuple[int, int]:
 
 
 def _is_named(sample: Row) -> bool:
-    return plain_name(sample[0].text) in PERIOD_NAMES
+    headings = takewhile(lambda cell: not is_number(cell.text), sample[:_GLANCE])
+    return any(plain_name(cell.text) in PERIOD_NAMES for cell in headings)
 
 
 def _period_count(sample: Row) -> int:

@@ -81,9 +81,10 @@ def _header(table: Table, numeric: list[int]) -> int:
         row = table.above[index]
         label, found = plain_name(table.label(row).text), names(row)
         describes = bool(_METADATA.fullmatch(label)) or all(map(is_period, found))
+        varied = len(set(map(plain_name, found))) > 1
         # Labels come before codes in a row, and the header after the titles in a column.
         place = (False, -index) if table.across else (bool(label), index)
-        return label in PERIOD_NAMES, not describes, len(set(found)) > 1, len(found), *place
+        return label in PERIOD_NAMES, not describes, varied, len(found), *place
 
     candidates = [index for index, row in enumerate(table.above) if names(row)]
     if not candidates:

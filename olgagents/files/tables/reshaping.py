@@ -19,7 +19,7 @@ from olgagents.files.tables.numbers import is_missing
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_PARTS = {
+PARTS = {
     **{
         spelling: f"M{n}"
         for n, name in enumerate(_MONTH_NAMES.split(), 1)
@@ -43,25 +43,24 @@ class Block:
     columns: list[Column]
 
 
-def blocks(
-    table: Table, columns: list[Column], frequency: str | None
-) -> tuple[list[Block], list[str]]:
-    """Return a table's blocks, and notes on what was done."""
+def blocks(table: Table, columns: list[Column], by_year: bool) -> tuple[list[Block], list[str]]:
+    """Return a table's blocks, and notes. `by_year` keeps columns of months as annual series."""
     whole = Block(table.periods, columns)
-    if frequency != "annual" and table.periods and all(is_year(c.text) for c in table.periods):
-        for letter, count in (("M", 12), ("Q", 4)):
-            parts = [column for column in columns if _PARTS.get(column.name, "?")[0] == letter]
-            # M1, M2 and M3 alone are measures of money.
-            if len({_PARTS[column.name] for column in parts}) == len(parts) == count:
+    quintiles = any(column.name == "q5" for column in columns)
+    if not by_year and not quintiles and all(is_year(cell.text) for cell in table.periods):
+        # M1, M2 and M3 alone are measures of money.
+        for letter, fewest in (("M", 7), ("Q", 4)):
+            parts = [column for column in columns if PARTS.get(column.name, "?")[0] == letter]
+            if len({PARTS[column.name] for column in parts}) == len(parts) >= fewest:
                 return _unfolded(table, whole, parts)
     return _unstacked(whole), []
 
 
 def _unfolded(table: Table, whole: Block, parts: list[Column]) -> tuple[list[Block], list[str]]:
     """Make one series of a table that has a row for each year and a column for each month."""
-    parts = sorted(parts, key=lambda column: int(_PARTS[column.name][1:]))
+    parts = sorted(parts, key=lambda column: int(PARTS[column.name][1:]))
     pairs = [
-        (cell._replace(text=f"{_year(year)}{_PARTS[part.name]}"), cell)
+        (cell._replace(text=f"{_year(year)}{PARTS[part.name]}"), cell)
         for row, year in enumerate(whole.periods)
         for part in parts
         if not is_missing((cell := part.cells[row]).text)
@@ -74,7 +73,7 @@ def _unfolded(table: Table, whole: Block, parts: list[Column]) -> tuple[list[Blo
     result = [Block([period for period, _ in pairs], [series])]
     notes = [f"The columns {parts[0].name} to {parts[-1].name} were read as one series, {name}."]
     rest = [
-        column for column in whole.columns if _PARTS.get(column.name) is None or column not in parts
+        column for column in whole.columns if PARTS.get(column.name) is None or column not in parts
     ]
     if summaries := [column.name for column in rest if _SUMMARY.fullmatch(column.name)]:
         notes.append(f"The years' summaries are left out: {', '.join(summaries)}.")
