@@ -2,11 +2,14 @@
 
 import json
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import olgagents as olg
 
@@ -75,6 +78,25 @@ def test_the_series_are_on_their_dates(name, options, series, expected):
     frame = data.frame
     assert frame.columns[1:] == series.split()
     assert (data.frequency, frame.height, frame.row(0)[:2], frame.row(-1)[:2]) == expected
+
+
+@settings(max_examples=300)
+@given(
+    path=st.sampled_from(sorted(CASES.glob("*.[ct]sv"))),
+    edits=st.lists(
+        st.tuples(st.integers(0, 300), st.integers(0, 40), st.text('012,."\n Q-', max_size=4)),
+        max_size=3,
+    ),
+    options=st.sampled_from([{}, BY_QUARTER, {"where": {"country": "Aland"}}, {"columns": "gdp"}]),
+)
+def test_a_damaged_case_never_gives_a_traceback(tmp_path_factory, path, edits, options):
+    content, damaged = path.read_bytes(), tmp_path_factory.getbasetemp() / "damaged.csv"
+    for place, cut, insert in edits:
+        content = content[:place] + insert.encode() + content[place + cut :]
+    damaged.write_bytes(content)
+    with suppress(olg.InputError):
+        data = olg.read_data(damaged, **options)
+        assert data.moments()["variable"].to_list() == data.frame.columns[1:]
 
 
 def test_paired_dates_keep_the_correlation():

@@ -206,6 +206,7 @@ def test_numbers_that_are_not_used_are_named(read, text, said):
             "date,x\n2001.25,1\n2001.5,2\n2001.75,3\n2002,4\n2002.3,5\n",
             "Expected a period|no periods",
         ),
+        ("date,x,date,y\n2001,1,37257,5\n2002,2,37622,6\n", "after column 3.*dates of their own"),
         ("year,x\n1950,1\n1960,2\n1970,3\n1980,4\n", "no two values in a row"),
     ],
 )

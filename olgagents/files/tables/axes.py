@@ -61,7 +61,7 @@ def _main_axis(lines: Sequence[Row]) -> tuple[int, int]:
     samples = [_distinct(line, SEARCHED_CELLS) for line in lines[:SEARCHED_CELLS]]
     counts = [_period_count(sample) for sample in samples]
     if (best := max(counts)) < 2:
-        # One year of quarters, or one period many times, is for later steps to judge.
+        # One year beside its quarters is a table too.
         lone = (i for i, count in enumerate(counts) if count and _is_named(samples[i]))
         return next(((2, i) for i in lone if sum(is_period(c.text) for c in lines[i]) > 1), (0, 0))
 

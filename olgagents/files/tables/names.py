@@ -57,6 +57,7 @@ def named_columns(table: Table) -> tuple[list[Column], list[str]]:
     if not series:
         raise InputError(f"{table.grid.source} has no series beside its periods.")
     _check_widths(table, header, series)
+    _check_second_dates(table, header, series)
     names, columns = _names(header, series, table.across), []
     for i in table.columns:
         fault = _fault(table, header[i], i)
@@ -154,6 +155,20 @@ def _check_widths(table: Table, header: Row, series: set[int]) -> None:
     if grid.delimiter and (short := [r[i] for r in table.body for i in series if r[i].absent]):
         line = grid.line_of(min(short, key=lambda cell: cell.line))
         warn(f"There are too few cells on {line}. The last ones were taken as missing.")
+
+
+def _check_second_dates(table: Table, header: Row, series: set[int]) -> None:
+    """A second column headed like the dates may date the series after it, so it must be legible."""
+    heading = "" if table.axis is None else plain_name(table.label(header).text)
+    for i in table.columns:
+        if heading and plain_name(header[i].text) == heading and min(series) < i < max(series):
+            labels = respelt(table.cells(i))
+            texts = [cell.text for cell in labels if cell.text]
+            if not all(map(is_period, texts)) or not same_periods(labels, table.periods):
+                raise InputError(
+                    f"The series after {table.place_of_column(i)} seem to have dates of their own, "
+                    f"but cells such as {texts[0][:60]!r} do not form a line of periods."
+                )
 
 
 def _names(header: Row, series: set[int], across: bool) -> dict[int, str]:
