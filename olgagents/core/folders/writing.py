@@ -97,7 +97,7 @@ def _write(path: Path, content: Content, replaced: Path) -> str:
             try:
                 (content.write_csv if path.suffix == ".csv" else content.write_parquet)(file)
             except pl.exceptions.PolarsError as error:  # its way to report a full disk
-                raise OSError(str(error)) from error
+                raise OSError(str(error).rpartition("IO error: ")[2]) from error
         else:
             content.savefig(file, format=path.suffix[1:])
         file.flush()

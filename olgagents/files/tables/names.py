@@ -136,7 +136,7 @@ def _fault(table: Table, heading: Cell, column: int) -> str | None:
 
 
 def _repeats_periods(table: Table, column: int) -> bool:
-    if not all(row[column].text[:1] in ("1", "2") for row in table.body):
+    if not all(row[column].text[:4].isdecimal() for row in table.body):
         return False
     labels = respelt(table.cells(column))
     return all(is_period(cell.text) for cell in labels) and same_periods(labels, table.periods)

@@ -26,12 +26,14 @@ _FLAG = re.compile(r" (?!bn$)(?=.)b?c?d?e?f?n?p?r?s?u?z?$| ?(\([a-zA-Z]\)|\[[a-z
 
 
 def is_missing(text: str) -> bool:
+    if text[-1:].isdigit():
+        return False
     text = _unflagged(text).lower()
     return text.strip(".-–—…") == "" or text in MISSING
 
 
 def is_number(text: str) -> bool:
-    return bool(_SIMPLE.fullmatch(text)) or any(_number(text, mark) is not None for mark in ".,")
+    return _number(text, ".") is not None or _number(text, ",") is not None
 
 
 def counts_rows(cells: Row) -> bool:
@@ -46,6 +48,8 @@ def _unflagged(text: str) -> str:
 
 def _number(text: str, mark: str) -> float | None:
     """Return the value of `text` if `mark` is the decimal mark, or None if it has none."""
+    if mark == "." and _SIMPLE.fullmatch(text):  # nearly every cell
+        return float(text)
     text = _unflagged(text).lower().translate(_SIGNS).strip().removeprefix("'")
     if text.startswith("(") and text.endswith(")"):  # a negative number, to accountants
         text = f"-{text[1:-1].strip()}"
@@ -90,7 +94,10 @@ def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]]) -> str:
     doubtful: dict[str, Cell] = {}
     for name, cells in columns.items():
         for cell in cells:
-            if cell.number is None and ("." in cell.text or "," in cell.text):
+            # Once a point is proved, only a comma can say more.
+            if cell.number is None and (
+                "," in cell.text or ("." in cell.text and "." not in proofs)
+            ):
                 marks = [mark for mark in ".," if _number(cell.text, mark) is not None]
                 if len(marks) == 1:
                     proofs.setdefault(marks[0], cell)
