@@ -1,7 +1,7 @@
 """A lasting change of parameters, beside the economy that goes on without it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations import households_in
+from olgagents.lifecycle.horizon import horizon_for
 from olgagents.lifecycle.welfare import cohort_gains, planned_standards
 
 # A smaller gain is within the solver's tolerance of none.
@@ -109,6 +110,11 @@ def reform(
     require_whole_life(luck.periods, at, p)
     economy = start_economy(p, luck)
     economy.branch().reform(notice, **changes)  # refuse a bad reform before any work is done
+    if luck.settings.get("horizon") is None:
+        # A run keeps its horizon, so it must suit the reformed economy from the start.
+        horizon = horizon_for(p.replace(**changes))
+        if horizon > horizon_for(p):
+            economy = start_economy(p, replace(luck, settings={"horizon": horizon}))
     economy.simulate(announced)
     twin = economy.branch()
     twin.reform(notice, **changes)

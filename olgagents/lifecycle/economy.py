@@ -31,6 +31,7 @@ from olgagents.lifecycle.accounts import Shocks, add_up, check_markets
 from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.cohorts import Cohorts
 from olgagents.lifecycle.expectations import expected_path
+from olgagents.lifecycle.horizon import horizon_for
 from olgagents.lifecycle.household import Household
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.life import Life, inspect_household
@@ -41,7 +42,7 @@ from olgagents.lifecycle.path import Problem
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records import Records
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.solver import PathSolver, choose_horizon
+from olgagents.lifecycle.solver import PathSolver
 from olgagents.lifecycle.year import Year, first_year, leave, open_year, steady_year
 
 MAX_PERIODS = 1_000_000
@@ -61,7 +62,7 @@ class BubbleEconomy(mesa.Model):
         `tfp_innovation` and `optimistic` for each period from 0, instead of random draws.
         If one is left out, it is drawn from the seed.
     horizon : int, optional
-        Years of the expected path. By default 150, or two and a half lives if that is more.
+        Years of the expected path. By default 150, or more for long lives and slow economies.
     record_agents : bool
         Whether to keep every household's accounts for every year.
     """
@@ -89,7 +90,7 @@ class BubbleEconomy(mesa.Model):
         self._warnings: dict[str, str] = {}
         self._population = Population.of(parameters)
         self._records = Records(self._population, record_agents)
-        self._adopt(Schedule(parameters, choose_horizon(parameters, horizon)))
+        self._adopt(Schedule(parameters, horizon_for(parameters, horizon)))
         self._start_in_steady_state()
         self._warn(self._luck.warnings(parameters.tfp_volatility))
 

@@ -8,6 +8,7 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import ModelWarning
 from olgagents.lifecycle.diagnosis import check_solvency
 from olgagents.lifecycle.expectations import path_frame
+from olgagents.lifecycle.horizon import horizon_for
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.solver import MAX_HORIZON, PathSolver, choose_horizon
@@ -26,8 +27,8 @@ RATES = ("interest_rate", "saver_return")
 
 def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     """Return levels as percent deviations, and gross returns as percentage points."""
-    usual = choose_horizon(p, None)
-    horizon = usual + whole_number("periods", periods, 1, MAX_HORIZON - usual)
+    whole_number("periods", periods, 1, MAX_HORIZON - choose_horizon(p, None))
+    horizon = min(horizon_for(p) + periods, MAX_HORIZON)
     solver = PathSolver(p, horizon, Schedule(p, horizon).unknowns)
     equations, steady = solver.equations, LifecycleSteadyState(p)
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):

@@ -35,7 +35,7 @@ SHORTEST_STRIDE = 1 / 256
 
 
 def choose_horizon(parameters: Parameters, horizon: int | None) -> int:
-    """Return the given horizon, checked, or by default 150 years or two and a half lives."""
+    """Return the given horizon, checked, or the usual one: 150 years or two and a half lives."""
     if horizon is None:
         return max(150, math.ceil(2.5 * parameters.ages))
     return whole_number("horizon", horizon, 3, MAX_HORIZON)

@@ -1,0 +1,36 @@
+"""How far ahead households look: further by default where the economy settles slowly."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from olgagents.lifecycle.diagnosis import HORIZON_GAP
+from olgagents.lifecycle.kernels.layout import INTENSITY
+from olgagents.lifecycle.newton import around_steady_state
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.solver import choose_horizon
+
+# A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
+LONGEST_DOUBLED = 600
+
+
+def horizon_for(parameters: Parameters, given: int | None = None) -> int:
+    """Return the `given` horizon, checked, or the usual one, doubled while shocks outlast it."""
+    horizon = choose_horizon(parameters, given)
+    while given is None and 2 * horizon <= LONGEST_DOUBLED and _outlasts(parameters, horizon):
+        horizon *= 2
+    return horizon
+
+
+@lru_cache(maxsize=64)
+def _outlasts(p: Parameters, horizon: int) -> bool:
+    """Whether k/l, after a small TFP shock, is still off by `HORIZON_GAP` of its peak at the end.
+
+    The shock moves every cohort's wealth, so its tail shows the economy's slowest adjustment.
+    The solver needs this response anyway, so an economy that settles in time pays nothing.
+    """
+    _, _, (to_tfp, *_) = around_steady_state(p, horizon, Schedule(p, horizon).unknowns)
+    gap = np.abs(to_tfp[INTENSITY])
+    # Half a life, since the response swings through zero as generations replace one another.
+    return bool(gap[-(p.ages // 2) :].max() > HORIZON_GAP * gap.max())
