@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table
@@ -19,6 +21,11 @@ def existence(
     scenario: options.ScenarioName = "baseline",
     grid: GridTexts = None,
     settings: options.Settings = None,
+    replications: Annotated[
+        int | None, Option(help="Histories to simulate at each point; 20 with --periods or --seed.")
+    ] = None,
+    periods: options.Periods = None,
+    seed: options.Seed = None,
     workers: options.Workers = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -27,33 +34,46 @@ def existence(
 ) -> None:
     """Map where a bubble can exist, in which regime and how large, over two parameters.
 
-    With --json, only --out saves anything.
+    A steady state is not a run. With --replications, --periods or --seed, it also maps the share
+    of simulated histories that finish. With --json, only --out saves anything.
 
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
     from olgagents.cli.results import results_folder, save_results
-    from olgagents.ensembles.existence import existence_map
+    from olgagents.ensembles.existence import SHARE, existence_map
 
     chosen, axes = options.chosen_scenario(scenario, settings), chosen_grid(grid, settings)
     if len(axes) != 2:
         raise InputError(
             "A map needs --grid twice, once for each parameter: NAME=FIRST:LAST:COUNT."
         )
-    folder = results_folder(out, f"{chosen.name}-existence", overwrite)
+    saves = out or not as_json
+    folder = results_folder(out, f"{chosen.name}-existence", overwrite) if saves else None
     announce_compilation()
     with progress("Mapping", math.prod(map(len, axes.values()))) as advance:
-        table = existence_map(chosen, axes, workers=workers, progress=lambda done, _: advance(done))
+        table = existence_map(
+            chosen,
+            axes,
+            replications=replications,
+            periods=periods,
+            seed=seed,
+            workers=workers,
+            progress=lambda done, _: advance(done),
+        )
     if as_json:
         show_json(table.to_dicts())
     else:
         _print_map(table, chosen.name)
-    if out or not as_json:
+        _print_runs(table, chosen.model.period)
+    if folder:
         figures = {}
         if not no_figures:
             from olgagents.plots.existence import existence_map as draw
 
             figures["existence"] = draw(table, f"Where a bubble can exist: {chosen.name}")
-        about = {"parameters": chosen.parameters.model_dump(mode="json")}
+        about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
+        if SHARE in table:
+            about["seed"] = chosen.seed if seed is None else seed
         save_results(folder, overwrite, about, {"existence": table}, figures)
 
 
@@ -69,6 +89,34 @@ def _print_map(table: pl.DataFrame, name: str) -> None:
     if risky := (table["bubble_growth"] > 1).sum():
         say(f"\nAt {risky:,} of the points a long boom can outgrow the economy and end a run.")
     print_reasons(table.filter(pl.col("reason").is_not_null()), grid, "points")
+
+
+def _print_runs(table: pl.DataFrame, period: str) -> None:
+    import polars as pl
+
+    from olgagents.ensembles.existence import SHARE
+
+    if SHARE not in table:
+        say(
+            "\nA steady state is not a run: a burst or a long boom can end every history that "
+            "starts in one.\nAdd --replications 10 to map the share of histories that finish."
+        )
+        return
+    simulated, share = table.drop_nulls(SHARE), pl.col(SHARE)
+    if simulated.is_empty():
+        say("\nNo point has a steady state, so no history was simulated.")
+        return
+    counts = simulated.group_by("outcome", "regime").agg(
+        pl.len().alias("points"),
+        (share == 1).sum().alias("all finish"),
+        share.is_between(0, 1, closed="none").sum().alias("some"),
+        (share == 0).sum().alias("none"),
+        share.mean(),
+        pl.col("failure").drop_nulls().unique().sort().str.join(", "),
+    )
+    histories, periods = simulated.select("replications", "periods").row(0)
+    title = f"\nSimulated histories, {histories:,} of {periods:,} {period}s at each steady state"
+    show_table(counts.sort("outcome", "regime"), title, digits=3)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"existence": existence}

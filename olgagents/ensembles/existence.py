@@ -1,20 +1,23 @@
-"""Where a bubble can exist, over two parameters."""
+"""Where a bubble can exist, and where runs come through it, over two parameters."""
 
+from collections import defaultdict
+from collections.abc import Generator
 from contextlib import closing
+from statistics import mode
 from typing import Any
 
 import polars as pl
 
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.design import scenario_from_json, scenario_to_json
+from olgagents.ensembles.design import FINISHED, Design, scenario_from_json, scenario_to_json
 from olgagents.ensembles.engines import Engine, Progress
 from olgagents.ensembles.grid import INVALID, Grid, GridValues
 from olgagents.ensembles.targets import steady_values
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 
 BUBBLE, NO_BUBBLE = "bubble", "no bubble"
-SIZE = "bubble_to_output"
+SIZE, SHARE = "bubble_to_output", "share_finished"
 _SCHEMA = pl.Schema(
     {
         "outcome": pl.String,
@@ -24,16 +27,25 @@ _SCHEMA = pl.Schema(
         "reason": pl.String,
     }
 )
+_RUNS_SCHEMA = pl.Schema(
+    {"replications": pl.Int64, "periods": pl.Int64, SHARE: pl.Float64, "failure": pl.String}
+)
+Row = dict[str, Any]
 
 
 def existence_map(
     scenario: ScenarioLike,
     grid: GridValues,
     *,
+    replications: int | None = None,
+    periods: int | None = None,
+    seed: int | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pl.DataFrame:
     """Solve the steady state over a grid of two parameters, and say where it has a bubble.
+
+    A steady state is not a run: bursts and long booms can end every history that starts in one.
 
     Parameters
     ----------
@@ -41,8 +53,10 @@ def existence_map(
         As for `load_scenario`. Its model's steady state must have a bubble.
     grid : mapping
         The values of two parameters.
+    replications, periods, seed : int, optional
+        Give any of them to simulate each steady state too, through the histories of `sweep`.
     workers, progress
-        As for `sweep`.
+        As for `sweep`. Progress counts points.
 
     Returns
     -------
@@ -50,23 +64,64 @@ def existence_map(
         One row a point: the two parameters; the `outcome`, which is "bubble", "no bubble"
         (a steady state whose bubble is zero), "no steady state" or "invalid parameters";
         `regime`; `bubble_to_output`; `bubble_growth`, the bubble's growth against the economy's
-        while optimism lasts; and the `reason` where there is no steady state. A column is null
-        where it does not apply to the point or the model.
+        while optimism lasts; and the `reason` where there is no steady state. Simulating adds
+        `replications`, `periods`, the `share_finished` of those histories, and the commonest
+        `failure` of the others. A column is null where it does not apply to the point or the model.
     """
     base, engine = load_scenario(scenario), Engine(workers)
-    points = Grid.checked(base.parameters, grid)
+    design = None
+    if (replications, periods, seed) != (None, None, None):
+        design = Design.checked(base, grid, replications=replications, periods=periods, seed=seed)
+    points = design.grid if design else Grid.checked(base.parameters, grid)
     if len(points.axes) != 2:
         raise InputError(f"A map needs a grid of two parameters, not {len(points.axes)}.")
     if isinstance(base.model.steady_state, str):
         base.steady_state()  # says why the model has none
-    rows: dict[int, dict[str, Any]] = {}
-    with closing(engine.map(_Survey(base, points), range(points.size), points.size)) as results:
+    rows: dict[int, Row] = {}
+    with closing(_finished_points(_Survey(base, points), design, engine)) as results:
         for number, row in results:
             rows[number] = row
             if progress:
                 progress(len(rows), points.size)
-    table = pl.DataFrame([rows[number] for number in range(points.size)], _SCHEMA)
+    schema = pl.Schema({**_SCHEMA, **_RUNS_SCHEMA}) if design else _SCHEMA
+    table = pl.DataFrame([rows[number] for number in range(points.size)], schema)
     return table.select(*points.columns(pl.int_range(points.size, eager=True)), pl.all())
+
+
+def _finished_points(
+    survey: "_Survey", design: Design | None, engine: Engine
+) -> Generator[tuple[int, Row], None, None]:
+    """Yield each point's row when it is whole. Only those with a steady state are simulated."""
+    size, waiting = survey.grid.size, {}
+    with closing(engine.map(survey, range(size), size)) as results:
+        for number, row in results:
+            if design and row["outcome"] in (BUBBLE, NO_BUBBLE):
+                waiting[number] = row
+            else:
+                yield number, row
+    if design is None:
+        return
+    each, outcomes = design.replications, defaultdict(list)
+    runs = (number * each + run for number in sorted(waiting) for run in range(each))
+    with closing(engine.map(design.carry_out, runs, len(waiting) * each)) as records:
+        for record in records:
+            if record["outcome"] == INVALID:  # not the point's fault, which has a steady state
+                raise InputError(record["reason"])
+            number = record["run"] // each
+            outcomes[number].append(record["outcome"])
+            if len(outcomes[number]) == each:
+                yield number, waiting[number] | _tally(outcomes.pop(number), design)
+
+
+def _tally(outcomes: list[str], design: Design) -> Row:
+    # Sorted, so that a tie does not depend on which worker was first.
+    failures = sorted(outcome for outcome in outcomes if outcome != FINISHED)
+    return {
+        "replications": design.replications,
+        "periods": design.scenario.periods,
+        SHARE: outcomes.count(FINISHED) / len(outcomes),
+        "failure": mode(failures) if failures else None,
+    }
 
 
 class _Survey:
@@ -75,7 +130,7 @@ class _Survey:
     def __init__(self, scenario: Scenario, grid: Grid) -> None:
         self.scenario, self.grid = scenario_to_json(scenario), grid
 
-    def __call__(self, number: int) -> tuple[int, dict[str, Any]]:
+    def __call__(self, number: int) -> tuple[int, Row]:
         scenario = scenario_from_json(self.scenario)
         try:
             values = steady_values(scenario.replace(**self.grid.point(number)))

@@ -27,6 +27,7 @@ from olgagents.lifecycle.population import KINDS, Population
 # Positions of the scan. It is dense in the middle and creeps up on both ends of R̃'s range.
 SCAN = np.sinh(np.linspace(-3.7, 3.7, 121))
 TOLERANCE = 1e-10
+TINY_CREATION = 1e-9  # stands for the smallest of bubbles
 
 
 @dataclass(frozen=True)
@@ -198,6 +199,15 @@ def find_stationary(parameters: Parameters) -> Stationary:
             f"No bubbly steady state exists. Without a bubble savers earn {plain.saver_return:.4f}"
             f" a year (gross), and a bubble must pay less than the economy's growth, {growth:.4f}."
             " Set bubble_creation = 0 for the economy without one."
+        )
+    # Savers at the borrowing limit hold nothing, so their low return does not show a demand.
+    if not (
+        parameters.allow_borrowing or _search(parameters.replace(bubble_creation=TINY_CREATION))
+    ):
+        raise NoSteadyStateError(
+            "No bubbly steady state exists, however small the bubble: households will not save in "
+            f"it at any return below the economy's growth, {growth:.4f}. Set bubble_creation = 0 "
+            "for the economy without one."
         )
     raise NoSteadyStateError(
         f"No bubbly steady state exists. With bubble_creation = {parameters.bubble_creation:g} "

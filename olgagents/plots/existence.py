@@ -5,9 +5,9 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, PercentFormatter
 
-from olgagents.ensembles.existence import BUBBLE, NO_BUBBLE, SIZE
+from olgagents.ensembles.existence import BUBBLE, NO_BUBBLE, SHARE, SIZE
 from olgagents.plots.grids import Axis, heat_map, surface
 from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, label, legend, panels
 
@@ -26,10 +26,12 @@ _COLOURS = {
 def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") -> Figure:
     """Plot the result of `olgagents.existence_map`: each point's regime, and its bubble's size.
 
-    Hatching marks where a long boom can outgrow the economy.
+    Hatching marks where a long boom can outgrow the economy. If histories were simulated, a third
+    panel has the share that finish.
     """
     across, up = (Axis(name, table[name].unique(maintain_order=True)) for name in table.columns[:2])
-    figure, (kinds, sizes) = panels(title, 2, size=(4.8, 4.0))
+    count = 3 if SHARE in table else 2
+    figure, (kinds, sizes, *runs) = panels(title, count, count, size=(4.8, 4.0))
     _kinds(kinds, table, across, up)
     label(kinds, "Steady state", across.name, up.name)
     bubbly = table.filter(outcome=BUBBLE)
@@ -42,8 +44,21 @@ def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") 
         bar.ax.tick_params(labelsize=8)
         bar.minorticks_off()
     label(sizes, "Bubble over output", across.name, up.name)
+    if runs:
+        _shares(figure, runs[0], table.drop_nulls(SHARE), across, up)
     legend(figure, [kinds])
     return figure
+
+
+def _shares(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
+    mesh = heat_map(panel, table, across, up, SHARE, cmap="cividis", vmin=0, vmax=1)
+    figure.colorbar(mesh, format=PercentFormatter(1)).ax.tick_params(labelsize=8)
+    title = "Histories that finish"
+    if table.height:
+        title += ", of {:,} with {:,} periods".format(
+            *table.select("replications", "periods").row(0)
+        )
+    label(panel, title, across.name, up.name)
 
 
 def _kinds(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:

@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from olgagents import InputError, existence_map, load_scenario, plots
+from olgagents import InputError, Parameters, existence_map, load_scenario, plots, sweep
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +67,37 @@ def test_a_map_without_any_bubble_is_still_drawn(table, tmp_path):
     figure = plots.existence_map(table.filter(pl.col("outcome") != "bubble"))
     figure.savefig(tmp_path / "map.png")
     assert [text.get_text() for text in figure.legends[0].get_texts()] == ["no bubbly steady state"]
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    grid = {"bubble_creation": [0.15, 1], "investment_efficiency": [0.6, 1]}
+    return existence_map("baseline", grid, replications=3, periods=200, workers=1)
+
+
+def test_a_steady_state_does_not_mean_that_histories_finish(simulated, table):
+    assert simulated["outcome"].to_list() == ["bubble", "no steady state"] * 2
+    assert simulated["share_finished"].to_list() == [1, None, 0, None]
+    assert simulated["failure"].is_null().to_list() == [True, True, False, True]
+    assert simulated.columns[2:7] == table.columns[2:]  # and without histories, no more
+    shares = plots.existence_map(simulated).axes[2].collections[0].get_array()
+    assert shares.tolist() == [[1, 0], [None, None]]
+
+
+def test_the_share_is_that_of_the_same_histories_in_a_sweep():
+    small = Parameters(working_years=12, retired_years=6, depreciation=0.2)
+    grid = {"bubble_creation": [0.3, 0.7, 1], "tfp_volatility": [0]}
+    luck = {"replications": 6, "periods": 30, "seed": 3, "workers": 1}
+    runs = sweep(small, grid, **luck).runs
+    finished = runs.group_by("bubble_creation", maintain_order=True).agg(
+        (pl.col("outcome") == "finished").mean()
+    )
+    shares = existence_map(small, grid, **luck)["share_finished"]
+    assert shares.to_list() == finished["outcome"].to_list()
+    assert shares.is_between(0, 1, closed="none").any()
+
+
+def test_too_many_histories_are_refused_before_any_value_is_checked():
+    grid = {"depreciation": [-1.0] * 1000, "capital_share": [0.3] * 1000}
+    with pytest.raises(InputError, match="too many runs"):
+        existence_map("baseline", grid, replications=100)

@@ -71,6 +71,7 @@ def test_two_period_closed_form(beta, alpha, eta, sigma):
     [
         ({"investment_efficiency": 1}, "Without a bubble savers earn 1.037"),
         ({"risk_aversion": 1, "bubble_creation": 5}, "Lower bubble_creation"),
+        ({"pension_tax": 0.28, "allow_borrowing": False}, "however small|must pay less"),
         ({"discount_factor": 1e300}, "with or without a bubble"),
     ],
 )
