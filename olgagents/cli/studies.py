@@ -1,12 +1,13 @@
 """The commands `welfare`, `reform` and `accuracy`."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table
+from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
 from olgagents.cli.results import results_folder, save_results
 from olgagents.core.errors import EquilibriumError
 
@@ -14,6 +15,15 @@ Changes = Annotated[
     list[str] | None,
     Option("--change", metavar="NAME=VALUE", help="A parameter's new value; may be repeated."),
 ]
+NO_TRANSITION = (
+    "There is no transition: each economy starts in its own steady state, with its own wealth.\n"
+    "For what a change does to those who live through it, use `olgagents reform --change`."
+)
+
+
+def _folder(out: Path | None, name: str, overwrite: bool, as_json: bool) -> Path | None:
+    """Reserve the folder for the results, unless they are only to be printed."""
+    return results_folder(out, name, overwrite) if out or not as_json else None
 
 
 def welfare(
@@ -34,6 +44,7 @@ def welfare(
     """Measure who gains from one economy against another.
 
     Both get the same luck. --set changes both scenarios, and --change only the alternative.
+    Each starts in its own steady state, with no transition: for that, use `reform`.
 
     Example: olgagents welfare no-bubble baseline --histories 20
     """
@@ -46,7 +57,7 @@ def welfare(
     second = options.chosen_scenario(alternative or base, settings)
     changed = options.assignments(changes, "--change")
     second = second.replace(**changed)
-    folder = results_folder(out, f"{second.name}-welfare", overwrite)
+    folder = _folder(out, f"{second.name}-welfare", overwrite, as_json)
     announce_compilation()
     with progress("Histories", histories) as advance:
         result = compare(
@@ -57,6 +68,7 @@ def welfare(
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
     if as_json:
         show_json({name: table.to_dicts() for name, table in tables.items()})
+        tell(NO_TRANSITION)
     else:
         say(f"{title}, as a fraction of consumption in every year")
         show_table(result.newborn, f"\nA newborn's expected gain, {result.histories} histories")
@@ -70,9 +82,12 @@ def welfare(
             best=gain.max(),
         )
         show_table(spread, f"\nCohorts in the history of seed {result.seed}")
-    if out or not as_json:
+        say(f"\n{NO_TRANSITION}")
+    if folder:
         about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
-        figures = {} if no_figures else {"welfare": plots.welfare(result, title)}
+        figures = (
+            {} if no_figures else {"welfare": plots.welfare(result, f"{title} (no transition)")}
+        )
         save_results(folder, overwrite, about, tables, figures)
 
 
@@ -106,7 +121,7 @@ def reform(
         options.chosen_scenario(scenario, settings),
         options.assignments(changes, "--change"),
     )
-    folder = results_folder(out, f"{chosen.name}-reform", overwrite)
+    folder = _folder(out, f"{chosen.name}-reform", overwrite, as_json)
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
     announce_compilation()
     try:
@@ -114,6 +129,7 @@ def reform(
     except EquilibriumError as error:
         if error.run is not None and error.run.periods:
             about["failure"] = str(error)
+            folder = folder or results_folder(None, f"{chosen.name}-reform", overwrite)
             save_results(folder, overwrite, about, {"finished": error.run.aggregates}, {})
         raise
     tables = {"paths": result.paths, "gains": result.gains}
@@ -135,7 +151,8 @@ def reform(
             "an undefined share" if share is None else f"{share:.1%}" for share in shares.values()
         )
         say(f"\nOf those alive at the announcement, {did} gain and {hoped} expected to.")
-    if out or not as_json:
+        say("The first share is of this one history; the second is by plans that ignore risk.")
+    if folder:
         figures = {} if no_figures else {"reform": plots.reform(result)}
         save_results(folder, overwrite, about, tables, figures)
 
@@ -160,7 +177,7 @@ def accuracy(
     from olgagents.ensembles.accuracy import accuracy as measure
 
     chosen = options.chosen_scenario(scenario, settings)
-    folder = results_folder(out, f"{chosen.name}-accuracy", overwrite)
+    folder = _folder(out, f"{chosen.name}-accuracy", overwrite, as_json)
     announce_compilation()
     with progress("Samples", samples) as advance:
         result = measure(
@@ -176,7 +193,7 @@ def accuracy(
         show_table(tables["summary"], title, digits=3)
         title = "\nLargest relative error against a horizon twice as long"
         show_table(result.horizon.drop("period").max(), title, digits=2)
-    if out or not as_json:
+    if folder:
         title = f"True Euler errors of {chosen.name}"
         figures = {} if no_figures else {"accuracy": plots.accuracy(result, title)}
         about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}

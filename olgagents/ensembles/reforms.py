@@ -60,7 +60,10 @@ class Transition:
 
     @property
     def share_in_favour(self) -> float | None:
-        """The share who expected to gain, and so would have voted for it; None if undefined."""
+        """The share who expected to gain, and so would have voted for it; None if undefined.
+
+        Their plans ignore bursts, so read it beside `share_who_gain`.
+        """
         return self._share("expected_gain")
 
     def _share(self, column: str) -> float | None:

@@ -46,7 +46,8 @@ class Welfare:
     seed: int
 
     def __repr__(self) -> str:
-        return f"Expected gain of a newborn, over {self.histories} histories\n{self.newborn}"
+        title = f"Expected gain of a newborn, over {self.histories} histories, with no transition"
+        return f"{title}\n{self.newborn}"
 
 
 def welfare(
@@ -59,6 +60,9 @@ def welfare(
     progress: Callable[[int], None] | None = None,
 ) -> Welfare:
     """Measure the gain from living in `alternative` rather than `base`, under the same luck.
+
+    Each economy starts in its own steady state, with the wealth that goes with it, so there is
+    no transition. For what a change does to those who live through it, use `reform`.
 
     Parameters
     ----------
@@ -78,6 +82,13 @@ def welfare(
     luck = planned_run(lead, periods, seed, 5 * tastes[0].ages)
     require_whole_life(luck.periods, 0, tastes[0])
     histories = whole_number("histories", histories, 1, 10_000) if luck.shocks is None else 1
+    if tastes[0] == tastes[1]:
+        warnings.warn(
+            f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "
+            "so nobody gains. Name another economy, or change a parameter of the alternative.",
+            ModelWarning,
+            stacklevel=2,
+        )
     for scenario in scenarios:
         scenario.steady_state()
 

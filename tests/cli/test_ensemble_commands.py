@@ -75,7 +75,46 @@ def test_existence_counts_the_outcomes_and_saves_the_map(cli):
     outcomes = pl.read_csv("map/existence.csv")["outcome"].to_list()
     assert outcomes == ["no bubble", "bubble", "bubble", "no bubble", *["no steady state"] * 2]
     assert "No steady state, in 2 of the points" in result.stdout
+    assert "A steady state is not a run" in result.stdout
     assert Path("map/existence.png").is_file()
+
+
+def test_existence_also_counts_the_histories_that_finish(cli):
+    grid = ("--grid", "investment_efficiency=0.6,1", "--grid", "bubble_creation=0.15")
+    luck = ("--replications", 2, "--periods", 20)
+    result = cli("existence", *grid, *luck, "--workers", 1, "--out", "map", "--no-figures")
+    assert "Simulated histories, 2 of 20 years" in result.stdout
+    assert pl.read_csv("map/existence.csv")["share_finished"].to_list() == [1, None]
+
+
+def test_welfare_says_that_it_has_no_transition_and_when_both_sides_are_the_same(cli):
+    brief = ("--periods", 60, "--histories", 1, "--no-figures")
+    changed = cli("welfare", "us", "--change", "bubble_tax=0.01", *brief)
+    assert "no transition" in changed.stdout and "itself" not in changed.stderr
+    same = cli("welfare", "us", *brief, "--json")
+    assert same.exit_code == 0 and json.loads(same.stdout)["newborn"][0]["gain"] == 0
+    assert "compares us with itself" in same.stderr and "no transition" in same.stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "existence --grid depreciation=0.1 --grid capital_share=0.3 --workers 1",
+        "welfare no-bubble baseline --periods 60 --histories 1",
+        "reform --change bubble_tax=0.01 --periods 60",
+        "accuracy --periods 5 --samples 1 --nodes 2",
+    ],
+)
+def test_json_alone_needs_no_place_to_save(cli, words):
+    Path("runs").write_text("a file, so no folder can be made here")
+    result = cli(*words.split(), "--json")
+    assert result.exit_code == 0 and json.loads(result.stdout)
+
+
+def test_a_failed_reform_keeps_its_finished_years_even_with_json_alone(cli):
+    result = cli("reform", "--change", "bubble_tax=0.1", "--periods", 60, "--json")
+    assert result.exit_code == 1 and "insolvent" in result.stderr
+    assert pl.read_csv("runs/baseline-reform/finished.csv").height > 0
 
 
 @pytest.mark.parametrize(

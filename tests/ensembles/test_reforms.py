@@ -67,3 +67,14 @@ def test_impossible_reforms_are_refused():
         olg.reform("baseline", {"pension_tax": 0.01}, notice=100)
     with pytest.raises(olg.NoSteadyStateError, match="After the reform: No bubbly steady state"):
         olg.reform("baseline", {"investment_efficiency": 1})
+
+
+def test_far_fewer_gain_from_a_bubble_tax_than_expect_to():
+    transition = olg.reform("baseline", {"bubble_tax": 0.02}, periods=60)
+    shares = transition.share_in_favour, transition.share_who_gain
+    assert shares == pytest.approx((0.98, 0.52), abs=0.005)
+
+
+def test_a_bubble_tax_of_a_tenth_bankrupts_retirees():
+    with pytest.raises(olg.InsolvencyError, match=r"age 60 .* its share of the bubble tax"):
+        olg.reform("baseline", {"bubble_tax": 0.1}, periods=60)

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -62,3 +63,19 @@ def test_different_tastes_are_not_compared():
         olg.welfare("baseline", "elastic")
     with pytest.raises(olg.InputError, match="at least 60 periods"):
         olg.welfare("baseline", "no-bubble", periods=10)
+
+
+def test_comparing_an_economy_with_itself_warns_before_any_history():
+    done = []
+    with warnings.catch_warnings(action="error"), pytest.raises(olg.ModelWarning, match="itself"):
+        olg.welfare("us", "us", progress=done.append)
+    assert done == []
+
+
+def test_without_a_transition_the_oldest_get_another_economys_wealth():
+    with_pension = olg.load_scenario("us", pension_tax=0.01)
+    apart = olg.welfare("us", with_pension, periods=60, histories=1)
+    lived = olg.reform("us", {"pension_tax": 0.01}, periods=60)
+    gains = [table.filter(born=-59)["gain"].to_list() for table in (apart.cohorts, lived.gains)]
+    np.testing.assert_allclose(gains, [[0.079, 0.089], [0.026, 0.107]], atol=5e-4)
+    assert "no transition" in repr(apart)
