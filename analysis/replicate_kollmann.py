@@ -1,6 +1,7 @@
 """Replicate Kollmann (2019) and Kollmann (2022): every table cell by cell, and simulated paths.
 
-Each published figure stands beside our mean and standard deviation over independent runs.
+Each published figure stands beside our mean and standard deviation over independent runs, both
+with the presets, which correct the papers, and with the values that the papers print.
 Writes results/kollmann/: cells.csv, cells.md and one figure for each column of each table.
 
     python analysis/replicate_kollmann.py [--runs-2022 50] [--runs-2019 30]
@@ -9,11 +10,11 @@ Writes results/kollmann/: cells.csv, cells.md and one figure for each column of 
 import argparse
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import polars as pl
-from verdicts import PUBLISHED, RESULTS, last_digit, markdown, reproduces
+from verdicts import BY_DEFINITION, PUBLISHED, REPEATED, RESULTS, last_digit, markdown, reproduces
 
 from olgagents import EquilibriumError, ModelWarning, Run, Scenario, load_scenario
 from olgagents.plots.sunspot import SHOWN_PERIODS, paths
@@ -48,6 +49,23 @@ LONG_PLOSSER_2019 = {
 
 Column = tuple[str, str, str, Scenario]
 Cells = dict[tuple[str, str], float | None]
+Reading = Callable[[Scenario], Scenario]
+
+
+def as_corrected(scenario: Scenario) -> Scenario:
+    return scenario
+
+
+def as_printed(scenario: Scenario) -> Scenario:
+    """Undo the corrections that were chosen because they match the published figures."""
+    model = scenario.model.name
+    if model in ("rbc", "two-country") and scenario.parameters.bubble:
+        return scenario.replace(bubble_floor=1e-6)
+    if model == "long-plosser-2019":
+        return scenario.replace(bubble_floor=0.01 * scenario.steady_state().output)
+    if model == "small-open-economy":
+        return scenario.replace(rule_order=2)
+    return scenario
 
 
 def rbc_columns() -> list[dict[str, Any]]:
@@ -97,9 +115,9 @@ def measure(run: Run, steady: dict[str, float]) -> Cells:
     return cells
 
 
-def text_figures() -> Iterator[tuple[str, str, str, float]]:
+def text_figures(reading: Reading) -> Iterator[tuple[str, str, str, float]]:
     """Yield the column, statistic, variable and value of the figures in the 2019 paper's text."""
-    booms = load_scenario("long-plosser-sharp").run(shocks={"boom": [1] * 7})
+    booms = reading(load_scenario("long-plosser-sharp")).run(shocks={"boom": [1] * 7})
     for step in range(1, 7):
         yield "I_constant", f"boom_step_{step}", "Z", booms.aggregates["investment_share"][step]
     steady_share = load_scenario("long-plosser-gradual").steady_state().investment_share
@@ -114,11 +132,13 @@ def text_figures() -> Iterator[tuple[str, str, str, float]]:
     yield "olg", "newborn_wealth_share_percent", "kappa1", 100 * newborn
 
 
-def simulate_all(chosen: Iterable[Column], runs: dict[str, int]) -> tuple[pl.DataFrame, list[str]]:
+def simulate_all(
+    chosen: Iterable[Column], runs: dict[str, int], reading: Reading
+) -> tuple[pl.DataFrame, list[str]]:
     """Return our figures by cell, and a line for each run that could not be finished."""
-    rows, failures = [("2019", "text", *figure) for figure in text_figures()], []
-    for paper, table, column, scenario in chosen:
-        place = f"{paper}, Table {table}, column {column}"
+    rows, failures = [("2019", "text", *figure) for figure in text_figures(reading)], []
+    for paper, table, column, preset in chosen:
+        place, scenario = f"{paper}, Table {table}, column {column}", reading(preset)
         print(place, file=sys.stderr)
         steady = scenario.steady_state().to_dict()
         for seed in range(runs[paper]):
@@ -134,14 +154,44 @@ def simulate_all(chosen: Iterable[Column], runs: dict[str, int]) -> tuple[pl.Dat
     return ours, failures
 
 
-def verdict(cell: dict[str, Any]) -> str:
-    if (cell["table"], cell["column"]) in DATA_COLUMNS:
+def left_out(paper: str, table: str, column: str, statistic: str, variable: str) -> str | None:
+    """Say why a cell is not counted, if it is not."""
+    if (table, column) in DATA_COLUMNS:
         return "US data"
+    where, cell = (paper, table), (statistic, variable)
+    dellas, no_tfp = where == ("2022", "3"), column in ("1", "2", "3", "4")
+    twins = (dellas and column == "1") or (where == ("2022", "4") and no_tfp)
+    between_countries = statistic == "cross_country_corr" or variable in ("NX", "RER")
+    fixed = [
+        twins and between_countries,  # without TFP shocks the two countries are alike
+        dellas and cell in (("sd", "NX"), ("cross_country_corr", "L")),
+        dellas and column == "3" and variable == "L",  # only the bubble moves hours
+        dellas and column == "3" and statistic == "percent_periods_positive",  # of a constant
+        where == ("2019", "2") and cell == ("corr_with_Y", "L"),
+        where == ("2019", "3") and variable == "Y",  # an endowment
+    ]
+    repeated = [
+        twins and not dellas,  # Table 2 again
+        table == "1" and variable == "I" and statistic != "mean",  # ln Y′ = α ln I
+        dellas and column == "1" and statistic == "percent_periods_positive",  # Table 1 again
+        # In Dellas, TFP moves neither hours nor shares, and the bubble not the exchange rate.
+        dellas and column == "2" and variable == "L" and statistic != "corr_with_Y",
+        dellas and column == "2" and variable == "capital_income_minus_investment",
+        dellas and column == "3" and cell in (("sd", "RER"), ("autocorr", "RER")),
+        dellas and column == "3" and variable == "I",  # in proportion to C
+        where == ("2019", "2") and cell == ("autocorr", "L"),  # a power of Y
+        where == ("2019", "2") and cell == ("mean", "K"),  # I/δ
+        where == ("2019", "3") and cell == ("mean", "NX"),  # Y − C
+    ]
+    return BY_DEFINITION if any(fixed) else REPEATED if any(repeated) else None
+
+
+def verdict(cell: dict[str, Any]) -> str:
     printed = cell["published"]
     close = cell["mean"] is not None and reproduces(
         float(printed), cell["mean"], cell["sd"], last_digit(printed)
     )
-    return "reproduced" if close else "differs"
+    return left_out(*(cell[key] for key in KEYS)) or ("reproduced" if close else "differs")
 
 
 def judge(ours: pl.DataFrame) -> pl.DataFrame:
@@ -154,6 +204,34 @@ def judge(ours: pl.DataFrame) -> pl.DataFrame:
     cells = published.join(ours, on=KEYS, how="left", maintain_order="left")
     verdicts = pl.Series("verdict", [verdict(cell) for cell in cells.iter_rows(named=True)])
     return cells.with_columns(pl.col("mean", "sd").round(6) + 0.0, verdicts)
+
+
+def judge_both(chosen: list[Column], runs: dict[str, int]) -> tuple[pl.DataFrame, list[str]]:
+    """Judge the cells with our corrections, and beside that with the values as printed."""
+    ours, failures = simulate_all(chosen, runs, as_corrected)
+    affected = [c for c in chosen if as_printed(c[3]).parameters != c[3].parameters]
+    theirs, more = simulate_all(affected, runs, as_printed)
+    names = pl.DataFrame(
+        [c[:3] for c in affected], dict.fromkeys(KEYS[:3], pl.String), orient="row"
+    )
+    same = ours.filter(pl.col("table") != "text").join(names, on=KEYS[:3], how="anti")
+    printed = judge(pl.concat([theirs, same])).select(
+        mean_as_printed="mean", sd_as_printed="sd", verdict_as_printed="verdict"
+    )
+    return judge(ours).hstack(printed), failures + [f"As printed: {line}" for line in more]
+
+
+def counts(cells: pl.DataFrame) -> pl.DataFrame:
+    """Count the verdicts of each table, and in a last row those of all."""
+    verdicts = pl.col("verdict")
+    tallies = [
+        verdicts.is_in(["reproduced", "differs"]).sum().alias("counted"),
+        (verdicts == "reproduced").sum().alias("reproduced"),
+        (pl.col("verdict_as_printed") == "reproduced").sum().alias("reproduced as printed"),
+        *((verdicts == why).sum().alias(why) for why in (REPEATED, BY_DEFINITION, "US data")),
+    ]
+    total = cells.select(pl.lit("both").alias("paper"), pl.lit("all").alias("table"), *tallies)
+    return pl.concat([cells.group_by("paper", "table", maintain_order=True).agg(tallies), total])
 
 
 def floor_study(runs: int) -> pl.DataFrame:
@@ -174,9 +252,10 @@ def cell_page(cells: pl.DataFrame, runs: dict[str, int]) -> str:
         "# Kollmann's tables, cell by cell",
         "`python analysis/replicate_kollmann.py` writes this page. `mean` and `sd` are over "
         f"{runs['2022']} runs for the 2022 paper and {runs['2019']} for the 2019 paper, less any "
-        "that failed. [The replication](replication-kollmann.md) explains the verdicts.",
+        "that failed. The last two columns use the papers' printed values in place of our "
+        "corrections. [The replication](replication-kollmann.md) explains the verdicts.",
     ]
-    simulated = cells.filter(pl.col("verdict") != "US data")
+    simulated = cells.filter(pl.col("verdict") != "US data").drop("sd_as_printed")
     for (paper, table), part in simulated.group_by("paper", "table", maintain_order=True):
         heading = "figures in the text" if table == "text" else f"Table {table}"
         parts += [f"## {paper}, {heading}", markdown(part.drop("paper", "table"), digits=5)]
@@ -198,15 +277,10 @@ def main() -> None:
         title = f"Kollmann ({paper}), Table {table}, column {column}"
         figure = paths(scenario.run(SHOWN_PERIODS), title)
         figure.savefig(FOLDER / f"{paper}-table-{table}-{column}.png")
-    ours, failures = simulate_all(columns(), runs)
-    cells = judge(ours)
+    cells, failures = judge_both(list(columns()), runs)
     cells.write_csv(FOLDER / "cells.csv")
     (FOLDER / "cells.md").write_text(cell_page(cells, runs), encoding="utf-8")
-    kinds = ("reproduced", "differs", "US data")
-    counts = cells.group_by("paper", "table", maintain_order=True).agg(
-        (pl.col("verdict") == kind).sum().alias(kind) for kind in kinds
-    )
-    print(markdown(counts))
+    print(markdown(counts(cells)))
     print("\nCells that differ\n\n" + markdown(cells.filter(verdict="differs")))
     print("\nRuns that failed, and are left out\n\n" + ("\n".join(failures) or "none"))
     print("\nTable 2, column 1, by floor\n\n" + markdown(floor_study(runs["2022"]), digits=3))

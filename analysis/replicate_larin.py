@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
-from verdicts import PUBLISHED, RESULTS, last_digit, markdown, reproduces
+from verdicts import BY_DEFINITION, PUBLISHED, RESULTS, last_digit, markdown, reproduces
 
 from olgagents import (
     InputError,
@@ -38,6 +38,8 @@ COLUMNS = {"tfp": {"bubble_creation": 0}, "bubble": {"tfp_volatility": 0}, "both
 VARIABLES = ("output", "consumption", "investment", "hours")
 EPISODES = (*range(10, 15), *range(30, 40))  # the optimistic years of Figures 2 and 3
 CELL = ["variable", "statistic"]
+# What the paper prints. The presets have other values, chosen because they match its results.
+AS_PRINTED = {"capital_share": 0.34, "technology_growth": 0.02}
 
 
 def paper_investment(capital: np.ndarray, depreciation: float) -> np.ndarray:
@@ -60,6 +62,13 @@ def published(table: int) -> pl.DataFrame:
     return cells.filter(pl.col("table") == table).drop("table")
 
 
+def verdict_column(verdicts: list[str]) -> pl.Expr:
+    """Return the verdicts, except where output is set against itself."""
+    statistic = pl.col("statistic").is_in(["relative_sd", "corr_with_output"])
+    is_one = statistic & (pl.col("variable") == "output")
+    return pl.when(is_one).then(pl.lit(BY_DEFINITION)).otherwise(pl.Series(verdicts))
+
+
 def rounding(printed: str) -> float:
     """Half a unit of the last digit. The tables have three decimals; the file drops final zeros."""
     return min(last_digit(printed), 0.001) / 2
@@ -79,7 +88,7 @@ def data_table(path: Path, columns: dict[str, str]) -> pl.DataFrame:
         return "near" if value is not None and abs(value / float(printed) - 1) <= NEAR else "no"
 
     verdicts = [verdict(*cell) for cell in cells.select("published", "ours").iter_rows()]
-    return cells.select(*CELL, "published", "ours", verdict=pl.Series(verdicts))
+    return cells.select(*CELL, "published", "ours", verdict=verdict_column(verdicts))
 
 
 def simulated_moments(scenario: Scenario, runs: int) -> tuple[pl.DataFrame, list[str]]:
@@ -104,12 +113,12 @@ def simulated_moments(scenario: Scenario, runs: int) -> tuple[pl.DataFrame, list
     return cells, [*remarks, f"national-accounts investment has sd {np.mean(national):.4f}"]
 
 
-def model_table(table: int, runs: int) -> tuple[pl.DataFrame, list[str]]:
-    """Set Table 4 or 5 beside our runs."""
+def model_table(table: int, runs: int, **values: float) -> tuple[pl.DataFrame, list[str]]:
+    """Set Table 4 or 5 beside our runs, with `values` in place of the preset's."""
     parts, notes = [], []
     for column, changes in COLUMNS.items():
         print(f"Table {table}, column {column}: {runs} runs", file=sys.stderr)
-        ours, remarks = simulated_moments(load_scenario(PRESETS[table], **changes), runs)
+        ours, remarks = simulated_moments(load_scenario(PRESETS[table], **changes, **values), runs)
         parts.append(ours.with_columns(column=pl.lit(column)))
         notes.append(f"- {column}: {'; '.join(remarks)}.")
     cells = published(table).join(pl.concat(parts), on=["column", *CELL], maintain_order="left")
@@ -123,7 +132,7 @@ def model_table(table: int, runs: int) -> tuple[pl.DataFrame, list[str]]:
         "published",
         "mean",
         pl.col("spread").round(10),
-        verdict=pl.Series(verdicts),
+        verdict=verdict_column(verdicts),
     ), notes
 
 
@@ -196,10 +205,14 @@ def figures() -> list[Figure]:
     return [profiles_figure(), *map(episodes_figure, PRESETS), *responses]
 
 
-def section(table: int, cells: pl.DataFrame, notes: list[str], out: Path) -> str:
-    cells.write_csv(out / f"table{table}.csv")
-    count = f"{(cells['verdict'] == 'yes').sum()} of {cells.height} cells reproduce."
-    return "\n\n".join([f"## Table {table}", markdown(cells), "\n".join([count, *notes])])
+def count(cells: pl.DataFrame) -> str:
+    yes, ones = ((cells["verdict"] == kind).sum() for kind in ("yes", BY_DEFINITION))
+    return f"{yes} of {cells.height - ones} cells reproduce; {ones} more are 1 by definition."
+
+
+def section(name: str, cells: pl.DataFrame, notes: list[str], out: Path) -> str:
+    cells.write_csv(out / f"table{name.replace(' ', '-')}.csv")
+    return "\n\n".join([f"## Table {name}", markdown(cells), "\n".join([count(cells), *notes])])
 
 
 def replicate(data: Path | None, columns: dict[str, str], runs: int, out: Path) -> str:
@@ -209,11 +222,15 @@ def replicate(data: Path | None, columns: dict[str, str], runs: int, out: Path) 
     report = ["## Table 3\n\nSkipped: give a file of annual US data as the first argument."]
     if observed is not None:
         near = f"- {(observed['verdict'] == 'near').sum()} more are within {NEAR:.0%}."
-        report = [section(3, observed, [near], out)]
+        report = [section("3", observed, [near], out)]
     with warnings.catch_warnings():
         # Under the paper's conventions nearly every run warns of negative consumption.
         warnings.simplefilter("ignore", ModelWarning)
-        report += [section(table, *model_table(table, runs), out) for table in PRESETS]
+        for table in PRESETS:
+            report += [
+                section(str(table), *model_table(table, runs), out),
+                section(f"{table} as printed", *model_table(table, runs, **AS_PRINTED), out),
+            ]
         report.append(f"## Figures 4 and 5\n\n{markdown(response_table())}")
         for number, figure in enumerate(figures(), 1):
             figure.savefig(out / f"figure{number}.png")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from verdicts import PUBLISHED, RESULTS, markdown, reproduces
+from verdicts import BY_DEFINITION, PUBLISHED, RESULTS, markdown, reproduces
 
 import olgagents
 from olgagents.ensembles.estimate_result import Estimate
@@ -97,6 +97,8 @@ def table_s1(data: Path | None) -> pl.DataFrame:
         judged = verdict(statistic, published, value, spread)
         if column in REESTIMATED:
             judged = "parameters unpublished"
+        if symbol == "Y" and statistic in ("relative_sd", "correlation_with_output"):
+            judged = BY_DEFINITION
         rows.append((column, statistic, symbol, published, value, spread, judged))
     names = ["column", "statistic", "variable", "published", "ours", "spread", "verdict"]
     return pl.DataFrame(rows, names, orient="row", infer_schema_length=None)

@@ -7,6 +7,8 @@ import polars as pl
 
 PUBLISHED = Path(__file__).parent / "published"
 RESULTS = Path("results")
+# Why a cell is no evidence, and is left out of every count.
+REPEATED, BY_DEFINITION = "repeated", "by definition"
 
 
 def last_digit(printed: str) -> float:

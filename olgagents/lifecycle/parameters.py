@@ -12,7 +12,8 @@ MAX_AGES = 500
 class Parameters(ModelParameters):
     """Parameters of the life-cycle economy: frozen, and validated when built.
 
-    A period is a year. The defaults are the values behind Larin's (2016) fixed-hours results.
+    A period is a year. The defaults are Larin's (2016) with fixed hours, except that the capital
+    share and technology growth were chosen to match his results and are not those he prints.
     `describe()` lists them all, and `replace(...)` returns a changed copy.
     """
 

@@ -96,7 +96,7 @@ MODELS = (
         rbc.start,
         rbc.steady_state,
         _CYCLE,
-        {"rbc": Preset("Table 2, column 5, with the floor corrected to 0.001.")},
+        {"rbc": Preset("Table 2, column 5, with the floor of 0.001 that matches it.")},
         rolling=True,
     ),
     _entry(
@@ -116,7 +116,7 @@ MODELS = (
         rbc.start,
         rbc.steady_state,
         _TRADE,
-        {"two-country": Preset("Table 4, column 5, with the floor corrected to 0.001.")},
+        {"two-country": Preset("Table 4, column 5, with the floor of 0.001 that matches it.")},
         rolling=True,
     ),
     _entry(
@@ -167,7 +167,7 @@ MODELS = (
         open_economy.steady_state,
         ("output", "consumption", "assets_to_output", "net_exports_to_output"),
         {
-            "small-open-economy": Preset("Table 3, with the linear rule that reproduces it."),
+            "small-open-economy": Preset("Table 3, with a linear rule, chosen to match it."),
             "small-open-economy-threshold": Preset(
                 "The same, with a certain bust once assets exceed 25% of output.",
                 {"threshold": 0.25},
