@@ -1,6 +1,6 @@
-"""Time the life-cycle economy beside an idle Mesa step and, if it is installed, Dynare.
+"""Time the life-cycle economy beside an idle Mesa step and the peers that are installed.
 
-    python analysis/benchmark_lifecycle.py [--skip dynare scaling commands]
+    python analysis/benchmark_lifecycle.py [--skip dynare sequence_jacobian scaling commands]
 
 Each time is the best of several, after a first run has compiled the kernels.
 """
@@ -20,17 +20,21 @@ from typing import Any
 
 import dynare_peer
 import mesa
+import numpy as np
 import polars as pl
+import sequence_jacobian_peer
 from verdicts import markdown
 
 from olgagents import BubbleEconomy, ModelWarning, Parameters
 from olgagents.lifecycle.expectations import path_frame
-from olgagents.lifecycle.newton import Linearisation
+from olgagents.lifecycle.newton import around_steady_state
 from olgagents.lifecycle.solver import PathSolver
 from olgagents.lifecycle.year import steady_opening
 
 PERIODS = 500
 ROUNDS = 7
+AGREEMENT = 1e-8
+HORIZON = 150  # of the path that the peers solve
 VARIANTS: dict[str, dict[str, Any]] = {
     "baseline": {},
     "elastic hours": {"leisure_weight": 2},
@@ -105,34 +109,62 @@ def stages() -> None:
     show("Where a period goes", [{"stage": s, "%": 100 * t / total} for s, t in spent.items()])
 
 
+def prepare_ours(p: Parameters) -> tuple[Callable[[], object], pl.DataFrame]:
+    """Return a function that solves the path after a burst with a ready Jacobian, and the path."""
+    solver = PathSolver(p, HORIZON, 2)
+    equations, guess = solver.equations, solver.equations.steady_unknowns()
+    burst = steady_opening(equations, p)._replace(bubble_return=0.0)
+    problem = equations.steady_problem()._replace(opening=burst)
+    solve = partial(solver.solve, problem, guess, 0)
+    return solve, path_frame(equations, problem, solve(), 0)
+
+
+def ours_from_scratch(p: Parameters) -> None:
+    """Solve the path given only the steady state, as Dynare does."""
+    around_steady_state.cache_clear()
+    prepare_ours(p)
+
+
+def largest_gap(p: Parameters, theirs: dict[str, np.ndarray]) -> float:
+    ours = prepare_ours(p)[1]
+    return max(abs(ours[name].to_numpy() - theirs[name][: ours.height]).max() for name in theirs)
+
+
+def comparison(work: str, theirs: float, ours: float, gap: float) -> dict[str, Any]:
+    if not gap < AGREEMENT:
+        sys.exit(f"{work}: the paths differ by {gap:.2g}, so their times cannot be compared.")
+    times = {"its seconds": theirs, "our seconds": ours, "× ours": round(theirs / ours)}
+    return {"work": work, **times, "largest gap": gap}
+
+
 def dynare() -> None:
     if not dynare_peer.available():
         print("\nDynare is not installed (Debian: apt-get install dynare), so it is left out.")
         return
-    p, horizon = Parameters(), 150
-    solver = PathSolver(p, horizon, 2)
-    equations, guess = solver.equations, solver.equations.steady_unknowns()
-    burst = steady_opening(equations, p)._replace(bubble_return=0.0)
-    problem = equations.steady_problem()._replace(opening=burst)
-    ours = best(lambda: solver.solve(problem, guess, 0), number=200)
-    jacobian = best(lambda: Linearisation(equations, equations.steady_problem(), guess))
-    path = path_frame(equations, problem, solver.solve(problem, guess, 0), 0)
-    rows = []
+    p, rows = Parameters(), []
     for options in ("(block, bytecode)", ""):
-        seconds, theirs = dynare_peer.solve(p, horizon, options)
-        gap = max(abs(path[name].to_numpy() - theirs[name][: path.height]).max() for name in theirs)
-        rows.append(
-            {
-                "Dynare": f"model{options}",
-                "seconds": seconds,
-                "× ours": round(seconds / ours),
-                "× ours with its Jacobian": round(seconds / (ours + jacobian)),
-                "largest gap": gap,
-            }
-        )
-    title = f"A path after a burst (ours: {1e6 * ours:.0f} µs; Jacobian: {1e3 * jacobian:.1f} ms)"
-    show(title, rows)
-    print("\nTargets: 10,000 × ours, and a gap under 1e-8.")
+        seconds, path = dynare_peer.solve(p, HORIZON, options)
+        ours = best(partial(ours_from_scratch, p), ROUNDS)
+        rows.append(comparison(f"model{options}", seconds, ours, largest_gap(p, path)))
+    show("A path after a burst against Dynare, with the Jacobians on both sides counted", rows)
+
+
+def sequence_jacobian() -> None:
+    if not sequence_jacobian_peer.available():
+        print("\nsequence-jacobian is not installed (pip has it), so it is left out.")
+        return
+    p = Parameters()
+    solve = sequence_jacobian_peer.prepare(p, HORIZON)
+    gap = largest_gap(p, solve())
+    theirs, ours = best(solve, ROUNDS), best(prepare_ours(p)[0], ROUNDS, number=200)
+    from_scratch = best(lambda: sequence_jacobian_peer.prepare(p, HORIZON)(), 3)
+    rows = [
+        comparison("both Jacobians ready", theirs, ours, gap),
+        comparison("both counted", from_scratch, best(partial(ours_from_scratch, p)), gap),
+    ]
+    show("A path after a burst against sequence-jacobian", rows)
+    period = best(BubbleEconomy(seed=1).step, number=PERIODS)
+    print(f"\nWith its Jacobian ready, that is {theirs / period:.0f} × our whole period.")
 
 
 def scaling() -> None:
@@ -171,7 +203,8 @@ def commands() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (periods, stages, dynare, scaling, commands)}
+    every = (periods, stages, dynare, sequence_jacobian, scaling, commands)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skip", nargs="*", default=[], choices=parts)
     skipped = parser.parse_args().skip
