@@ -1,27 +1,41 @@
-"""Who would vote for a tax on creating bubbles?
+"""Who would vote for a tax on creating bubbles, and who does gain from it?
 
-Voters judge by the plans that they make on hearing of it.
+Voters judge by the plans that they make on hearing of it, which ignore bursts.
 """
 
 from pathlib import Path
+from statistics import mean
 
 import olgagents as olg
 
-# Retirees of the baseline consume so little that a larger transfer, which they count on and
-# which stops in a burst, would bankrupt them.
-TAX = 0.02
+# Retirees of the baseline consume so little that a tax of 10% bankrupts them: they count on its
+# transfer, which stops in a burst.
+TAX, HISTORIES = 0.02, 20
 
-figure, axes = olg.plots.panels("Who would vote for a 2% tax on new bubbles?", 4)
+figure, axes = olg.plots.panels(f"A tax of {TAX:.0%} on new bubbles: the vote and the outcome", 4)
 for row, preset in zip((axes[:2], axes[2:]), ("baseline", "us"), strict=True):
-    transition = olg.reform(preset, {"bubble_tax": TAX}, periods=60)
-    print(f"{preset}: {transition.share_in_favour:.0%} would vote for a tax of {TAX:.0%}")
-    voters = transition.gains.drop_nulls("age").sort("age")
+    histories = [
+        olg.reform(preset, {"bubble_tax": TAX}, periods=60, seed=seed) for seed in range(HISTORIES)
+    ]
+    first, shares = histories[0], [history.share_who_gain for history in histories]
+    print(
+        f"{preset}: with seed 0, {first.share_in_favour:.0%} expect to gain from a tax of "
+        f"{TAX:.0%} and {first.share_who_gain:.0%} do. Over {HISTORIES} histories "
+        f"{mean(history.share_in_favour for history in histories):.0%} expect to and "
+        f"{mean(shares):.0%} do, from {min(shares):.0%} to {max(shares):.0%}."
+    )
+    voters = first.gains.drop_nulls("age").sort("age")
     for panel, kind in zip(row, ("productive", "unproductive"), strict=True):
         own = voters.filter(kind=kind)
-        gain = 100 * own["expected_gain"]
-        panel.bar(own["age"], gain)
-        olg.plots.label(panel, f"{preset}, {kind}", "age", "expected gain, % of consumption")
-        print(f"  {kind}: {(gain > 0).sum()} of {own.height} ages in favour")
+        expected, real = 100 * own["expected_gain"], 100 * own["gain"]
+        panel.bar(own["age"], expected, label="expected, ignoring bursts")
+        panel.plot(own["age"], real, ".", color="C1", label="realised, with seed 0")
+        olg.plots.label(panel, f"{preset}, {kind}", "age", "gain, % of consumption")
+        print(
+            f"  {kind}: of {own.height} ages, {(expected > 0).sum()} are in favour and "
+            f"{(real > 0).sum()} gain"
+        )
 
+olg.plots.legend(figure, axes)
 Path("results").mkdir(exist_ok=True)
 figure.savefig("results/vote_on_a_bubble_tax.png")

@@ -80,6 +80,13 @@ def test_unbroken_optimism_outgrows_the_economy_at_risk_aversion_two():
     assert caught.value.run.aggregates["bubble"][-1] == pytest.approx(3.089, abs=5e-4)
 
 
+def test_a_bubble_that_shrinks_near_the_steady_state_can_still_outgrow_the_economy():
+    scenario = load_scenario("us", pension_tax=0.03)
+    assert scenario.steady_state().bubble_growth < 1
+    with pytest.raises(BubbleOutgrewError, match="period 163"):
+        scenario.run(shocks=sentiments([1] * 200))
+
+
 def test_a_path_crosses_all_three_regimes():
     assert set(crossing_run().aggregates["regime"]) == {1, 2, 3}
 

@@ -1,0 +1,33 @@
+"""The default horizon is long enough for the economy, and no longer."""
+
+import pytest
+
+import olgagents as olg
+from olgagents.lifecycle.presets import PRESETS
+
+
+def too_short(run):
+    return any("too short" in warning for warning in run.warnings)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_presets_keep_150_years(preset):
+    assert olg.simulate(preset, 1).settings["horizon"] == 150
+
+
+def test_an_economy_that_settles_slowly_gets_longer_unless_a_horizon_is_given():
+    p = olg.load_scenario("us", pension_tax=0.01).parameters
+    given, default = (olg.BubbleEconomy(p, horizon=h).simulate(500) for h in (150, None))
+    assert given.settings["horizon"] == 150 and too_short(given)
+    assert default.settings["horizon"] == 300 and not too_short(default)
+
+
+def test_a_resumed_run_keeps_its_horizon(tmp_path):
+    economy = olg.BubbleEconomy(olg.load_scenario("us", pension_tax=0.01).parameters, horizon=150)
+    economy.simulate(2).save(tmp_path / "run")
+    assert olg.resume(tmp_path / "run", 2).aggregates.equals(economy.simulate(2).aggregates)
+
+
+def test_a_reform_takes_the_horizon_that_the_reformed_economy_needs():
+    transition = olg.reform("baseline", {"pension_tax": 0.01}, periods=60)
+    assert transition.reformed.settings["horizon"] == 300 and not too_short(transition.reformed)
