@@ -11,6 +11,7 @@ import polars as pl
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.core.shocks import leaves_no_luck
 from olgagents.ensembles.economies import household_parameters, planned_run, require_whole_life
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.parameters import Parameters
@@ -81,7 +82,8 @@ def welfare(
     lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
     luck = planned_run(lead, periods, seed, 5 * tastes[0].ages)
     require_whole_life(luck.periods, 0, tastes[0])
-    histories = whole_number("histories", histories, 1, 10_000) if luck.shocks is None else 1
+    one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
+    histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
     if tastes[0] == tastes[1]:
         warnings.warn(
             f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "

@@ -79,3 +79,9 @@ def test_without_a_transition_the_oldest_get_another_economys_wealth():
     gains = [table.filter(born=-59)["gain"].to_list() for table in (apart.cohorts, lived.gains)]
     np.testing.assert_allclose(gains, [[0.079, 0.089], [0.026, 0.107]], atol=5e-4)
     assert "no transition" in repr(apart)
+
+
+def test_a_table_that_leaves_a_shock_to_the_seed_leaves_several_histories(tmp_path):
+    (tmp_path / "calm.csv").write_text("tfp_innovation" + "\n0" * 70)
+    (tmp_path / "calm.toml").write_text('model = "baseline"\nshocks = "calm.csv"')
+    assert olg.welfare("no-bubble", tmp_path / "calm.toml", histories=2).histories == 2
