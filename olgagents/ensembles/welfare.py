@@ -72,7 +72,7 @@ def welfare(
     periods : int, optional
         Years of each history; five lives by default.
     histories : int
-        They use the seeds `seed`, `seed + 1`, … A scenario's shock table is one history.
+        They use the seeds `seed`, `seed + 1`, … A table of every shock is one history.
     progress : callable, optional
         Called with the number of histories done.
     """

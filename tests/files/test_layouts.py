@@ -167,6 +167,12 @@ def test_a_long_list_becomes_one_series_for_each_chosen_value(read):
     assert observed(read(rows, where={"code": 111, "subject": ["x", "y"]})) == {"x": X, "y": Y}
 
 
+def test_a_value_in_a_suggested_command_stays_text(read):
+    rows = [[land, year, X[year]] for land in ("US $(total)", "B") for year in X]
+    with pytest.raises(InputError, match=r"--where 'land=US \$\(total\)'"):
+        read([["land", "year", "x"], *rows])
+
+
 def test_a_panel_with_more_countries_than_the_search_looks_at(read):
     rows = [[f"land {n}", year, X[year] + n] for year in X for n in range(400)]
     assert observed(read([["land", "yr", "x"], *rows], where={"land": "Land 0"})) == {"x": X}

@@ -102,7 +102,7 @@ def _why_no_series(table: Table, header: Row, column: int, alone: bool) -> str |
         return f"values of {header[column].text!r}"
     leads = column == 0 if table.axis is None else column < table.axis
     whole = all(cell.text.isdecimal() for cell in cells)
-    if whole and (name.startswith("unnamed_") or (leads and not name)):  # by pandas and R
+    if whole and (name.startswith("unnamed_0") or (leads and not name)):  # by pandas and R
         return "row numbers"
     if leads and name in _COUNTERS and counts_rows(cells) and not alone:
         return "row numbers"
@@ -121,12 +121,9 @@ def _fault(table: Table, heading: Cell, column: int) -> str | None:
     unread = [cell for cell in filled if not is_number(cell.text)]
     numbers = len(filled) - len(unread)
     what = f"{heading.text[:60]!r} in {table.place_of_column(column)}"
-    if not filled:  # across a table, that is the title of a section
-        return (
-            f"{what} holds no numbers and is left out."
-            if heading.text and not table.across
-            else None
-        )
+    if not filled:
+        is_title = table.across or not heading.text  # of a section
+        return None if is_title else f"{what} holds no numbers and is left out."
     if not unread and table.periods and _repeats_periods(table, column):
         return f"{what} repeats the periods and is left out."
     if not unread or 2 * numbers >= len(table.body):

@@ -1,8 +1,9 @@
 """Select from a table that holds several countries, or other units, by its keys."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from typing import Any
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.files.tables.grid import Row, plain_name
@@ -10,15 +11,15 @@ from olgagents.files.tables.labels import is_period
 from olgagents.files.tables.layout import Table
 from olgagents.files.tables.numbers import is_number
 
-Where = Mapping[str, object]
+Where = Mapping[str, Any]
 SHOWN_VALUES = 12
 
 
 def select(tables: Sequence[Table], where: Where) -> list[Table]:
     """Keep the rows or series whose keys have the wanted values. Each value's rows are a table."""
     for name, given in where.items():
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        wanted = [str(value) for value in (given if several else [given])]  # type: ignore[attr-defined]
+        lone = isinstance(given, str) or not isinstance(given, Iterable)
+        wanted = [str(value) for value in ([given] if lone else given)]
         key = plain_name(str(name))
         known = [known for table in tables for known in (*_row_keys(table), *_series_keys(table))]
         if key not in known:
@@ -43,7 +44,7 @@ def _plain(value: str) -> str:
 def listed(values: Iterable[str]) -> str:
     values = list(values)
     more = f" and {len(values) - SHOWN_VALUES:,} more" if len(values) > SHOWN_VALUES else ""
-    return ", ".join(islice(values, SHOWN_VALUES)) + more
+    return ", ".join(values[:SHOWN_VALUES]) + more
 
 
 def _row_keys(table: Table) -> dict[str, int]:
@@ -105,10 +106,7 @@ def refuse_panel(table: Table) -> None:
     if keys:
         each = "; ".join(f"{name}: {listed(values)}" for name, values in keys.items())
         options = " ".join(
-            f"--where {name}={values[0]}"
-            if " " not in values[0]
-            else f'--where "{name}={values[0]}"'
-            for name, values in keys.items()
+            f"--where {shlex.quote(f'{name}={values[0]}')}" for name, values in keys.items()
         )
         raise InputError(
             f"{table.grid.source} has several rows for a period, one for each {each}. "

@@ -72,9 +72,7 @@ def _unfolded(table: Table, whole: Block, parts: list[Column]) -> tuple[list[Blo
     series = Column(name, aliases, parts[0].suffix, [cell for _, cell in pairs])
     result = [Block([period for period, _ in pairs], [series])]
     notes = [f"The columns {parts[0].name} to {parts[-1].name} were read as one series, {name}."]
-    rest = [
-        column for column in whole.columns if PARTS.get(column.name) is None or column not in parts
-    ]
+    rest = [column for column in whole.columns if column not in parts]
     if summaries := [column.name for column in rest if _SUMMARY.fullmatch(column.name)]:
         notes.append(f"The years' summaries are left out: {', '.join(summaries)}.")
     if others := [column for column in rest if column.name not in summaries]:
