@@ -72,9 +72,11 @@ def _map_on_processes(
     function: Callable[[int], Result], jobs: Iterable[int], workers: int
 ) -> Generator[Result, None, None]:
     # loky starts fresh interpreters. A fork after polars has run can hang.
-    pool = joblib.Parallel(workers, backend="loky", return_as="generator_unordered")
+    pool = joblib.Parallel(
+        workers, backend="loky", return_as="generator_unordered", initializer=_exit_with_parent
+    )
     with _deaf_to_ctrl_c():
-        results = pool(joblib.delayed(_in_worker)(function, job, os.getpid()) for job in jobs)
+        results = pool(joblib.delayed(function)(job) for job in jobs)
     try:
         for result in results:  # noqa: UP028  `yield from` would close it before the filter is set
             yield result
@@ -101,13 +103,6 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _in_worker(function: Callable[[int], Result], job: int, caller: int) -> Result:
-    if os.getpid() != caller:  # joblib may decide to use the calling process
-        _exit_with_parent()
-    return function(job)
-
-
-@cache
 def _exit_with_parent() -> None:
     """A process that is killed cannot stop its workers, so each keeps watch for itself."""
     parent = multiprocessing.parent_process()
