@@ -122,10 +122,10 @@ def _named_cells(
         name, column = plain_name(heading.text), [row[index] for row in body]
         filled = [cell for cell in column if cell.text]
         if index == 0 and name in ("", "unnamed_0"):  # as pandas and R write their index
+            if all(cell.text.isdecimal() for cell in column):
+                continue  # rows 1000 to 1100 of a longer frame are not years
             if all(is_period(cell.text) for cell in respelt(column)):
                 name = "period"
-            elif all(cell.text.isdecimal() for cell in column):
-                continue
         if not name and not filled:
             continue
         if not name:

@@ -27,6 +27,7 @@ def read(tmp_path):
         "period\ttfp_innovation\toptimistic\r0\t1.2%\tTRUE\r1\t-0.4%\tFALSE\r2\t0%\tTRUE\r",
         f",{HEADER}0,0.012,1\n\n1,-0.004,0\n2,0,1\nSource: invented\n",
         f"period,{HEADER}-,-,-\n1,0.012,1\n2,-0.004,0\n3,0,1\n",
+        f",period,{HEADER}1000,0,0.012,1\n1002,1,-0.004,0\n1004,2,0,1\n",
         f"year,{HEADER}1954,0.012,1\n1955,-0.004,0\n1956,0,1\n",
         f"note,{HEADER}boom,0.012,1\n,-0.004,0\nsource of the next boom,0,1\n",
         f"# {HEADER}1.2e-02,1.0e+00\n-4.0e-03,0.0e+00\n0.0e+00,1.0e+00\n",
