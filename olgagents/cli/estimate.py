@@ -8,7 +8,7 @@ from typer import Argument, Context, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell
-from olgagents.cli.results import results_folder, saved_to
+from olgagents.cli.results import folder_to_resume, results_folder, saved_to
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,7 +75,6 @@ def estimate(
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
-    from olgagents.core.folders.reading import read_folder
     from olgagents.ensembles import estimate_plan as plan
     from olgagents.ensembles.engines import Engine
     from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT
@@ -84,8 +83,7 @@ def estimate(
     Engine(workers)  # refuses a bad count before the search, not after it
     if resume:
         _refuse_changes(context)
-        read_folder(source, ESTIMATE_FORMAT, lambda _: None)  # reserve nothing for a mistake
-        folder = results_folder(source, "", True, ESTIMATE_FORMAT)
+        folder = folder_to_resume(source, ESTIMATE_FORMAT)
         begun = load_estimate(folder)
     else:
         if ESTIMATE_FORMAT.last_save(source):

@@ -39,7 +39,7 @@ def existence(
 
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
-    from olgagents.cli.results import results_folder, save_results
+    from olgagents.cli.results import optional_folder, save_results
     from olgagents.ensembles.existence import SHARE, existence_map
 
     chosen, axes = options.chosen_scenario(scenario, settings), chosen_grid(grid, settings)
@@ -47,8 +47,7 @@ def existence(
         raise InputError(
             "A map needs --grid twice, once for each parameter: NAME=FIRST:LAST:COUNT."
         )
-    saves = out or not as_json
-    folder = results_folder(out, f"{chosen.name}-existence", overwrite) if saves else None
+    folder = optional_folder(out, f"{chosen.name}-existence", overwrite, as_json)
     announce_compilation()
     with progress("Mapping", math.prod(map(len, axes.values()))) as advance:
         table = existence_map(

@@ -1,6 +1,5 @@
 """The command `moments`."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -46,7 +45,7 @@ def moments(
 
     Example: olgagents moments runs/baseline --data us.csv --column output=GDPCA --from 1954
     """
-    from olgagents.core.folders.layout import find_folder
+    from olgagents.core.folders.layout import is_folder
     from olgagents.core.moments import moments_title
     from olgagents.core.run import RUN_FORMAT
     from olgagents.files.data import compare_moments, read_data
@@ -55,7 +54,7 @@ def moments(
     run, reading = None, options.reading(sheet, frequency, where, in_logs)
     if source.name == RUN_FORMAT.manifest:
         run = _saved_run(source.parent)
-    elif os.path.isdir(find_folder(source)):  # noqa: PTH112  it never raises
+    elif is_folder(source):
         run = _saved_run(source)
     elif data_file is not None:
         raise InputError(f"--data goes beside a saved run, but {source} is not a run's folder.")

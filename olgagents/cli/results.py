@@ -29,6 +29,19 @@ def results_folder(
     return reserve_first(RESERVATIONS, unused_places(name), lambda new: reserve(new, kind, False))
 
 
+def optional_folder(out: Path | None, name: str, overwrite: bool, as_json: bool) -> Path | None:
+    """Reserve the folder for the results, unless they are only to be printed."""
+    return results_folder(out, name, overwrite) if out or not as_json else None
+
+
+def folder_to_resume(folder: Path, kind: Format) -> Path:
+    """Reserve a folder of saved results. It is opened first, so that a mistake creates nothing."""
+    from olgagents.core.folders.reading import read_folder
+
+    read_folder(folder, kind, lambda _: None)
+    return RESERVATIONS.enter_context(reserve(folder, kind, True))
+
+
 def save_results(
     folder: Path,
     overwrite: bool,

@@ -8,7 +8,7 @@ from typer import Option
 
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, progress, say, show_table, tell
-from olgagents.cli.results import results_folder, saved_to
+from olgagents.cli.results import folder_to_resume, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, Interrupted
 
 if TYPE_CHECKING:
@@ -71,14 +71,12 @@ def resume(
 
     Example: olgagents resume runs/baseline --periods 500
     """
-    from olgagents.core.folders.reading import read_folder
     from olgagents.core.run import RUN_FORMAT
     from olgagents.files import runs
     from olgagents.files.shocks import read_shocks
     from olgagents.registry import model_named
 
-    read_folder(folder, RUN_FORMAT, lambda _: None)  # so that nothing is reserved for a mistake
-    saved = runs.load_run(results_folder(folder, "", True, RUN_FORMAT))
+    saved = runs.load_run(folder_to_resume(folder, RUN_FORMAT))
     model = model_named(saved.model)
     table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     added = periods if table is None else table.height

@@ -1,14 +1,13 @@
 """The commands `welfare`, `reform` and `accuracy`."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
-from olgagents.cli.results import results_folder, save_results
+from olgagents.cli.results import optional_folder, results_folder, save_results
 from olgagents.core.errors import EquilibriumError
 
 Changes = Annotated[
@@ -19,11 +18,6 @@ NO_TRANSITION = (
     "There is no transition: each economy starts in its own steady state, with its own wealth.\n"
     "For what a change does to those who live through it, use `olgagents reform --change`."
 )
-
-
-def _folder(out: Path | None, name: str, overwrite: bool, as_json: bool) -> Path | None:
-    """Reserve the folder for the results, unless they are only to be printed."""
-    return results_folder(out, name, overwrite) if out or not as_json else None
 
 
 def welfare(
@@ -57,7 +51,7 @@ def welfare(
     second = options.chosen_scenario(alternative or base, settings)
     changed = options.assignments(changes, "--change")
     second = second.replace(**changed)
-    folder = _folder(out, f"{second.name}-welfare", overwrite, as_json)
+    folder = optional_folder(out, f"{second.name}-welfare", overwrite, as_json)
     announce_compilation()
     with progress("Histories", histories) as advance:
         result = compare(
@@ -121,7 +115,7 @@ def reform(
         options.chosen_scenario(scenario, settings),
         options.assignments(changes, "--change"),
     )
-    folder = _folder(out, f"{chosen.name}-reform", overwrite, as_json)
+    folder = optional_folder(out, f"{chosen.name}-reform", overwrite, as_json)
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
     announce_compilation()
     try:
@@ -177,7 +171,7 @@ def accuracy(
     from olgagents.ensembles.accuracy import accuracy as measure
 
     chosen = options.chosen_scenario(scenario, settings)
-    folder = _folder(out, f"{chosen.name}-accuracy", overwrite, as_json)
+    folder = optional_folder(out, f"{chosen.name}-accuracy", overwrite, as_json)
     announce_compilation()
     with progress("Samples", samples) as advance:
         result = measure(

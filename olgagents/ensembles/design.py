@@ -136,13 +136,10 @@ class Design:
 
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> Self:
-        scenario, grid = (
-            scenario_from_json(content),
-            Grid(_AXES.validate_python(dict(content["grid"]))),
-        )
+        scenario = scenario_from_json(content)
         return cls(
             scenario,
-            grid,
+            Grid(_AXES.validate_python(dict(content["grid"]))),
             whole_number("replications", content["replications"], 1, MAX_RUNS),
             whole_number("burn_in", content["burn_in"], 0, scenario.model.max_periods),
             check_smoothing(content["smoothing"]),

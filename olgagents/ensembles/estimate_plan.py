@@ -1,6 +1,5 @@
 """Check what an estimation is asked to do, and gather its data and priors."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
 from olgagents.core.errors import InputError, ModelWarning, unknown_name
-from olgagents.core.folders.layout import find_folder
+from olgagents.core.folders.layout import is_folder
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.files.data import Data, as_data
@@ -133,7 +132,7 @@ def _levels(
     data: DataSource, theirs: Mapping[str, str], reading: Mapping[str, Any]
 ) -> tuple[pl.DataFrame, bool]:
     """Return `period` and the series under the model's names, and whether they are in logs."""
-    if isinstance(data, str | Path) and os.path.isdir(find_folder(Path(data))):  # noqa: PTH112
+    if isinstance(data, str | Path) and is_folder(Path(data)):
         data = load_run(data)
     if isinstance(data, Run):
         source, frame = f"The run of {data.model}", data.aggregates

@@ -14,6 +14,7 @@ from olgagents.files.tables.axes import SEARCHED_CELLS
 from olgagents.files.tables.formats.source import find_table, read_grids
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
 from olgagents.files.tables.labels import PERIOD_NAMES, is_period, period_line, respelt
+from olgagents.files.tables.layout import warn_of_empty_lines
 from olgagents.files.tables.numbers import is_missing, is_number, read_numbers
 from olgagents.files.tables.periods import MODEL_FREQUENCIES, read_calendar
 from olgagents.files.text import warn
@@ -44,8 +45,8 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
     if dates:
         starts = (0,) if any(column.first_row_unused for column in columns) else (0, 1)
         _check_periods(grid, _periods(grid, dates), period, starts)
-    elif len(header) == 1 and body[-1][0].line - body[0][0].line >= len(body):
-        warn(f"The empty lines in {grid.source} were skipped: they do not count as periods.")
+    elif len(header) == 1:
+        warn_of_empty_lines(grid, body)
     numbers = read_numbers(grid, cells)
     frame = pl.DataFrame(numbers, dict.fromkeys(numbers, pl.Float64))
     return check_shocks(frame, columns, [grid.strip_of(row[0], not across) for row in body])

@@ -56,10 +56,9 @@ def decode(content: bytes, path: Path) -> str:
                 "It is damaged or cut short; save it again as UTF-8."
             ) from None
         text = _from_code_page(content, path, line)
-    # Ctrl-Z ends files from DOS programs.
-    text = (
-        re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
-    )
+    # Matched from the start of a run of \r only, or a long run would take quadratic time.
+    text = re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # Ctrl-Z ends files from DOS programs
     if _CONTROL.search(text):
         raise _not_text(path)
     return text

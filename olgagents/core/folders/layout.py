@@ -56,6 +56,11 @@ def find_folder(folder: Path) -> Path:
     return backup if os.path.isdir(backup) else folder  # noqa: PTH112  it never raises
 
 
+def is_folder(path: Path) -> bool:
+    """Whether `path` names a folder, and so results and not a file of data."""
+    return os.path.isdir(find_folder(path))  # noqa: PTH112  it never raises
+
+
 def seal_of(header: Mapping[str, Any]) -> str:
     """Return a checksum of what a manifest says, however it is indented or ordered."""
     content = {key: value for key, value in header.items() if key != "checksum"}

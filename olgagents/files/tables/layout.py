@@ -89,9 +89,14 @@ def undated_table(grid: Grid) -> Table:
         raise NoTableError(f"Found no table of numbers in {grid.source}.")
     first, end = starts[0], max(i for i, found in enumerate(valued) if found) + 1
     body = grid.rows[first:end]
+    warn_of_empty_lines(grid, body)
+    return Table(grid, grid.rows[:first], body, grid.rows[end:], [], None, columns)
+
+
+def warn_of_empty_lines(grid: Grid, body: Sequence[Row]) -> None:
+    """Among rows without dates, an empty line may have been meant as a period."""
     if body[-1][0].line - body[0][0].line >= len(body):
         warn(f"The empty lines in {grid.source} were skipped: they do not count as periods.")
-    return Table(grid, grid.rows[:first], body, grid.rows[end:], [], None, columns)
 
 
 def _has_number(row: Row, columns: Sequence[int]) -> bool:
