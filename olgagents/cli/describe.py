@@ -73,10 +73,10 @@ def irf(
     """
     import polars as pl
 
-    from olgagents.cli.results import results_folder, save_results
+    from olgagents.cli.results import optional_folder, save_results
 
     chosen = options.chosen_scenario(scenario, settings)
-    folder = results_folder(out, f"{chosen.name}-irf-{shock}", overwrite)
+    folder = optional_folder(out, f"{chosen.name}-irf-{shock}", overwrite, as_json)
     announce_compilation()
     response = chosen.impulse_response(shock, periods)
     title = f"Response of {chosen.name} to a {shock.replace('tfp', 'TFP')} shock"
@@ -87,7 +87,7 @@ def irf(
             response.select(pl.all().round(9)),
             f"{title}, in percent. {chosen.model.responses[shock]}",
         )
-    if out or not as_json:
+    if folder:
         figures = {}
         if not no_figures:
             from olgagents.plots.series import impulse_response

@@ -7,7 +7,7 @@ from typer import Option
 
 from olgagents.cli import options
 from olgagents.cli.console import announce_compilation, say, show_json, show_table
-from olgagents.cli.results import results_folder, save_results
+from olgagents.cli.results import optional_folder, save_results
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def inspect(
     from olgagents.lifecycle.life import inspect_household
 
     run = load_run(folder)
-    destination = results_folder(out, f"{folder.resolve().name}-inspect", overwrite)
+    destination = optional_folder(out, f"{folder.resolve().name}-inspect", overwrite, as_json)
     announce_compilation()
     if age is None and born is None:
         if kind is not None or since is not None:
@@ -65,7 +65,7 @@ def inspect(
         show_json({name: table.to_dicts() for name, table in tables.items()})
     else:
         show()
-    if out or not as_json:
+    if destination:
         figures = {} if no_figures else {name: draw() for name, draw in drawings.items()}
         about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
         save_results(destination, overwrite, about, tables, figures)

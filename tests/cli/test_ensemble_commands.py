@@ -103,6 +103,7 @@ def test_welfare_says_that_it_has_no_transition_and_when_both_sides_are_the_same
         "welfare no-bubble baseline --periods 60 --histories 1",
         "reform --change bubble_tax=0.01 --periods 60",
         "accuracy --periods 5 --samples 1 --nodes 2",
+        "irf --shock tfp --periods 5",
     ],
 )
 def test_json_alone_needs_no_place_to_save(cli, words):
