@@ -43,7 +43,7 @@ def dashboard(
             tell("Warning: The dashboard has no password, and other computers can reach it.")
         # A trial year compiles the kernels now, and not behind a page that seems frozen.
         announce_compilation()
-        trial = Session(chosen, lambda: False, **entries)
+        trial = Session(chosen, entries)
         trial.step()
         if trial.problem:
             tell(f"Warning: {trial.problem} You can change the parameters on the page.")

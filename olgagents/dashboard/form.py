@@ -1,7 +1,7 @@
 """The parameters that the page lets users change."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import get_args
 
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
@@ -36,17 +36,8 @@ def first_entries(scenario: Scenario, changes: Mapping[str, str]) -> dict[str, s
     return entries
 
 
-def controls(entries: Mapping[str, str]) -> dict[str, dict[str, Any]]:
-    """Describe the entries to SolaraViz. Numbers are typed: its sliders hide their values."""
-    described: dict[str, dict[str, Any]] = {}
-    for name, text in entries.items():
-        choices = _choices(name)
-        kind = {"type": "Select", "values": choices} if text in choices else {"type": "InputText"}
-        described[name] = {"value": text, **kind}
-    return described
-
-
-def _choices(name: str) -> list[str]:
+def choices_of(name: str) -> list[str]:
+    """Return the texts that a parameter can take, or none if it is a number."""
     if name not in Parameters.model_fields:
         return []
     annotation = Parameters.model_fields[name].annotation

@@ -1,8 +1,9 @@
-"""The page: SolaraViz gives the controls and the form, and the rest shows the economy."""
+"""The page: SolaraViz gives the controls, and the rest shows the form and the economy."""
 
 from functools import partial
 from pathlib import Path
 
+import ipyvuetify
 import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import force_update, update_counter
@@ -11,7 +12,7 @@ from reacton.core import get_render_context
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
-from olgagents.dashboard.form import controls
+from olgagents.dashboard.form import choices_of
 from olgagents.dashboard.session import Session
 from olgagents.lifecycle.life import inspect_household
 from olgagents.lifecycle.memory import lifecycle_parameters
@@ -25,15 +26,36 @@ STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 def Dashboard(scenario: Scenario, entries: dict[str, str]) -> None:
     """The whole page. Each tab has an economy of its own."""
     busy = get_render_context().thread_lock.locked
-    session = solara.use_reactive(solara.use_memo(lambda: Session(scenario, busy, **entries), []))
+    form = solara.use_memo(entries.copy, [])
+    session = solara.use_reactive(solara.use_memo(lambda: Session(scenario, form, busy), []))
     solara.use_effect(lambda: session.value.close, [session.value])
     title = f"olgagents: {scenario.name}"
     Economy(session.value)
     solara.Title(title)
     solara.Style(STYLE)
-    arguments = {"source": scenario, "page_is_busy": busy, **controls(entries)}
+    arguments = {"source": scenario, "form": form, "page_is_busy": busy}
     # With no components: its own grid has cells of a fixed height, which cut long messages off.
     SolaraViz(session, model_params=arguments, name=title)
+    Form(form)
+
+
+@solara.component
+def Form(entries: dict[str, str]) -> None:
+    fields = solara.use_memo(lambda: [form_field(entries, name) for name in entries], [])
+    with solara.Sidebar(), solara.Card("Model Parameters", classes=["form"]):
+        solara.Div(fields, classes=["fields"])
+
+
+def form_field(entries: dict[str, str], name: str) -> ipyvuetify.VuetifyWidget:
+    """Return a field that keeps its entry up to date.
+
+    It is a plain widget: Solara's own fields lose what is being typed whenever a year is drawn.
+    """
+    text, choices = entries[name], choices_of(name)
+    widget = partial(ipyvuetify.Select, items=choices) if text in choices else ipyvuetify.TextField
+    field = widget(label=name, v_model=text)
+    field.observe(lambda change: entries.update({name: change.new or ""}), "v_model")
+    return field
 
 
 @solara.component

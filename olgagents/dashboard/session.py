@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from time import sleep
 from typing import Any
@@ -27,10 +27,10 @@ class Session:
     ----------
     source : Scenario
         A life-cycle scenario.
+    form : mapping
+        The texts of parameters, and perhaps of `seed`.
     page_is_busy : callable
         Whether the page is being drawn. Steps wait until it is not.
-    **kwargs : str
-        What the form holds: parameters, and perhaps `seed`. SolaraViz insists on this name.
 
     Attributes
     ----------
@@ -39,14 +39,17 @@ class Session:
     """
 
     def __init__(
-        self, source: Scenario, page_is_busy: Callable[[], bool] = lambda: False, **kwargs: str
+        self,
+        source: Scenario,
+        form: Mapping[str, str],
+        page_is_busy: Callable[[], bool] = lambda: False,
     ) -> None:
         self.problem: str | None = None
         self._economy: BubbleEconomy | None = None
         self._length = None if source.shocks is None else source.shocks.height
         self._page_is_busy, self._closed = page_is_busy, False
         with _SOLVING, self._explaining():
-            self._economy = _build(source, kwargs)
+            self._economy = _build(source, form)
 
     @property
     def steps(self) -> int:
@@ -100,7 +103,7 @@ class Session:
             self.problem = f"Unexpected {type(error).__name__}: {error}. The terminal has details."
 
 
-def _build(source: Scenario, form: dict[str, str]) -> BubbleEconomy:
+def _build(source: Scenario, form: Mapping[str, str]) -> BubbleEconomy:
     changes: dict[str, Any] = {name: text.strip() for name, text in form.items()}
     seed = changes.pop("seed", str(source.seed))
     if not seed.isdecimal():

@@ -147,9 +147,18 @@ def step_boom_and_burst(page):
     expect(page.locator(".spending")).to_contain_text(f"Consumption{chosen.consumption:.4f}")
 
 
+def type_while_it_plays(page):
+    field = page.get_by_label("bubble_creation")
+    field.fill("0.123")
+    later = int(reading(page, "period").inner_text()) + 3
+    page.wait_for_function(f"+document.querySelector('.reading-period').innerText >= {later}")
+    assert field.input_value() == "0.123"
+
+
 def play_and_pause(page):
     button(page, "▶").click()
     page.wait_for_function("+document.querySelector('.reading-period').innerText >= 4")
+    type_while_it_plays(page)
     # A click that needs a drawing of its own must not keep the page from hearing the next.
     button(page, "Force a boom").click()
     button(page, "❚❚").click()

@@ -4,14 +4,15 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from olgagents import BubbleEconomy, load_scenario
-from olgagents.dashboard.form import controls, first_entries
+from olgagents.dashboard.form import first_entries
+from olgagents.dashboard.page import form_field
 from olgagents.dashboard.session import Session
 from olgagents.lifecycle.presets import PRESETS
 
 
 def opened(scenario="baseline", **changes):
     scenario = load_scenario(scenario)
-    return Session(scenario, **first_entries(scenario, {}) | changes)
+    return Session(scenario, first_entries(scenario, {}) | changes)
 
 
 def played(session, years):
@@ -97,7 +98,7 @@ def test_a_step_waits_until_the_page_is_drawn():
         steps_while_busy.append(session.steps)
         return len(steps_while_busy) < 3
 
-    session = Session(load_scenario(), busy)
+    session = Session(load_scenario(), {}, busy)
     session.step()
     assert (steps_while_busy, session.steps) == ([0, 0, 0], 1)
 
@@ -114,6 +115,9 @@ def test_steps_from_two_threads_make_one_history():
 
 
 def test_choices_get_a_menu_unless_the_text_is_none_of_them():
-    form = controls(first_entries(load_scenario(), {"holdings": "odd"}))
-    assert form["allow_borrowing"]["values"] == ["true", "false"]
-    assert form["holdings"] == {"type": "InputText", "value": "odd"}
+    entries = first_entries(load_scenario(), {"holdings": "odd"})
+    fields = {name: form_field(entries, name) for name in entries}
+    assert fields["allow_borrowing"].items == ["true", "false"]
+    assert (type(fields["holdings"]).__name__, fields["holdings"].v_model) == ("TextField", "odd")
+    fields["allow_borrowing"].v_model = "false"
+    assert entries["allow_borrowing"] == "false"
