@@ -13,7 +13,7 @@ import timeit
 from threadpoolctl import threadpool_limits
 
 from olgagents import load_scenario
-from olgagents.ensembles.estimate_plan import build_posterior
+from olgagents.estimation.plan import build_posterior
 from olgagents.linear.bayes.mode import SETTLED, find_mode
 
 

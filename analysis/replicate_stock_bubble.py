@@ -15,7 +15,7 @@ import polars as pl
 from verdicts import BY_DEFINITION, PUBLISHED, RESULTS, markdown, reproduces
 
 import olgagents
-from olgagents.ensembles.estimate_result import Estimate
+from olgagents.estimation.result import Estimate
 from olgagents.files.scenarios import scenario_text
 from olgagents.linear.stock_bubble.published import TABLE_S2, TABLE_S3
 

@@ -1,6 +1,7 @@
 # The public interface. `__init__.py` imports each name from here on first use.
 
 from . import plots as plots
+from .calibration.calibrate import calibrate as calibrate
 from .core.errors import BubbleOutgrewError as BubbleOutgrewError
 from .core.errors import ConvergenceError as ConvergenceError
 from .core.errors import EquilibriumError as EquilibriumError
@@ -14,15 +15,8 @@ from .core.errors import StorageError as StorageError
 from .core.run import Run as Run
 from .core.scenario import Scenario as Scenario
 from .core.version import __version__ as __version__
-from .ensembles.accuracy import accuracy as accuracy
-from .ensembles.calibration import calibrate as calibrate
-from .ensembles.estimation import estimate as estimate
-from .ensembles.estimation import load_estimate as load_estimate
-from .ensembles.existence import existence_map as existence_map
-from .ensembles.reforms import reform as reform
-from .ensembles.sweeps import load_sweep as load_sweep
-from .ensembles.sweeps import sweep as sweep
-from .ensembles.welfare import welfare as welfare
+from .estimation.estimate import estimate as estimate
+from .estimation.estimate import load_estimate as load_estimate
 from .files.data import compare_moments as compare_moments
 from .files.data import read_data as read_data
 from .files.runs import load_run as load_run
@@ -46,3 +40,9 @@ from .linear.statistics import population_moments as population_moments
 from .linear.statistics import variance_decomposition as variance_decomposition
 from .solvers.qz import IndeterminacyError as IndeterminacyError
 from .solvers.qz import NoStableSolutionError as NoStableSolutionError
+from .studies.accuracy import accuracy as accuracy
+from .studies.existence import existence_map as existence_map
+from .studies.reforms import reform as reform
+from .studies.welfare import welfare as welfare
+from .sweeps.sweep import load_sweep as load_sweep
+from .sweeps.sweep import sweep as sweep

@@ -21,7 +21,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.folders.reserving import reserve_file, reserve_first, unused_places
 
 if TYPE_CHECKING:
-    from olgagents.ensembles.calibration_result import Calibration
+    from olgagents.calibration.result import Calibration
 
 
 def _repeated(flag: str, metavar: str, text: str) -> object:
@@ -78,7 +78,7 @@ def calibrate(
 
     Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
     """
-    from olgagents.ensembles import calibration
+    from olgagents.calibration.calibrate import calibrate as search
     from olgagents.files.data import read_data
 
     chosen = options.chosen_scenario(scenario, settings)
@@ -90,7 +90,7 @@ def calibrate(
         series = read_data(data, options.chosen_columns(columns), start, end, **reading)
         tell(repr(series))
     announce_compilation()
-    result = calibration.calibrate(
+    result = search(
         chosen,
         {name: _bounds(name, text) for name, text in options.assignments(free, "--free").items()},
         _numbers(targets, "--target"),
@@ -142,7 +142,7 @@ def _counter() -> Callable[[int], None]:
 
 
 def _reserved_file(out: Path | None, name: str, overwrite: bool) -> Path:
-    from olgagents.ensembles.calibration_result import check_scenario_path
+    from olgagents.calibration.result import check_scenario_path
 
     if out is None:
         places = unused_places(name, ".toml")

@@ -12,7 +12,7 @@ from olgagents.cli.results import folder_to_resume, results_folder, saved_to
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
-    from olgagents.ensembles.estimate_result import Estimate
+    from olgagents.estimation.result import Estimate
     from olgagents.linear.bayes.posterior import Posterior
 
 DEFAULT_HORIZONS = (1, 4, 20, 40)
@@ -75,10 +75,10 @@ def estimate(
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
-    from olgagents.ensembles import estimate_plan as plan
-    from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT
-    from olgagents.ensembles.estimation import climb, load_estimate
+    from olgagents.estimation import plan
+    from olgagents.estimation.estimate import climb, load_estimate
+    from olgagents.estimation.folder import ESTIMATE_FORMAT
+    from olgagents.parallel.workers import Engine
 
     Engine(workers)  # refuses a bad count before the search, not after it
     if resume:
@@ -156,7 +156,7 @@ def _step_reporter() -> Callable[[float], None]:
 def _sample(begun: "Estimate", draws: int | None, workers: int | None, folder: Path) -> "Estimate":
     from contextlib import ExitStack
 
-    from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT
+    from olgagents.estimation.folder import ESTIMATE_FORMAT
 
     with ExitStack() as stack:
         bars: list[Callable[[int], None]] = []
@@ -179,7 +179,7 @@ def _sample(begun: "Estimate", draws: int | None, workers: int | None, folder: P
 def _report(result: "Estimate") -> None:
     import polars as pl
 
-    from olgagents.ensembles.estimate_result import LOCAL_MODE
+    from olgagents.estimation.result import LOCAL_MODE
 
     def filled(table: pl.DataFrame) -> pl.DataFrame:
         return table.select(column.name for column in table if column.null_count() < len(column))
@@ -216,7 +216,7 @@ def _report(result: "Estimate") -> None:
 
 
 def _report_json(result: "Estimate") -> None:
-    from olgagents.ensembles.estimate_result import LOCAL_MODE
+    from olgagents.estimation.result import LOCAL_MODE
 
     tell(LOCAL_MODE)
     facts = ("log_likelihood", "log_prior", "converged", "proposals", "warnings")

@@ -40,7 +40,7 @@ def existence(
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
     from olgagents.cli.results import optional_folder, save_results
-    from olgagents.ensembles.existence import SHARE, existence_map
+    from olgagents.studies.existence import SHARE, existence_map
 
     chosen, axes = options.chosen_scenario(scenario, settings), chosen_grid(grid, settings)
     if len(axes) != 2:
@@ -93,7 +93,7 @@ def _print_map(table: pl.DataFrame, name: str) -> None:
 def _print_runs(table: pl.DataFrame, period: str) -> None:
     import polars as pl
 
-    from olgagents.ensembles.existence import SHARE
+    from olgagents.studies.existence import SHARE
 
     if SHARE not in table:
         say(

@@ -24,7 +24,7 @@ GridTexts = Annotated[
 
 
 def chosen_grid(texts: list[str] | None, settings: list[str] | None) -> dict[str, list[Any]]:
-    from olgagents.ensembles.grid import check_grid_size
+    from olgagents.sweeps.grid import check_grid_size
 
     axes = options.assignments(texts, "--grid")
     if len(axes) < len(texts or []):
@@ -39,7 +39,7 @@ def chosen_grid(texts: list[str] | None, settings: list[str] | None) -> dict[str
 
 
 def _values(name: str, text: str) -> list[Any]:
-    from olgagents.ensembles.grid import MAX_POINTS
+    from olgagents.sweeps.grid import MAX_POINTS
 
     if ":" not in text:
         return [value.strip() for value in text.split(",")]

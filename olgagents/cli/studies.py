@@ -45,7 +45,7 @@ def welfare(
     import polars as pl
 
     from olgagents import plots
-    from olgagents.ensembles.welfare import welfare as compare
+    from olgagents.studies.welfare import welfare as compare
 
     first = options.chosen_scenario(base, settings)
     second = options.chosen_scenario(alternative or base, settings)
@@ -109,7 +109,7 @@ def reform(
     import polars as pl
 
     from olgagents import plots
-    from olgagents.ensembles.reforms import reform as carry_out
+    from olgagents.studies.reforms import reform as carry_out
 
     chosen, new = (
         options.chosen_scenario(scenario, settings),
@@ -168,7 +168,7 @@ def accuracy(
     Example: olgagents accuracy baseline --samples 20
     """
     from olgagents import plots
-    from olgagents.ensembles.accuracy import accuracy as measure
+    from olgagents.studies.accuracy import accuracy as measure
 
     chosen = options.chosen_scenario(scenario, settings)
     folder = optional_folder(out, f"{chosen.name}-accuracy", overwrite, as_json)

@@ -16,9 +16,9 @@ from olgagents.cli.results import RESERVATIONS, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
 if TYPE_CHECKING:
-    from olgagents.ensembles.design import Design
-    from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.sweep_result import Sweep
+    from olgagents.parallel.workers import Engine
+    from olgagents.sweeps.plan import Design
+    from olgagents.sweeps.result import Sweep
 
 PRINTED_POINTS = 50
 
@@ -51,9 +51,9 @@ def sweep(
 
     Example: olgagents sweep baseline --grid bubble_creation=0:0.3:4 --replications 10
     """
-    from olgagents.ensembles.design import FINISHED, Design, check_statistic
-    from olgagents.ensembles.engines import Engine
-    from olgagents.ensembles.sweep_result import SWEEP_FORMAT, chosen_statistics
+    from olgagents.parallel.workers import Engine
+    from olgagents.sweeps.plan import FINISHED, Design, check_statistic
+    from olgagents.sweeps.result import SWEEP_FORMAT, chosen_statistics
 
     design = Design.checked(
         options.chosen_scenario(scenario, settings),
@@ -86,7 +86,7 @@ def sweep(
 
 
 def _carry_out(design: Design, engine: Engine, folder: Path, overwrite: bool) -> Sweep:
-    from olgagents.ensembles.sweeps import carry_out
+    from olgagents.sweeps.sweep import carry_out
 
     saved = 0
     announce_compilation()
@@ -115,8 +115,8 @@ def _reserved_folder(out: Path | None, design: Design) -> Path:
     """Reserve `out`, or the folder under runs/ where this sweep was stopped, or else a new one."""
     from olgagents.core.folders.reading import read_folder
     from olgagents.core.folders.reserving import reserve
-    from olgagents.ensembles.sweep_result import JOURNAL, SWEEP_FORMAT
-    from olgagents.ensembles.sweeps import differences
+    from olgagents.sweeps.result import JOURNAL, SWEEP_FORMAT
+    from olgagents.sweeps.sweep import differences
 
     # A kill could leave a folder of format 1 under a hidden name.
     names = (path.name.removesuffix(".previous") for path in Path("runs").glob("*-sweep*"))
@@ -132,7 +132,7 @@ def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     import polars as pl
 
     from olgagents.core.moments import moments_title
-    from olgagents.ensembles.design import FINISHED
+    from olgagents.sweeps.plan import FINISHED
 
     scenario, grid = result.scenario, list(result.grid)
     say(

@@ -3,9 +3,6 @@
 import polars as pl
 from matplotlib.figure import Figure
 
-from olgagents.ensembles.accuracy import Accuracy
-from olgagents.ensembles.reforms import Transition
-from olgagents.ensembles.welfare import Welfare
 from olgagents.plots.lifecycle import (
     AGE,
     EPISODE,
@@ -15,6 +12,9 @@ from olgagents.plots.lifecycle import (
     shade_episodes,
 )
 from olgagents.plots.style import GREEN, GREY, label, legend, panels, words, zero_line
+from olgagents.studies.accuracy import Accuracy
+from olgagents.studies.reforms import Transition
+from olgagents.studies.welfare import Welfare
 
 GAIN = "% of consumption"
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.ensembles.estimate_result import Estimate
+from olgagents.estimation.result import Estimate
 from olgagents.plots.style import (
     BLUE,
     COLOURS,

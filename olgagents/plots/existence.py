@@ -7,9 +7,9 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
 
-from olgagents.ensembles.existence import BUBBLE, NO_BUBBLE, SHARE, SIZE
 from olgagents.plots.grids import Axis, heat_map, surface
 from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, label, legend, panels
+from olgagents.studies.existence import BUBBLE, NO_BUBBLE, SHARE, SIZE
 
 HATCH = "#444444"
 OUTGROWS = "a boom can outgrow the economy"

@@ -9,10 +9,10 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from olgagents.ensembles.design import FINISHED
-from olgagents.ensembles.sweep_result import Sweep, chosen_statistics
 from olgagents.plots.grids import Axis, heat_map
 from olgagents.plots.style import BLUE, COLOURS, GREY, label, legend, panels, words
+from olgagents.sweeps.plan import FINISHED
+from olgagents.sweeps.result import Sweep, chosen_statistics
 
 UNITS = {
     "mean": "mean, model units",

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from olgagents import load_sweep
-from olgagents.ensembles.design import Design
+from olgagents.sweeps.plan import Design
 
 SWEEP = ("sweep", "long-plosser", "--periods", 30, "--replications", 2, "--workers", 1)
 FIT = ("calibrate", "stochastic-growth", "--workers", 1)

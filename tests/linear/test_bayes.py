@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from olgagents import InputError, ModelWarning, load_scenario, simulate
-from olgagents.ensembles.estimate_plan import build_posterior
+from olgagents.estimation.plan import build_posterior
 from olgagents.linear.bayes import chains, diagnostics, history
 from olgagents.linear.bayes.kalman import Kalman, SingularLikelihoodError
 from olgagents.linear.bayes.mode import find_mode

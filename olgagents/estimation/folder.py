@@ -14,8 +14,8 @@ from olgagents.core.folders.layout import Format
 from olgagents.core.folders.reading import Save
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.estimate_chains import no_draws
-from olgagents.ensembles.estimate_plan import Sampling, estimable
+from olgagents.estimation.chains import no_draws
+from olgagents.estimation.plan import Sampling, estimable
 from olgagents.linear.bayes.mode import Mode
 from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import Prior

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import EquilibriumError, InputError, unknown_name
-from olgagents.ensembles import fitting
-from olgagents.ensembles.calibration_result import MET, MISSED, WITHIN_NOISE, Calibration
-from olgagents.ensembles.fitting import Fit, Vector
-from olgagents.ensembles.targets import (
+from olgagents.calibration import fitting
+from olgagents.calibration.fitting import Fit, Vector
+from olgagents.calibration.result import MET, MISSED, WITHIN_NOISE, Calibration
+from olgagents.calibration.targets import (
     Box,
     Gauge,
     Reading,
@@ -19,6 +18,7 @@ from olgagents.ensembles.targets import (
     data_targets,
     scale_of,
 )
+from olgagents.core.errors import EquilibriumError, InputError, unknown_name
 from olgagents.files.data import Data
 
 NEAR_BOUND = 1e-3  # as a share of the range

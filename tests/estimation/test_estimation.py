@@ -15,7 +15,7 @@ from olgagents import (
     load_scenario,
     simulate,
 )
-from olgagents.ensembles import estimate_chains
+from olgagents.estimation import chains as estimate_chains
 
 for _module in ("statsmodels", "emcee", "arviz"):
     pytest.importorskip(_module)

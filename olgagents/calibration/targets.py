@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from olgagents.calibration.fitting import Vector
 from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, unknown_name
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.design import FINISHED, RECORD_SCHEMA, Design
-from olgagents.ensembles.engines import Engine
-from olgagents.ensembles.fitting import Vector
 from olgagents.files.data import Data, compare_moments
+from olgagents.parallel.workers import Engine
+from olgagents.sweeps.plan import FINISHED, RECORD_SCHEMA, Design
 
 CORRELATIONS = (".autocorrelation", ".corr_with_output")
 

@@ -12,12 +12,12 @@ from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.folders.reserving import reserve
 from olgagents.core.version import __version__
-from olgagents.ensembles.design import FINISHED, Design, Record
-from olgagents.ensembles.engines import Engine, Progress
-from olgagents.ensembles.grid import INVALID, GridValues
-from olgagents.ensembles.journal import appending, read_journal
-from olgagents.ensembles.sweep_result import JOURNAL, RUNS, SWEEP_FORMAT, Sweep, collect
 from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.parallel.workers import Engine, Progress
+from olgagents.sweeps.grid import INVALID, GridValues
+from olgagents.sweeps.journal import appending, read_journal
+from olgagents.sweeps.plan import FINISHED, Design, Record
+from olgagents.sweeps.result import JOURNAL, RUNS, SWEEP_FORMAT, Sweep, collect
 
 
 def sweep(

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.ensembles.engines import Engine
-from olgagents.ensembles.estimate_plan import Sampling
+from olgagents.estimation.plan import Sampling
 from olgagents.linear.bayes.chains import BLOCK, Proposal, first_values, fit_proposal, run_block
 from olgagents.linear.bayes.mode import Mode
 from olgagents.linear.bayes.posterior import Posterior
+from olgagents.parallel.workers import Engine
 
 
 def no_draws(posterior: Posterior) -> pl.DataFrame:

@@ -15,7 +15,7 @@ from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.design import FINISHED, RECORD_SCHEMA, STATISTICS, Design, Record
+from olgagents.sweeps.plan import FINISHED, RECORD_SCHEMA, STATISTICS, Design, Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,20 +11,20 @@ from olgagents.core.errors import import_extra
 from olgagents.core.folders.reading import read_folder
 from olgagents.core.folders.reserving import reserve
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.engines import Engine, Progress
-from olgagents.ensembles.estimate_chains import no_draws
-from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT, saved_record
-from olgagents.ensembles.estimate_plan import (
+from olgagents.estimation.chains import no_draws
+from olgagents.estimation.folder import ESTIMATE_FORMAT, saved_record
+from olgagents.estimation.plan import (
     DEFAULT_CHAINS,
     DEFAULT_DRAWS,
     DataSource,
     Sampling,
     build_posterior,
 )
-from olgagents.ensembles.estimate_result import Estimate
+from olgagents.estimation.result import Estimate
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.linear.bayes.mode import find_mode
 from olgagents.linear.bayes.posterior import Posterior
+from olgagents.parallel.workers import Engine, Progress
 
 
 def estimate(

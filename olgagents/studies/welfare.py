@@ -12,7 +12,6 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.ensembles.economies import household_parameters, planned_run, require_whole_life
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
@@ -22,6 +21,7 @@ from olgagents.lifecycle.welfare import (
     living_standards,
     log_average,
 )
+from olgagents.studies.economies import household_parameters, planned_run, require_whole_life
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,7 +13,7 @@ from olgagents import (
     steady_state,
     sweep,
 )
-from olgagents.ensembles import fitting
+from olgagents.calibration import fitting
 
 GROWTH = "stochastic-growth"
 SHOCKS = {"tfp_volatility": (0.001, 0.05), "tfp_persistence": (0.0, 0.95)}

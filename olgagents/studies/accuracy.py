@@ -11,13 +11,13 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
 from olgagents.core.run import Run
-from olgagents.ensembles.economies import household_parameters, planned_run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.expectations import households_in, path_frame, solve_again
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
+from olgagents.studies.economies import household_parameters, planned_run
 
 
 @dataclass(frozen=True, eq=False, repr=False)

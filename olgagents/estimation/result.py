@@ -20,10 +20,9 @@ from olgagents.core.display import html_table, text_table
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.reserving import reserve
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
-from olgagents.ensembles.engines import Engine, Progress
-from olgagents.ensembles.estimate_chains import lengthen
-from olgagents.ensembles.estimate_folder import ESTIMATE_FORMAT, Record, write_estimate
-from olgagents.ensembles.estimate_plan import Sampling, estimable
+from olgagents.estimation.chains import lengthen
+from olgagents.estimation.folder import ESTIMATE_FORMAT, Record, write_estimate
+from olgagents.estimation.plan import Sampling, estimable
 from olgagents.files.runs import CHECKPOINT_SECONDS
 from olgagents.files.scenarios import scenario_text
 from olgagents.linear.bayes import diagnostics, history
@@ -33,6 +32,7 @@ from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import FIXED, Prior
 from olgagents.linear.statistics import variance_decomposition
 from olgagents.linear.stock_bubble import inference
+from olgagents.parallel.workers import Engine, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,13 +8,13 @@ from typing import Any
 
 import polars as pl
 
+from olgagents.calibration.targets import steady_values
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.scenario import Scenario
-from olgagents.ensembles.design import FINISHED, Design, scenario_from_json, scenario_to_json
-from olgagents.ensembles.engines import Engine, Progress
-from olgagents.ensembles.grid import INVALID, Grid, GridValues
-from olgagents.ensembles.targets import steady_values
 from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.parallel.workers import Engine, Progress
+from olgagents.sweeps.grid import INVALID, Grid, GridValues
+from olgagents.sweeps.plan import FINISHED, Design, scenario_from_json, scenario_to_json
 
 BUBBLE, NO_BUBBLE = "bubble", "no bubble"
 SIZE, SHARE = "bubble_to_output", "share_finished"

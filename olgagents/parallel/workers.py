@@ -48,7 +48,7 @@ class Engine:
         job = partial(_single_threaded, function)
         workers = min(self.workers or joblib.cpu_count(), count)
         if self.scheduler is not None and count:
-            from olgagents.ensembles.cluster import map_on_cluster
+            from olgagents.parallel.cluster import map_on_cluster
 
             yield from map_on_cluster(job, jobs, self.scheduler)
         elif workers > 1:

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
-from olgagents.core.errors import InputError
-from olgagents.ensembles.calibration_result import Calibration
-from olgagents.ensembles.calibration_search import Search
-from olgagents.ensembles.design import Design
-from olgagents.ensembles.engines import Engine
-from olgagents.ensembles.targets import (
+from olgagents.calibration.result import Calibration
+from olgagents.calibration.search import Search
+from olgagents.calibration.targets import (
     Box,
     Gauge,
     finite_number,
     is_simulated,
 )
+from olgagents.core.errors import InputError
 from olgagents.files.data import Data, as_data
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.files.tables.formats.source import Source
+from olgagents.parallel.workers import Engine
+from olgagents.sweeps.plan import Design
 
 TOLERANCE = 1e-4
 

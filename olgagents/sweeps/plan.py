@@ -16,8 +16,8 @@ from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothi
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.ensembles.grid import INVALID, MAX_RUNS, Grid, GridValues
 from olgagents.registry import model_named
+from olgagents.sweeps.grid import INVALID, MAX_RUNS, Grid, GridValues
 
 DEFAULT_REPLICATIONS = 20
 FINISHED = "finished"

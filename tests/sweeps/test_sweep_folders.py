@@ -5,8 +5,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from olgagents import InputError, StorageError, load_sweep, sweep
-from olgagents.ensembles import journal
-from olgagents.ensembles.design import Design
+from olgagents.sweeps import journal
+from olgagents.sweeps.plan import Design
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 DESIGN = {

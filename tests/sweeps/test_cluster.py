@@ -7,7 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from olgagents import InputError, OlgagentsError, load_sweep, sweep
-from olgagents.ensembles import cluster
+from olgagents.parallel import cluster
 
 pytest.importorskip("distributed")
 

@@ -1,0 +1,1 @@
+"""The search for parameters at which a model meets targets."""

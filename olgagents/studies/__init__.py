@@ -1,0 +1,1 @@
+"""Questions about the life-cycle economy that take more than one run."""
