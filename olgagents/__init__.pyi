@@ -17,7 +17,7 @@ from .core.scenario import Scenario as Scenario
 from .core.version import __version__ as __version__
 from .estimation.estimate import estimate as estimate
 from .estimation.estimate import load_estimate as load_estimate
-from .files.data import compare_moments as compare_moments
+from .files.comparison import compare_moments as compare_moments
 from .files.data import read_data as read_data
 from .files.runs import load_run as load_run
 from .files.runs import resume as resume

@@ -14,8 +14,8 @@ from olgagents.core.errors import InputError
 from olgagents.files.data import Data, as_data
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.files.tables.formats.source import Source
-from olgagents.parallel.workers import Engine
-from olgagents.sweeps.plan import Design
+from olgagents.parallel.pool import Pool
+from olgagents.sweeps.plan import SweepPlan
 
 TOLERANCE = 1e-4
 
@@ -88,9 +88,9 @@ def calibrate(
         smoothing = data.smoothing if smoothing is None else smoothing
         if periods is None and box.scenario.shocks is None:
             periods = data.frame.height + burn_in
-    design = None
+    plan = None
     if data is not None or any(map(is_simulated, wanted)):
-        design = Design.checked(
+        plan = SweepPlan.checked(
             box.scenario,
             replications=replications,
             periods=periods,
@@ -98,7 +98,7 @@ def calibrate(
             burn_in=burn_in,
             smoothing=smoothing,
         )
-    gauge = Gauge(not all(map(is_simulated, wanted)), design, Engine(workers))
+    gauge = Gauge(not all(map(is_simulated, wanted)), plan, Pool(workers))
     search = Search(box, gauge, wanted, tolerance, progress)
     if data is not None:
         search.add_data(data, moments)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from olgagents.core.display import as_text, html_table, text_table
+from olgagents.core.display import Described, as_text, numbered
 from olgagents.core.errors import InputError
 from olgagents.core.folders.writing import write_file
 from olgagents.core.scenario import Scenario
@@ -16,7 +16,7 @@ MET, WITHIN_NOISE, MISSED = "met", "within noise", "missed"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Calibration:
+class Calibration(Described):
     """The result of `calibrate`.
 
     Attributes
@@ -61,16 +61,10 @@ class Calibration:
             for name, wanted, reached, _, verdict in self.targets.rows()
         }
 
-    def _facts(self) -> dict[str, object]:
+    def _describe(self) -> tuple[str, dict[str, object]]:
         values = {f"{name} =": value for name, value, *_ in self.parameters.rows()}
-        notes = {f"note {number}": text for number, text in enumerate(self.notes, 1)}
-        return {**values, **self._reached(), **notes}
-
-    def __repr__(self) -> str:
-        return text_table(f"Calibration of {self.scenario.name}", self._facts())
-
-    def _repr_html_(self) -> str:
-        return html_table(f"Calibration of {self.scenario.name}", self._facts().items())
+        notes = numbered("note", self.notes)
+        return f"Calibration of {self.scenario.name}", {**values, **self._reached(), **notes}
 
 
 def check_scenario_path(path: Path) -> None:

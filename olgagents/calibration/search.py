@@ -13,7 +13,7 @@ from olgagents.calibration.result import MET, MISSED, WITHIN_NOISE, Calibration
 from olgagents.calibration.targets import (
     Box,
     Gauge,
-    Reading,
+    Measurement,
     check_targets,
     data_targets,
     scale_of,
@@ -36,13 +36,13 @@ class Search:
     notes: list[str] = field(default_factory=list)
     # For each moment of the data: its noise over the sd across the simulated histories.
     noise_factors: dict[str, float] = field(default_factory=dict)
-    trials: dict[bytes, Reading | str] = field(default_factory=dict)  # text: why there is none
+    trials: dict[bytes, Measurement | str] = field(default_factory=dict)  # text: why there is none
 
     @property
     def effort(self) -> fitting.Effort:
-        return fitting.SMOOTH if self.gauge.design is None else fitting.SIMULATED
+        return fitting.SMOOTH if self.gauge.plan is None else fitting.SIMULATED
 
-    def trial(self, point: Vector) -> Reading | str:
+    def trial(self, point: Vector) -> Measurement | str:
         key = point.tobytes()
         if key not in self.trials:
             try:
@@ -58,30 +58,30 @@ class Search:
                 self.progress(len(self.trials))
         return self.trials[key]
 
-    def first_reading(self) -> tuple[Vector, Reading]:
+    def first_measurement(self) -> tuple[Vector, Measurement]:
         own = self.box.own_point()
         for point in fitting.starting_points(own):
-            if isinstance(reading := self.trial(point), Reading):
-                return point, reading
+            if isinstance(measured := self.trial(point), Measurement):
+                return point, measured
         raise EquilibriumError(
             f"None of the {len(self.trials)} points tried within the bounds has an equilibrium. "
             f"At the start: {self.trial(own)}"
         )
 
     def add_data(self, data: Data, moments: Iterable[str] | None) -> None:
-        design = self.gauge.design
-        assert design is not None and design.scenario.periods is not None
-        start = self.box.scenario_at(self.first_reading()[0])
-        observed, still = data_targets(design, start, data, moments)
-        factor = math.sqrt((design.scenario.periods - design.burn_in) / data.frame.height)
+        plan = self.gauge.plan
+        assert plan is not None and plan.scenario.periods is not None
+        start = self.box.scenario_at(self.first_measurement()[0])
+        observed, still = data_targets(plan, start, data, moments)
+        factor = math.sqrt((plan.scenario.periods - plan.burn_in) / data.frame.height)
         self.noise_factors = {name: factor for name in observed if name not in self.wanted}
         self.wanted = observed | self.wanted
         if still:
             self.notes.append(f"Left out, as the model gives it no cycle: {', '.join(still)}.")
 
     def misses(self, point: Vector) -> Vector:
-        reading = self.trial(point)
-        values = reading.values if isinstance(reading, Reading) else {}
+        measured = self.trial(point)
+        values = measured.values if isinstance(measured, Measurement) else {}
         reached = np.array([values.get(name) for name in self.wanted], float)
         return (reached - list(self.wanted.values())) / self.scales()
 
@@ -102,8 +102,8 @@ class Search:
                 raise unknown_name("target to weigh", name, self.wanted)
             if weight <= 0:
                 raise InputError(f"The weight of {name} must be above 0, not {weight:g}.")
-        start, reading = self.first_reading()
-        check_targets(self.wanted, reading)
+        start, measured = self.first_measurement()
+        check_targets(self.wanted, measured)
         roots = np.sqrt([weights.get(name, 1.0) for name in self.wanted])
         fit = fitting.best_fit(
             lambda point: roots * self.misses(point),
@@ -114,9 +114,9 @@ class Search:
         return self.report(fit)
 
     def report(self, fit: Fit) -> Calibration:
-        reading = self.trial(fit.point)
-        assert isinstance(reading, Reading)
-        noise = {name: reading.spreads[name] * k for name, k in self.noise_factors.items()}
+        measured = self.trial(fit.point)
+        assert isinstance(measured, Measurement)
+        noise = {name: measured.spreads[name] * k for name, k in self.noise_factors.items()}
         noises = np.array([noise.get(name, 0.0) for name in self.wanted]) / self.scales()
         near = np.where(np.abs(self.misses(fit.point)) <= 2 * noises, WITHIN_NOISE, MISSED)
         targets = pl.DataFrame(
@@ -124,7 +124,7 @@ class Search:
                 "target": list(self.wanted),
                 "wanted": list(self.wanted.values()),
                 "reached": pl.Series(
-                    [reading.values[name] for name in self.wanted], dtype=pl.Float64
+                    [measured.values[name] for name in self.wanted], dtype=pl.Float64
                 ),
                 "noise": pl.Series(
                     [noise.get(name) or None for name in self.wanted], dtype=pl.Float64
@@ -145,7 +145,7 @@ class Search:
             }
         )
         notes = [*self.notes, *self.explain(fit, targets, parameters)]
-        notes += [f"Its runs warn: {text}" for text in reading.warnings[:1]]
+        notes += [f"Its runs warn: {text}" for text in measured.warnings[:1]]
         if scenario.shocks is not None:
             notes.append("A saved scenario file leaves out the table of shocks.")
         return Calibration(
@@ -178,22 +178,22 @@ class Search:
     def explain_misses(self, fit: Fit, missed: list[str]) -> list[str]:
         """Say what is out of reach. Where trials are cheap, try each missed target alone."""
         nearest = "This is the nearest fit that the search found."
-        if self.gauge.design is not None:
+        if self.gauge.plan is not None:
             nearest += " Simulated moments can be rugged, so another start may do better."
-        if self.gauge.design is not None or len(self.wanted) == 1:
+        if self.gauge.plan is not None or len(self.wanted) == 1:
             company = "together with the other targets" if len(self.wanted) > 1 else "within bounds"
             return [f"Out of reach {company}: {', '.join(missed)}. {nearest}"]
         notes, conflicting = [], []
         for name in missed:
             point = self.aim_at_one(list(self.wanted).index(name), fit.point)
-            reading = self.trial(point)
-            assert isinstance(reading, Reading)
+            measured = self.trial(point)
+            assert isinstance(measured, Measurement)
             if self.meets(point)[list(self.wanted).index(name)]:
                 conflicting.append(name)
             else:
                 notes.append(
                     f"Out of reach within bounds, even alone: {name}. The nearest value "
-                    f"found is {reading.values[name]:.6g}."
+                    f"found is {measured.values[name]:.6g}."
                 )
         if conflicting:
             notes.append(

@@ -12,9 +12,11 @@ import numpy as np
 from olgagents.calibration.fitting import Vector
 from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, unknown_name
 from olgagents.core.scenario import Scenario
-from olgagents.files.data import Data, compare_moments
-from olgagents.parallel.workers import Engine
-from olgagents.sweeps.plan import FINISHED, RECORD_SCHEMA, Design
+from olgagents.core.steady import with_ratios
+from olgagents.files.comparison import compare_moments
+from olgagents.files.data import Data
+from olgagents.parallel.pool import Pool
+from olgagents.sweeps.plan import FINISHED, SUMMARY_SCHEMA, SweepPlan
 
 CORRELATIONS = (".autocorrelation", ".corr_with_output")
 
@@ -75,7 +77,7 @@ class Box:
         return self.scenario.replace(**dict(zip(self.names, values.tolist(), strict=True)))
 
 
-class Reading(NamedTuple):
+class Measurement(NamedTuple):
     """Every quantity that can be a target, and a simulated one's sd over the histories."""
 
     values: dict[str, float | None]
@@ -85,47 +87,36 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Gauge:
-    """Measures a scenario's steady state, its runs under the luck of `design`, or both."""
+    """Measures a scenario's steady state, its runs under the luck of `plan`, or both."""
 
     steady: bool
-    design: Design | None
-    engine: Engine
+    plan: SweepPlan | None
+    pool: Pool
 
-    def read(self, scenario: Scenario) -> Reading:
+    def read(self, scenario: Scenario) -> Measurement:
         """Raises `EquilibriumError` if any run fails: an average of survivors would mislead."""
-        reading = Reading(steady_values(scenario) if self.steady else {}, {}, [])
-        if self.design is None:
-            return reading
-        design = replace(
-            self.design, scenario=self.design.scenario.replace(**dict(scenario.parameters))
-        )
-        records = self.engine.map(design.carry_out, range(design.size), design.size)
+        measured = Measurement(with_ratios(scenario.steady_state()) if self.steady else {}, {}, [])
+        if self.plan is None:
+            return measured
+        plan = replace(self.plan, scenario=self.plan.scenario.replace(**dict(scenario.parameters)))
+        records = self.pool.map(plan.carry_out, range(plan.size), plan.size)
         runs = sorted(records, key=lambda record: record["run"])
         for run in runs:
             if run["outcome"] != FINISHED:
                 raise EquilibriumError(run["reason"])
-            reading.warnings.extend([run["warnings"]] if run["warnings"] else [])
-        for name in [name for name in runs[0] if name not in RECORD_SCHEMA]:
+            measured.warnings.extend([run["warnings"]] if run["warnings"] else [])
+        for name in [name for name in runs[0] if name not in SUMMARY_SCHEMA]:
             values = np.array([run.get(name) for run in runs], float)
-            reading.values[name] = None if np.isnan(values).any() else float(values.mean())
-            reading.spreads[name] = float(values.std(ddof=1)) if len(runs) > 1 else 0.0
-        return reading
+            measured.values[name] = None if np.isnan(values).any() else float(values.mean())
+            measured.spreads[name] = float(values.std(ddof=1)) if len(runs) > 1 else 0.0
+        return measured
 
 
-def steady_values(scenario: Scenario) -> dict[str, Any]:
-    """Return the steady state's values, and the ratio of each to output as NAME_to_output."""
-    values = scenario.steady_state().to_dict()
-    if not (output := values.get("output")):
-        return values
-    levels = [name for name in values if name != "output" and not name.endswith("_to_output")]
-    return {f"{name}_to_output": values[name] / output for name in levels} | values
-
-
-def check_targets(names: Iterable[str], reading: Reading) -> None:
+def check_targets(names: Iterable[str], measured: Measurement) -> None:
     for name in names:
-        if name not in reading.values:
-            raise unknown_name("target", name, reading.values)
-        if reading.values[name] is None:
+        if name not in measured.values:
+            raise unknown_name("target", name, measured.values)
+        if measured.values[name] is None:
             raise InputError(
                 f"{name} is undefined in this scenario, as for a series that is constant or "
                 "has no logarithm, so it cannot be a target."
@@ -138,12 +129,12 @@ def scale_of(name: str, wanted: float) -> float:
 
 
 def data_targets(
-    design: Design, scenario: Scenario, data: Data, chosen: Iterable[str] | None
+    plan: SweepPlan, scenario: Scenario, data: Data, chosen: Iterable[str] | None
 ) -> tuple[dict[str, float], list[str]]:
     """Return the data's moments that are to be matched, and the variables that are left out."""
     with warnings.catch_warnings(action="ignore", category=ModelWarning):  # it is only a trial
-        run = scenario.run(design.scenario.periods, seed=design.first_seed, record_agents=False)
-    rows = compare_moments(run, data, design.smoothing).rows()
+        run = scenario.run(plan.scenario.periods, seed=plan.first_seed, record_agents=False)
+    rows = compare_moments(run, data, plan.smoothing).rows()
     observed = {f"{v}.{statistic}": value for v, statistic, _, value in rows if value is not None}
     if chosen is not None:
         names = [chosen] if isinstance(chosen, str) else list(chosen)

@@ -78,9 +78,9 @@ def estimate(
     from olgagents.estimation import plan
     from olgagents.estimation.estimate import climb, load_estimate
     from olgagents.estimation.folder import ESTIMATE_FORMAT
-    from olgagents.parallel.workers import Engine
+    from olgagents.parallel.pool import Pool
 
-    Engine(workers)  # refuses a bad count before the search, not after it
+    Pool(workers)  # refuses a bad count before the search, not after it
     if resume:
         _refuse_changes(context)
         folder = folder_to_resume(source, ESTIMATE_FORMAT)

@@ -48,7 +48,8 @@ def moments(
     from olgagents.core.folders.layout import is_folder
     from olgagents.core.moments import moments_title
     from olgagents.core.run import RUN_FORMAT
-    from olgagents.files.data import compare_moments, read_data
+    from olgagents.files.comparison import compare_moments
+    from olgagents.files.data import read_data
 
     report = tell if as_json else say
     run, reading = None, options.reading(sheet, frequency, where, in_logs)

@@ -16,8 +16,8 @@ from olgagents.cli.results import RESERVATIONS, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
 if TYPE_CHECKING:
-    from olgagents.parallel.workers import Engine
-    from olgagents.sweeps.plan import Design
+    from olgagents.parallel.pool import Pool
+    from olgagents.sweeps.plan import SweepPlan
     from olgagents.sweeps.result import Sweep
 
 PRINTED_POINTS = 50
@@ -51,11 +51,11 @@ def sweep(
 
     Example: olgagents sweep baseline --grid bubble_creation=0:0.3:4 --replications 10
     """
-    from olgagents.parallel.workers import Engine
-    from olgagents.sweeps.plan import FINISHED, Design, check_statistic
+    from olgagents.parallel.pool import Pool
+    from olgagents.sweeps.plan import FINISHED, SweepPlan, check_statistic
     from olgagents.sweeps.result import SWEEP_FORMAT, chosen_statistics
 
-    design = Design.checked(
+    plan = SweepPlan.checked(
         options.chosen_scenario(scenario, settings),
         chosen_grid(grid, settings),
         replications=replications,
@@ -66,8 +66,8 @@ def sweep(
     )
     for name in show or []:
         check_statistic(name)
-    engine, folder = Engine(workers, scheduler), _reserved_folder(out, design)
-    result = _carry_out(design, engine, folder, overwrite)
+    pool, folder = Pool(workers, scheduler), _reserved_folder(out, plan)
+    result = _carry_out(plan, pool, folder, overwrite)
     try:
         names = chosen_statistics(result, show)
     except InputError as error:
@@ -79,19 +79,19 @@ def sweep(
     if as_json:
         show_json(result.summary().to_dicts())
     else:
-        _print_sweep(result, design, names)
+        _print_sweep(result, plan, names)
     tell(saved_to(folder, SWEEP_FORMAT))
     if FINISHED not in result.runs["outcome"]:
         raise EquilibriumError(f"No run finished. The first: {result.runs['reason'][0]}")
 
 
-def _carry_out(design: Design, engine: Engine, folder: Path, overwrite: bool) -> Sweep:
+def _carry_out(plan: SweepPlan, pool: Pool, folder: Path, overwrite: bool) -> Sweep:
     from olgagents.sweeps.sweep import carry_out
 
     saved = 0
     announce_compilation()
     try:
-        with progress("Sweeping", design.size) as advance:
+        with progress("Sweeping", plan.size) as advance:
 
             def observe(done: int, total: int) -> None:
                 nonlocal saved
@@ -100,18 +100,18 @@ def _carry_out(design: Design, engine: Engine, folder: Path, overwrite: bool) ->
                 saved = done
                 advance(done)
 
-            result = carry_out(design, engine, folder, overwrite, observe)
+            result = carry_out(plan, pool, folder, overwrite, observe)
     except (KeyboardInterrupt, OlgagentsError):
-        if 0 < saved < design.size:
+        if 0 < saved < plan.size:
             again = "Repeat the command" + (" without --overwrite" if overwrite else "")
-            tell(f"{saved:,} of {design.size:,} runs are saved in {folder}. {again} to go on.")
+            tell(f"{saved:,} of {plan.size:,} runs are saved in {folder}. {again} to go on.")
         raise
     if not saved:
         tell(f"{folder} holds this sweep already, so nothing was run.")
     return result
 
 
-def _reserved_folder(out: Path | None, design: Design) -> Path:
+def _reserved_folder(out: Path | None, plan: SweepPlan) -> Path:
     """Reserve `out`, or the folder under runs/ where this sweep was stopped, or else a new one."""
     from olgagents.core.folders.reading import read_folder
     from olgagents.core.folders.reserving import reserve
@@ -123,12 +123,12 @@ def _reserved_folder(out: Path | None, design: Design) -> Path:
     for folder in () if out else sorted(Path("runs", name.removeprefix(".")) for name in names):
         with suppress(InputError):  # another sweep's damage is no obstacle, nor is a running one
             unfinished = read_folder(folder, SWEEP_FORMAT, lambda save: save.has(JOURNAL))
-            if unfinished and not differences(folder, design):
+            if unfinished and not differences(folder, plan):
                 return RESERVATIONS.enter_context(reserve(folder, SWEEP_FORMAT, True))
-    return results_folder(out, f"{design.scenario.name}-sweep", True, SWEEP_FORMAT)
+    return results_folder(out, f"{plan.scenario.name}-sweep", True, SWEEP_FORMAT)
 
 
-def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
+def _print_sweep(result: Sweep, plan: SweepPlan, names: list[str]) -> None:
     import polars as pl
 
     from olgagents.core.moments import moments_title
@@ -137,9 +137,9 @@ def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     scenario, grid = result.scenario, list(result.grid)
     say(
         f"Swept {scenario.name} ({scenario.model.name}): {result.runs.height:,} runs of "
-        f"{scenario.periods:,} {scenario.model.period}s, {design.replications:,} at each point."
+        f"{scenario.periods:,} {scenario.model.period}s, {plan.replications:,} at each point."
     )
-    points = result.runs.group_by(pl.col("run") // design.replications, maintain_order=True).agg(
+    points = result.runs.group_by(pl.col("run") // plan.replications, maintain_order=True).agg(
         *(pl.col(name).first() for name in grid),
         (pl.col("outcome") == FINISHED).sum().alias("finished"),
         *(pl.col(name).mean() for name in names),
@@ -147,7 +147,7 @@ def _print_sweep(result: Sweep, design: Design, names: list[str]) -> None:
     title = "\nMeans over the runs that finished (summary.csv has every statistic, with bands)"
     show_table(points.drop("run").head(PRINTED_POINTS), title)
     if not all(name.endswith(".mean") for name in names):
-        rule = moments_title(design.smoothing, scenario.model.moments.unlogged)
+        rule = moments_title(plan.smoothing, scenario.model.moments.unlogged)
         say(f"Means are of levels. {rule}.")
     if points.height > PRINTED_POINTS:
         say(f"… and {points.height - PRINTED_POINTS:,} more points.")

@@ -1,5 +1,6 @@
 """Small tables for `repr` and notebooks."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
@@ -22,3 +23,22 @@ def html_table(title: str, rows: Iterable[Sequence[object]]) -> str:
     cell = '<td style="text-align:left">{}</td>'.format
     body = "".join(f"<tr>{''.join(cell(escape(as_text(v))) for v in row)}</tr>" for row in rows)
     return f"<table><caption><b>{escape(title)}</b></caption>{body}</table>"
+
+
+class Described(ABC):
+    """A result that shows itself as a small table, in a terminal and in a notebook."""
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, Mapping[str, object]]:
+        """Return a title, and values by name."""
+
+    def __repr__(self) -> str:
+        return text_table(*self._describe())
+
+    def _repr_html_(self) -> str:
+        title, values = self._describe()
+        return html_table(title, values.items())
+
+
+def numbered(label: str, texts: Iterable[str]) -> dict[str, object]:
+    return {f"{label} {number}": text for number, text in enumerate(texts, 1)}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import solveh_banded
 
 from olgagents.core.errors import InputError, ModelWarning
@@ -52,6 +52,11 @@ def hp_cycle(series: Series, smoothing: float) -> Series:
     weights = solveh_banded(bands[: len(curvature)], curvature, lower=True)
     padding = [(2, 2)] + [(0, 0)] * (series.ndim - 1)
     return np.diff(np.pad(weights, padding), n=2, axis=0)
+
+
+def stretches(active: ArrayLike) -> list[list[int]]:
+    """Return the first index of each stretch in which `active` holds, and the one after it."""
+    return np.flatnonzero(np.diff(np.pad(np.asarray(active, bool), 1))).reshape(-1, 2).tolist()
 
 
 def correlation(first: Series, second: Series) -> float | None:

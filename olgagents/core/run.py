@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.display import html_table, text_table
+from olgagents.core.display import Described, numbered
+from olgagents.core.errors import EquilibriumError, Interrupted
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.moments import MomentRule
@@ -26,7 +28,7 @@ Status = Literal["complete", "failed", "interrupted", "checkpoint"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Run:
+class Run(Described):
     """A simulated history.
 
     Attributes
@@ -131,20 +133,26 @@ class Run:
             "warnings": list(self.warnings),
         }
 
-    def _facts(self) -> dict[str, object]:
+    def _describe(self) -> tuple[str, dict[str, object]]:
         facts: dict[str, object] = {
             "parameters": repr(self.parameters),
             "periods": self.periods,
             "shocks": describe_luck(self),
             "status": f"{self.status}: {self.message}" if self.message else self.status,
         }
-        return facts | {f"warning {n}": text for n, text in enumerate(self.warnings, 1)}
+        return f"Run of {self.model}", facts | numbered("warning", self.warnings)
 
-    def __repr__(self) -> str:
-        return text_table(f"Run of {self.model}", self._facts())
 
-    def _repr_html_(self) -> str:
-        return html_table(f"Run of {self.model}", self._facts().items())
+@contextmanager
+def keeping_finished_periods(run_so_far: Callable[[], Run]) -> Iterator[None]:
+    """Give the finished periods to an `EquilibriumError` or an interruption, as its `run`."""
+    try:
+        yield
+    except EquilibriumError as error:
+        error.run = replace(run_so_far(), status="failed", message=str(error))
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted(replace(run_so_far(), status="interrupted")) from None
 
 
 def describe_luck(run: Run) -> str:

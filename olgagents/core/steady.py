@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from olgagents.core.display import html_table, text_table
+from olgagents.core.display import Described
 
 
-class SteadyState:
+class SteadyState(Described):
     """Steady-state values, read as attributes: `steady.capital`."""
 
     def __init__(self, values: Mapping[str, float]) -> None:
@@ -28,8 +28,14 @@ class SteadyState:
         """Return every value by name."""
         return dict(self.__dict__["_values"])
 
-    def __repr__(self) -> str:
-        return text_table("Steady state", self.to_dict())
+    def _describe(self) -> tuple[str, dict[str, Any]]:
+        return "Steady state", self.to_dict()
 
-    def _repr_html_(self) -> str:
-        return html_table("Steady state", self.to_dict().items())
+
+def with_ratios(steady: SteadyState) -> dict[str, Any]:
+    """Return a steady state's values, and the ratio of each to output as NAME_to_output."""
+    values = steady.to_dict()
+    if not (output := values.get("output")):
+        return values
+    levels = [name for name in values if name != "output" and not name.endswith("_to_output")]
+    return {f"{name}_to_output": values[name] / output for name in levels} | values

@@ -11,7 +11,7 @@ from olgagents.estimation.plan import Sampling
 from olgagents.linear.bayes.chains import BLOCK, Proposal, first_values, fit_proposal, run_block
 from olgagents.linear.bayes.mode import Mode
 from olgagents.linear.bayes.posterior import Posterior
-from olgagents.parallel.workers import Engine
+from olgagents.parallel.pool import Pool
 
 
 def no_draws(posterior: Posterior) -> pl.DataFrame:
@@ -22,7 +22,7 @@ def no_draws(posterior: Posterior) -> pl.DataFrame:
 
 
 def lengthen(
-    posterior: Posterior, mode: Mode, sampling: Sampling, draws: pl.DataFrame, engine: Engine
+    posterior: Posterior, mode: Mode, sampling: Sampling, draws: pl.DataFrame, pool: Pool
 ) -> Iterator[pl.DataFrame]:
     """Yield all the draws so far after each block, until the chains are finished.
 
@@ -49,7 +49,7 @@ def lengthen(
             starts = [np.array(row) for row in last.rows()]
         block = range(first, min(first + BLOCK, sampling.length))
         job = partial(_continue_chain, posterior, proposal, starts, sampling.seed, block)
-        draws = pl.concat([draws, *engine.map(job, range(sampling.chains), sampling.chains)])
+        draws = pl.concat([draws, *pool.map(job, range(sampling.chains), sampling.chains)])
         yield draws
 
 

@@ -1,18 +1,16 @@
 """Estimate the stock-bubble model on quarterly data, and open a saved estimate."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from olgagents.core.errors import import_extra
 from olgagents.core.folders.reading import read_folder
-from olgagents.core.folders.reserving import reserve
+from olgagents.core.folders.reserving import reserve_if_given
 from olgagents.core.scenario import Scenario
+from olgagents.core.threads import one_thread
 from olgagents.estimation.chains import no_draws
-from olgagents.estimation.folder import ESTIMATE_FORMAT, saved_record
+from olgagents.estimation.folder import ESTIMATE_FORMAT, saved_parts
 from olgagents.estimation.plan import (
     DEFAULT_CHAINS,
     DEFAULT_DRAWS,
@@ -24,7 +22,7 @@ from olgagents.estimation.result import Estimate
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.linear.bayes.mode import find_mode
 from olgagents.linear.bayes.posterior import Posterior
-from olgagents.parallel.workers import Engine, Progress
+from olgagents.parallel.pool import Pool, Progress
 
 
 def estimate(
@@ -93,7 +91,7 @@ def estimate(
     """
     chosen = load_scenario(scenario)
     sampling = Sampling.checked(chains, draws, warmup, chosen.seed if seed is None else seed)
-    Engine(workers)  # refuses a bad count before the search, not after it
+    Pool(workers)  # refuses a bad count before the search, not after it
     posterior = build_posterior(
         data,
         chosen,
@@ -104,7 +102,7 @@ def estimate(
         only=only,
         reading={} if sheet is None else {"sheet": sheet},
     )
-    with nullcontext() if out is None else reserve(Path(out), ESTIMATE_FORMAT, overwrite):
+    with reserve_if_given(out, ESTIMATE_FORMAT, overwrite):
         at_mode = climb(chosen, posterior, sampling, lambda _: None)
         return at_mode.resume(workers=workers, out=out, overwrite=overwrite, progress=progress)
 
@@ -115,7 +113,7 @@ def climb(
     """Find the mode, and return an estimate whose chains have yet to start."""
     if sampling.draws:
         import_extra("emcee", "estimate")
-    with threadpool_limits(1):  # the matrices are small, and the last digits depend on threads
+    with one_thread():
         mode = find_mode(posterior, on_step)
     template = replace(scenario, periods=None, shocks=None, seed=sampling.seed)
     return Estimate(template, posterior, mode, sampling, no_draws(posterior))
@@ -126,4 +124,4 @@ def load_estimate(folder: str | Path) -> Estimate:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    return Estimate(*read_folder(Path(folder), ESTIMATE_FORMAT, saved_record))
+    return Estimate(*read_folder(Path(folder), ESTIMATE_FORMAT, saved_parts))

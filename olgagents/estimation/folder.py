@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 ESTIMATE_FORMAT = Format("estimate.json", 2, ("draws.parquet", "observables.parquet"))
 
 
-class Record(NamedTuple):
+class EstimateParts(NamedTuple):
     """`template` gives the model and a name. `chains` has every draw, the warm-up included."""
 
     template: Scenario
@@ -39,12 +39,12 @@ class Record(NamedTuple):
 
 def write_estimate(
     folder: Path,
-    record: Record,
+    parts: EstimateParts,
     results: Mapping[str, pl.DataFrame | str],
     figures: "Mapping[str, Figure] | None",
 ) -> None:
-    """Write the record and `results`, in place of any estimate that the folder holds."""
-    template, posterior, mode, sampling, chains = record
+    """Write the parts and `results`, in place of any estimate that the folder holds."""
+    template, posterior, mode, sampling, chains = parts
     header = {
         "name": template.name,
         "model": template.model.name,
@@ -65,16 +65,18 @@ def write_estimate(
     write_folder(folder, ESTIMATE_FORMAT, header, files, figures, overwrite=True)
 
 
-def saved_record(save: Save) -> Record:
+def saved_parts(save: Save) -> EstimateParts:
     chains = save.frame("draws.parquet")
-    record = _record(save.header, chains, save.frame("observables.parquet"))
-    fits = chains.is_empty() or chains["chain"].n_unique() == record.sampling.chains
-    if chains.columns != no_draws(record.posterior).columns or not fits:
+    parts = _parts(save.header, chains, save.frame("observables.parquet"))
+    fits = chains.is_empty() or chains["chain"].n_unique() == parts.sampling.chains
+    if chains.columns != no_draws(parts.posterior).columns or not fits:
         raise InputError(f"{ESTIMATE_FORMAT.manifest} does not describe draws.parquet.")
-    return record
+    return parts
 
 
-def _record(header: Mapping[str, Any], chains: pl.DataFrame, observables: pl.DataFrame) -> Record:
+def _parts(
+    header: Mapping[str, Any], chains: pl.DataFrame, observables: pl.DataFrame
+) -> EstimateParts:
     model, sampling = model_named(header["model"]), Sampling.checked(**header["sampling"])
     parameters = model.parameters(**header["start"])
     template = Scenario(
@@ -91,6 +93,6 @@ def _record(header: Mapping[str, Any], chains: pl.DataFrame, observables: pl.Dat
         centre=np.array(stored["centre"], dtype=float).reshape(size),
         covariance=np.array(stored["covariance"], dtype=float).reshape(size, size),
     )
-    return Record(
+    return EstimateParts(
         template, Posterior(estimable(template), priors, observables), mode, sampling, chains
     )

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import time
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.display import html_table, text_table
+from olgagents.core.display import Described, numbered
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.folders.reserving import reserve
+from olgagents.core.folders.pace import SavePace
+from olgagents.core.folders.reserving import reserve, reserve_if_given
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
+from olgagents.estimation.bands import Bands
 from olgagents.estimation.chains import lengthen
-from olgagents.estimation.folder import ESTIMATE_FORMAT, Record, write_estimate
+from olgagents.estimation.folder import ESTIMATE_FORMAT, EstimateParts, write_estimate
 from olgagents.estimation.plan import Sampling, estimable
-from olgagents.files.runs import CHECKPOINT_SECONDS
 from olgagents.files.scenarios import scenario_text
 from olgagents.linear.bayes import diagnostics, history
 from olgagents.linear.bayes.chains import ACCEPTED, REJECTED
@@ -32,12 +30,11 @@ from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import FIXED, Prior
 from olgagents.linear.statistics import variance_decomposition
 from olgagents.linear.stock_bubble import inference
-from olgagents.parallel.workers import Engine, Progress
+from olgagents.parallel.pool import Pool, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BAND_DRAWS = 300
 MAX_BAND_PERIODS = 1000
 LOCAL_MODE = (
     "The mode is local: it is the peak nearest to the starting values, and the chains explore "
@@ -46,7 +43,7 @@ LOCAL_MODE = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(Described):
     """A posterior mode and the chains around it. Get one from `estimate` or `load_estimate`."""
 
     _template: Scenario
@@ -196,7 +193,7 @@ class Estimate:
         periods = whole_number("periods", periods, 1, MAX_BAND_PERIODS)
         if (shock, periods) not in self._responses:
             respond = partial(Scenario.impulse_response, shock=shock, periods=periods)
-            self._responses[shock, periods] = self._bands(respond, "period", "variable")
+            self._responses[shock, periods] = self._bands.of(respond, "period", "variable")
         return self._responses[shock, periods]
 
     def variance_shares(self) -> pl.DataFrame:
@@ -205,23 +202,11 @@ class Estimate:
 
     @cached_property
     def _variance_shares(self) -> pl.DataFrame:
-        return self._bands(variance_decomposition, "variable", "shock")
+        return self._bands.of(variance_decomposition, "variable", "shock")
 
     @cached_property
-    def _band_scenarios(self) -> list[Scenario]:
-        values = self._values()
-        rows = np.linspace(0, len(values) - 1, min(len(values), BAND_DRAWS)).astype(int)
-        at = self._posterior.parameters_at
-        return [replace(self._template, parameters=at(values[row])) for row in rows]
-
-    def _bands(
-        self, table: Callable[[Scenario], pl.DataFrame], key: str, name: str
-    ) -> pl.DataFrame:
-        result = table(self.scenario).unpivot(index=key, variable_name=name, value_name="mode")
-        values = [table(at).drop(key).to_numpy().ravel("F") for at in self._band_scenarios]
-        bands = np.quantile(values or [np.full(result.height, np.nan)], [0.5, 0.05, 0.95], axis=0)
-        named = pl.DataFrame(dict(zip(("median", "p05", "p95"), bands, strict=True)))
-        return result.hstack(named.fill_nan(None))
+    def _bands(self) -> Bands:
+        return Bands(self.scenario, self._posterior, self._values())
 
     def resume(
         self,
@@ -237,26 +222,26 @@ class Estimate:
         The result equals that of chains that never stopped, to the bit, on the same machine.
         The other arguments are those of `estimate`.
         """
-        sampling, engine = self._sampling, Engine(workers)
+        sampling, pool = self._sampling, Pool(workers)
         if draws is not None:
             warmup = sampling.warmup if sampling.warmup or self._chains.height else None
             sampling = Sampling.checked(sampling.chains, draws, warmup, sampling.seed)
             if draws < (made := self.draws.height // sampling.chains):
                 raise InputError(f"Each chain already has {made:,} draws, so ask for more.")
-        with nullcontext() if out is None else reserve(Path(out), ESTIMATE_FORMAT, overwrite) as to:
-            result = replace(self, _sampling=sampling)._sample(engine, to, progress)
+        with reserve_if_given(out, ESTIMATE_FORMAT, overwrite) as to:
+            result = replace(self, _sampling=sampling)._sample(pool, to, progress)
         for message in result.warnings:
             warnings.warn(message, ModelWarning, stacklevel=2)
         return result
 
-    def _sample(self, engine: Engine, folder: Path | None, progress: Progress | None) -> Estimate:
-        result, sampling, saved, due = self, self._sampling, None, 0.0
+    def _sample(self, pool: Pool, folder: Path | None, progress: Progress | None) -> Estimate:
+        result, sampling, saved, pace = self, self._sampling, None, SavePace(first_after=0)
         try:
-            for chains in lengthen(self._posterior, self._mode, sampling, self._chains, engine):
+            for chains in lengthen(self._posterior, self._mode, sampling, self._chains, pool):
                 result = replace(result, _chains=chains)
-                if folder is not None and (start := time.monotonic()) >= due:
-                    saved = result._write(folder, {})
-                    due = time.monotonic() + max(CHECKPOINT_SECONDS, 9 * (time.monotonic() - start))
+                if folder is not None and pace.due:
+                    with pace.saving():
+                        saved = result._write(folder, {})
                 if progress is not None:
                     progress(chains.height, sampling.chains * sampling.length)
         except BaseException:
@@ -306,10 +291,12 @@ class Estimate:
     ) -> Path:
         parts = (self._template, self._posterior, self._mode, self._sampling, self._chains)
         scenario = scenario_text(self.scenario)
-        write_estimate(folder, Record(*parts), {"scenario.toml": scenario, **tables}, figures)
+        write_estimate(
+            folder, EstimateParts(*parts), {"scenario.toml": scenario, **tables}, figures
+        )
         return folder
 
-    def _facts(self) -> dict[str, object]:
+    def _describe(self) -> tuple[str, dict[str, object]]:
         quarters, sampling = self.observables["quarter"], self._sampling
         chains = f"{sampling.chains}, with {self.draws.height // sampling.chains:,} draws each"
         facts: dict[str, object] = {
@@ -318,10 +305,4 @@ class Estimate:
             "local mode": f"log likelihood {self.log_likelihood:.3f}, prior {self.log_prior:.3f}",
             "chains": chains + ("" if self.finished else f" of {sampling.draws:,}"),
         }
-        return facts | {f"warning {n}": text for n, text in enumerate(self.warnings, 1)}
-
-    def __repr__(self) -> str:
-        return text_table(f"Estimate of {self._template.name}", self._facts())
-
-    def _repr_html_(self) -> str:
-        return html_table(f"Estimate of {self._template.name}", self._facts().items())
+        return f"Estimate of {self._template.name}", facts | numbered("warning", self.warnings)

@@ -1,4 +1,4 @@
-"""Users' time series, and their moments beside a model's."""
+"""Users' time series."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,16 +7,14 @@ from typing import Any
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.display import html_table, text_table
+from olgagents.core.display import Described
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.core.moments import MOMENT_SCHEMA, check_smoothing
-from olgagents.core.run import Run
+from olgagents.core.moments import check_smoothing
 from olgagents.files.data_moments import check_logs, series_moments
 from olgagents.files.series import Columns, read_series
 from olgagents.files.tables.formats.source import Source
-from olgagents.files.tables.periods import FREQUENCIES, MODEL_FREQUENCIES
+from olgagents.files.tables.periods import FREQUENCIES
 from olgagents.files.text import warn
-from olgagents.registry import model_named
 
 ANNUAL_SMOOTHING = 6.25
 LONGEST_HOLIDAY = 4  # days in a row
@@ -27,7 +25,7 @@ GDP_NAMES = frozenset(
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Data:
+class Data(Described):
     """Time series from a user's file. Get them from `read_data`.
 
     Attributes
@@ -81,20 +79,14 @@ class Data:
         unlogged = self.frame.columns if self.in_logs else ()
         return series_moments(self.frame, self.output, smoothing, unlogged)
 
-    def _facts(self) -> dict[str, object]:
+    def _describe(self) -> tuple[str, dict[str, object]]:
         periods = self.frame["period"]
-        return {
+        return f"Data from {self.source}", {
             "periods": f"{periods[0]} to {periods[-1]} ({len(periods):,})",
             "frequency": f"{self.frequency} (λ = {self.smoothing:g})",
             "series": ", ".join(self.frame.columns[1:]) + (" (in logs)" if self.in_logs else ""),
             **({"notes": " ".join(self.notes)} if self.notes else {}),
         }
-
-    def __repr__(self) -> str:
-        return text_table(f"Data from {self.source}", self._facts())
-
-    def _repr_html_(self) -> str:
-        return html_table(f"Data from {self.source}", self._facts().items())
 
 
 def read_data(
@@ -186,55 +178,3 @@ def _without_holidays(frame: pl.DataFrame) -> pl.DataFrame:
     if dropped := frame.height - kept.height:
         warn(f"Days without a value were taken as holidays and skipped: {dropped} in all.")
     return kept
-
-
-def compare_moments(run: Run, data: Data | Source, smoothing: float | None = None) -> pl.DataFrame:
-    """Return a run's moments beside those of data, for the variables that both have.
-
-    Parameters
-    ----------
-    run : Run
-        A run of any model whose period is as long as the data's.
-    data : Data, str, Path or DataFrame
-        The result of `read_data`, or something for it to read.
-    smoothing : float, optional
-        The λ for both. By default the data's.
-
-    Returns
-    -------
-    polars.DataFrame
-        `variable`, `statistic` (a column of `Run.moments`), `model` and `data`.
-    """
-    data = as_data(data)
-    period, rule = model_named(run.model).period, run.moment_rule
-    if MODEL_FREQUENCIES.get(period, data.frequency) != data.frequency:
-        raise InputError(
-            f"A period of {run.model} is a {period}, but {data.source} is {data.frequency}, so "
-            f"their moments cannot be compared. Give {MODEL_FREQUENCIES[period]} data."
-        )
-    smoothing = data.smoothing if smoothing is None else check_smoothing(smoothing)
-    frame = data.frame.rename({data.output: "output"} if data.output else {})
-    shared = [name for name in rule.variables if name in frame.columns]
-    if not shared:
-        raise InputError(
-            f"{data.source} has none of the model's variables "
-            f"({', '.join(rule.variables)}). Say which series is which, as in "
-            f"--column {rule.variables[0]}={frame.columns[1]} (columns= in Python)."
-        )
-    output = "output" if data.output else None
-    frame = frame.select("period", *dict.fromkeys([*shared, output or shared[0]]))
-    unlogged = frame.columns if data.in_logs else rule.unlogged
-    sides = run.moments(smoothing), series_moments(frame, output, smoothing, unlogged)
-    model, observed = (side.rows_by_key("variable", named=True, unique=True) for side in sides)
-    rows = [
-        (name, statistic, model[name][statistic], observed[name][statistic])
-        for name in shared
-        for statistic in MOMENT_SCHEMA.names()[1:]
-    ]
-    schema = {
-        "variable": pl.String,
-        "statistic": pl.String,
-        "model": pl.Float64,
-        "data": pl.Float64,
-    }
-    return pl.DataFrame(rows, schema, orient="row")

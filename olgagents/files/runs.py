@@ -1,6 +1,5 @@
 """Open saved runs, continue them, and save long ones as they go."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +9,12 @@ from pydantic import BaseModel, ConfigDict
 
 from olgagents.core.checks import check_periods, check_seed, whole_number
 from olgagents.core.errors import InputError
+from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.model import Observer, Request
 from olgagents.core.run import RUN_FORMAT, Run, Status
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
-
-CHECKPOINT_SECONDS = 5.0
 
 
 class _Facts(BaseModel):
@@ -104,16 +102,13 @@ class Checkpoints:
     def __init__(self, folder: Path, planned: int, every: int | None, saved: int = 0) -> None:
         self.folder, self.planned, self.saved = folder, planned, saved
         self.every = None if every is None else check_periods(every)
-        self._due = time.monotonic() + CHECKPOINT_SECONDS
+        self._pace = SavePace()
 
     def __call__(self, finished: int, run_so_far: Callable[[], Run]) -> None:
-        start = time.monotonic()
-        due = finished % self.every == 0 if self.every else start >= self._due
+        due = finished % self.every == 0 if self.every else self._pace.due
         if due and finished > self.saved:
-            self.save(replace(run_so_far(), status="checkpoint"))
-            # Each save rewrites the run, so space them out to a tenth of the time as it grows.
-            now = time.monotonic()
-            self._due = now + max(CHECKPOINT_SECONDS, 9 * (now - start))
+            with self._pace.saving():
+                self.save(replace(run_so_far(), status="checkpoint"))
 
     def save(self, run: Run) -> None:
         """Save a run that is not done with, so that `resume` knows how far it was to go."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import polars as pl
 import tomli_w
 
 from olgagents.core.errors import InputError, unknown_name
@@ -14,7 +15,7 @@ from olgagents.core.scenario import Scenario
 from olgagents.core.steady import SteadyState
 from olgagents.files.shocks import read_shocks
 from olgagents.files.toml import read_toml
-from olgagents.registry import model_of, named_scenario
+from olgagents.registry import model_named, model_of, named_scenario
 
 FORMAT_VERSION = 1
 
@@ -61,6 +62,28 @@ def scenario_text(scenario: Scenario) -> str:
     content |= {"seed": scenario.seed, **scenario.settings}
     content["parameters"] = scenario.parameters.model_dump(mode="json", exclude_none=True)
     return tomli_w.dumps(content | dict(scenario.tables))
+
+
+def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "model": scenario.model.name,
+        "parameters": scenario.parameters.model_dump(mode="json"),
+        "settings": dict(scenario.settings),
+        "periods": scenario.periods,
+        "seed": scenario.seed,
+        "shocks": None if scenario.shocks is None else scenario.shocks.to_dict(as_series=False),
+    }
+
+
+def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
+    model = model_named(content["model"])
+    return Scenario(
+        model=model,
+        parameters=model.parameters(**content["parameters"]),
+        shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
+        **{key: content[key] for key in ("name", "settings", "periods", "seed")},
+    )
 
 
 def _read_scenario(path: Path) -> Scenario:

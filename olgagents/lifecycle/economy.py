@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Self
 
 import mesa
@@ -17,13 +16,12 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import (
     EquilibriumError,
     InputError,
-    Interrupted,
     ModelWarning,
     NoSteadyStateError,
 )
 from olgagents.core.interrupts import deferred_interrupt
 from olgagents.core.model import Observer
-from olgagents.core.run import Run
+from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.core.scenario import DEFAULT_PERIODS
 from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle import diagnosis
@@ -139,18 +137,12 @@ class BubbleEconomy(mesa.Model):
         periods = whole_number("periods", periods, 0, MAX_PERIODS)
         self._luck.require(self.period, periods)
         self._records.require_room(self.period + periods)
-        try:
-            with deferred_interrupt() as raise_if_interrupted:
-                for _ in range(periods):
-                    self.step()
-                    raise_if_interrupted()
-                    if observer:
-                        observer(self.period, self.to_run)
-        except EquilibriumError as error:
-            error.run = replace(self.to_run(), status="failed", message=str(error))
-            raise
-        except KeyboardInterrupt:
-            raise Interrupted(replace(self.to_run(), status="interrupted")) from None
+        with keeping_finished_periods(self.to_run), deferred_interrupt() as raise_if_interrupted:
+            for _ in range(periods):
+                self.step()
+                raise_if_interrupted()
+                if observer:
+                    observer(self.period, self.to_run)
         return self.to_run()
 
     def force(self, optimistic: bool | None = None, tfp_innovation: float | None = None) -> None:

@@ -1,10 +1,10 @@
 """The bubble market's books: trades, losses in bursts, and episodes."""
 
-import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import unknown_name
+from olgagents.core.moments import stretches
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations import agent_panel
 from olgagents.lifecycle.memory import lifecycle_parameters
@@ -87,9 +87,8 @@ def bubble_episodes(run: Run, within: int = 5) -> pl.DataFrame:
     lifecycle_parameters(run)
     within = whole_number("within", within, 1, 1000)
     bubble, output = (run.aggregates[name].to_numpy() for name in ("bubble", "output"))
-    edges = np.flatnonzero(np.diff(np.pad(bubble > 0, 1))).reshape(-1, 2).tolist()
     rows = []
-    for start, end in edges:
+    for start, end in stretches(bubble > 0):
         ended = end < run.periods
         fall = 1 - output[end : end + within].min() / output[end - 1] if ended else None
         peaks = bubble[start:end].max(), (bubble[start:end] / output[start:end]).max()

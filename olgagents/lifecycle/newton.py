@@ -1,13 +1,13 @@
 """Newton steps for the path, with the regime of each year as a complementarity condition."""
 
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
+from olgagents.core.threads import one_thread
 from olgagents.lifecycle.kernels.acceleration import multiply
 from olgagents.lifecycle.kernels.layout import PREMIUM, Opening
 from olgagents.lifecycle.parameters import Parameters
@@ -17,11 +17,6 @@ from olgagents.lifecycle.year import steady_opening
 DIFFERENCE_STEP = 1e-7
 MAX_PIVOTS = 12
 CACHED_BYTES = 20_000_000
-
-
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 class Linearisation:
@@ -37,8 +32,7 @@ class Linearisation:
         jacobian = _differentiate(equations, problem, unknowns)
         if not np.isfinite(jacobian).all():
             raise np.linalg.LinAlgError("The Jacobian is not finite.")
-        # One thread, so that results do not depend on the cores or workers in use.
-        with _threads().limit(limits=1):
+        with one_thread():
             self._settle = -np.linalg.inv(jacobian[n:, n:])  # residuals → change in y
             self._spare_by_y = np.ascontiguousarray(jacobian[:n, n:])
             self._y_by_premium = self._settle @ jacobian[n:, :n]
@@ -53,7 +47,7 @@ class Linearisation:
         step = self._settle
         if premia_move:
             n = self._horizon
-            with _threads().limit(limits=1):
+            with one_thread():
                 spare = np.hstack([np.eye(n), self._spare_by_y @ self._settle])
                 premium = -self._inverse(np.ones(n, bool)) @ spare
                 rest = np.pad(self._settle, ((0, 0), (n, 0))) + self._y_by_premium @ premium
@@ -98,7 +92,7 @@ class Linearisation:
             if len(self._inverses) * self._spare_by_premium.nbytes > CACHED_BYTES:
                 self._inverses.clear()
             block = self._spare_by_premium[np.ix_(free, free)]
-            with _threads().limit(limits=1):
+            with one_thread():
                 # The ridge covers years in which every saver is at the borrowing limit.
                 inverse = self._inverses[key] = np.linalg.inv(block + 1e-9 * np.eye(len(block)))
         return inverse

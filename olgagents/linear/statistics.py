@@ -1,7 +1,6 @@
 """Population moments and variance decompositions, computed without simulation."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,8 +9,8 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError, InputError
 from olgagents.core.moments import MOMENT_SCHEMA, NOISE, check_smoothing
-from olgagents.core.parameters import ModelParameters
-from olgagents.core.scenario import MAX_RESPONSE_PERIODS, Scenario
+from olgagents.core.scenario import MAX_RESPONSE_PERIODS
+from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.linear.catalogue import MODELS, solve
 from olgagents.linear.paths import state_responses
 from olgagents.linear.system import StateSpace
@@ -20,15 +19,13 @@ FREQUENCY_COUNTS = (128, 256, 512, 2048, 8192, 32768)
 TOLERANCE = 1e-6
 
 
-def population_moments(
-    source: str | Scenario | ModelParameters, smoothing: float = 1600
-) -> pl.DataFrame:
+def population_moments(source: ScenarioLike, smoothing: float = 1600) -> pl.DataFrame:
     """Return the moments that an endless run of a log-linear model would have.
 
     Parameters
     ----------
-    source : str, Scenario or parameters
-        A preset of the growth or stock-bubble model, or what `load_scenario` returns for one.
+    source : str, Path, Scenario or parameters
+        A scenario of the growth or stock-bubble model, as for `load_scenario`.
     smoothing : float
         The λ of the HP filter, which is applied to log levels.
 
@@ -57,7 +54,7 @@ def population_moments(
 
 
 def variance_decomposition(
-    source: str | Scenario | ModelParameters,
+    source: ScenarioLike,
     horizons: Sequence[int] | None = None,
     smoothing: float = 1600,
 ) -> pl.DataFrame:
@@ -65,7 +62,7 @@ def variance_decomposition(
 
     Parameters
     ----------
-    source : str, Scenario or parameters
+    source : str, Path, Scenario or parameters
         As for `population_moments`.
     horizons : sequence of int, optional
         Decompose the error of a forecast this many quarters ahead; 1 is the impact.
@@ -98,21 +95,16 @@ def variance_decomposition(
     return _shares(keys, errors.transpose(2, 0, 1).reshape(keys.height, -1), space)
 
 
-def _solved(source: str | Scenario | ModelParameters) -> tuple[StateSpace, tuple[str, ...]]:
+def _solved(source: ScenarioLike) -> tuple[StateSpace, tuple[str, ...]]:
     """Return the solution and the variables that its moments cover, output first."""
-    parameters: Any = source.parameters if isinstance(source, Scenario) else source
-    for model in MODELS:
-        if isinstance(source, str) and source in model.presets:
-            parameters = model.parameters(**model.presets[source].changes)
-        if type(parameters) is model.parameters:
-            return solve(parameters), model.moments.variables
-    presets = ", ".join(name for model in MODELS for name in model.presets)
-    name = source.name if isinstance(source, Scenario) else source
-    hint = " Open a scenario file with load_scenario first." if isinstance(source, str) else ""
-    raise InputError(
-        f"Population moments need a log-linear model ({presets}), not {name!r}. For other "
-        f"models, take the moments of a long run.{hint}"
-    )
+    scenario = load_scenario(source)
+    if scenario.model not in MODELS:
+        presets = ", ".join(name for model in MODELS for name in model.presets)
+        raise InputError(
+            f"Population moments need a log-linear model ({presets}), not {scenario.name!r}. For "
+            "other models, take the moments of a long run."
+        )
+    return solve(scenario.parameters), scenario.model.moments.variables
 
 
 def _shares(keys: pl.DataFrame, variances: Array, space: StateSpace) -> pl.DataFrame:

@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
+from olgagents.core.moments import stretches
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2",
@@ -65,8 +67,7 @@ def zero_line(panel: Axes) -> None:
 def shade(panel: Axes, periods: ArrayLike, active: ArrayLike) -> None:
     """Shade the stretches of `periods` in which `active` is true."""
     time = np.asarray(periods)
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], np.asarray(active, dtype=int), [0]])))
-    spans = [(time[0] + start - 0.5, end - start) for start, end in edges.reshape(-1, 2)]
+    spans = [(time[0] + start - 0.5, end - start) for start, end in stretches(active)]
     # x in data units and y across the panel, without touching the limits of either.
     limits = panel.dataLim.frozen()
     panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color=SHADE, lw=0)

@@ -3,18 +3,24 @@
 from collections import defaultdict
 from collections.abc import Generator
 from contextlib import closing
+from functools import partial
 from statistics import mode
 from typing import Any
 
 import polars as pl
 
-from olgagents.calibration.targets import steady_values
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.scenario import Scenario
-from olgagents.files.scenarios import ScenarioLike, load_scenario
-from olgagents.parallel.workers import Engine, Progress
+from olgagents.core.steady import with_ratios
+from olgagents.files.scenarios import (
+    ScenarioLike,
+    load_scenario,
+    scenario_from_json,
+    scenario_to_json,
+)
+from olgagents.parallel.pool import Pool, Progress
 from olgagents.sweeps.grid import INVALID, Grid, GridValues
-from olgagents.sweeps.plan import FINISHED, Design, scenario_from_json, scenario_to_json
+from olgagents.sweeps.plan import FINISHED, SweepPlan
 
 BUBBLE, NO_BUBBLE = "bubble", "no bubble"
 SIZE, SHARE = "bubble_to_output", "share_finished"
@@ -68,82 +74,77 @@ def existence_map(
         `replications`, `periods`, the `share_finished` of those histories, and the commonest
         `failure` of the others. A column is null where it does not apply to the point or the model.
     """
-    base, engine = load_scenario(scenario), Engine(workers)
-    design = None
+    base, pool = load_scenario(scenario), Pool(workers)
+    plan = None
     if (replications, periods, seed) != (None, None, None):
-        design = Design.checked(base, grid, replications=replications, periods=periods, seed=seed)
-    points = design.grid if design else Grid.checked(base.parameters, grid)
+        plan = SweepPlan.checked(base, grid, replications=replications, periods=periods, seed=seed)
+    points = plan.grid if plan else Grid.checked(base.parameters, grid)
     if len(points.axes) != 2:
         raise InputError(f"A map needs a grid of two parameters, not {len(points.axes)}.")
     if isinstance(base.model.steady_state, str):
         base.steady_state()  # says why the model has none
     rows: dict[int, Row] = {}
-    with closing(_finished_points(_Survey(base, points), design, engine)) as results:
+    with closing(_finished_points(base, points, plan, pool)) as results:
         for number, row in results:
             rows[number] = row
             if progress:
                 progress(len(rows), points.size)
-    schema = pl.Schema({**_SCHEMA, **_RUNS_SCHEMA}) if design else _SCHEMA
+    schema = pl.Schema({**_SCHEMA, **_RUNS_SCHEMA}) if plan else _SCHEMA
     table = pl.DataFrame([rows[number] for number in range(points.size)], schema)
     return table.select(*points.columns(pl.int_range(points.size, eager=True)), pl.all())
 
 
 def _finished_points(
-    survey: "_Survey", design: Design | None, engine: Engine
+    base: Scenario, grid: Grid, plan: SweepPlan | None, pool: Pool
 ) -> Generator[tuple[int, Row], None, None]:
     """Yield each point's row when it is whole. Only those with a steady state are simulated."""
-    size, waiting = survey.grid.size, {}
-    with closing(engine.map(survey, range(size), size)) as results:
+    solve, waiting = partial(_solve_point, scenario_to_json(base), grid), {}
+    with closing(pool.map(solve, range(grid.size), grid.size)) as results:
         for number, row in results:
-            if design and row["outcome"] in (BUBBLE, NO_BUBBLE):
+            if plan and row["outcome"] in (BUBBLE, NO_BUBBLE):
                 waiting[number] = row
             else:
                 yield number, row
-    if design is None:
+    if plan is None:
         return
-    each, outcomes = design.replications, defaultdict(list)
+    each, outcomes = plan.replications, defaultdict(list)
     runs = (number * each + run for number in sorted(waiting) for run in range(each))
-    with closing(engine.map(design.carry_out, runs, len(waiting) * each)) as records:
+    with closing(pool.map(plan.carry_out, runs, len(waiting) * each)) as records:
         for record in records:
             if record["outcome"] == INVALID:  # not the point's fault, which has a steady state
                 raise InputError(record["reason"])
             number = record["run"] // each
             outcomes[number].append(record["outcome"])
             if len(outcomes[number]) == each:
-                yield number, waiting[number] | _tally(outcomes.pop(number), design)
+                yield number, waiting[number] | _tally(outcomes.pop(number), plan)
 
 
-def _tally(outcomes: list[str], design: Design) -> Row:
+def _tally(outcomes: list[str], plan: SweepPlan) -> Row:
     # Sorted, so that a tie does not depend on which worker was first.
     failures = sorted(outcome for outcome in outcomes if outcome != FINISHED)
     return {
-        "replications": design.replications,
-        "periods": design.scenario.periods,
+        "replications": plan.replications,
+        "periods": plan.scenario.periods,
         SHARE: outcomes.count(FINISHED) / len(outcomes),
         "failure": mode(failures) if failures else None,
     }
 
 
-class _Survey:
-    """Solves one numbered point. It holds the scenario as JSON data, to travel to workers."""
-
-    def __init__(self, scenario: Scenario, grid: Grid) -> None:
-        self.scenario, self.grid = scenario_to_json(scenario), grid
-
-    def __call__(self, number: int) -> tuple[int, Row]:
-        scenario = scenario_from_json(self.scenario)
-        try:
-            values = steady_values(scenario.replace(**self.grid.point(number)))
-        except EquilibriumError as error:
-            return number, {"outcome": error.outcome, "reason": str(error)}
-        except InputError as error:
-            return number, {"outcome": INVALID, "reason": str(error)}
-        if SIZE not in values:
-            raise InputError(
-                f"The steady state of {scenario.model.name} has no bubble, so there is nothing "
-                "to map. Sweep its runs instead."
-            )
-        row = {name: values.get(name) for name in _SCHEMA}
-        if values[SIZE] > 0:
-            return number, row | {"outcome": BUBBLE}
-        return number, row | {"outcome": NO_BUBBLE, "bubble_growth": None}
+def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int, Row]:
+    """Solve one numbered point. The scenario is JSON data, which can travel to workers."""
+    base = scenario_from_json(scenario)
+    try:
+        values = with_ratios(base.replace(**grid.point(number)).steady_state())
+    except EquilibriumError as error:
+        return number, {"outcome": error.outcome, "reason": str(error)}
+    except InputError as error:
+        return number, {"outcome": INVALID, "reason": str(error)}
+    if SIZE not in values:
+        raise InputError(
+            f"The steady state of {base.model.name} has no bubble, so there is nothing "
+            "to map. Sweep its runs instead."
+        )
+    row = {name: values.get(name) for name in _SCHEMA}
+    if values[SIZE] > 0:
+        return number, row | {"outcome": BUBBLE}
+    return number, row | {"outcome": NO_BUBBLE, "bubble_growth": None}

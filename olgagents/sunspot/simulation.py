@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,11 @@ from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
     EquilibriumError,
-    Interrupted,
     ModelWarning,
 )
 from olgagents.core.model import Request
 from olgagents.core.moments import MomentRule
-from olgagents.core.run import Run
+from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.sunspot.kernels import IMPRECISE, NO_BOOM, NO_BUST, OK, UNSOLVED
 from olgagents.sunspot.luck import shocks_for
 from olgagents.sunspot.parameters import SunspotParameters
@@ -56,7 +55,7 @@ _FAILURES: dict[int, tuple[type[EquilibriumError], str]] = {
 
 
 @dataclass(frozen=True)
-class Engine:
+class Simulator:
     """An economy at period 0, ready for one run.
 
     Attributes
@@ -80,31 +79,31 @@ class Engine:
     cohorts: Callable[[pl.DataFrame], pl.DataFrame] | None = None
 
 
-Starter = Callable[[Any, Request], Engine]
+Starter = Callable[[Any, Request], Simulator]
 
 
 class History:
-    """The periods that an engine has finished, on given shocks."""
+    """The periods that a simulator has finished, on given shocks."""
 
-    def __init__(self, engine: Engine, p: SunspotParameters, shocks: Array) -> None:
-        self.engine, self.finished = engine, 0
+    def __init__(self, simulator: Simulator, p: SunspotParameters, shocks: Array) -> None:
+        self.simulator, self.finished = simulator, 0
         self._shocks = shocks if p.has_bubble else shocks * [0, 1, 1]
-        self._rows = np.empty((len(shocks), len(engine.columns)))
+        self._rows = np.empty((len(shocks), len(simulator.columns)))
         # Without a bubble the residual is the error of the rule, which is reported but allowed.
         self._residuals = [
             number
-            for number, name in enumerate(engine.columns)
+            for number, name in enumerate(simulator.columns)
             if name.endswith("euler_residual") and p.has_bubble
         ]
 
     def extend(self, last: int) -> None:
         """Finish the periods before `last`, or raise an error for the first that cannot be."""
         first = self.finished
-        reached, status = self.engine.advance(self._shocks, self._rows, first, last)
+        reached, status = self.simulator.advance(self._shocks, self._rows, first, last)
         rows = self._rows[first:reached]
         errors = np.abs(rows[:, self._residuals])
-        if "bust_is_certain" in self.engine.columns:
-            errors[rows[:, self.engine.columns.index("bust_is_certain")] == 1] = 0
+        if "bust_is_certain" in self.simulator.columns:
+            errors[rows[:, self.simulator.columns.index("bust_is_certain")] == 1] = 0
         if not (np.isfinite(rows).all() and (errors <= EULER_TOLERANCE).all()):
             sound = np.isfinite(rows).all(axis=1) & (errors <= EULER_TOLERANCE).all(axis=1)
             reached, status = first + int(sound.argmin()), IMPRECISE
@@ -117,12 +116,12 @@ class History:
 
     def aggregates(self) -> pl.DataFrame:
         rows = self._rows[: self.finished]
-        frame = pl.DataFrame(dict(zip(self.engine.columns, rows.T.copy(), strict=True)))
+        frame = pl.DataFrame(dict(zip(self.simulator.columns, rows.T.copy(), strict=True)))
         frame = frame.with_columns(pl.col("^(boom|bust_is_certain)$") == 1)
         if "bust_is_certain" in frame.columns:
             # The Euler equation then rests on a boom that is never drawn, so it is not checked.
             frame = frame.with_columns(pl.when(~pl.col("bust_is_certain")).then("euler_residual"))
-        frame = self.engine.finish(frame)
+        frame = self.simulator.finish(frame)
         return frame.select(pl.int_range(pl.len()).alias("period"), pl.all())
 
 
@@ -131,8 +130,8 @@ def simulate(
 ) -> Run:
     """Carry out a request. An error or an interruption carries the finished periods."""
     shocks = shocks_for(p, request)
-    engine = start(p, request)
-    history = History(engine, p, shocks)
+    simulator = start(p, request)
+    history = History(simulator, p, shocks)
 
     def run_so_far() -> Run:
         aggregates = history.aggregates()
@@ -140,26 +139,21 @@ def simulate(
             model=model,
             parameters=p,
             aggregates=aggregates,
-            agents=engine.cohorts(aggregates) if engine.cohorts else None,
+            agents=simulator.cohorts(aggregates) if simulator.cohorts else None,
             seed=request.seed if request.shocks is None else None,
-            warnings=tuple(engine.concerns(aggregates)),
+            warnings=tuple(simulator.concerns(aggregates)),
             moment_rule=moments,
         )
 
-    try:
+    def last_run() -> Run:
+        run = run_so_far()
+        for text in run.warnings:
+            warnings.warn(text, ModelWarning, stacklevel=3)
+        return run
+
+    with keeping_finished_periods(last_run):
         while history.finished < request.periods:
             history.extend(min(history.finished + STRETCH, request.periods))
             if request.observer:
                 request.observer(history.finished, run_so_far)
-    except EquilibriumError as error:
-        error.run = _warn(replace(run_so_far(), status="failed", message=str(error)))
-        raise
-    except KeyboardInterrupt:
-        raise Interrupted(replace(run_so_far(), status="interrupted")) from None
-    return _warn(run_so_far())
-
-
-def _warn(run: Run) -> Run:
-    for text in run.warnings:
-        warnings.warn(text, ModelWarning, stacklevel=3)
-    return run
+    return last_run()

@@ -16,7 +16,7 @@ from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothi
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.registry import model_named
+from olgagents.files.scenarios import scenario_from_json, scenario_to_json
 from olgagents.sweeps.grid import INVALID, MAX_RUNS, Grid, GridValues
 
 DEFAULT_REPLICATIONS = 20
@@ -24,8 +24,8 @@ FINISHED = "finished"
 STATISTICS = ("mean", *MOMENT_SCHEMA.names()[1:])
 
 # One run's result: these entries, then one for each statistic, named as in "output.sd".
-Record = dict[str, Any]
-RECORD_SCHEMA = pl.Schema(
+RunSummary = dict[str, Any]
+SUMMARY_SCHEMA = pl.Schema(
     {
         "run": pl.Int64,
         "outcome": pl.String,
@@ -38,7 +38,7 @@ _AXES = TypeAdapter(dict[str, Annotated[list[Any], Field(min_length=1)]])
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class SweepPlan:
     """Everything that decides a sweep's results. Runs are numbered by point, then replication."""
 
     scenario: Scenario
@@ -91,10 +91,10 @@ class Design:
         """
         return int(random_stream(self.scenario.seed, "replications").integers(2**48))
 
-    def carry_out(self, number: int) -> Record:
+    def carry_out(self, number: int) -> RunSummary:
         """Simulate one run and return its summary, or the reason why it has none."""
         point, replication = divmod(number, self.replications)
-        record: Record = {"run": number, "outcome": FINISHED, "reason": None, "periods": 0}
+        record: RunSummary = {"run": number, "outcome": FINISHED, "reason": None, "periods": 0}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", ModelWarning)
@@ -158,25 +158,3 @@ def check_statistic(name: str) -> None:
             f"{name!r} is not a statistic. Write VARIABLE.STATISTIC, as in output.sd, with one "
             f"of: {', '.join(STATISTICS)}."
         )
-
-
-def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
-    return {
-        "name": scenario.name,
-        "model": scenario.model.name,
-        "parameters": scenario.parameters.model_dump(mode="json"),
-        "settings": dict(scenario.settings),
-        "periods": scenario.periods,
-        "seed": scenario.seed,
-        "shocks": None if scenario.shocks is None else scenario.shocks.to_dict(as_series=False),
-    }
-
-
-def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
-    model = model_named(content["model"])
-    return Scenario(
-        model=model,
-        parameters=model.parameters(**content["parameters"]),
-        shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
-        **{key: content[key] for key in ("name", "settings", "periods", "seed")},
-    )

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from olgagents.core.display import html_table, text_table
+from olgagents.core.display import Described
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
-from olgagents.sweeps.plan import FINISHED, RECORD_SCHEMA, STATISTICS, Design, Record
+from olgagents.sweeps.plan import FINISHED, STATISTICS, SUMMARY_SCHEMA, RunSummary, SweepPlan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ PACKED_TOGETHER = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Described):
     """The results of a sweep. Get one from `sweep` or `load_sweep`.
 
     Attributes
@@ -38,23 +38,23 @@ class Sweep:
         its `warnings`, and a column for each statistic, named as in `output.sd`.
     """
 
-    _design: Design
+    _plan: SweepPlan
     runs: pl.DataFrame
 
     @property
     def scenario(self) -> Scenario:
         """The scenario that the grid varies."""
-        return self._design.scenario
+        return self._plan.scenario
 
     @property
     def grid(self) -> dict[str, list[Any]]:
         """The values of each parameter that is varied."""
-        return {name: list(axis) for name, axis in self._design.grid.axes.items()}
+        return {name: list(axis) for name, axis in self._plan.grid.axes.items()}
 
     @property
     def complete(self) -> bool:
         """False if the sweep was interrupted, and some runs have not been tried."""
-        return self.runs.height == self._design.size
+        return self.runs.height == self._plan.size
 
     def summary(self, band: float = 0.9) -> pl.DataFrame:
         """Return one row for each grid point, variable and statistic.
@@ -74,14 +74,14 @@ class Sweep:
         """
         if not 0 < band <= 1:
             raise InputError(f"band must be a share above 0 and at most 1, not {band}.")
-        runs = self.runs.with_columns(point=pl.col("run") // self._design.replications)
+        runs = self.runs.with_columns(point=pl.col("run") // self._plan.replications)
         points = runs.group_by("point", maintain_order=True).agg(
             failed=(pl.col("outcome") != FINISHED).sum().cast(pl.Int64),
             reason=pl.col("reason").drop_nulls().first(),
         )
         table = points.join(_bands(runs, band), on="point", how="left", maintain_order="left_right")
         return table.select(
-            *self._design.grid.columns(table["point"]),
+            *self._plan.grid.columns(table["point"]),
             pl.exclude("point", "runs", "failed", "reason"),
             pl.col("runs").fill_null(0),
             "failed",
@@ -103,27 +103,21 @@ class Sweep:
         files |= {"summary.csv": self.summary()} if self.complete else {JOURNAL: ""}
         header = {
             "status": "complete" if self.complete else "unfinished",
-            "design": self._design.to_json(),
+            "design": self._plan.to_json(),
         }
         write_folder(Path(folder), SWEEP_FORMAT, header, files, figures, overwrite)
         return Path(folder)
 
-    def _facts(self) -> dict[str, object]:
+    def _describe(self) -> tuple[str, dict[str, object]]:
         facts: dict[str, object] = {
             name: f"{len(axis)} values, {axis[0]} to {axis[-1]}" for name, axis in self.grid.items()
         }
-        facts |= {"replications": self._design.replications, "periods": self.scenario.periods}
+        facts |= {"replications": self._plan.replications, "periods": self.scenario.periods}
         for outcome, count in self.runs.group_by("outcome", maintain_order=True).len().rows():
-            facts[outcome] = f"{count:,} of {self._design.size:,} runs"
+            facts[outcome] = f"{count:,} of {self._plan.size:,} runs"
         if not self.complete:
-            facts["not yet tried"] = f"{self._design.size - self.runs.height:,} runs"
-        return facts
-
-    def __repr__(self) -> str:
-        return text_table(f"Sweep of {self.scenario.name}", self._facts())
-
-    def _repr_html_(self) -> str:
-        return html_table(f"Sweep of {self.scenario.name}", self._facts().items())
+            facts["not yet tried"] = f"{self._plan.size - self.runs.height:,} runs"
+        return f"Sweep of {self.scenario.name}", facts
 
 
 def statistic_columns(runs: pl.DataFrame) -> list[str]:
@@ -174,31 +168,31 @@ def _bands(runs: pl.DataFrame, band: float) -> pl.DataFrame:
     return pl.concat(tables)
 
 
-def collect(design: Design, records: Iterable[Record], earlier: pl.DataFrame | None) -> Sweep:
+def collect(plan: SweepPlan, records: Iterable[RunSummary], earlier: pl.DataFrame | None) -> Sweep:
     """Add records to the `earlier` runs. The result does not depend on their order."""
-    frames = [pl.DataFrame(schema=RECORD_SCHEMA)]
+    frames = [pl.DataFrame(schema=SUMMARY_SCHEMA)]
     if earlier is not None:
-        frames.append(earlier.select(*RECORD_SCHEMA, *statistic_columns(earlier)))
+        frames.append(earlier.select(*SUMMARY_SCHEMA, *statistic_columns(earlier)))
     remaining = iter(records)
     # A row of a frame takes a tenth of the memory of a record.
     while batch := list(islice(remaining, PACKED_TOGETHER)):
         numbers = {name: pl.Float64 for record in batch for name in record}
-        frames.append(pl.DataFrame(batch, {**numbers, **RECORD_SCHEMA}))
+        frames.append(pl.DataFrame(batch, {**numbers, **SUMMARY_SCHEMA}))
     runs = pl.concat(frames, how="diagonal").sort("run").filter(pl.col("run").is_first_distinct())
-    leading = design.scenario.model.moments.variables
+    leading = plan.scenario.model.moments.variables
 
     def place(column: str) -> tuple[int, str, int]:
         variable, statistic = column.rsplit(".", 1)
         rank = leading.index(variable) if variable in leading else len(leading)
         return rank, variable, STATISTICS.index(statistic)
 
-    replication = pl.col("run") % design.replications
+    replication = pl.col("run") % plan.replications
     runs = runs.select(
         "run",
-        *design.grid.columns(runs["run"] // design.replications),
+        *plan.grid.columns(runs["run"] // plan.replications),
         replication.alias("replication"),
-        (replication + design.first_seed).alias("seed"),
-        *RECORD_SCHEMA.names()[1:],
+        (replication + plan.first_seed).alias("seed"),
+        *SUMMARY_SCHEMA.names()[1:],
         *sorted(statistic_columns(runs), key=place),
     )
-    return Sweep(design, runs.rechunk())
+    return Sweep(plan, runs.rechunk())

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Generator
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,13 @@ import polars as pl
 
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.reading import Save, read_folder
-from olgagents.core.folders.reserving import reserve
+from olgagents.core.folders.reserving import reserve_if_given
 from olgagents.core.version import __version__
 from olgagents.files.scenarios import ScenarioLike, load_scenario
-from olgagents.parallel.workers import Engine, Progress
+from olgagents.parallel.pool import Pool, Progress
 from olgagents.sweeps.grid import INVALID, GridValues
 from olgagents.sweeps.journal import appending, read_journal
-from olgagents.sweeps.plan import FINISHED, Design, Record
+from olgagents.sweeps.plan import FINISHED, RunSummary, SweepPlan
 from olgagents.sweeps.result import JOURNAL, RUNS, SWEEP_FORMAT, Sweep, collect
 
 
@@ -71,7 +71,7 @@ def sweep(
     Sweep
         `summary()` has the means and bands, and `runs` has each run.
     """
-    design = Design.checked(
+    plan = SweepPlan.checked(
         load_scenario(scenario),
         grid,
         replications=replications,
@@ -80,9 +80,9 @@ def sweep(
         burn_in=burn_in,
         smoothing=smoothing,
     )
-    engine = Engine(workers, scheduler)
-    with nullcontext() if out is None else reserve(Path(out), SWEEP_FORMAT, True) as folder:
-        return carry_out(design, engine, folder, overwrite, progress)
+    pool = Pool(workers, scheduler)
+    with reserve_if_given(out, SWEEP_FORMAT, True) as folder:
+        return carry_out(plan, pool, folder, overwrite, progress)
 
 
 def load_sweep(folder: str | Path) -> Sweep:
@@ -94,32 +94,32 @@ def load_sweep(folder: str | Path) -> Sweep:
 
 
 def _saved_sweep(save: Save) -> Sweep:
-    design, runs = Design.from_json(save.header["design"]), save.frame(RUNS)
+    plan, runs = SweepPlan.from_json(save.header["design"]), save.frame(RUNS)
     if not save.has(JOURNAL):
-        return collect(design, (), runs)
+        return collect(plan, (), runs)
     with save.open(JOURNAL) as journal:
-        return collect(design, read_journal(journal), runs)
+        return collect(plan, read_journal(journal), runs)
 
 
-def differences(folder: Path, design: Design) -> list[str]:
-    """Name what sets the sweep in `folder` apart from `design`, if anything."""
+def differences(folder: Path, plan: SweepPlan) -> list[str]:
+    """Name what sets the sweep in `folder` apart from `plan`, if anything."""
 
     def compare(save: Save) -> list[str]:
         saved, version = save.header["design"], save.header.get("package_version")
-        found = [k for k, v in design.to_json().items() if k != "name" and saved.get(k) != v]
+        found = [k for k, v in plan.to_json().items() if k != "name" and saved.get(k) != v]
         return found if version == __version__ else [*found, "olgagents version"]
 
     return read_folder(folder, SWEEP_FORMAT, compare)
 
 
 def carry_out(
-    design: Design, engine: Engine, folder: Path | None, overwrite: bool, progress: Progress | None
+    plan: SweepPlan, pool: Pool, folder: Path | None, overwrite: bool, progress: Progress | None
 ) -> Sweep:
-    """Do the runs of `design` that `folder`, which is reserved, does not hold yet."""
-    result = _so_far(design, folder, overwrite)
+    """Do the runs of `plan` that `folder`, which is reserved, does not hold yet."""
+    result = _so_far(plan, folder, overwrite)
     if not result.complete:
-        with closing(_missing_runs(result, design, engine, folder, progress)) as records:
-            result = collect(design, records, result.runs)
+        with closing(_missing_runs(result, plan, pool, folder, progress)) as records:
+            result = collect(plan, records, result.runs)
         if (result.runs["outcome"] == INVALID).all():
             raise InputError(result.runs["reason"][0])
         if folder is not None:
@@ -128,10 +128,10 @@ def carry_out(
     return result
 
 
-def _so_far(design: Design, folder: Path | None, overwrite: bool) -> Sweep:
+def _so_far(plan: SweepPlan, folder: Path | None, overwrite: bool) -> Sweep:
     if folder is None or overwrite or SWEEP_FORMAT.last_save(folder) is None:
-        return collect(design, (), None)
-    if found := differences(folder, design):
+        return collect(plan, (), None)
+    if found := differences(folder, plan):
         raise InputError(
             f"{folder} holds another sweep, which differs in: {', '.join(found)}. Choose another "
             "folder, or replace it with --overwrite (overwrite=True in Python)."
@@ -140,11 +140,11 @@ def _so_far(design: Design, folder: Path | None, overwrite: bool) -> Sweep:
 
 
 def _missing_runs(
-    so_far: Sweep, design: Design, engine: Engine, folder: Path | None, progress: Progress | None
-) -> Generator[Record, None, None]:
-    missing = np.setdiff1d(np.arange(design.size), so_far.runs["run"].to_numpy())
+    so_far: Sweep, plan: SweepPlan, pool: Pool, folder: Path | None, progress: Progress | None
+) -> Generator[RunSummary, None, None]:
+    missing = np.setdiff1d(np.arange(plan.size), so_far.runs["run"].to_numpy())
     with ExitStack() as stack:
-        records = engine.map(design.carry_out, map(int, missing), len(missing))
+        records = pool.map(plan.carry_out, map(int, missing), len(missing))
         stack.enter_context(closing(records))
         append = None
         for done, record in enumerate(records, so_far.runs.height + 1):
@@ -155,7 +155,7 @@ def _missing_runs(
             if append is not None:
                 append(record)
             if progress is not None:
-                progress(done, design.size)
+                progress(done, plan.size)
             yield record
 
 

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from olgagents import load_sweep
-from olgagents.sweeps.plan import Design
+from olgagents.sweeps.plan import SweepPlan
 
 SWEEP = ("sweep", "long-plosser", "--periods", 30, "--replications", 2, "--workers", 1)
 FIT = ("calibrate", "stochastic-growth", "--workers", 1)
@@ -22,7 +22,7 @@ def test_sweep_prints_each_point_and_saves_a_table_and_a_figure(cli):
 
 def test_the_same_command_finds_its_interrupted_sweep_and_finishes_it(cli, monkeypatch):
     command = (*SWEEP, "--grid", "bubble=true,false", "--no-figures", "--json")
-    carry_out = Design.carry_out
+    carry_out = SweepPlan.carry_out
 
     def stop_at_the_third(design, number):
         if number == 2:
@@ -30,7 +30,7 @@ def test_the_same_command_finds_its_interrupted_sweep_and_finishes_it(cli, monke
         return carry_out(design, number)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Design, "carry_out", stop_at_the_third)
+        patch.setattr(SweepPlan, "carry_out", stop_at_the_third)
         stopped = cli(*command)
     assert stopped.exit_code == 130 and "2 of 4 runs are saved" in stopped.stderr
     resumed, afresh = cli(*command), cli(*command)

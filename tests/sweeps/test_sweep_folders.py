@@ -6,7 +6,7 @@ from polars.testing import assert_frame_equal
 
 from olgagents import InputError, StorageError, load_sweep, sweep
 from olgagents.sweeps import journal
-from olgagents.sweeps.plan import Design
+from olgagents.sweeps.plan import SweepPlan
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 DESIGN = {
@@ -48,8 +48,8 @@ def test_each_result_is_on_disk_when_it_is_reported(tmp_path):
 def test_an_interrupted_sweep_does_only_the_missing_runs(cut, whole, monkeypatch):
     interrupt(cut, after=7)
     (cut / "notes.txt").write_text("mine")
-    done, carry_out = [], Design.carry_out
-    monkeypatch.setattr(Design, "carry_out", lambda d, n: done.append(n) or carry_out(d, n))
+    done, carry_out = [], SweepPlan.carry_out
+    monkeypatch.setattr(SweepPlan, "carry_out", lambda d, n: done.append(n) or carry_out(d, n))
     for _ in range(2):
         assert_frame_equal(sweep(**DESIGN, out=cut).runs, whole.runs, check_exact=True)
     assert done == [7, 8, 9, 10, 11]

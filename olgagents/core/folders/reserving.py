@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from itertools import count, takewhile
 from pathlib import Path
@@ -48,6 +48,12 @@ def reserve(folder: Path, kind: Format, overwrite: bool) -> Iterator[Path]:
                     )
             settle(folder, kind)
         yield folder
+
+
+def reserve_if_given(
+    folder: str | Path | None, kind: Format, overwrite: bool
+) -> AbstractContextManager[Path | None]:
+    return nullcontext() if folder is None else reserve(Path(folder), kind, overwrite)
 
 
 @contextmanager

@@ -10,14 +10,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import TypeVar
 
 import joblib
-from threadpoolctl import ThreadpoolController
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError, OlgagentsError
+from olgagents.core.threads import one_thread
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]  # called with the jobs done and their total
@@ -29,7 +29,7 @@ _turn = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Engine:
+class Pool:
     """Where jobs run: on `workers` local processes (None: all cores), or on a Dask cluster."""
 
     workers: int | None = None
@@ -57,14 +57,8 @@ class Engine:
             yield from map(job, jobs)
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def _single_threaded(function: Callable[[int], Result], job: int) -> Result:
-    # The last digits of linear algebra depend on the number of threads.
-    with _turn, _thread_pools().limit(limits=1):
+    with _turn, one_thread():
         return function(job)
 
 
