@@ -26,10 +26,10 @@ import sequence_jacobian_peer
 from verdicts import markdown
 
 from olgagents import BubbleEconomy, ModelWarning, Parameters
-from olgagents.lifecycle.expectations import path_frame
-from olgagents.lifecycle.newton import around_steady_state
-from olgagents.lifecycle.solver import PathSolver
-from olgagents.lifecycle.year import steady_opening
+from olgagents.lifecycle.expectations.extended_path.first_year import steady_opening
+from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
+from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
+from olgagents.lifecycle.inspection.forecasts import path_frame
 
 PERIODS = 500
 ROUNDS = 7

@@ -61,9 +61,9 @@ def _starting_point(
 ) -> tuple["Scenario", dict[str, str]]:
     """Return the scenario and the form's texts. What the page cannot mend is refused here."""
     from olgagents.dashboard.form import first_entries
+    from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
     from olgagents.lifecycle.parameters import Parameters
     from olgagents.lifecycle.presets import PRESETS
-    from olgagents.lifecycle.solver import choose_horizon
 
     given = options.assignments(settings)
     changes = {key: given.pop(key) for key in Parameters.model_fields if key in given}

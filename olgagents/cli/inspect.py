@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from olgagents.core.run import Run
-    from olgagents.lifecycle.life import Life
+    from olgagents.lifecycle.inspection.life import Life
 
 Tables = dict[str, "pl.DataFrame"]
 
@@ -42,7 +42,7 @@ def inspect(
     """
     from olgagents import plots
     from olgagents.files.runs import load_run
-    from olgagents.lifecycle.life import inspect_household
+    from olgagents.lifecycle.inspection.life import inspect_household
 
     run = load_run(folder)
     destination = optional_folder(out, f"{folder.resolve().name}-inspect", overwrite, as_json)
@@ -72,8 +72,8 @@ def inspect(
 
 
 def _economy_tables(run: "Run", period: int | None) -> Tables:
-    from olgagents.lifecycle import distribution, ledger
-    from olgagents.lifecycle.expectations import expected_path
+    from olgagents.lifecycle.inspection import distribution, ledger
+    from olgagents.lifecycle.inspection.forecasts import expected_path
 
     return {
         "episodes": ledger.bubble_episodes(run),

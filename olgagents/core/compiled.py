@@ -19,7 +19,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    package = Path(__file__).parents[1]
+    shared = [above / "kernels" for above in folder.parents if above.is_relative_to(package)]
+    paths = sorted({path for place in (folder, *shared) for path in place.glob("*.py")})
+    sources = b"".join(path.read_bytes() for path in paths)
     return f"{zlib.crc32(sources):08x}"
 
 
@@ -39,7 +42,7 @@ def kernel(function: Function) -> Function:
 
     Division by zero gives inf or NaN, as in NumPy, so callers must check their results.
     Kernels that call one another share a file, or a folder named `kernels`: there an edit
-    to any file compiles them all afresh.
+    to any file, or to one in the `kernels` of a package above, compiles them all afresh.
     """
     return _compile(function)
 

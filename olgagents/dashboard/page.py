@@ -14,9 +14,9 @@ from olgagents.core.scenario import Scenario
 from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
 from olgagents.dashboard.form import choices_of
 from olgagents.dashboard.session import Session
-from olgagents.lifecycle.life import inspect_household
-from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.inspection.life import inspect_household
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots.style import words
 
 STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")

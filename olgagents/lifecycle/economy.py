@@ -24,24 +24,30 @@ from olgagents.core.model import Observer
 from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.core.scenario import DEFAULT_PERIODS
 from olgagents.core.shocks import ShockTable
-from olgagents.lifecycle import diagnosis
-from olgagents.lifecycle.accounts import Shocks, add_up, check_markets
+from olgagents.lifecycle.agents.cohorts import Cohorts
+from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.clock import set_clock
-from olgagents.lifecycle.cohorts import Cohorts
-from olgagents.lifecycle.expectations import expected_path
-from olgagents.lifecycle.horizon import horizon_for
-from olgagents.lifecycle.household import Household
+from olgagents.lifecycle.expectations.extended_path import diagnosis
+from olgagents.lifecycle.expectations.extended_path.equations import Problem
+from olgagents.lifecycle.expectations.extended_path.first_year import (
+    Year,
+    first_year,
+    leave,
+    open_year,
+    steady_year,
+)
+from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
+from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
+from olgagents.lifecycle.inspection.forecasts import expected_path
+from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.kernels.trade import share_out
-from olgagents.lifecycle.life import Life, inspect_household
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.memory import Closing, Memory, gifts_since, recall
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import Problem
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.records import Records
+from olgagents.lifecycle.records.national_accounts import Shocks, add_up, check_markets
+from olgagents.lifecycle.records.recorder import Records
+from olgagents.lifecycle.records.state import Closing, Memory, gifts_since, recall
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.solver import PathSolver
-from olgagents.lifecycle.year import Year, first_year, leave, open_year, steady_year
 
 MAX_PERIODS = 1_000_000
 MAX_LOG_TFP = 50.0

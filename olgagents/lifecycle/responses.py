@@ -6,14 +6,18 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import ModelWarning
-from olgagents.lifecycle.diagnosis import check_solvency
-from olgagents.lifecycle.expectations import path_frame
-from olgagents.lifecycle.horizon import horizon_for
+from olgagents.lifecycle.expectations.extended_path.diagnosis import check_solvency
+from olgagents.lifecycle.expectations.extended_path.first_year import first_year, steady_opening
+from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
+from olgagents.lifecycle.expectations.extended_path.solver import (
+    MAX_HORIZON,
+    PathSolver,
+    choose_horizon,
+)
+from olgagents.lifecycle.inspection.forecasts import path_frame
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.solver import MAX_HORIZON, PathSolver, choose_horizon
 from olgagents.lifecycle.steady import LifecycleSteadyState
-from olgagents.lifecycle.year import first_year, steady_opening
 
 _AFTERWARDS = "Measured against the steady state; afterwards the bubble earns its expected return."
 RESPONSES = {

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
+from olgagents.lifecycle.expectations.extended_path.equations import ceilings, policy_of
 from olgagents.lifecycle.kernels.layout import POLICY_FIELDS
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import ceilings, policy_of
 
 REFORMABLE = (
     *POLICY_FIELDS,

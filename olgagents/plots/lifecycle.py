@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.expectations import check_period, expected_path
-from olgagents.lifecycle.ledger import burst_losses
-from olgagents.lifecycle.life import consumption_surprises
-from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.inspection.forecasts import check_period, expected_path
+from olgagents.lifecycle.inspection.ledger import burst_losses
+from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, shade, words, zero_line
 

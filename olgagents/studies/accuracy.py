@@ -14,7 +14,7 @@ from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import BubbleEconomy
-from olgagents.lifecycle.expectations import households_in, path_frame, solve_again
+from olgagents.lifecycle.inspection.forecasts import households_in, path_frame, solve_again
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.studies.economies import household_parameters, planned_run

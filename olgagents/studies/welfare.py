@@ -13,14 +13,14 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
 from olgagents.core.shocks import leaves_no_luck
 from olgagents.files.scenarios import ScenarioLike, load_scenario
-from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.welfare import (
+from olgagents.lifecycle.inspection.welfare import (
     check_comparable,
     cohort_gains,
     living_standards,
     log_average,
 )
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import KINDS
 from olgagents.studies.economies import household_parameters, planned_run, require_whole_life
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from olgagents import Parameters
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
 from olgagents.lifecycle.kernels.layout import OUTLOOK_ROWS, Tastes
 from olgagents.lifecycle.kernels.outlook import complete_outlook
 from olgagents.lifecycle.kernels.spells import plan_one_life
-from olgagents.lifecycle.path import PathEquations
 
 WORKING, AGES, GROWTH, BETA = 5, 8, 1.02, 0.97
 

@@ -16,7 +16,7 @@ from olgagents import (
     load_scenario,
     simulate,
 )
-from olgagents.lifecycle import solver
+from olgagents.lifecycle.expectations.extended_path import solver
 from tests.lifecycle.economies import THIRD_REGIME, crossing_run, sentiments
 
 REFERENCE = json.loads(Path(__file__).with_name("reference_paths.json").read_text())["runs"]

@@ -14,7 +14,7 @@ from olgagents import (
     expected_path,
     inspect_household,
 )
-from olgagents.lifecycle.terms import INCOME
+from olgagents.lifecycle.prices import INCOME
 from tests.lifecycle.economies import RARE_RUNS, parameters, runs
 
 many = settings(max_examples=80)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.kernels.iteration import iterate_in_regime
+from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
+from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
 from olgagents.lifecycle.kernels.layout import (
     INTENSITY,
     POLICY,
@@ -17,7 +18,6 @@ from olgagents.lifecycle.kernels.layout import (
     Opening,
     Workspace,
 )
-from olgagents.lifecycle.kernels.markets import Verdict
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population

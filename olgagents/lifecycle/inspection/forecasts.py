@@ -10,12 +10,12 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, Problem
+from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, PREMIUM, UNPRODUCTIVE, Opening
-from olgagents.lifecycle.memory import lifecycle_parameters, recall
-from olgagents.lifecycle.path import PathEquations, Problem
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.records import panel_frame
-from olgagents.lifecycle.solver import PathSolver
+from olgagents.lifecycle.records.recorder import panel_frame
+from olgagents.lifecycle.records.state import lifecycle_parameters, recall
 from olgagents.lifecycle.steady import regime_of
 
 

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.threads import one_thread
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, Problem
+from olgagents.lifecycle.expectations.extended_path.first_year import steady_opening
 from olgagents.lifecycle.kernels.acceleration import multiply
 from olgagents.lifecycle.kernels.layout import PREMIUM, Opening
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import PathEquations, Problem
-from olgagents.lifecycle.year import steady_opening
 
 DIFFERENCE_STEP = 1e-7
 MAX_PIVOTS = 12

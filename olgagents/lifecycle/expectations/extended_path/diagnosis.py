@@ -7,7 +7,8 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
-from olgagents.lifecycle.accounts import Aggregates
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
+from olgagents.lifecycle.expectations.extended_path.first_year import Year
 from olgagents.lifecycle.kernels.layout import (
     INTENSITY,
     NET_WAGE,
@@ -18,10 +19,9 @@ from olgagents.lifecycle.kernels.layout import (
     Workspace,
 )
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import PathEquations
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.national_accounts import Aggregates
 from olgagents.lifecycle.steady import find_stationary
-from olgagents.lifecycle.year import Year
 
 PENNILESS = 1e-12
 # The gap between the path's last year and the steady state at which the horizon is too short.

@@ -10,13 +10,13 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
 from olgagents.core.run import Run
-from olgagents.lifecycle.household import ACCOUNTS
+from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.expectations.extended_path.first_year import Legacy
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.prices import Terms
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.terms import Terms
-from olgagents.lifecycle.year import Legacy
 
 MODEL_NAME = "lifecycle"
 _TEXTS = TypeAdapter(list[str])

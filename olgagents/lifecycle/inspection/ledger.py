@@ -6,8 +6,8 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import unknown_name
 from olgagents.core.moments import stretches
 from olgagents.core.run import Run
-from olgagents.lifecycle.expectations import agent_panel
-from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.inspection.forecasts import agent_panel
+from olgagents.lifecycle.records.state import lifecycle_parameters
 
 GROUPS = ("kind", "age", "born", "agent_id")
 EPISODE_SCHEMA = pl.Schema(

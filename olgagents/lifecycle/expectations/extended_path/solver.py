@@ -15,12 +15,21 @@ import numpy as np
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
+from olgagents.lifecycle.expectations.extended_path.equations import (
+    EQUATIONS,
+    PathEquations,
+    Problem,
+)
+from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
+    NO_NEWS,
+    News,
+    first_guess,
+    iterate_in_regime,
+)
+from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
-from olgagents.lifecycle.kernels.iteration import NO_NEWS, News, first_guess, iterate_in_regime
 from olgagents.lifecycle.kernels.layout import PREMIUM
-from olgagents.lifecycle.newton import Linearisation, around_steady_state
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import EQUATIONS, PathEquations, Problem
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
 WAYPOINT_TOLERANCE = 1e-7  # for the problems on the way to the real one

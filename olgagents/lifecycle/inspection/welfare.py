@@ -10,10 +10,10 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.run import Run
-from olgagents.lifecycle.expectations import agent_panel, solve_again
-from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.inspection.forecasts import agent_panel, solve_again
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.state import lifecycle_parameters
 
 # Utility can be compared only between households with the same tastes and length of life.
 SAME_TASTES = ("discount_factor", "risk_aversion", "leisure_weight", "ages")

@@ -11,13 +11,13 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
-from olgagents.lifecycle.accounts import Aggregates
-from olgagents.lifecycle.household import ACCOUNTS, agent_id
-from olgagents.lifecycle.memory import MODEL_NAME, Memory
+from olgagents.lifecycle.agents.household import ACCOUNTS, agent_id
+from olgagents.lifecycle.expectations.extended_path.solver import TOLERANCE
 from olgagents.lifecycle.population import KINDS, Population
+from olgagents.lifecycle.prices import Terms
+from olgagents.lifecycle.records.national_accounts import Aggregates
+from olgagents.lifecycle.records.state import MODEL_NAME, Memory
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.solver import TOLERANCE
-from olgagents.lifecycle.terms import Terms
 
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel
+from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict, sweep
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, dot, mix
 from olgagents.lifecycle.kernels.layout import INTENSITY, PREMIUM, Opening, Workspace
-from olgagents.lifecycle.kernels.markets import Verdict, sweep
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]

@@ -8,10 +8,15 @@ import polars as pl
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.expectations import agent_panel, check_period, households_in, solve_again
-from olgagents.lifecycle.memory import lifecycle_parameters
+from olgagents.lifecycle.inspection.forecasts import (
+    agent_panel,
+    check_period,
+    households_in,
+    solve_again,
+)
 from olgagents.lifecycle.population import kind_index
-from olgagents.lifecycle.terms import INCOME
+from olgagents.lifecycle.prices import INCOME
+from olgagents.lifecycle.records.state import lifecycle_parameters
 
 CHOICES = ("consumption", "hours", "wealth")
 

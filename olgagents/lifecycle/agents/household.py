@@ -9,7 +9,7 @@ import polars as pl
 
 from olgagents.core.display import html_table
 from olgagents.lifecycle.population import Kind
-from olgagents.lifecycle.terms import INCOME, Offer, Terms
+from olgagents.lifecycle.prices import INCOME, Offer, Terms
 
 if TYPE_CHECKING:
     from olgagents.lifecycle.economy import BubbleEconomy

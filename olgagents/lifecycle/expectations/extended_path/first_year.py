@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, Problem
 from olgagents.lifecycle.kernels.layout import PREMIUM, RETURN, Opening
 from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.path import PathEquations, Problem
+from olgagents.lifecycle.prices import Terms
 from olgagents.lifecycle.steady import regime_of
-from olgagents.lifecycle.terms import Terms
 
 
 class Legacy(NamedTuple):

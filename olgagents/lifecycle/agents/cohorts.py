@@ -12,10 +12,10 @@ import numpy as np
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.household import ACCOUNTS, Household
+from olgagents.lifecycle.agents.household import ACCOUNTS, Household
+from olgagents.lifecycle.expectations.extended_path.first_year import Year
 from olgagents.lifecycle.population import KINDS, Population, kind_index
-from olgagents.lifecycle.terms import Offer, Terms
-from olgagents.lifecycle.year import Year
+from olgagents.lifecycle.prices import Offer, Terms
 
 if TYPE_CHECKING:
     from olgagents.lifecycle.economy import BubbleEconomy

@@ -7,10 +7,10 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
+from olgagents.lifecycle.expectations.extended_path.first_year import Year
 from olgagents.lifecycle.kernels.trade import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.year import Year
 
 MARKET_TOLERANCE = 1e-10  # as a share of output
 MARKETS = ("goods", "capital", "labour", "bubble", "government")

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inlined_kernel, inner_kernel
+from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.kernels.acceleration import dot
-from olgagents.lifecycle.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.kernels.layout import (
     CONSUMPTION,
     HOURS,

@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from olgagents.lifecycle.diagnosis import HORIZON_GAP
+from olgagents.lifecycle.expectations.extended_path.diagnosis import HORIZON_GAP
+from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
+from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
 from olgagents.lifecycle.kernels.layout import INTENSITY
-from olgagents.lifecycle.newton import around_steady_state
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.solver import choose_horizon
 
 # A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
 LONGEST_DOUBLED = 600

@@ -1,0 +1,1 @@
+"""The households, their cohorts and their trade in the bubble."""

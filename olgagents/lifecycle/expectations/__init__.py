@@ -1,0 +1,1 @@
+"""How households see the future, and so this year's prices and their advice."""

@@ -1,0 +1,1 @@
+"""Larin's method: households plan as if no more surprises will come."""

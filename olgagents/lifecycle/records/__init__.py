@@ -1,0 +1,1 @@
+"""What a run keeps: national accounts, the panel and the state to go on from."""
