@@ -26,10 +26,10 @@ import sequence_jacobian_peer
 from verdicts import markdown
 
 from olgagents import BubbleEconomy, ModelWarning, Parameters
-from olgagents.lifecycle.expectations.extended_path.first_year import steady_opening
+from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
+from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
 from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
-from olgagents.lifecycle.inspection.forecasts import path_frame
 
 PERIODS = 500
 ROUNDS = 7
@@ -43,10 +43,12 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "second regime (risk aversion 2)": {"risk_aversion": 2},
 }
 STAGES = {
-    "solving the expected path": ["_form_expectations"],
-    "reading holdings, births and deaths": ["holdings", "grow_older"],
-    "income, budgets and trade": ["collect_income", "settle_budgets", "_trade_bubble"],
-    "sums, checks and the panel": ["_close_year"],
+    "solving the expected path": ["_expectations.solve"],
+    "reading holdings, births and deaths": ["_cohorts.holdings", "_cohorts.grow_older"],
+    "income, budgets and trade": [
+        f"_cohorts.{name}" for name in ("collect_income", "settle_budgets", "trade_bubble")
+    ],
+    "the accounts and the panel": ["_cohorts.accounts", "_recorder.close_year"],
 }
 
 
@@ -94,18 +96,20 @@ def periods() -> None:
 def stages() -> None:
     economy, spent = BubbleEconomy(seed=1), dict.fromkeys(STAGES, 0.0)
 
-    def timed(stage: str, method: Callable[..., object], *arguments: object) -> object:
+    def timed(
+        stage: str, method: Callable[..., object], *arguments: object, **named: object
+    ) -> object:
         start = time.perf_counter()
-        result = method(*arguments)
+        result = method(*arguments, **named)
         spent[stage] += time.perf_counter() - start
         return result
 
     for stage, names in STAGES.items():
-        for name in names:
-            owner = economy if name.startswith("_") else economy._cohorts
+        for part, name in (dotted.split(".") for dotted in names):
+            owner = getattr(economy, part)
             setattr(owner, name, partial(timed, stage, getattr(owner, name)))
     total = timeit.timeit(economy.step, number=10 * PERIODS)
-    spent["the rest"] = total - sum(spent.values())
+    spent["sums, checks and the rest"] = total - sum(spent.values())
     show("Where a period goes", [{"stage": s, "%": 100 * t / total} for s, t in spent.items()])
 
 
@@ -113,10 +117,10 @@ def prepare_ours(p: Parameters) -> tuple[Callable[[], object], pl.DataFrame]:
     """Return a function that solves the path after a burst with a ready Jacobian, and the path."""
     solver = PathSolver(p, HORIZON, 2)
     equations, guess = solver.equations, solver.equations.steady_unknowns()
-    burst = steady_opening(equations, p)._replace(bubble_return=0.0)
-    problem = equations.steady_problem()._replace(opening=burst)
+    burst = after_steady_state(equations)._replace(bubble_return=0.0)
+    problem = equations.steady_problem()._replace(initial=burst)
     solve = partial(solver.solve, problem, guess, 0)
-    return solve, path_frame(equations, problem, solve(), 0)
+    return solve, PathForecast(equations, problem, solve(), 0).aggregates()
 
 
 def ours_from_scratch(p: Parameters) -> None:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import households_in
+from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
 from olgagents.plots.lifecycle import AGE, shade_episodes
 from olgagents.plots.style import label, panels, words, zero_line

@@ -13,6 +13,7 @@ from olgagents.core.errors import InputError, ModelWarning, unknown_name
 from olgagents.core.folders.layout import is_folder
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
+from olgagents.estimation import variants
 from olgagents.files.data import Data, as_data
 from olgagents.files.runs import load_run
 from olgagents.files.series import MissingSeriesError
@@ -22,7 +23,6 @@ from olgagents.linear.bayes.kalman import PERCENT
 from olgagents.linear.bayes.observables import Quarter, build_observables
 from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import Prior, changed_priors
-from olgagents.linear.stock_bubble import inference
 from olgagents.linear.stock_bubble.models import MODELS
 from olgagents.linear.stock_bubble.parameters import StockBubbleParameters
 from olgagents.registry import model_named
@@ -84,7 +84,7 @@ def build_posterior(
     `reading` has keywords for `read_data`.
     """
     parameters = estimable(scenario)
-    known = inference.observed_series(parameters)
+    known = variants.observed_series(parameters)
     dropped = _names("series", without, known)
     _names("series", list(columns or {}), known)
     if not (series := [name for name in known if name not in dropped]):
@@ -117,7 +117,7 @@ def _names(what: str, names: Sequence[str], known: Sequence[str]) -> list[str]:
 
 def _priors(scenario: Scenario, series: list[str], only: Sequence[str]) -> dict[str, Prior]:
     numeric = [name for name, value in scenario.parameters if isinstance(value, float)]
-    defaults = inference.default_priors(estimable(scenario), series)
+    defaults = variants.default_priors(estimable(scenario), series)
     priors = changed_priors(defaults, scenario.tables.get("priors", {}), numeric)
     chosen = _names("parameter", only, numeric)
     for name in chosen:

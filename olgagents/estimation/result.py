@@ -18,6 +18,7 @@ from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reserving import reserve, reserve_if_given
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
+from olgagents.estimation import variants
 from olgagents.estimation.bands import Bands
 from olgagents.estimation.chains import lengthen
 from olgagents.estimation.folder import ESTIMATE_FORMAT, EstimateParts, write_estimate
@@ -29,7 +30,6 @@ from olgagents.linear.bayes.mode import SETTLED, Mode
 from olgagents.linear.bayes.posterior import Posterior
 from olgagents.linear.bayes.priors import FIXED, Prior
 from olgagents.linear.statistics import variance_decomposition
-from olgagents.linear.stock_bubble import inference
 from olgagents.parallel.pool import Pool, Progress
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Estimate(Described):
         """The model at the posterior mode, with the priors that were used."""
         parameters = self._posterior.parameters_at(self._mode.values)
         scenario = replace(self._template, parameters=parameters)
-        defaults = inference.default_priors(estimable(scenario), self.observables.columns[1:])
+        defaults = variants.default_priors(estimable(scenario), self.observables.columns[1:])
         used = {name: asdict(prior) for name, prior in self.priors.items()}
         return replace(scenario, tables={"priors": dict.fromkeys(defaults, FIXED) | used})
 
@@ -147,7 +147,7 @@ class Estimate(Described):
         `p05` and `p95` bound the central 90% of the draws. The `published_` columns are null
         for a variant whose estimates were not published.
         """
-        published = inference.published_posterior(estimable(self.scenario))
+        published = variants.published_posterior(estimable(self.scenario))
         rows = []
         for (name, prior), mode in zip(self.priors.items(), self._mode.values, strict=True):
             draws = self.draws[name]

@@ -3,12 +3,12 @@
 from olgagents.core.model import Model, Request
 from olgagents.core.run import Run
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
+from olgagents.lifecycle.expectations.extended_path.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.luck import SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
-from olgagents.lifecycle.records.recorder import MOMENTS
-from olgagents.lifecycle.records.state import MODEL_NAME, lifecycle_parameters
-from olgagents.lifecycle.responses import RESPONSES, impulse_response
+from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
+from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 

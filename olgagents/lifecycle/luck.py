@@ -4,11 +4,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.luck import random_stream
 from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.year import Carryover, Shocks
 
 BLOCK = 512
+MAX_LOG_TFP = 50.0
 SHOCK_COLUMNS = (
     ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent.", drawn=True),
     ShockColumn(
@@ -82,10 +85,11 @@ class Luck:
                 "--shocks when resuming, or branch(shocks=...) or branch(seed=...) in Python."
             )
 
-    def draw(self, period: int, volatility: float, chance: float) -> tuple[float, bool]:
-        """Return the TFP innovation and the sentiment, given the chance of optimism."""
+    def draw(self, period: int, p: Parameters, last: Carryover) -> Shocks:
+        """Return the shocks of `period`, given last year's TFP and sentiment."""
+        chance = p.chance_of_optimism(last.optimistic)
         normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
-        innovation, optimistic = volatility * normal + 0.0, float(uniform < chance)
+        innovation, optimistic = p.tfp_volatility * normal + 0.0, float(uniform < chance)
         if self.table is not None:
             self.require(period, 1)
             given = self.table[period - self.table_start]
@@ -94,4 +98,11 @@ class Luck:
         if period == self.forced_period:
             innovation = self.forced.get("tfp_innovation", innovation)
             optimistic = self.forced.get("optimistic", optimistic)
-        return innovation, bool(optimistic)
+        log_tfp = p.tfp_persistence * last.log_tfp + innovation
+        if abs(log_tfp) > MAX_LOG_TFP:
+            raise EquilibriumError(
+                f"TFP reaches exp({log_tfp:.3g}) in period {period}, beyond what can be "
+                "computed. Innovations and tfp_volatility are fractions: 0.01 is one percent.",
+                period=period,
+            )
+        return Shocks(innovation, log_tfp, bool(optimistic))

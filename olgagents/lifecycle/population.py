@@ -1,6 +1,7 @@
 """Who lives in the economy. Arrays over households have the shape (kind, age)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -42,6 +43,7 @@ class Population:
     tastes: Tastes
 
     @classmethod
+    @lru_cache(maxsize=64)
     def of(cls, p: Parameters) -> "Population":
         cohorts = softmax(-np.arange(p.ages) * np.log1p(p.population_growth))
         weights = np.outer([p.productive_share, 1 - p.productive_share], cohorts)

@@ -18,16 +18,40 @@ INCOME = (
 Offer = tuple[float, float, float, float]
 
 
-class Terms(NamedTuple):
+class Prices(NamedTuple):
+    """A year's prices and policies. Returns are gross, and amounts are divided by technology.
+
+    Attributes
+    ----------
+    wage, productive_return, unproductive_return, bubble_return : float
+        What an hour earns, and what each kind's capital and the bubble pay this year.
+    bubble_sales : float
+        What each productive worker gets for its new bubbles.
+    pension_tax, bubble_tax : float
+        The rates on wages and on those sales.
+    pension, transfer : float
+        What each retiree gets, and what everyone gets.
+    interest_rate, saver_return : float
+        The return on firms' capital, and the one that the unproductive expect next year.
+    tfp : float
+        1 in the steady state.
+    optimistic : bool or None
+        The sentiment. The steady state has none.
+    """
+
     wage: float
     productive_return: float
     unproductive_return: float
     bubble_return: float
-    bubble_sales: float  # of each productive worker
+    bubble_sales: float
     pension_tax: float
-    pension: float  # of each retiree
+    pension: float
     bubble_tax: float
     transfer: float
+    interest_rate: float
+    saver_return: float
+    tfp: float
+    optimistic: bool | None
 
     def income(
         self, productive: Any, working: Any, hours: Any, capital: Any, bubble: Any
@@ -48,7 +72,7 @@ class Terms(NamedTuple):
         return dict(zip(INCOME, lines, strict=True))
 
     def offer(self, productive: bool, working: bool) -> Offer:
-        """Fold the terms into what one group of households needs to add up its budget."""
+        """Fold the prices into what one group of households needs to add up its budget."""
         sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
         return (
             (1 - self.pension_tax) * self.wage,

@@ -8,12 +8,20 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
-from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.expectations.extended_path.equations import ceilings, policy_of
-from olgagents.lifecycle.kernels.layout import POLICY_FIELDS
 from olgagents.lifecycle.parameters import Parameters
 
+# What a reform may change, and households foresee along their expected path.
+POLICY_FIELDS = (
+    "capital_share",
+    "depreciation",
+    "investment_efficiency",
+    "bubble_creation",
+    "pension_tax",
+    "bubble_tax",
+    "foreign_capital",
+    "tfp_persistence",
+)
 REFORMABLE = (
     *POLICY_FIELDS,
     "tfp_volatility",
@@ -72,7 +80,8 @@ class Schedule:
         return Schedule(self.initial, self.horizon, tuple(sorted(reforms, key=lambda r: r.period)))
 
     @cached_property
-    def _stages(self) -> list[tuple[int, Parameters]]:
+    def stages(self) -> list[tuple[int, Parameters]]:
+        """Each set of parameters, with the period from which it holds."""
         stages = [(-1, self.initial)]
         for reform in self.reforms:
             stages.append((reform.period, stages[-1][1].replace(**reform.changes)))
@@ -80,28 +89,10 @@ class Schedule:
 
     @property
     def final(self) -> Parameters:
-        return self._stages[-1][1]
-
-    @property
-    def unknowns(self) -> int:
-        """How many unknowns each year of the path has."""
-        taxed = any(parameters.pension_tax for _, parameters in self._stages)
-        return 3 if taxed and self.initial.leisure_weight else 2
+        return self.stages[-1][1]
 
     def at(self, period: int) -> Parameters:
-        for start, parameters in reversed(self._stages) if self.reforms else ():
+        for start, parameters in reversed(self.stages) if self.reforms else ():
             if start <= period:
                 return parameters
         return self.initial
-
-    @cached_property
-    def _settled(self) -> tuple[Array, Array]:
-        policy = policy_of([self.final]).repeat(self.horizon + 1)
-        return policy, ceilings(policy)
-
-    def ahead(self, period: int) -> tuple[Array, Array]:
-        """Return the policy, and the premium's ceiling, along the path that starts at `period`."""
-        if period >= self._stages[-1][0]:
-            return self._settled
-        policy = policy_of([self.at(period + ahead) for ahead in range(self.horizon + 1)])
-        return policy, ceilings(policy)

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini, lorenz_curve
-from olgagents.lifecycle.inspection.forecasts import check_period
+from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
 from olgagents.lifecycle.inspection.life import CHOICES, Life
 from olgagents.plots.lifecycle import AGE, EPISODE, PER_PERSON, plot_by_kind, shade_episodes

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import check_period, expected_path
+from olgagents.lifecycle.inspection.forecasts import expected_path
+from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS

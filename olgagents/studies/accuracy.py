@@ -14,7 +14,8 @@ from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import BubbleEconomy
-from olgagents.lifecycle.inspection.forecasts import households_in, path_frame, solve_again
+from olgagents.lifecycle.inspection.forecasts import forecast
+from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.studies.economies import household_parameters, planned_run
@@ -161,8 +162,8 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
 
 def _horizon_errors(run: Run) -> dict[str, float]:
     period, horizon = run.periods - 1, run.settings["horizon"]
-    used = path_frame(*solve_again(run, period), period)
-    longer = path_frame(*solve_again(run, period, 2 * horizon), period)
+    used = forecast(run, period).aggregates()
+    longer = forecast(run, period, 2 * horizon).aggregates()
     rows = {"output": 0, "consumption": 0, "capital": 1}
     errors = {name: abs(used[name][row] / longer[name][row] - 1) for name, row in rows.items()}
     return {"period": period, **errors}

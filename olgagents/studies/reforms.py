@@ -14,7 +14,7 @@ from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
-from olgagents.lifecycle.inspection.forecasts import households_in
+from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
 from olgagents.studies.economies import household_parameters, planned_run, require_whole_life
 

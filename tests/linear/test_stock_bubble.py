@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from olgagents import InputError, NoSteadyStateError, load_scenario, simulate, steady_state
+from olgagents.estimation.variants import published_posterior
 from olgagents.linear.catalogue import solve
-from olgagents.linear.stock_bubble.inference import published_posterior
 from olgagents.solvers.qz import NoStableSolutionError
 
 

@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 import struct
 from functools import cache
-from typing import TYPE_CHECKING
 
+import mesa
 import numpy as np
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household
-from olgagents.lifecycle.expectations.extended_path.first_year import Year
+from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.population import KINDS, Population, kind_index
-from olgagents.lifecycle.prices import Offer, Terms
-
-if TYPE_CHECKING:
-    from olgagents.lifecycle.economy import BubbleEconomy
+from olgagents.lifecycle.prices import Offer, Prices
+from olgagents.lifecycle.year import SolvedYear
 
 _pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack
 
@@ -30,10 +28,11 @@ class Cohorts:
     quicker to go through than Mesa's weakly referenced sets.
     """
 
-    terms: Terms  # of the year that the households' attributes describe
+    prices: Prices  # of the year that the households' attributes describe
 
-    def __init__(self, model: BubbleEconomy, population: Population) -> None:
+    def __init__(self, model: mesa.Model, population: Population) -> None:
         self._model, self._ages = model, population.tastes.ages
+        self._saver_weights = population.saver_weights
         self._working_years = population.tastes.working_years
         self._technology_growth = population.tastes.technology_growth
         self.living: list[Household] = []
@@ -43,17 +42,17 @@ class Cohorts:
         index = whole_number("age", age, 1, self._ages) - 1
         return self.living[kind_index(kind) * self._ages + index]
 
-    def start(self, year: Year, carried: Array) -> None:
+    def start(self, year: SolvedYear, carried: Array) -> None:
         """Create the households, and let them live through a steady `year`, period −1."""
-        books = np.zeros((len(ACCOUNTS), 2, self._ages))
-        books[-2:] = np.roll(carried, 1, axis=2)
-        self.restore(-1, year.terms, books)
+        accounts = np.zeros((len(ACCOUNTS), 2, self._ages))
+        accounts[-2:] = np.roll(carried, 1, axis=2)
+        self.restore(-1, year.prices, accounts)
         self.collect_income(year)
         self.settle_budgets(year)
-        self.buy_bubble(carried[1])
+        self._buy_bubble(carried[1])
 
-    def restore(self, period: int, terms: Terms, books: Array) -> None:
-        """Replace the households by those of `books`, (accounts, 2, S)."""
+    def restore(self, period: int, prices: Prices, accounts: Array) -> None:
+        """Replace the households by those of `accounts`, (accounts, 2, S)."""
         for household in list(self._model.agents_by_type.get(Household, ())):
             household.remove()
         self.living = [
@@ -61,10 +60,12 @@ class Cohorts:
             for kind in KINDS
             for index in range(self._ages)
         ]
-        for name, values in zip(ACCOUNTS, books.reshape(len(ACCOUNTS), -1).tolist(), strict=True):
+        for name, values in zip(
+            ACCOUNTS, accounts.reshape(len(ACCOUNTS), -1).tolist(), strict=True
+        ):
             for household, value in zip(self.living, values, strict=True):
                 setattr(household, name, value)
-        self.period, self.terms = period, terms
+        self.period, self.prices = period, prices
 
     def holdings(self) -> Array:
         """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""
@@ -94,30 +95,34 @@ class Cohorts:
             household.age += 1
         for first, kind in zip((0, self._ages), KINDS, strict=True):
             oldest = self.living.pop(first + self._ages - 1)
-            oldest._last_terms = self.terms
-            oldest.remove()
+            oldest.die()
             self.living.insert(first, Household(self._model, kind, 1, self.period))
 
-    def collect_income(self, year: Year) -> None:
-        self.terms = terms = year.terms
+    def collect_income(self, year: SolvedYear) -> None:
+        self.prices = prices = year.prices
         offers: list[Offer] = []
         for productive in (True, False):
-            offers += [terms.offer(productive, working=True)] * self._working_years
-            offers += [terms.offer(productive, working=False)] * (self._ages - self._working_years)
+            offers += [prices.offer(productive, working=True)] * self._working_years
+            offers += [prices.offer(productive, working=False)] * (self._ages - self._working_years)
         for household, offer, hours in zip(self.living, offers, year.hours, strict=True):
             household.collect_income(offer, hours)
 
-    def settle_budgets(self, year: Year) -> Array:
+    def settle_budgets(self, year: SolvedYear) -> Array:
         """Return what each household saves, (2, S)."""
         growth = self._technology_growth
         plans = zip(self.living, year.consumption, year.saving, strict=True)
         return _pack([h.settle_budget(c, s == 0.0, growth) for h, c, s in plans], (2, self._ages))
 
-    def buy_bubble(self, purchases: Array) -> None:
+    def trade_bubble(self, year: SolvedYear, saving: Array, equally: bool) -> None:
+        """Sell the old and the new bubbles to this year's savers."""
+        weights = self._saver_weights
+        self._buy_bubble(share_out(year.bubble_supply, saving, weights, year.regime, equally))
+
+    def _buy_bubble(self, purchases: Array) -> None:
         for household, amount in zip(self.living, purchases.ravel().tolist(), strict=True):
             household.buy_bubble(amount)
 
-    def books(self) -> Array:
+    def accounts(self) -> Array:
         """Return every household's ACCOUNTS, (accounts, 2, S)."""
         rows = [
             _pack_accounts(h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import mesa
 import polars as pl
 
 from olgagents.core.display import html_table
-from olgagents.lifecycle.population import Kind
-from olgagents.lifecycle.prices import INCOME, Offer, Terms
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Kind, Population
+from olgagents.lifecycle.prices import INCOME, Offer, Prices
 
-if TYPE_CHECKING:
-    from olgagents.lifecycle.economy import BubbleEconomy
-
-# What a household keeps of each year. Its lines of income follow from these and the year's terms.
+# What a household keeps of each year. Its lines of income follow from these and the year's prices.
 ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble")
+
+
+class Economy(Protocol):
+    """All that a household knows of its model. `BubbleEconomy` describes each."""
+
+    @property
+    def period(self) -> int: ...
+    @property
+    def parameters(self) -> Parameters: ...
+    @property
+    def prices(self) -> Prices: ...
+    def inspect(self, household: Household) -> Any: ...
 
 
 def _income_line(name: str) -> property:
     def read(self: Household) -> float:
         productive, held = self.kind == "productive", (self.capital_in, self.bubble_in)
-        terms = self._last_terms or self.model._cohorts.terms
-        return float(terms.income(productive, self.working, self.hours, *held)[name])
+        prices = self._last_prices or self.model.prices
+        return float(prices.income(productive, self.working, self.hours, *held)[name])
 
     return property(read)
 
@@ -53,15 +63,14 @@ class Household(mesa.Agent):
         Taxes (negative) and benefits.
     """
 
-    model: BubbleEconomy
-    _last_terms: Terms | None = None  # set at death; the living share this year's
+    model: Economy
+    _last_prices: Prices | None = None  # set at death; the living share this year's
 
-    def __init__(self, model: BubbleEconomy, kind: Kind, age: int, born: int) -> None:
+    def __init__(self, model: Economy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
         # Mesa 3.3 numbers agents in a table that would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(model, None)
-        tastes = model._population.tastes
-        self.unique_id = agent_id(kind == "unproductive", born, tastes.ages)
+        self.unique_id = agent_id(kind == "unproductive", born, model.parameters.ages)
         self.kind, self.age, self.born = kind, age, born
         self.consumption = self.hours = self._resources = self._saving = 0.0
         self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
@@ -87,13 +96,13 @@ class Household(mesa.Agent):
     @property
     def weight(self) -> float:
         """Its share of the population."""
-        weights = self.model._population.weights
+        weights = Population.of(self.model.parameters).weights
         return float(weights[int(self.kind == "unproductive"), self.age - 1])
 
     @property
     def working(self) -> bool:
         """Whether it is of working age."""
-        return self.age <= self.model._population.tastes.working_years
+        return self.age <= self.model.parameters.working_years
 
     def collect_income(self, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
@@ -116,21 +125,26 @@ class Household(mesa.Agent):
         self.bubble = amount
         self.capital = self._saving - amount
 
+    def die(self) -> None:
+        """Leave the economy. Its attributes go on describing its last year."""
+        self._last_prices = self.model.prices
+        self.remove()
+
     def budget(self) -> pl.DataFrame:
         """Return this year's budget, line by line."""
-        return self.model._life(self).budget()
+        return self.model.inspect(self).budget()
 
     def history(self) -> pl.DataFrame:
         """Return its recorded years so far."""
-        return self.model._life(self).history()
+        return self.model.inspect(self).history()
 
     def plan(self) -> pl.DataFrame:
         """Return what it now plans for the rest of its life, this year included."""
-        return self.model._life(self).plan()
+        return self.model.inspect(self).plan()
 
     def surprises(self, since: int | None = None) -> pl.DataFrame:
         """Set its life against the plan that it made in period `since` (by default its first)."""
-        return self.model._life(self).surprises(since)
+        return self.model.inspect(self).surprises(since)
 
     def __repr__(self) -> str:
         return (

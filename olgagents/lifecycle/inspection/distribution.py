@@ -6,7 +6,7 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import agent_panel, check_period, households_in
+from olgagents.lifecycle.inspection.households import agent_panel, check_period, households_in
 from olgagents.lifecycle.records.state import lifecycle_parameters
 
 VARIABLES = ("wealth", "consumption")

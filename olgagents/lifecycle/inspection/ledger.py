@@ -1,4 +1,4 @@
-"""The bubble market's books: trades, losses in bursts, and episodes."""
+"""The bubble market's ledger: trades, losses in bursts, and episodes."""
 
 import polars as pl
 
@@ -6,7 +6,7 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import unknown_name
 from olgagents.core.moments import stretches
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import agent_panel
+from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.records.state import lifecycle_parameters
 
 GROUPS = ("kind", "age", "born", "agent_id")

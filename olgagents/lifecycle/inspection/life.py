@@ -8,12 +8,8 @@ import polars as pl
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import (
-    agent_panel,
-    check_period,
-    households_in,
-    solve_again,
-)
+from olgagents.lifecycle.inspection.forecasts import forecast
+from olgagents.lifecycle.inspection.households import agent_panel, check_period, households_in
 from olgagents.lifecycle.population import kind_index
 from olgagents.lifecycle.prices import INCOME
 from olgagents.lifecycle.records.state import lifecycle_parameters
@@ -61,8 +57,7 @@ class Life:
 
     def plan(self) -> pl.DataFrame:
         """Return the consumption, hours and wealth that it planned in `period`, from then on."""
-        equations, _, _ = solve_again(self.run, self.period)
-        life = equations.plan(kind_index(self.kind), self.age - 1)
+        life = forecast(self.run, self.period).plan(kind_index(self.kind), self.age - 1)
         ahead = np.arange(life.shape[1])
         choices = dict(zip(CHOICES, life, strict=True))
         return pl.DataFrame({"period": self.period + ahead, "age": self.age + ahead, **choices})
@@ -91,11 +86,10 @@ class Life:
 
 def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
     """Return each household's consumption in `period` over its plan of a year before, less 1."""
-    equations, _, _ = solve_again(run, period - 1)
-    tastes = equations.population.tastes
-    planned = np.full((2, tastes.ages), np.nan)  # the newborn had no plan
-    for kind, index in np.ndindex(2, tastes.ages - 1):
-        planned[kind, index + 1] = equations.plan(kind, index)[0, 1]
+    expected, ages = forecast(run, period - 1), lifecycle_parameters(run).ages
+    planned = np.full((2, ages), np.nan)  # the newborn had no plan
+    for kind, index in np.ndindex(2, ages - 1):
+        planned[kind, index + 1] = expected.plan(kind, index)[0, 1]
     intended = pl.Series(np.where(planned > 0, planned, np.nan).ravel(), nan_to_null=True)
     surprise = pl.col("consumption") / intended - 1
     return households_in(run, period).select("kind", "age", surprise=surprise)

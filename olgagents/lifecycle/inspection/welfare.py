@@ -10,7 +10,8 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import agent_panel, solve_again
+from olgagents.lifecycle.inspection.forecasts import forecast
+from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
@@ -69,10 +70,10 @@ def living_standards(run: Run, since: int) -> tuple[Array, Array]:
 
 def planned_standards(run: Run, period: int) -> Array:
     """Return the log of the constant equivalent of each plan made in `period`, (2, S)."""
-    p, (equations, _, _) = lifecycle_parameters(run), solve_again(run, period)
+    p, expected = lifecycle_parameters(run), forecast(run, period)
     standards = np.empty((2, p.ages))
     for kind, index in np.ndindex(2, p.ages):
-        consumed, hours, _ = equations.plan(kind, index)
+        consumed, hours, _ = expected.plan(kind, index)
         ahead = np.arange(len(consumed))
         logs = _log_bundle(consumed, 1 - hours, p) + ahead * np.log1p(p.technology_growth)
         standards[kind, index] = log_average(logs, p.discount_factor**ahead, p.risk_aversion)

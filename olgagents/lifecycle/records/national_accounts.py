@@ -7,10 +7,10 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
-from olgagents.lifecycle.expectations.extended_path.first_year import Year
 from olgagents.lifecycle.kernels.trade import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.year import SolvedYear, YearStart
 
 MARKET_TOLERANCE = 1e-10  # as a share of output
 MARKETS = ("goods", "capital", "labour", "bubble", "government")
@@ -50,36 +50,26 @@ class Aggregates(NamedTuple):
     government_residual: float
 
 
-class Shocks(NamedTuple):
-    tfp_innovation: float
-    log_tfp: float
-    optimistic: bool
-
-
 def add_up(
-    period: int,
-    shocks: Shocks,
-    year: Year,
-    books: Array,
-    foreign_capital: float,
-    p: Parameters,
-    population: Population,
+    start: YearStart, year: SolvedYear, accounts: Array, p: Parameters, population: Population
 ) -> Aggregates:
-    """Sum the households' `books`, (accounts, 2, S), and set the sums against the solver's."""
-    consumption, hours = map(sum, sum_by_kind(books[:2], population.weights).tolist())
-    claims, bubbles = sum_by_kind(books[-2:], population.saver_weights).tolist()
+    """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
+    period, shocks, foreign_capital = start.period, start.shocks, start.carryover.foreign_capital
+    consumption, hours = map(sum, sum_by_kind(accounts[:2], population.weights).tolist())
+    claims, bubbles = sum_by_kind(accounts[-2:], population.saver_weights).tolist()
     (productive, unproductive), bubble = claims, sum(bubbles)
-    wasted = (1 - p.investment_efficiency) * unproductive if year.regime == 1 else 0.0
+    efficiency = year.carryover.efficiency
+    wasted = 0.0 if efficiency is None else (1 - efficiency) * unproductive
     next_capital = productive + unproductive - wasted + p.foreign_capital
 
-    terms, growth, tfp, capital = year.terms, p.growth, math.exp(shocks.log_tfp), year.capital
+    prices, growth, tfp, capital = year.prices, p.growth, year.prices.tfp, year.capital
     output = tfp * capital**p.capital_share * max(hours, 0.0) ** (1 - p.capital_share)
     investment = growth * next_capital - (1 - p.depreciation) * capital
-    net_exports = year.interest_rate * foreign_capital - growth * p.foreign_capital
+    net_exports = prices.interest_rate * foreign_capital - growth * p.foreign_capital
     spending = consumption + investment + growth * wasted + net_exports
-    benefits = terms.pension * (1 - population.workers) + terms.transfer
-    taxes = terms.pension_tax * terms.wage * hours
-    taxes += terms.bubble_tax * terms.bubble_sales * population.creators
+    benefits = prices.pension * (1 - population.workers) + prices.transfer
+    taxes = prices.pension_tax * prices.wage * hours
+    taxes += prices.bubble_tax * prices.bubble_sales * population.creators
     scale = 1 / output if output else math.nan
     return Aggregates(
         period=period,
@@ -93,22 +83,22 @@ def add_up(
         hours=hours,
         capital=capital,
         bubble=bubble,
-        wage=terms.wage,
-        interest_rate=year.interest_rate,
-        bubble_return=terms.bubble_return,
+        wage=prices.wage,
+        interest_rate=prices.interest_rate,
+        bubble_return=prices.bubble_return,
         regime=year.regime,
         tfp_innovation=shocks.tfp_innovation,
-        saver_return=year.saver_return,
-        productive_return=terms.productive_return,
-        unproductive_return=terms.unproductive_return,
+        saver_return=prices.saver_return,
+        productive_return=prices.productive_return,
+        unproductive_return=prices.unproductive_return,
         productive_capital=productive,
         unproductive_capital=unproductive,
         foreign_capital=foreign_capital,
-        negative_consumers=int(np.count_nonzero(books[0] < 0)) if p.holdings == "equal" else 0,
+        negative_consumers=int(np.count_nonzero(accounts[0] < 0)) if p.holdings == "equal" else 0,
         sweeps=year.sweeps,
         goods_residual=(output - spending) * scale,
         capital_residual=(next_capital - year.next_capital) * scale,
-        labour_residual=(hours - capital / year.capital_per_hour) * terms.wage * scale,
+        labour_residual=(hours - capital / year.capital_per_hour) * prices.wage * scale,
         bubble_residual=(year.bubble_supply - bubble) * scale,
         government_residual=(benefits - taxes) * scale,
     )

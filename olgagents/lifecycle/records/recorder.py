@@ -1,78 +1,64 @@
 """Keep each year's numbers as raw floats, and make frames of them on request."""
 
 import copy
-from dataclasses import asdict
+import warnings
+from collections.abc import Iterable
 from struct import Struct
 
 import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
-from olgagents.lifecycle.agents.household import ACCOUNTS, agent_id
-from olgagents.lifecycle.expectations.extended_path.solver import TOLERANCE
-from olgagents.lifecycle.population import KINDS, Population
-from olgagents.lifecycle.prices import Terms
+from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.expectations.interface import Expectations
+from olgagents.lifecycle.luck import Luck
+from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.prices import Prices
+from olgagents.lifecycle.records.concerns import warnings_about
+from olgagents.lifecycle.records.gifts import gifts_since
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.records.state import MODEL_NAME, Memory
-from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.records.panel import panel_frame
+from olgagents.lifecycle.records.state import SavedState, YearEnd
+from olgagents.lifecycle.year import SolvedYear, YearStart
 
+MODEL_NAME = "lifecycle"
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000
 
 _ROW = Struct(f"{len(Aggregates._fields)}d")
 
 
-def panel_frame(
-    terms: Array, books: Array, first_period: int, population: Population
-) -> pl.DataFrame:
-    """Turn `terms` by year and `books`, (accounts, years, 2, S), into rows.
+class Recorder:
+    """Every year's aggregates, the households' accounts if `record_agents`, and what was noted.
 
-    The frame shares the memory of `books`, so give it a copy.
+    Attributes
+    ----------
+    last : YearEnd
+        The last finished year. A year counts from the moment that it is put here.
+    seed : int or None
+        The one that the run began with, unless a table gave all its shocks.
     """
-    shape = periods, _, ages = (len(terms), *population.weights.shape)
-    period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
-    own = dict(zip(ACCOUNTS, books, strict=True))
-    income = Terms(*terms.T[:, :, None, None]).income(
-        kind == 0,
-        index < population.tastes.working_years,
-        own["hours"],
-        own["capital_in"],
-        own["bubble_in"],
-    )
-    columns = {
-        "period": period,
-        "agent_id": agent_id(kind, period - index, ages),
-        "kind": kind.astype(np.uint32),
-        "age": index + 1,
-        "born": period - index,
-        "weight": population.weights,
-        "consumption": own.pop("consumption"),
-        "hours": own.pop("hours"),
-        **income,
-        **own,
-        "wealth": own["capital"] + own["bubble"],
-    }
-    frame = pl.DataFrame({name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()})
-    return frame.with_columns(kind=pl.Series(KINDS).gather(frame["kind"]))
 
-
-class Records:
-    """The aggregates of every year and, if `record_agents`, the households' books."""
-
-    def __init__(self, population: Population, record_agents: bool) -> None:
+    def __init__(
+        self, population: Population, record_agents: bool, seed: int | None, last: YearEnd
+    ) -> None:
+        self.last, self.seed = last, seed
+        self.interventions: list[str] = []
+        self._warnings: dict[str, str] = {}
         self._population, self._record_agents = population, record_agents
         self._aggregates = bytearray()
-        # Each year's terms and books, since the panel that a resumed run came with.
-        self._years: list[tuple[Terms, Array]] = []
+        # Each year's prices and accounts, since the panel that a resumed run came with.
+        self._years: list[tuple[Prices, Array]] = []
         self._earlier: pl.DataFrame | None = None
         self._earlier_periods = 0
 
-    def __deepcopy__(self, memo: object) -> "Records":
+    def __deepcopy__(self, memo: object) -> "Recorder":
         twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
         twin._aggregates, twin._years = self._aggregates.copy(), self._years.copy()
+        twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
         return twin
 
     def require_room(self, periods: int) -> None:
@@ -84,42 +70,57 @@ class Records:
                 "(record_agents=False in Python)."
             )
 
-    def append(self, row: Aggregates, terms: Terms, books: Array) -> None:
+    def note(self, intervention: str) -> None:
+        """Record what the user did to the next period."""
+        self.interventions.append(f"period {self.last.period}: {intervention}")
+
+    def warn(self, found: Iterable[tuple[str, str]]) -> None:
+        """Raise each warning whose key has not been seen."""
+        for key, text in found:
+            if key not in self._warnings:
+                self._warnings[key] = text
+                warnings.warn(text, ModelWarning, stacklevel=2)
+
+    def close_year(
+        self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array
+    ) -> None:
+        self.warn(year.warnings)
+        self.warn(warnings_about(row))
+        gifts = gifts_since(self.last, start.holdings)
         self._aggregates += _ROW.pack(*row)
         if self._record_agents:
-            self._years.append((terms, books))
+            self._years.append((year.prices, accounts))
+        self.last = YearEnd(start.period + 1, year.carryover, year.prices, accounts, year.beliefs)
+        self.interventions += gifts
 
-    def load(self, run: Run) -> None:
-        """Start from the frames of a run."""
+    def drop_unfinished(self) -> None:
+        """Drop whatever was recorded after the last finished year."""
+        self._aggregates = self._aggregates[: self.last.period * _ROW.size]
+        del self._years[self.last.period - self._earlier_periods :]
+
+    def load(self, run: Run, saved: SavedState) -> None:
+        """Go on from the end of a run."""
         table = run.aggregates.select(Aggregates._fields).cast(pl.Float64)
         self._aggregates = bytearray(table.to_numpy().tobytes())
         self._earlier, self._earlier_periods = run.agents, run.periods
+        self.last, self.seed = saved.end, run.seed
+        self._warnings, self.interventions = saved.warnings, saved.interventions
 
-    def keep(self, periods: int) -> None:
-        """Drop whatever was recorded after the first `periods` years."""
-        self._aggregates = self._aggregates[: periods * _ROW.size]
-        del self._years[periods - self._earlier_periods :]
-
-    def run(self, schedule: Schedule, seed: int | None, memory: Memory) -> Run:
-        settings = {
-            "horizon": schedule.horizon,
-            "tolerance": TOLERANCE,
-            "reforms": [asdict(reform) for reform in schedule.reforms],
-            "interventions": list(memory.interventions),
-        }
-        if mixture := memory.luck.mixture:
-            start = memory.luck.table_start
-            settings["luck"] = f"since period {start} with {mixture}" if start else mixture
+    def run(self, expectations: Expectations, luck: Luck, accounts: Array) -> Run:
+        """Return the run so far. `accounts` are the households' now, with any gifts since."""
+        gifts = gifts_since(self.last, np.roll(accounts[-2:], 1))
+        end = self.last._replace(accounts=accounts)
+        saved = SavedState(end, expectations, luck, self._warnings, self.interventions + gifts)
         return Run(
             model=MODEL_NAME,
-            parameters=schedule.initial,
+            parameters=expectations.schedule.initial,
             aggregates=self._aggregate_frame(),
             agents=self._agent_frame(),
-            seed=seed,
-            settings=settings,
-            warnings=tuple(memory.warnings.values()),
+            seed=self.seed,
+            settings=saved.as_settings(),
+            warnings=tuple(self._warnings.values()),
             moment_rule=MOMENTS,
-            state=memory.as_state(),
+            state=saved.as_state(),
         )
 
     def _aggregate_frame(self) -> pl.DataFrame:
@@ -130,9 +131,11 @@ class Records:
     def _agent_frame(self) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
-        terms = np.array([terms for terms, _ in self._years]).reshape(-1, len(Terms._fields))
-        books = np.empty((len(ACCOUNTS), len(terms), *self._population.weights.shape))
-        for year, (_, accounts) in enumerate(self._years):
-            books[:, year] = accounts
-        panel = panel_frame(terms, books, self._earlier_periods, self._population)
+        prices = np.array([prices for prices, _ in self._years], float).reshape(
+            -1, len(Prices._fields)
+        )
+        accounts = np.empty((len(ACCOUNTS), len(prices), *self._population.weights.shape))
+        for year, (_, recorded) in enumerate(self._years):
+            accounts[:, year] = recorded
+        panel = panel_frame(prices, accounts, self._earlier_periods, self._population)
         return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)

@@ -1,5 +1,8 @@
 """What a run must remember, beside its frames, to go on exactly as if it had not stopped."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -11,54 +14,56 @@ from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
 from olgagents.core.run import Run
 from olgagents.lifecycle.agents.household import ACCOUNTS
-from olgagents.lifecycle.expectations.extended_path.first_year import Legacy
+from olgagents.lifecycle.expectations.interface import Expectations
+from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.prices import Terms
+from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.steady import find_stationary
+from olgagents.lifecycle.year import Carryover
 
-MODEL_NAME = "lifecycle"
 _TEXTS = TypeAdapter(list[str])
+# The other prices are in the aggregates or the carryover.
+_SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
 
 
-class Closing(NamedTuple):
+class YearEnd(NamedTuple):
     """The end of the last finished year. It is replaced whole, so an interrupt cannot tear it."""
 
     period: int  # the number of finished periods
-    legacy: Legacy
-    terms: Terms
-    books: Array  # (accounts, 2, S)
-    path: Array  # that year's unknowns, which are the next year's guess
+    carryover: Carryover
+    prices: Prices
+    accounts: Array  # (accounts, 2, S)
+    beliefs: Any
 
 
-def gifts_since(closing: Closing, holdings: Array) -> list[str]:
-    """Describe the user's changes to `holdings`, (2, 2, S) by next age, since the year closed."""
-    closed, width = closing.books[-2:], holdings.itemsize
-    if closed.tobytes()[:-width] == holdings.tobytes()[width:]:  # a year's test, in a microsecond
-        return []
-    changes = np.roll(holdings, -1) - closed
-    return [
-        f"period {closing.period}: {ACCOUNTS[asset - 2]} of the {KINDS[kind]} household born in "
-        f"period {closing.period - 1 - index} changed by {changes[asset, kind, index]:+.12g}"
-        for asset, kind, index in np.argwhere(changes)
-    ]
-
-
-class Memory(NamedTuple):
-    closing: Closing
+class SavedState(NamedTuple):
+    end: YearEnd
+    expectations: Expectations
     luck: Luck
     warnings: dict[str, str]
     interventions: list[str]
 
+    def as_settings(self) -> dict[str, Any]:
+        settings = {
+            **self.expectations.settings,
+            "reforms": [asdict(reform) for reform in self.expectations.schedule.reforms],
+            "interventions": list(self.interventions),
+        }
+        if mixture := self.luck.mixture:
+            start = self.luck.table_start
+            settings["luck"] = f"since period {start} with {mixture}" if start else mixture
+        return settings
+
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
-        _, legacy, terms, books, path = self.closing
+        _, carryover, prices, accounts, beliefs = self.end
         return {
-            "legacy": legacy._asdict(),
-            "terms": terms._asdict(),
-            "households": dict(zip(ACCOUNTS, books.tolist(), strict=True)),
-            "path": path.tolist(),
+            "legacy": carryover._asdict(),
+            "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
+            "households": dict(zip(ACCOUNTS, accounts.tolist(), strict=True)),
+            **self.expectations.save(beliefs),
             "luck": asdict(self.luck),
             "warnings": dict(self.warnings),
         }
@@ -75,21 +80,50 @@ def lifecycle_parameters(run: Run) -> Parameters:
     return run.parameters
 
 
-def recall(run: Run) -> tuple[Schedule, Memory]:
-    parameters = lifecycle_parameters(run)
-    state: Any = run.state
+@contextmanager
+def refusing_damage() -> Iterator[None]:
     try:
-        schedule = Schedule.from_settings(parameters, run.settings)
-        books = np.array([state["households"][name] for name in ACCOUNTS])
-        legacy, terms = Legacy(**state["legacy"]), Terms(**state["terms"])
-        closing = Closing(run.periods, legacy, terms, books, np.array(state["path"]))
-        luck = Luck(**state["luck"])
-        interventions = _TEXTS.validate_python(run.settings["interventions"])
-        memory = Memory(closing, luck, dict(state["warnings"]), interventions)
+        yield
+    except InputError:
+        raise
     except (KeyError, TypeError) as error:
         raise InputError(f"The run is damaged: its state is incomplete ({error}).") from error
     except ValueError as error:
         raise InputError(f"The run is damaged: in its settings, {fault(error)}.") from error
-    if books.shape[2] != parameters.ages or closing.path.shape[1] != schedule.horizon:
-        raise InputError("The run is damaged: its state does not fit its ages and horizon.")
-    return schedule, memory
+
+
+def read_schedule(run: Run) -> Schedule:
+    with refusing_damage():
+        return Schedule.from_settings(lifecycle_parameters(run), run.settings)
+
+
+def read_last_year(run: Run) -> tuple[Carryover, Prices, Array]:
+    """Return what the last year left, its prices, and the households' accounts."""
+    p = lifecycle_parameters(run)
+    state: Any = run.state
+    interest = (
+        run.aggregates["interest_rate"][-1] if run.periods else find_stationary(p).interest_rate
+    )
+    with refusing_damage():
+        accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
+        left = Carryover(**state["legacy"])
+        prices = Prices(
+            **state["terms"],
+            interest_rate=interest,
+            saver_return=left.saver_return,
+            tfp=math.exp(left.log_tfp),
+            optimistic=left.optimistic,
+        )
+    if accounts.shape[1:] != (2, p.ages):
+        raise InputError("The run is damaged: its state does not fit its ages.")
+    return left, prices, accounts
+
+
+def read_state(run: Run) -> SavedState:
+    expectations, last_year = expectations_for(read_schedule(run)), read_last_year(run)
+    state: Any = run.state
+    with refusing_damage():
+        end = YearEnd(run.periods, *last_year, expectations.load(state))
+        interventions = _TEXTS.validate_python(run.settings["interventions"])
+        luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
+    return SavedState(end, expectations, luck, warnings, interventions)

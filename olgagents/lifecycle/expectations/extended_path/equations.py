@@ -6,22 +6,21 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
-from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
-from olgagents.lifecycle.kernels.layout import (
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
     POLICY,
-    POLICY_FIELDS,
     PREMIUM,
     PRICES,
-    SAVING,
     TAXED_HOURS,
-    Opening,
+    InitialConditions,
     Workspace,
 )
-from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
+from olgagents.lifecycle.expectations.extended_path.policy import ceilings, policy_of
+from olgagents.lifecycle.kernels.layout import SAVING
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import find_stationary, premium_ceiling
+from olgagents.lifecycle.steady import find_stationary
 
 EQUATIONS = {
     PREMIUM: "the market for the bubble and loans",
@@ -31,33 +30,27 @@ EQUATIONS = {
 _NO_STEPS = np.empty((0, 0), np.float32)
 
 
-class Problem(NamedTuple):
+class PathProblem(NamedTuple):
     """One path to solve: where it starts, the policy along it and the premium's upper bound."""
 
-    opening: Opening
+    initial: InitialConditions
     policy: Array  # (horizon + 1,) of POLICY
     ceiling: Array  # (horizon,)
 
-    def toward(self, other: "Problem", share: float) -> "Problem":
+    def toward(self, other: "PathProblem", share: float) -> "PathProblem":
         """Return the problem that lies `share` of the way to `other`."""
 
         def blend(start: Any, end: Any) -> Any:
             return end + (1 - share) * (start - end)
 
         policy = blend(self.policy.view(float), other.policy.view(float)).view(POLICY)
-        return Problem(Opening(*map(blend, self.opening, other.opening)), policy, ceilings(policy))
+        return PathProblem(
+            InitialConditions(*map(blend, self.initial, other.initial)), policy, ceilings(policy)
+        )
 
-    def paying(self, bubble_return: float) -> "Problem":
+    def paying(self, bubble_return: float) -> "PathProblem":
         """Return the problem in which the bubble pays another return this year."""
-        return self._replace(opening=self.opening._replace(bubble_return=bubble_return))
-
-
-def policy_of(years: list[Parameters]) -> Array:
-    return np.array([tuple(getattr(p, name) for name in POLICY_FIELDS) for p in years], POLICY)
-
-
-def ceilings(policy: Array) -> Array:
-    return np.array(list(map(premium_ceiling, policy["investment_efficiency"][:-1].tolist())))
+        return self._replace(initial=self.initial._replace(bubble_return=bubble_return))
 
 
 class PathEquations:
@@ -99,13 +92,13 @@ class PathEquations:
         values = [self.steady.premium, np.log(self.steady.capital_per_hour), self.steady.hours]
         return np.outer(values, np.ones(self.horizon))
 
-    def steady_problem(self) -> Problem:
+    def steady_problem(self) -> PathProblem:
         """Return the problem that `steady_unknowns` solves."""
         steady = self.steady
         # With no surprise, it does not matter which part of wealth is called the bubble.
         holdings = np.zeros((2, 2, self.parameters.ages))
         holdings[0, :, 1:] = steady.lives[SAVING, :, :-1]
-        opening = Opening(
+        initial = InitialConditions(
             log_tfp=0.0,
             bubble_return=steady.saver_return,
             capital=steady.capital,
@@ -117,14 +110,9 @@ class PathEquations:
             unproductive_intercept=steady.saver_return,
         )
         policy = policy_of([self.parameters]).repeat(self.horizon + 1)
-        return Problem(opening, policy, ceilings(policy))
+        return PathProblem(initial, policy, ceilings(policy))
 
-    def sweep(self, problem: Problem, unknowns: Array) -> Verdict:
+    def sweep(self, problem: PathProblem, unknowns: Array) -> Verdict:
         """Plan all cohorts at the prices that `unknowns`, (3, horizon), imply."""
         self.sweeps += 1
         return iterate_in_regime(unknowns, *problem, self.work, _NO_STEPS, 0, 0.0)[0]
-
-    def plan(self, kind: int, index: int) -> Array:
-        """Return the consumption, hours and saving, (3, years left), of a living household."""
-        work = self.work
-        return plan_one_life(work.outlook[kind], index, work.cash[kind, index], work.tastes)

@@ -1,106 +1,104 @@
-"""What passes from one year to the next, and what the solver says about a year."""
+"""From the households' holdings to a path's first year, and from its solution back to them."""
 
+import math
 from operator import add
-from typing import NamedTuple
 
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, Problem
-from olgagents.lifecycle.kernels.layout import PREMIUM, RETURN, Opening
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
+from olgagents.lifecycle.expectations.interface import RecordedYear
+from olgagents.lifecycle.kernels.layout import RETURN
 from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.prices import Terms
+from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.steady import regime_of
+from olgagents.lifecycle.year import Carryover, SolvedYear
 
 
-class Legacy(NamedTuple):
-    """What a finished year leaves to the next, beside the households' holdings."""
-
-    log_tfp: float
-    optimistic: bool | None  # unknown before period 0
-    saver_return: float  # R̃, as expected or agreed
-    offered_return: float  # Q°, what the bubble pays if investors are optimistic
-    efficiency: float | None  # σ if the unproductive's claims are capital, None if they are loans
-    foreign_capital: float
-
-
-class Year(NamedTuple):
-    """The first year of a solved path: prices, decisions, and the quantities they should imply."""
-
-    terms: Terms
-    # Each household's decisions, by kind and then age.
-    consumption: list[float]
-    hours: list[float]
-    saving: list[float]
-    regime: int
-    interest_rate: float
-    saver_return: float
-    bubble_supply: float  # B′: old and new bubbles at this year's price
-    capital: float
-    capital_per_hour: float
-    next_capital: float  # what firms will want next year
-    sweeps: int
-
-
-def open_year(
-    legacy: Legacy, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
-) -> Opening:
+def initial_conditions(
+    carryover: Carryover, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
+) -> InitialConditions:
     """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age."""
     (productive, unproductive), bubbles = sum_by_kind(holdings, weights).tolist()
-    if legacy.efficiency is not None:
-        capital = productive + legacy.efficiency * unproductive
-        returns = 1.0, 0.0, legacy.efficiency, 0.0
+    if carryover.efficiency is not None:
+        capital = productive + carryover.efficiency * unproductive
+        returns = 1.0, 0.0, carryover.efficiency, 0.0
     else:
         # The loans net to zero, unless the unproductive as a whole are in debt or a user has
         # moved wealth. The productive are then the other side, and bear the surprise in R.
         capital = productive + unproductive
         lent = unproductive / productive if productive else 0.0
-        returns = 1 + lent, -lent * legacy.saver_return, 0.0, legacy.saver_return
-    paid = legacy.offered_return if optimistic else 0.0
-    capital += legacy.foreign_capital
-    return Opening(log_tfp, paid, capital, sum(bubbles), holdings, *returns)
+        returns = 1 + lent, -lent * carryover.saver_return, 0.0, carryover.saver_return
+    paid = carryover.offered_return if optimistic else 0.0
+    capital += carryover.foreign_capital
+    return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, *returns)
 
 
-def first_year(equations: PathEquations, problem: Problem, unknowns: Array, p: Parameters) -> Year:
-    """Read the current year off `equations`, which has just evaluated `unknowns`."""
-    work, prices = equations.work, equations.work.prices
-    intensity, _, wage, interest, paid, bubble, pension, transfer, saver_return = prices.item(0)
+def recorded_conditions(recorded: RecordedYear, weights: Array) -> InitialConditions:
+    """Return the start of a finished year, whose claims have paid what they paid."""
+    row, holdings = recorded.row, recorded.holdings
+    return InitialConditions(
+        log_tfp=math.log(row["tfp"]),
+        bubble_return=row["bubble_return"],
+        capital=row["capital"],
+        bubble=float((weights * holdings[1]).sum()),
+        holdings=holdings,
+        productive_slope=0.0,
+        productive_intercept=row["productive_return"],
+        unproductive_slope=0.0,
+        unproductive_intercept=row["unproductive_return"],
+    )
+
+
+def first_year(
+    equations: PathEquations,
+    problem: PathProblem,
+    unknowns: Array,
+    p: Parameters,
+    optimistic: bool | None,
+    chance: float,
+    warnings: tuple[tuple[str, str], ...] = (),
+) -> SolvedYear:
+    """Read the current year off `equations`, which has just evaluated `unknowns`.
+
+    `chance` is that of optimism next year.
+    """
+    work, log_tfp = equations.work, problem.initial.log_tfp
+    intensity, _, wage, interest, paid, bubble, pension, transfer, expected = work.prices.item(0)
     returns = work.outlook.item(0, RETURN, 0), work.outlook.item(1, RETURN, 0)
-    sales = paid * p.bubble_creation
-    terms = Terms(wage, *returns, paid, sales, p.pension_tax, pension, p.bubble_tax, transfer)
+    prices = Prices(
+        wage, *returns, paid, paid * p.bubble_creation, p.pension_tax, pension, p.bubble_tax,
+        transfer, interest, expected, math.exp(log_tfp), optimistic,
+    )  # fmt: skip
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
-    next_capital = prices.item(1)[0] * work.hours.item(1)
+    efficiency = p.investment_efficiency if regime == 1 else None
+    left = Carryover(
+        log_tfp, optimistic, expected, expected / chance, efficiency, p.foreign_capital
+    )
+    next_capital = work.prices.item(1)[0] * work.hours.item(1)
     productive, unproductive = work.decisions.tolist()
     consumption, hours, saving = map(add, productive, unproductive)
-    return Year(
-        terms, consumption, hours, saving, regime, interest, saver_return, bubble,
-        problem.opening.capital, intensity, next_capital, equations.sweeps,
+    return SolvedYear(
+        prices, consumption, hours, saving, regime, bubble, problem.initial.capital, intensity,
+        next_capital, equations.sweeps, left, unknowns, warnings,
     )  # fmt: skip
 
 
-def leave(
-    year: Year, log_tfp: float, optimistic: bool | None, p: Parameters, chance: float
-) -> Legacy:
-    """Close a year after which optimism has the given `chance`."""
-    efficiency = p.investment_efficiency if year.regime == 1 else None
-    offered = year.saver_return / chance
-    return Legacy(log_tfp, optimistic, year.saver_return, offered, efficiency, p.foreign_capital)
-
-
-def steady_year(equations: PathEquations, p: Parameters) -> tuple[Year, Array]:
+def steady_year(equations: PathEquations, chance: float) -> tuple[SolvedYear, Array]:
     """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
-    problem, path = equations.steady_problem(), equations.steady_unknowns()
+    p, problem, path = equations.parameters, equations.steady_problem(), equations.steady_unknowns()
     equations.sweep(problem, path)
-    year, weights = first_year(equations, problem, path, p), equations.population.saver_weights
-    saving = np.reshape(year.saving, (2, -1))
+    year = first_year(equations, problem, path, p, None, chance)
+    saving, weights = np.reshape(year.saving, (2, -1)), equations.population.saver_weights
     bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")
     return year, np.array([saving - bubbles, bubbles])
 
 
-def steady_opening(equations: PathEquations, p: Parameters) -> Opening:
-    """Open a year after the steady state, with the bubble paying just what was expected."""
-    year, carried = steady_year(equations, p)
-    legacy = leave(year, 0.0, None, p, chance=1.0)
-    return open_year(legacy, 0.0, True, np.roll(carried, 1, axis=2), equations.population.weights)
+def after_steady_state(equations: PathEquations) -> InitialConditions:
+    """Start a year after the steady state, with the bubble paying just what was expected."""
+    year, carried = steady_year(equations, chance=1.0)
+    holdings = np.roll(carried, 1, axis=2)
+    return initial_conditions(year.carryover, 0.0, True, holdings, equations.population.weights)

@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from olgagents.lifecycle.expectations.extended_path.diagnosis import HORIZON_GAP
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import INTENSITY
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
+from olgagents.lifecycle.expectations.extended_path.policy import unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
-from olgagents.lifecycle.kernels.layout import INTENSITY
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
 
@@ -30,7 +31,7 @@ def _outlasts(p: Parameters, horizon: int) -> bool:
     The shock moves every cohort's wealth, so its tail shows the economy's slowest adjustment.
     The solver needs this response anyway, so an economy that settles in time pays nothing.
     """
-    _, _, (to_tfp, *_) = around_steady_state(p, horizon, Schedule(p, horizon).unknowns)
+    _, _, (to_tfp, *_) = around_steady_state(p, horizon, unknowns_a_year(Schedule(p, horizon)))
     gap = np.abs(to_tfp[INTENSITY])
     # Half a life, since the response swings through zero as generations replace one another.
     return bool(gap[-(p.ages // 2) :].max() > HORIZON_GAP * gap.max())

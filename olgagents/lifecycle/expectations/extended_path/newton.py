@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.threads import one_thread
-from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, Problem
-from olgagents.lifecycle.expectations.extended_path.first_year import steady_opening
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
+from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
 from olgagents.lifecycle.kernels.acceleration import multiply
-from olgagents.lifecycle.kernels.layout import PREMIUM, Opening
 from olgagents.lifecycle.parameters import Parameters
 
 DIFFERENCE_STEP = 1e-7
@@ -27,7 +27,7 @@ class Linearisation:
     Raises `numpy.linalg.LinAlgError` if the Jacobian is singular.
     """
 
-    def __init__(self, equations: PathEquations, problem: Problem, unknowns: Array) -> None:
+    def __init__(self, equations: PathEquations, problem: PathProblem, unknowns: Array) -> None:
         n = self._horizon = equations.horizon
         jacobian = _differentiate(equations, problem, unknowns)
         if not np.isfinite(jacobian).all():
@@ -98,7 +98,7 @@ class Linearisation:
         return inverse
 
 
-def _differentiate(equations: PathEquations, problem: Problem, unknowns: Array) -> Array:
+def _differentiate(equations: PathEquations, problem: PathProblem, unknowns: Array) -> Array:
     size = equations.work.residuals.size
     transposed, moved = np.empty((size, size)), unknowns.copy()
     for index in range(size):
@@ -127,19 +127,19 @@ def around_steady_state(
             "The parameters are probably too extreme for floating point."
         ) from error
 
-    def response(opening: Opening, name: str) -> Array:
-        """Return the change in the unknowns for one more unit of `name` in the opening."""
+    def response(initial: InitialConditions, name: str) -> Array:
+        """Return the change in the unknowns for one more unit of `name` in `initial`."""
         residuals = []
-        for value in (getattr(opening, name), getattr(opening, name) + DIFFERENCE_STEP):
-            equations.sweep(problem._replace(opening=opening._replace(**{name: value})), unknowns)
+        for value in (getattr(initial, name), getattr(initial, name) + DIFFERENCE_STEP):
+            equations.sweep(problem._replace(initial=initial._replace(**{name: value})), unknowns)
             residuals.append(equations.work.residuals.flatten()[-len(newton) :])
         step = np.zeros(unknowns.size)
         end = rows * horizon
         step[end - len(newton) : end] = multiply(newton.astype(float), residuals[1] - residuals[0])
         return step.reshape(unknowns.shape) / DIFFERENCE_STEP
 
-    held = steady_opening(equations, parameters)
+    held = after_steady_state(equations)
     # The steady problem calls all wealth capital, so without B only new bubbles earn the return.
-    to_sales = response(problem.opening._replace(bubble=0.0), "bubble_return")
+    to_sales = response(problem.initial._replace(bubble=0.0), "bubble_return")
     to_holders = (response(held, "bubble_return") - to_sales) / (held.bubble or np.inf)
     return steady, newton, np.array([response(held, "log_tfp"), to_sales, to_holders])

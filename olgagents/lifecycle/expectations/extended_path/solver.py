@@ -18,7 +18,7 @@ from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
 from olgagents.lifecycle.expectations.extended_path.equations import (
     EQUATIONS,
     PathEquations,
-    Problem,
+    PathProblem,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     NO_NEWS,
@@ -26,9 +26,9 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     first_guess,
     iterate_in_regime,
 )
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
-from olgagents.lifecycle.kernels.layout import PREMIUM
 from olgagents.lifecycle.parameters import Parameters
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
@@ -76,7 +76,7 @@ class PathSolver:
         return type(self), (self.equations.parameters, self.equations.horizon, self.equations.rows)
 
     def solve(
-        self, problem: Problem, guess: Array, period: int, shift: int = 0, news: News = NO_NEWS
+        self, problem: PathProblem, guess: Array, period: int, shift: int = 0, news: News = NO_NEWS
     ) -> Array:
         """Return the unknowns that solve `problem`. `equations` then holds its prices and plans.
 
@@ -84,7 +84,7 @@ class PathSolver:
         """
         work, responses = self.equations.work, self._responses
         known = not work.tastes.leisure_weight  # with fixed hours, this year's k/l is given
-        intensity = math.log(problem.opening.capital / work.workers) if known else math.nan
+        intensity = math.log(problem.initial.capital / work.workers) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
         verdict, self.equations.sweeps = iterate_in_regime(
             unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
@@ -98,7 +98,7 @@ class PathSolver:
             return attempt.unknowns
         return self._recover(problem, attempt, period)
 
-    def _converge(self, problem: Problem, guess: Array, tolerance: float) -> Attempt:
+    def _converge(self, problem: PathProblem, guess: Array, tolerance: float) -> Attempt:
         attempt = self._iterate(problem, guess, tolerance)
         for _ in range(FRESH_JACOBIANS):
             if attempt.error <= tolerance or not math.isfinite(attempt.error):
@@ -113,7 +113,7 @@ class PathSolver:
                 break
         return attempt
 
-    def _iterate(self, problem: Problem, guess: Array, tolerance: float) -> Attempt:
+    def _iterate(self, problem: PathProblem, guess: Array, tolerance: float) -> Attempt:
         equations, size = self.equations, self._history.shape[2]
 
         def attempt_at(point: Array) -> Attempt:
@@ -145,7 +145,7 @@ class PathSolver:
             current, best = trial, trial if trial.distance < best.distance else best
         return best
 
-    def _walk(self, start: Problem, end: Problem, unknowns: Array) -> tuple[float, Array]:
+    def _walk(self, start: PathProblem, end: PathProblem, unknowns: Array) -> tuple[float, Array]:
         """Follow the solution from `start` toward `end`. Return the share covered, and where."""
         covered, stride, budget = 0.0, 0.5, self._jacobians + JACOBIAN_BUDGET
         working = self._latest
@@ -165,8 +165,8 @@ class PathSolver:
         self._latest = working
         return covered, unknowns
 
-    def _recover(self, problem: Problem, failed: Attempt, period: int) -> Array:
-        equations, owed = self.equations, problem.opening.bubble_return
+    def _recover(self, problem: PathProblem, failed: Attempt, period: int) -> Array:
+        equations, owed = self.equations, problem.initial.bubble_return
         steady_problem, steady = equations.steady_problem(), equations.steady_unknowns()
         # Reach the year with the bubble paying little, then raise its return to what is owed.
         # A path that exists at one return and is lost on the way up is the bubble's doing.
@@ -190,7 +190,9 @@ class PathSolver:
             period=period,
         )
 
-    def _blame_bubble(self, reached: Problem, unknowns: Array, owed: float, period: int) -> None:
+    def _blame_bubble(
+        self, reached: PathProblem, unknowns: Array, owed: float, period: int
+    ) -> None:
         """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
         equations = self.equations
         equations.sweep(reached, unknowns)
@@ -202,7 +204,7 @@ class PathSolver:
             raise BubbleOutgrewError(
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "
-                f"{reached.opening.bubble_return:.3f}, where the bubble already reaches "
+                f"{reached.initial.bubble_return:.3f}, where the bubble already reaches "
                 f"{prices['bubble'][peak] / output:.0%} of output. It has to pay for the risk of a "
                 "burst: a higher optimism_persistence or a lower bubble_creation keeps it smaller.",
                 period=period,

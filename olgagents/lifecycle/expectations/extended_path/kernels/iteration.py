@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
+    INTENSITY,
+    PREMIUM,
+    InitialConditions,
+    Workspace,
+)
 from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict, sweep
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, dot, mix
-from olgagents.lifecycle.kernels.layout import INTENSITY, PREMIUM, Opening, Workspace
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]
@@ -39,7 +44,7 @@ def first_guess(
 @kernel
 def iterate_in_regime(
     unknowns: Array,
-    opening: Opening,
+    initial: InitialConditions,
     policy: Array,
     ceiling: Array,
     work: Workspace,
@@ -59,7 +64,7 @@ def iterate_in_regime(
     history, target = np.empty((2, MIXING_DEPTH + 1, moving)), np.empty(moving)
     rounded, shortest, count = np.empty(moving, np.float32), math.inf, 0
     while True:
-        verdict = sweep(unknowns, opening, policy, ceiling, work)
+        verdict = sweep(unknowns, initial, policy, ceiling, work)
         if verdict[1] <= tolerance or count == steps or not verdict[0] < 0.9 * shortest:
             return verdict, count + 1
         for i in range(moving):

@@ -6,22 +6,24 @@ import numpy as np
 
 from olgagents.core.compiled import Array, inlined_kernel, inner_kernel
 from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
+    INTENSITY,
+    PREMIUM,
+    TAXED_HOURS,
+    InitialConditions,
+    Workspace,
+)
 from olgagents.lifecycle.kernels.acceleration import dot
 from olgagents.lifecycle.kernels.layout import (
     CONSUMPTION,
     HOURS,
-    INTENSITY,
     NET_WAGE,
-    PREMIUM,
     PRODUCTIVE,
     RETIRED_INCOME,
     RETURN,
-    TAXED_HOURS,
     UNPRODUCTIVE,
     WORK_INCOME,
-    Opening,
     Tastes,
-    Workspace,
 )
 from olgagents.lifecycle.kernels.outlook import complete_outlook, span
 from olgagents.lifecycle.kernels.spells import plan_by_spells
@@ -31,9 +33,11 @@ Verdict = tuple[float, float, int, int]
 
 
 @inner_kernel
-def _set_prices(unknowns: Array, opening: Opening, policy: Array, work: Workspace) -> None:
+def _set_prices(
+    unknowns: Array, initial: InitialConditions, policy: Array, work: Workspace
+) -> None:
     outlook, prices, horizon = work.outlook, work.prices, unknowns.shape[1]
-    log_tfp, bubble, bubble_return = opening.log_tfp, opening.bubble, opening.bubble_return
+    log_tfp, bubble, bubble_return = initial.log_tfp, initial.bubble, initial.bubble_return
     saver_share = 0.0  # R̃/R, as agreed the year before
     for t in range(horizon):
         rules, year = policy[t], prices[t]
@@ -98,14 +102,14 @@ def _add_up_wealth(
 
 
 @inlined_kernel
-def _plan(kind: int, paid: float, opening: Opening, work: Workspace) -> None:
+def _plan(kind: int, paid: float, initial: InitialConditions, work: Workspace) -> None:
     """Plan all cohorts of a kind whose claims pay `paid` this year."""
-    tastes, outlook, cash, held = work.tastes, work.outlook[kind], work.cash[kind], opening.holdings
+    tastes, outlook, cash, held = work.tastes, work.outlook[kind], work.cash[kind], initial.holdings
     weights, totals, decisions = work.weights[kind], work.totals[kind], work.decisions[kind]
     outlook[RETURN, 0] = paid
     complete_outlook(outlook, len(work.hours) + 1, tastes)
     for age in range(tastes.ages):
-        cash[age] = paid * held[0, kind, age] + opening.bubble_return * held[1, kind, age]
+        cash[age] = paid * held[0, kind, age] + initial.bubble_return * held[1, kind, age]
     if tastes.allow_borrowing and not tastes.leisure_weight:
         plan_in_closed_form(outlook, cash, tastes, weights, totals, decisions)
     else:
@@ -160,14 +164,14 @@ def _judge(unknowns: Array, residuals: Array, ceiling: Array) -> Verdict:
 
 @inlined_kernel
 def sweep(
-    unknowns: Array, opening: Opening, policy: Array, ceiling: Array, work: Workspace
+    unknowns: Array, initial: InitialConditions, policy: Array, ceiling: Array, work: Workspace
 ) -> Verdict:
     """Fill `work` for a guess of the path, and say how far that is from a solution."""
-    _set_prices(unknowns, opening, policy, work)
+    _set_prices(unknowns, initial, policy, work)
     interest = work.prices[0].interest_rate
-    productive = opening.productive_slope * interest + opening.productive_intercept
-    unproductive = opening.unproductive_slope * interest + opening.unproductive_intercept
+    productive = initial.productive_slope * interest + initial.productive_intercept
+    unproductive = initial.unproductive_slope * interest + initial.unproductive_intercept
     for kind, paid in enumerate((productive, unproductive)):
-        _plan(kind, paid, opening, work)
-    _set_residuals(unknowns, opening.capital, policy, work)
+        _plan(kind, paid, initial, work)
+    _set_residuals(unknowns, initial.capital, policy, work)
     return _judge(unknowns, work.residuals, ceiling)

@@ -1,0 +1,32 @@
+"""The policy that households foresee along a path."""
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.schedule import POLICY_FIELDS, Schedule
+from olgagents.lifecycle.steady import premium_ceiling
+
+
+def policy_of(years: list[Parameters]) -> Array:
+    return np.array([tuple(getattr(p, name) for name in POLICY_FIELDS) for p in years], POLICY)
+
+
+def ceilings(policy: Array) -> Array:
+    return np.array(list(map(premium_ceiling, policy["investment_efficiency"][:-1].tolist())))
+
+
+def policy_ahead(schedule: Schedule, period: int) -> tuple[Array, Array]:
+    """Return the policy, and the premium's ceiling, along the path that starts at `period`."""
+    if period >= schedule.stages[-1][0]:
+        policy = policy_of([schedule.final]).repeat(schedule.horizon + 1)
+    else:
+        policy = policy_of([schedule.at(period + ahead) for ahead in range(schedule.horizon + 1)])
+    return policy, ceilings(policy)
+
+
+def unknowns_a_year(schedule: Schedule) -> int:
+    """Return 2, or 3 if a pension ever meets elastic hours."""
+    taxed = any(parameters.pension_tax for _, parameters in schedule.stages)
+    return 3 if taxed and schedule.initial.leisure_weight else 2

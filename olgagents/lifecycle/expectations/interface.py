@@ -1,0 +1,66 @@
+"""All that the economy, its records and their readers know of expectations."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
+
+import polars as pl
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.year import SolvedYear, YearStart
+
+
+class RecordedYear(NamedTuple):
+    """A finished year, as a run's frames tell it."""
+
+    row: Mapping[str, Any]  # of the aggregates
+    holdings: Array  # (2, 2, S): the claims and bubbles carried in
+
+
+class Forecast(Protocol):
+    """The future as households saw it in one period."""
+
+    def aggregates(self) -> pl.DataFrame:
+        """Return that period and those after it, in columns of `Run.aggregates`."""
+
+    def plan(self, kind: int, index: int) -> Array:
+        """Return the consumption, hours and saving, (3, years left), of a living household."""
+
+
+class Expectations(ABC):
+    """A way to find a year's prices and advice from its holdings and shocks.
+
+    It remembers nothing between years. What it needs again, it hands out as a year's `beliefs`.
+    """
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """Its part of `Run.settings`."""
+
+    @abstractmethod
+    def steady_year(self) -> tuple[SolvedYear, Array]:
+        """Return the year before period 0, and the claims and bubbles carried out, (2, 2, S)."""
+
+    @abstractmethod
+    def solve(self, start: YearStart, beliefs: Any) -> SolvedYear:
+        """Solve a year from last year's `beliefs`, or raise an `EquilibriumError`."""
+
+    @abstractmethod
+    def forecast(self, recorded: RecordedYear | None, beliefs: Any | None) -> Forecast:
+        """Solve a recorded year again, or the steady one, from its `beliefs` if they are known.
+
+        The forecast holds until the next solution.
+        """
+
+    @abstractmethod
+    def save(self, beliefs: Any) -> dict[str, Any]:
+        """Return its part of `Run.state`."""
+
+    @abstractmethod
+    def load(self, state: Mapping[str, Any]) -> Any:
+        """Return the beliefs that `save` wrote."""

@@ -1,0 +1,38 @@
+"""The households of a run, in all periods or in one."""
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import InputError
+from olgagents.core.run import Run
+from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.records.panel import panel_frame
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year
+
+
+def agent_panel(run: Run) -> pl.DataFrame:
+    """Return `run.agents`, or say why there is none."""
+    lifecycle_parameters(run)
+    if run.agents is None:
+        raise InputError(
+            "This needs the households' past, which the run did not record. Run it again "
+            "without --no-agents (record_agents=True in Python)."
+        )
+    return run.agents
+
+
+def check_period(run: Run, period: int | None) -> int:
+    """Return `period`, or by default the last; that is −1, the steady state, before any step."""
+    if period is None:
+        return run.periods - 1
+    return whole_number("period", period, min(0, run.periods - 1), run.periods - 1)
+
+
+def households_in(run: Run, period: int) -> pl.DataFrame:
+    """Return one period of the panel. The last is known even if the panel was not recorded."""
+    p = lifecycle_parameters(run)
+    if period == run.periods - 1 and (run.agents is None or period < 0):
+        _, prices, accounts = read_last_year(run)
+        return panel_frame(np.array([prices], float), accounts[:, None], period, Population.of(p))
+    return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

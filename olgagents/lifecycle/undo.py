@@ -1,0 +1,28 @@
+"""Make a year all or nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import mesa
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.agents.cohorts import Cohorts
+from olgagents.lifecycle.clock import set_clock
+from olgagents.lifecycle.records.recorder import Recorder
+
+
+@contextmanager
+def all_or_nothing(model: mesa.Model, cohorts: Cohorts, recorder: Recorder) -> Iterator[Array]:
+    """Yield the households' holdings, and put everything back if the year is not finished."""
+    holdings = None
+    try:
+        yield (holdings := cohorts.holdings())
+    except BaseException:
+        period, _, prices, accounts, _ = recorder.last
+        if holdings is not None and cohorts.period != period - 1:
+            accounts = np.concatenate([accounts[:-2], np.roll(holdings, -1, axis=2)])
+            cohorts.restore(period - 1, prices, accounts)
+        recorder.drop_unfinished()
+        set_clock(model, period)
+        raise
