@@ -3,6 +3,7 @@
 from . import plots as plots
 from .calibration.calibrate import calibrate as calibrate
 from .core.errors import BubbleOutgrewError as BubbleOutgrewError
+from .core.errors import ChoiceError as ChoiceError
 from .core.errors import ConvergenceError as ConvergenceError
 from .core.errors import EquilibriumError as EquilibriumError
 from .core.errors import InputError as InputError

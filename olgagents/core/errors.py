@@ -74,6 +74,12 @@ class InsolvencyError(EquilibriumError):
     outcome = "insolvency"
 
 
+class ChoiceError(EquilibriumError):
+    """One of your own households chose something impossible."""
+
+    outcome = "impossible choice"
+
+
 class BubbleOutgrewError(EquilibriumError):
     """The bubble is too large for any path that the solver can trace back to the steady state."""
 

@@ -23,7 +23,7 @@ class Request:
 
     `shocks`, if given, has the model's shock columns and `periods` rows, and replaces the draws.
     `settings` has only keys of the model's `settings`. `record_agents` is False when
-    nobody will read `Run.agents`.
+    nobody will read `Run.agents`. `household_class` is a user's subclass of the model's own.
     """
 
     periods: int
@@ -32,6 +32,7 @@ class Request:
     settings: Mapping[str, Any] = field(default_factory=dict)
     record_agents: bool = True
     observer: Observer | None = None
+    household_class: type | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,8 @@ class Model:
         Names of solver settings that a scenario may give.
     tables : tuple of str
         Further tables that a scenario file may hold, beside `[parameters]`.
+    household_class : type, optional
+        The class of its agents, if users may give a subclass of their own.
     """
 
     name: str
@@ -93,4 +96,5 @@ class Model:
     notes: Callable[[Run], list[str]] | None = None
     settings: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()
+    household_class: type | None = None
     max_periods: int = MAX_PERIODS

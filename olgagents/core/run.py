@@ -140,6 +140,8 @@ class Run(Described):
             "shocks": describe_luck(self),
             "status": f"{self.status}: {self.message}" if self.message else self.status,
         }
+        if "household_class" in self.settings:
+            facts["households"] = self.settings["household_class"]
         return f"Run of {self.model}", facts | numbered("warning", self.warnings)
 
 

@@ -1,5 +1,6 @@
 """A model with its parameters and run settings: what every command starts from."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -7,7 +8,7 @@ from typing import Any, Self
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, ModelWarning, unknown_name
 from olgagents.core.model import Model, Observer, Request
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
@@ -33,6 +34,8 @@ class Scenario:
         What `run` uses unless told otherwise. `periods` is None if nothing was said.
     shocks : polars.DataFrame or None
         Shocks that replace the random draws.
+    household_class : type, str or None
+        Your own subclass of `Household`. A scenario from a saved sweep has only its name.
     """
 
     name: str
@@ -43,6 +46,7 @@ class Scenario:
     shocks: pl.DataFrame | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    household_class: type | str | None = None
 
     def __post_init__(self) -> None:
         check_seed(self.seed)
@@ -51,6 +55,18 @@ class Scenario:
         for name in self.settings:
             if name not in self.model.settings:
                 raise InputError(f"The model {self.model.name} has no setting {name!r}.")
+
+    @property
+    def household_name(self) -> str | None:
+        """The name of `household_class`, which is all that is saved of it."""
+        own = self.household_class
+        return own.__name__ if isinstance(own, type) else own
+
+    def own_households(self) -> type | None:
+        """Return `household_class`, or raise an `InputError` if only its name is known."""
+        if isinstance(self.household_class, str):
+            raise class_needed("scenario", self.household_class)
+        return self.household_class
 
     def replace(self, /, **changes: Any) -> Self:
         """Return the scenario with some parameters changed."""
@@ -77,6 +93,7 @@ class Scenario:
             seed=self.seed if seed is None else check_seed(seed),
             shocks=table,
             settings=self.settings,
+            household_class=self.own_households(),
         )
 
     def run(
@@ -101,6 +118,13 @@ class Scenario:
         """Solve for the steady state."""
         if isinstance(self.model.steady_state, str):
             raise InputError(f"{self.model.name} has no steady state: {self.model.steady_state}")
+        if self.household_class:
+            warnings.warn(
+                "This is the steady state of households that follow their advice. An economy of "
+                f"{self.household_name} starts there, and may move away.",
+                ModelWarning,
+                stacklevel=2,
+            )
         return self.model.steady_state(self.parameters)
 
     def impulse_response(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
@@ -108,10 +132,35 @@ class Scenario:
         respond = self.model.impulse_response
         if isinstance(respond, str):
             raise InputError(f"{self.model.name} has no impulse responses: {respond}")
+        if self.household_class:
+            raise InputError(
+                f"An economy of {self.household_name} has no known steady state to respond from. "
+                "Compare a branch that has the shock with one that has not."
+            )
         if shock not in self.model.responses:
             raise unknown_name("shock", shock, self.model.responses)
         periods = whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
         return respond(self.parameters, shock, periods)
 
     def __repr__(self) -> str:
-        return f"Scenario({self.name!r}, model={self.model.name!r}, {self.parameters!r})"
+        own = f", household_class={self.household_name}" if self.household_class else ""
+        return f"Scenario({self.name!r}, model={self.model.name!r}, {self.parameters!r}{own})"
+
+
+def check_household_class(model: Model, given: object) -> type | None:
+    """Return a user's class of households, or None for the model's own."""
+    plain = model.household_class
+    if given is None or given is plain:
+        return None
+    if plain is None:
+        raise InputError(f"{model.name} has no household agents, so it takes no household_class.")
+    if not (isinstance(given, type) and issubclass(given, plain)):
+        raise InputError(f"household_class must be a subclass of {plain.__name__}, not {given!r}.")
+    return given
+
+
+def class_needed(what: str, name: object) -> InputError:
+    return InputError(
+        f"The {what}'s households are of the class {name!r}, and a file holds no code. To go on, "
+        "give that class again in Python, as household_class=..."
+    )

@@ -13,6 +13,7 @@ from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.model import Observer, Request
 from olgagents.core.run import RUN_FORMAT, Run, Status
+from olgagents.core.scenario import check_household_class
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
 
@@ -58,12 +59,14 @@ def resume(
     *,
     shocks: ShockTable | None = None,
     observer: Observer | None = None,
+    household_class: type | None = None,
 ) -> Run:
     """Add periods to a run or a saved run, and return the whole. Nothing is written.
 
     The result equals a run that never stopped, to the bit, on the same machine. Give
     `periods`, or a table of `shocks` with one row for each period to add. With neither, a run
-    whose command was stopped goes on to the length first asked for.
+    whose command was stopped goes on to the length first asked for. A run of your own households
+    needs their `household_class` again.
     """
     run = run if isinstance(run, Run) else load_run(run)
     model = model_named(run.model)
@@ -78,7 +81,11 @@ def resume(
     periods = check_periods(periods if table is None else table.height)
     whole_number("The run's total periods", run.periods + periods, 1, model.max_periods)
     request = Request(
-        periods=periods, shocks=table, record_agents=run.agents is not None, observer=observer
+        periods=periods,
+        shocks=table,
+        record_agents=run.agents is not None,
+        observer=observer,
+        household_class=check_household_class(model, household_class),
     )
     if model.resume is not None:
         return model.resume(run, request)

@@ -11,7 +11,7 @@ import tomli_w
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
-from olgagents.core.scenario import Scenario
+from olgagents.core.scenario import Scenario, check_household_class
 from olgagents.core.steady import SteadyState
 from olgagents.files.shocks import read_shocks
 from olgagents.files.toml import read_toml
@@ -22,10 +22,13 @@ FORMAT_VERSION = 1
 ScenarioLike = str | Path | Scenario | ModelParameters
 
 
-def load_scenario(source: ScenarioLike = "baseline", /, **changes: Any) -> Scenario:
+def load_scenario(
+    source: ScenarioLike = "baseline", /, *, household_class: type | None = None, **changes: Any
+) -> Scenario:
     """Return the scenario for a preset's name, a TOML file or a model's parameters.
 
     Keyword arguments change parameters: `load_scenario("elastic", risk_aversion=3)`.
+    `household_class` is your own subclass of `Household`, for every run of the scenario.
     """
     if isinstance(source, Scenario):
         scenario = source
@@ -38,12 +41,21 @@ def load_scenario(source: ScenarioLike = "baseline", /, **changes: Any) -> Scena
         scenario = _read_scenario(Path(source))
     else:
         scenario = named_scenario(source)
+    if household_class is not None:
+        own = check_household_class(scenario.model, household_class)
+        scenario = replace(scenario, household_class=own)
     return scenario.replace(**changes)
 
 
-def simulate(source: ScenarioLike = "baseline", periods: int | None = None, **options: Any) -> Run:
+def simulate(
+    source: ScenarioLike = "baseline",
+    periods: int | None = None,
+    *,
+    household_class: type | None = None,
+    **options: Any,
+) -> Run:
     """Run a preset, a scenario file or a model's parameters. Options are `Scenario.run`'s."""
-    return load_scenario(source).run(periods, **options)
+    return load_scenario(source, household_class=household_class).run(periods, **options)
 
 
 def steady_state(source: ScenarioLike = "baseline") -> SteadyState:
@@ -73,15 +85,17 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
         "periods": scenario.periods,
         "seed": scenario.seed,
         "shocks": None if scenario.shocks is None else scenario.shocks.to_dict(as_series=False),
+        "household_class": scenario.household_name,
     }
 
 
 def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
-    model = model_named(content["model"])
+    model, own = model_named(content["model"]), content.get("household_class")
     return Scenario(
         model=model,
         parameters=model.parameters(**content["parameters"]),
         shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
+        household_class=None if own is None else str(own),
         **{key: content[key] for key in ("name", "settings", "periods", "seed")},
     )
 

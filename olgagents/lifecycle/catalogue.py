@@ -2,13 +2,14 @@
 
 from olgagents.core.model import Model, Request
 from olgagents.core.run import Run
+from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.luck import SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import class_name, lifecycle_parameters
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 
@@ -19,6 +20,7 @@ def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
         shocks=request.shocks,
         horizon=request.settings.get("horizon"),
         record_agents=request.record_agents,
+        household_class=request.household_class,
     )
 
 
@@ -27,7 +29,7 @@ def _simulate(parameters: Parameters, request: Request) -> Run:
 
 
 def _resume(run: Run, request: Request) -> Run:
-    economy = BubbleEconomy.from_run(run)
+    economy = BubbleEconomy.from_run(run, request.household_class)
     if request.shocks is not None:
         economy = economy.branch(shocks=request.shocks)
     return economy.simulate(request.periods, request.observer)
@@ -39,6 +41,8 @@ def _notes(run: Run) -> list[str]:
     if years := int((aggregates["bubble"] > 0).sum()):
         peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
         notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
+    if name := class_name(run):
+        notes.append(f"The households are of the class {name!r}.")
     loss = steady.friction_loss / steady.output
     if loss > 0.25 or steady.saver_return < 0.85:
         notes.append(
@@ -71,6 +75,7 @@ MODELS = (
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
         settings=("horizon",),
+        household_class=Household,
         max_periods=MAX_PERIODS,
     ),
 )

@@ -10,30 +10,28 @@ import mesa
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import (
-    InputError,
-    ModelWarning,
-    NoSteadyStateError,
-)
+from olgagents.core.errors import InputError, ModelWarning, NoSteadyStateError
 from olgagents.core.interrupts import deferred_interrupt
 from olgagents.core.model import Observer
 from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.core.scenario import DEFAULT_PERIODS
 from olgagents.core.shocks import ShockTable
+from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
 from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.expectations.kinds import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder
-from olgagents.lifecycle.records.state import YearEnd, read_state
+from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_class
 from olgagents.lifecycle.undo import all_or_nothing
 from olgagents.lifecycle.year import YearStart
 
@@ -45,10 +43,11 @@ class BubbleEconomy(mesa.Model):
 
     Parameters
     ----------
-    parameters : Parameters, optional
-        The baseline by default.
-    seed : int
-        Seeds TFP and sentiment, in separate streams.
+    parameters : Parameters, str, Path or Scenario, optional
+        Parameters, a preset's name, a scenario file or a scenario. The baseline by default.
+        What a scenario says of the arguments below holds unless they are given.
+    seed : int, optional
+        Seeds TFP and sentiment, in separate streams. 0 by default.
     shocks : DataFrame or dict, optional
         `tfp_innovation` and `optimistic` for each period from 0, instead of random draws.
         If one is left out, it is drawn from the seed.
@@ -56,39 +55,50 @@ class BubbleEconomy(mesa.Model):
         Years of the expected path. By default 150, or more for long lives and slow economies.
     record_agents : bool
         Whether to keep every household's accounts for every year.
+    household_class : type, optional
+        A subclass of `Household` to fill the economy with.
     """
 
     def __init__(
         self,
-        parameters: Parameters | None = None,
+        parameters: ScenarioLike | None = None,
         *,
-        seed: int = 0,
+        seed: int | None = None,
         shocks: ShockTable | None = None,
         horizon: int | None = None,
         record_agents: bool = True,
+        household_class: type[Household] | None = None,
     ) -> None:
-        super().__init__(rng=check_seed(seed))
-        parameters = Parameters() if parameters is None else parameters
-        if not isinstance(parameters, Parameters):
-            raise InputError(f"BubbleEconomy takes Parameters(...), not {parameters!r}.")
-        self._luck = Luck(int(seed))
+        source = "baseline" if parameters is None else parameters
+        scenario = load_scenario(source, household_class=household_class)
+        parameters, own_class = household_parameters(scenario), scenario.own_households()
+        seed = check_seed(scenario.seed if seed is None else seed)
+        shocks = scenario.shocks if shocks is None else shocks
+        horizon = scenario.settings.get("horizon") if horizon is None else horizon
+        super().__init__(rng=seed)
+        self._usual_periods = scenario.periods or DEFAULT_PERIODS
+        self._luck = Luck(seed)
         if shocks is not None:
             self._luck.follow(shocks, start=0)
         self._expectations = expectations_for(first_schedule(parameters, horizon))
-        self._population = Population.of(parameters)
+        self._population = people = Population.of(parameters)
         year, carried = self._expectations.steady_year()
-        self._cohorts = Cohorts(self, self._population)
-        steady = YearEnd(0, year.carryover, year.prices, carried, year.beliefs)
-        own_seed = int(seed) if shocks is None or self._luck.mixture else None
-        self._recorder = Recorder(self._population, record_agents, own_seed, steady)
-        self._cohorts.start(year, carried)
-        self._recorder.last = steady._replace(accounts=self._cohorts.accounts())
+        self._cohorts = cohorts = (
+            OwnCohorts(self, people, own_class, seed) if own_class else Cohorts(self, people)
+        )
+        steady = YearEnd(0, year.carryover, year.prices, carried, {}, year.beliefs)
+        own_seed = seed if shocks is None or self._luck.mixture else None
+        self._recorder = Recorder(people, record_agents, own_seed, steady, scenario.household_name)
+        cohorts.start(year, carried)
+        self._recorder.last = steady._replace(
+            accounts=cohorts.accounts(), own=cohorts.own_columns()
+        )
         self._recorder.warn(warnings_at_start(parameters))
         self._recorder.warn(self._luck.warnings(parameters.tfp_volatility))
 
     @property
     def period(self) -> int:
-        """The number of finished periods, which is also the number of the next one."""
+        """The number of finished periods, which is that of the next one or the one being lived."""
         return self._recorder.last.period
 
     @property
@@ -101,40 +111,50 @@ class BubbleEconomy(mesa.Model):
         """The prices of the year being lived, or between steps of the one just finished."""
         return self._cohorts.prices
 
+    @property
+    def past(self) -> pl.DataFrame:
+        """The aggregates of the finished periods, as in `Run.aggregates`. At first it is empty."""
+        return self._recorder.past
+
     def household(self, kind: str, age: int) -> Household:
         """Return the living household of a kind ("productive" or "unproductive") and age."""
         return self._cohorts.find(kind, age)
 
     def inspect(self, household: Household) -> Life:
         """Return a household's life so far, as `inspect_household` does for a run."""
+        self._require_between_years("A household's budget, history or plan")
         return inspect_household(self.to_run(), household.kind, born=household.born)
 
     def step(self) -> None:
         """Live through one year. If it cannot be finished, the economy stays as it was."""
         p, last, cohorts = self.parameters, self._recorder.last, self._cohorts
-        with all_or_nothing(self, cohorts, self._recorder) as holdings:
+        self._require_between_years("A step")
+        with all_or_nothing(self, cohorts, self._recorder, self._luck.seed) as holdings:
             shocks = self._luck.draw(last.period, p, last.carryover)
             start = YearStart(last.period, shocks, holdings, last.carryover)
             year = self._expectations.solve(start, last.beliefs)
             cohorts.grow_older()
             cohorts.collect_income(year)
+            year = cohorts.choose(start, year, self._expectations)
             saving = cohorts.settle_budgets(year)
             cohorts.trade_bubble(year, saving, equally=p.holdings == "equal")
             accounts = cohorts.accounts()
             row = add_up(start, year, accounts, p, self._population)
             check_markets(row)
-            self._recorder.close_year(start, year, row, accounts)
+            own = cohorts.end_year()
+            self._recorder.warn(cohorts.concerns.items())
+            self._recorder.close_year(start, year, row, accounts, own)
 
     def simulate(self, periods: int | None = None, observer: Observer | None = None) -> Run:
         """Take `periods` more steps, and return the run so far.
 
-        By default 500, or what is left of a shock table. If a year has no equilibrium, the
-        `EquilibriumError` has the finished periods as its `run`. `observer(finished, run_so_far)`
-        is called after each step.
+        By default what is left of a shock table, or the scenario's periods, or 500. If a year has
+        no equilibrium, the `EquilibriumError` has the finished periods as its `run`.
+        `observer(finished, run_so_far)` is called after each step.
         """
         if periods is None:
             left = self._luck.periods_left(self.period)
-            periods = DEFAULT_PERIODS if left is None else left
+            periods = self._usual_periods if left is None else left
         periods = whole_number("periods", periods, 0, MAX_PERIODS)
         self._luck.require(self.period, periods)
         self._recorder.require_room(self.period + periods)
@@ -148,6 +168,7 @@ class BubbleEconomy(mesa.Model):
 
     def force(self, optimistic: bool | None = None, tfp_innovation: float | None = None) -> None:
         """Fix next period's sentiment or TFP innovation. Later periods keep their own luck."""
+        self._require_between_years("Forcing a shock")
         given = {"optimistic": optimistic, "tfp_innovation": tfp_innovation}
         shocks = self._luck.force(self.period, {k: v for k, v in given.items() if v is not None})
         for name, value in shocks.items():
@@ -158,6 +179,7 @@ class BubbleEconomy(mesa.Model):
 
         Households learn of it in the next period, so 0 is a surprise.
         """
+        self._require_between_years("A reform")
         start = self.period + whole_number("in_years", in_years, 0, MAX_PERIODS)
         schedule = self._expectations.schedule.with_reform(self.period, start, changes)
         try:
@@ -171,6 +193,7 @@ class BubbleEconomy(mesa.Model):
 
         `shocks` has one row for each period from the next.
         """
+        self._require_between_years("A branch")
         twin = copy.deepcopy(self)
         set_clock(twin, twin.period)
         if seed is not None:
@@ -188,22 +211,41 @@ class BubbleEconomy(mesa.Model):
 
     def to_run(self) -> Run:
         """Return the finished periods as a `Run`."""
-        return self._recorder.run(self._expectations, self._luck, self._cohorts.accounts())
+        last, cohorts = self._recorder.last, self._cohorts
+        if cohorts.period == last.period:  # in the middle of a year
+            return self._recorder.run(self._expectations, self._luck, last.accounts, last.own)
+        now = cohorts.accounts(), cohorts.own_columns()
+        return self._recorder.run(self._expectations, self._luck, *now)
 
     @classmethod
-    def from_run(cls, run: Run) -> Self:
-        """Return the economy as it was at the end of a run, ready to go on."""
+    def from_run(cls, run: Run, household_class: type[Household] | None = None) -> Self:
+        """Return the economy as it was at the end of a run, ready to go on.
+
+        A run of your own households needs their class again.
+        """
         saved = read_state(run)
         schedule = saved.expectations.schedule
+        scenario = load_scenario(schedule.initial, household_class=household_class)
+        require_same_class(saved.household_class, scenario.household_name)
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
             economy = cls(
-                schedule.initial, horizon=schedule.horizon, record_agents=run.agents is not None
+                scenario,
+                horizon=schedule.horizon,
+                record_agents=run.agents is not None,
             )
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
         economy._cohorts.restore(run.periods - 1, saved.end.prices, saved.end.accounts)
+        economy._cohorts.restore_own(saved.end.own)
         set_clock(economy, run.periods)
         return economy
+
+    def _require_between_years(self, what: str) -> None:
+        if self._cohorts.period == self._recorder.last.period:
+            raise InputError(
+                f"{what} must wait for the end of the year. In its own methods a household has "
+                "its attributes, and the model's period, parameters, prices and past."
+            )
 
     def __repr__(self) -> str:
         return f"BubbleEconomy({self.parameters!r}, {self.period} periods finished)"

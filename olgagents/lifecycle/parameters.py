@@ -4,7 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from olgagents.core.errors import InputError
 from olgagents.core.parameters import ModelParameters
+from olgagents.core.scenario import Scenario
 
 MAX_AGES = 500
 
@@ -126,3 +128,12 @@ class Parameters(ModelParameters):
         if optimistic is None:
             return self.optimistic_share
         return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence
+
+
+def household_parameters(scenario: Scenario) -> Parameters:
+    """Return a scenario's parameters, refusing a model without households."""
+    if not isinstance(scenario.parameters, Parameters):
+        raise InputError(
+            f"This needs the life-cycle economy: {scenario.name} has no household agents."
+        )
+    return scenario.parameters

@@ -13,16 +13,18 @@ from olgagents.lifecycle.records.recorder import Recorder
 
 
 @contextmanager
-def all_or_nothing(model: mesa.Model, cohorts: Cohorts, recorder: Recorder) -> Iterator[Array]:
+def all_or_nothing(
+    model: mesa.Model, cohorts: Cohorts, recorder: Recorder, seed: int
+) -> Iterator[Array]:
     """Yield the households' holdings, and put everything back if the year is not finished."""
     holdings = None
     try:
-        yield (holdings := cohorts.holdings())
+        yield (holdings := cohorts.open_year(seed))
     except BaseException:
-        period, _, prices, accounts, _ = recorder.last
-        if holdings is not None and cohorts.period != period - 1:
-            accounts = np.concatenate([accounts[:-2], np.roll(holdings, -1, axis=2)])
-            cohorts.restore(period - 1, prices, accounts)
+        last = recorder.last
+        if holdings is not None and cohorts.period != last.period - 1:
+            accounts = np.concatenate([last.accounts[:-2], np.roll(holdings, -1, axis=2)])
+            cohorts.undo_year(last.period - 1, last.prices, accounts)
         recorder.drop_unfinished()
-        set_clock(model, period)
+        set_clock(model, last.period)
         raise

@@ -16,9 +16,9 @@ from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import households_in
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import KINDS
-from olgagents.studies.economies import household_parameters, planned_run
+from olgagents.studies.economies import planned_run
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,14 +72,16 @@ def accuracy(
     nodes: int = 5,
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
+    household_class: type | None = None,
 ) -> Accuracy:
     """Measure the true Euler errors and the horizon's error along one history.
 
     At `samples` evenly spaced periods of a run (200 years by default), copies of the economy
     step through both sentiments and `nodes` Gauss-Hermite nodes of the TFP innovation.
-    `progress` is called with the number of samples done.
+    `progress` is called with the number of samples done. With your own `household_class`, the
+    errors include its departures from the advice.
     """
-    chosen = load_scenario(scenario)
+    chosen = load_scenario(scenario, household_class=household_class)
     p, luck = household_parameters(chosen), planned_run(chosen, periods, seed, 200)
     samples = min(whole_number("samples", samples, 1, 10_000), luck.periods)
     nodes = whole_number("nodes", nodes, 1, 50)

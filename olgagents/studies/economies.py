@@ -6,15 +6,6 @@ from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.parameters import Parameters
 
 
-def household_parameters(scenario: Scenario) -> Parameters:
-    """Return a scenario's parameters, refusing a model without households."""
-    if not isinstance(scenario.parameters, Parameters):
-        raise InputError(
-            f"This needs the life-cycle economy: {scenario.name} has no household agents."
-        )
-    return scenario.parameters
-
-
 def planned_run(scenario: Scenario, periods: int | None, seed: int | None, usual: int) -> Request:
     """Check the run settings, taking `usual` periods if nobody has named a length."""
     unset = periods is None and scenario.periods is None and scenario.shocks is None

@@ -1,15 +1,17 @@
 """Where a bubble can exist, and where runs come through it, over two parameters."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from statistics import mode
 from typing import Any
 
 import polars as pl
 
-from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
 from olgagents.core.scenario import Scenario
 from olgagents.core.steady import with_ratios
 from olgagents.files.scenarios import (
@@ -83,6 +85,13 @@ def existence_map(
         raise InputError(f"A map needs a grid of two parameters, not {len(points.axes)}.")
     if isinstance(base.model.steady_state, str):
         base.steady_state()  # says why the model has none
+    if base.household_class:
+        warnings.warn(
+            "The steady states are those of households that follow their advice. Only simulated "
+            f"histories use {base.household_name}.",
+            ModelWarning,
+            stacklevel=2,
+        )
     rows: dict[int, Row] = {}
     with closing(_finished_points(base, points, plan, pool)) as results:
         for number, row in results:
@@ -132,7 +141,7 @@ def _tally(outcomes: list[str], plan: SweepPlan) -> Row:
 
 def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int, Row]:
     """Solve one numbered point. The scenario is JSON data, which can travel to workers."""
-    base = scenario_from_json(scenario)
+    base = replace(scenario_from_json(scenario), household_class=None)
     try:
         values = with_ratios(base.replace(**grid.point(number)).steady_state())
     except EquilibriumError as error:

@@ -16,7 +16,8 @@ from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
-from olgagents.studies.economies import household_parameters, planned_run, require_whole_life
+from olgagents.lifecycle.parameters import household_parameters
+from olgagents.studies.economies import planned_run, require_whole_life
 
 # A smaller gain is within the solver's tolerance of none.
 LEAST_GAIN = 1e-9
@@ -85,6 +86,7 @@ def reform(
     notice: int = 0,
     periods: int | None = None,
     seed: int | None = None,
+    household_class: type | None = None,
 ) -> Transition:
     """Change parameters for good, and compare with the economy that keeps them.
 
@@ -100,8 +102,10 @@ def reform(
         How many years earlier they are announced. 0 is a surprise.
     periods : int, optional
         The length of both runs; by default until two lives after the reform.
+    household_class : type, optional
+        Your own subclass of `Household`.
     """
-    chosen = load_scenario(scenario)
+    chosen = load_scenario(scenario, household_class=household_class)
     p = household_parameters(chosen)
     if not changes:
         raise InputError("Say what the reform changes, such as pension_tax=0.02.")

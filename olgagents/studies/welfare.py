@@ -12,16 +12,16 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.files.scenarios import ScenarioLike, load_scenario, steady_state
 from olgagents.lifecycle.inspection.welfare import (
     check_comparable,
     cohort_gains,
     living_standards,
     log_average,
 )
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import KINDS
-from olgagents.studies.economies import household_parameters, planned_run, require_whole_life
+from olgagents.studies.economies import planned_run, require_whole_life
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +59,7 @@ def welfare(
     histories: int = 20,
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
+    household_class: type | None = None,
 ) -> Welfare:
     """Measure the gain from living in `alternative` rather than `base`, under the same luck.
 
@@ -75,8 +76,11 @@ def welfare(
         They use the seeds `seed`, `seed + 1`, … A table of every shock is one history.
     progress : callable, optional
         Called with the number of histories done.
+    household_class : type, optional
+        Your own subclass of `Household`, for both economies. To give it to one of them, pass
+        that one as `load_scenario(..., household_class=...)`.
     """
-    scenarios = load_scenario(base), load_scenario(alternative)
+    scenarios = [load_scenario(s, household_class=household_class) for s in (base, alternative)]
     tastes = household_parameters(scenarios[0]), household_parameters(scenarios[1])
     check_comparable(*tastes)
     lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
@@ -84,15 +88,15 @@ def welfare(
     require_whole_life(luck.periods, 0, tastes[0])
     one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
-    if tastes[0] == tastes[1]:
+    if tastes[0] == tastes[1] and scenarios[0].household_class is scenarios[1].household_class:
         warnings.warn(
             f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "
             "so nobody gains. Name another economy, or change a parameter of the alternative.",
             ModelWarning,
             stacklevel=2,
         )
-    for scenario in scenarios:
-        scenario.steady_state()
+    for parameters in tastes:
+        steady_state(parameters)
 
     standards, failures, first = [], [], None
     for number, history in enumerate(range(luck.seed, luck.seed + histories), 1):

@@ -16,7 +16,7 @@ from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothi
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.files.scenarios import scenario_from_json, scenario_to_json
+from olgagents.files.scenarios import load_scenario, scenario_from_json, scenario_to_json
 from olgagents.sweeps.grid import INVALID, MAX_RUNS, Grid, GridValues
 
 DEFAULT_REPLICATIONS = 20
@@ -135,8 +135,8 @@ class SweepPlan:
         }
 
     @classmethod
-    def from_json(cls, content: Mapping[str, Any]) -> Self:
-        scenario = scenario_from_json(content)
+    def from_json(cls, content: Mapping[str, Any], household_class: type | None = None) -> Self:
+        scenario = load_scenario(scenario_from_json(content), household_class=household_class)
         return cls(
             scenario,
             Grid(_AXES.validate_python(dict(content["grid"]))),
@@ -147,7 +147,7 @@ class SweepPlan:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers look the model up by name: a pickled kernel would be compiled all over again.
-        return type(self).from_json, (self.to_json(),)
+        return type(self).from_json, (self.to_json(), self.scenario.own_households())
 
 
 def check_statistic(name: str) -> None:

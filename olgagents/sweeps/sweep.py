@@ -34,6 +34,7 @@ def sweep(
     out: str | Path | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
+    household_class: type | None = None,
 ) -> Sweep:
     """Run a scenario at every point of a grid, with the same histories of luck at each.
 
@@ -65,6 +66,8 @@ def sweep(
         Start afresh, whatever sweep `out` holds.
     progress : callable, optional
         `progress(done, total)` is called after each run.
+    household_class : type, optional
+        Your own subclass of `Household`. It is sent to the workers, and its name is saved.
 
     Returns
     -------
@@ -72,7 +75,7 @@ def sweep(
         `summary()` has the means and bands, and `runs` has each run.
     """
     plan = SweepPlan.checked(
-        load_scenario(scenario),
+        load_scenario(scenario, household_class=household_class),
         grid,
         replications=replications,
         periods=periods,
@@ -135,6 +138,13 @@ def _so_far(plan: SweepPlan, folder: Path | None, overwrite: bool) -> Sweep:
         raise InputError(
             f"{folder} holds another sweep, which differs in: {', '.join(found)}. Choose another "
             "folder, or replace it with --overwrite (overwrite=True in Python)."
+        )
+    if name := plan.scenario.household_name:
+        warnings.warn(
+            f"The runs in {folder} are kept. They were made with a class named {name}: if you have "
+            "changed it since, start afresh with overwrite=True.",
+            ModelWarning,
+            stacklevel=4,
         )
     return load_sweep(folder)
 

@@ -13,12 +13,16 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household
+from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.population import KINDS, Population, kind_index
 from olgagents.lifecycle.prices import Offer, Prices
-from olgagents.lifecycle.year import SolvedYear
+from olgagents.lifecycle.year import SolvedYear, YearStart
 
 _pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack
+
+# What the panel has beyond ACCOUNTS for a user's own households, in the order of `living`.
+OwnColumns = dict[str, list[float]]
 
 
 class Cohorts:
@@ -26,17 +30,22 @@ class Cohorts:
 
     `living` is the order in which arrays of shape (2, S) are flattened. A plain list is also
     quicker to go through than Mesa's weakly referenced sets.
+
+    These are the plain households, who follow their advice and so are asked nothing.
+    `OwnCohorts` has the steps at which a user's households get their say.
     """
 
+    household_class = Household
     prices: Prices  # of the year that the households' attributes describe
 
     def __init__(self, model: mesa.Model, population: Population) -> None:
         self._model, self._ages = model, population.tastes.ages
-        self._saver_weights = population.saver_weights
+        self._population = population
         self._working_years = population.tastes.working_years
         self._technology_growth = population.tastes.technology_growth
         self.living: list[Household] = []
         self.period = -1  # the year that the households' attributes describe
+        self.concerns: dict[str, str] = {}  # warnings by key
 
     def find(self, kind: str, age: int) -> Household:
         index = whole_number("age", age, 1, self._ages) - 1
@@ -53,23 +62,37 @@ class Cohorts:
 
     def restore(self, period: int, prices: Prices, accounts: Array) -> None:
         """Replace the households by those of `accounts`, (accounts, 2, S)."""
-        for household in list(self._model.agents_by_type.get(Household, ())):
-            household.remove()
+        self._remove_all()
+        self.period, self.prices = period, prices
         self.living = [
-            Household(self._model, kind, index + 1, period - index)
+            self.household_class(self._model, kind, index + 1, period - index)
             for kind in KINDS
             for index in range(self._ages)
         ]
-        for name, values in zip(
-            ACCOUNTS, accounts.reshape(len(ACCOUNTS), -1).tolist(), strict=True
-        ):
-            for household, value in zip(self.living, values, strict=True):
-                setattr(household, name, value)
-        self.period, self.prices = period, prices
+        self._remove_all()
+        self._register_all()
+        rows = accounts.reshape(len(ACCOUNTS), -1).T.tolist()
+        for household, offer, row in zip(self.living, self._offers(), rows, strict=True):
+            household.consumption, hours, household.capital, household.bubble, *carried = row
+            household.collect_income(offer, hours)
+            household.capital, household.bubble = carried
 
-    def holdings(self) -> Array:
+    def undo_year(self, period: int, prices: Prices, accounts: Array) -> None:
+        """Go back to the end of `period`, as `open_year` found it."""
+        self.restore(period, prices, accounts)
+
+    def _remove_all(self) -> None:
+        for household in list(self._model.agents_by_type.get(self.household_class, ())):
+            self._model.deregister_agent(household)
+
+    def _register_all(self) -> None:
+        """Order `model.agents` as an unbroken run does: the first generation, then by birth."""
+        for household in sorted(self.living, key=lambda h: max(h.born, -1)):
+            self._model.register_agent(household)
+
+    def open_year(self, seed: int) -> Array:
         """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""
-        if len(self._model.agents_by_type[Household]) != len(self.living):
+        if len(self._model.agents_by_type[self.household_class]) != len(self.living):
             raise InputError("Households cannot be added or removed: each kind and age has one.")
         held = [h.capital for h in self.living]
         held += [h.bubble for h in self.living]
@@ -96,16 +119,24 @@ class Cohorts:
         for first, kind in zip((0, self._ages), KINDS, strict=True):
             oldest = self.living.pop(first + self._ages - 1)
             oldest.die()
-            self.living.insert(first, Household(self._model, kind, 1, self.period))
+            self.living.insert(first, self.household_class(self._model, kind, 1, self.period))
 
     def collect_income(self, year: SolvedYear) -> None:
-        self.prices = prices = year.prices
+        self.prices = year.prices
+        for household, offer, hours in zip(self.living, self._offers(), year.hours, strict=True):
+            household.collect_income(offer, hours)
+
+    def _offers(self) -> list[Offer]:
+        prices, retired_years = self.prices, self._ages - self._working_years
         offers: list[Offer] = []
         for productive in (True, False):
             offers += [prices.offer(productive, working=True)] * self._working_years
-            offers += [prices.offer(productive, working=False)] * (self._ages - self._working_years)
-        for household, offer, hours in zip(self.living, offers, year.hours, strict=True):
-            household.collect_income(offer, hours)
+            offers += [prices.offer(productive, working=False)] * retired_years
+        return offers
+
+    def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
+        """Return the year at its final prices, with what the households consume and save."""
+        return year
 
     def settle_budgets(self, year: SolvedYear) -> Array:
         """Return what each household saves, (2, S)."""
@@ -115,12 +146,25 @@ class Cohorts:
 
     def trade_bubble(self, year: SolvedYear, saving: Array, equally: bool) -> None:
         """Sell the old and the new bubbles to this year's savers."""
-        weights = self._saver_weights
-        self._buy_bubble(share_out(year.bubble_supply, saving, weights, year.regime, equally))
+        self._buy_bubble(self._purchases(year, saving, equally))
+
+    def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
+        weights = self._population.saver_weights
+        return share_out(year.bubble_supply, saving, weights, year.regime, equally)
 
     def _buy_bubble(self, purchases: Array) -> None:
         for household, amount in zip(self.living, purchases.ravel().tolist(), strict=True):
             household.buy_bubble(amount)
+
+    def end_year(self) -> OwnColumns:
+        """Let the households learn, and return `own_columns`."""
+        return {}
+
+    def own_columns(self) -> OwnColumns:
+        return {}
+
+    def restore_own(self, columns: OwnColumns) -> None:
+        """Give the households what `own_columns` returned."""
 
     def accounts(self) -> Array:
         """Return every household's ACCOUNTS, (accounts, 2, S)."""

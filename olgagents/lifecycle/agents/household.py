@@ -25,6 +25,8 @@ class Economy(Protocol):
     def parameters(self) -> Parameters: ...
     @property
     def prices(self) -> Prices: ...
+    @property
+    def past(self) -> pl.DataFrame: ...
     def inspect(self, household: Household) -> Any: ...
 
 
@@ -43,6 +45,9 @@ class Household(mesa.Agent):
     Between steps the attributes describe the year just finished. `capital` and `bubble` are
     the economy's state: change them, and the next step starts from there.
 
+    A subclass may override `choose_consumption`, `bubble_appetite` and `step`. The numbers that
+    it declares, as in `memory = 0.0`, are recorded in the panel and saved with a run.
+
     Attributes
     ----------
     kind : {"productive", "unproductive"}
@@ -57,6 +62,8 @@ class Household(mesa.Agent):
         What it carried into the year.
     consumption, hours : float
         Its choices.
+    resources : float
+        All that it has to consume and save in the year: the sum of the lines below.
     labour_income, capital_income, bubble_income, bubble_sales : float
         Wages; what its capital and its bubble paid, principal included; and new bubbles sold.
     pension_contribution, pension, bubble_tax, transfer : float
@@ -72,7 +79,7 @@ class Household(mesa.Agent):
         getattr(mesa.Agent, "_ids", {}).pop(model, None)
         self.unique_id = agent_id(kind == "unproductive", born, model.parameters.ages)
         self.kind, self.age, self.born = kind, age, born
-        self.consumption = self.hours = self._resources = self._saving = 0.0
+        self.consumption = self.hours = self.resources = self._saving = 0.0
         self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
 
     labour_income = _income_line("labour_income")
@@ -104,6 +111,25 @@ class Household(mesa.Agent):
         """Whether it is of working age."""
         return self.age <= self.model.parameters.working_years
 
+    def choose_consumption(self, advice: float) -> float:
+        """Return what it consumes this year. `advice` is the optimum at `model.prices`.
+
+        It is asked at several trial prices, so it must change nothing. Its income, `hours` and
+        `resources` are this year's; `consumption`, `capital` and `bubble` are still last year's.
+        The oldest are not asked: they spend all.
+        """
+        return advice
+
+    def bubble_appetite(self, usual: float) -> float:
+        """Return its weight among the bubble's buyers of its kind, which may be 0.
+
+        The `usual` one is its saving (0 if in debt), or 1 under equal holdings.
+        """
+        return usual
+
+    def step(self) -> None:
+        """Learn from the year. It is called once, when all have consumed and traded."""
+
     def collect_income(self, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
         net_wage, capital_return, bubble_return, other_income = offer
@@ -111,13 +137,13 @@ class Household(mesa.Agent):
         self.capital_in = capital = self.capital
         self.bubble_in = bubble = self.bubble
         held = capital_return * capital + bubble_return * bubble
-        self._resources = net_wage * hours + held + other_income
+        self.resources = net_wage * hours + held + other_income
 
     def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
         """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
         # In its last year or at the borrowing limit it keeps nothing, not even a rounding error.
-        self.consumption = consumption = self._resources if spend_all else consumption
-        self._saving = saving = (self._resources - consumption) / growth
+        self.consumption = consumption = self.resources if spend_all else consumption
+        self._saving = saving = (self.resources - consumption) / growth
         return saving
 
     def buy_bubble(self, amount: float) -> None:
@@ -148,13 +174,18 @@ class Household(mesa.Agent):
 
     def __repr__(self) -> str:
         return (
-            f"Household({self.kind}, age {self.age}, consumption={self.consumption:.4g}, "
-            f"hours={self.hours:.3g}, capital={self.capital:.4g}, bubble={self.bubble:.4g})"
+            f"{type(self).__name__}({self.kind}, age {self.age}, "
+            f"consumption={self.consumption:.4g}, hours={self.hours:.3g}, "
+            f"capital={self.capital:.4g}, bubble={self.bubble:.4g})"
         )
 
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
-        return html_table(f"Household: {self.kind}, age {self.age}", rows)
+        return html_table(f"{type(self).__name__}: {self.kind}, age {self.age}", rows)
+
+
+def in_words(household: Household) -> str:
+    return f"the {household.kind} household of age {household.age}"
 
 
 def agent_id(kind: Any, born: Any, ages: int) -> Any:

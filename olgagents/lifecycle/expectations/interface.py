@@ -16,6 +16,7 @@ class RecordedYear(NamedTuple):
 
     row: Mapping[str, Any]  # of the aggregates
     holdings: Array  # (2, 2, S): the claims and bubbles carried in
+    departures: Array  # (2, S, 3): from the advice
 
 
 class Forecast(Protocol):
@@ -49,6 +50,14 @@ class Expectations(ABC):
     @abstractmethod
     def solve(self, start: YearStart, beliefs: Any) -> SolvedYear:
         """Solve a year from last year's `beliefs`, or raise an `EquilibriumError`."""
+
+    @abstractmethod
+    def revise(self, start: YearStart, year: SolvedYear, departures: Array) -> SolvedYear:
+        """Solve `year` again, with everyone seeing the households' `departures` from advice."""
+
+    @abstractmethod
+    def credit_limits(self) -> Array:
+        """Return the most that each household may borrow, (2, S), in the latest solution."""
 
     @abstractmethod
     def forecast(self, recorded: RecordedYear | None, beliefs: Any | None) -> Forecast:

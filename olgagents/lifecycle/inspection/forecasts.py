@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from olgagents.core.compiled import Array
 from olgagents.core.run import Run
+from olgagents.lifecycle.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
 from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.inspection.households import check_period, households_in
@@ -29,8 +31,16 @@ def forecast(run: Run, period: int, horizon: int | None = None) -> Forecast:
 
 
 def _recorded(run: Run, period: int) -> RecordedYear:
-    held = households_in(run, period).select("capital_in", "bubble_in").to_numpy()
-    return RecordedYear(run.aggregates.row(period, named=True), held.T.reshape(2, 2, -1).copy())
+    households = households_in(run, period)
+
+    def by_age(*names: str) -> Array:
+        return households.select(names).to_numpy().T.reshape(len(names), 2, -1).copy()
+
+    advised = "advice" if "advice" in households.columns else "consumption"
+    consumption, wealth = by_age("consumption", "wealth")
+    departures = departures_of(consumption, by_age(advised)[0], wealth == 0)
+    row = run.aggregates.row(period, named=True)
+    return RecordedYear(row, by_age("capital_in", "bubble_in"), departures)
 
 
 def expected_path(run: Run, period: int | None = None) -> pl.DataFrame:

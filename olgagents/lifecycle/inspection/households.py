@@ -7,7 +7,7 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.records.panel import panel_frame
+from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year
 
 
@@ -33,6 +33,7 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     """Return one period of the panel. The last is known even if the panel was not recorded."""
     p = lifecycle_parameters(run)
     if period == run.periods - 1 and (run.agents is None or period < 0):
-        _, prices, accounts = read_last_year(run)
-        return panel_frame(np.array([prices], float), accounts[:, None], period, Population.of(p))
+        _, prices, accounts, own = read_last_year(run)
+        year = np.array([prices], float), with_own(accounts, own)[:, None]
+        return panel_frame(*year, period, Population.of(p), own)
     return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

@@ -15,11 +15,15 @@ import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel
 from olgagents.lifecycle.kernels.layout import (
+    AMOUNT,
     CONSUMPTION,
     GROWTH,
     HOURS,
     NET_WAGE,
+    OF_ADVICE,
+    OF_SAVING,
     RETIRED_INCOME,
+    RETURN,
     SAVING,
     WAGE_EFFECT,
     WORK_GROWTH,
@@ -232,10 +236,28 @@ def _plan_cohort(
 
 
 @inner_kernel
+def depart(life: Array, departure: Array, growth: float) -> None:
+    """Change the first year of `life` by a departure from it. Hours stay as they were."""
+    more = departure[OF_ADVICE] * life[CONSUMPTION, 0] + departure[AMOUNT]
+    unsaved = departure[OF_SAVING] * life[SAVING, 0]
+    life[CONSUMPTION, 0] += more + growth * unsaved
+    life[SAVING, 0] -= unsaved + more / growth
+
+
+@inner_kernel
 def plan_by_spells(
-    outlook: Array, cash: Array, tastes: Tastes, weights: Array, totals: Array, decisions: Array
+    outlook: Array,
+    cash: Array,
+    departures: Array,
+    tastes: Tastes,
+    weights: Array,
+    totals: Array,
+    decisions: Array,
 ) -> None:
-    """Fill this year's `decisions`, and the `totals` of consumption and hours (see `Workspace`)."""
+    """Fill this year's `decisions`, and the `totals` of consumption and hours (see `Workspace`).
+
+    The totals count the `departures`, (S, 3), from those decisions, and new plans from next year.
+    """
     ages, horizon = tastes.ages, totals.shape[1] - tastes.ages + 1
     table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
     memory, start = np.zeros((4, ages)), -ages
@@ -246,10 +268,19 @@ def plan_by_spells(
             start = t
             _tabulate(outlook, start, tastes, table)
         held, with_saving = (cash[age], True) if t == 0 else (0.0, not tastes.allow_borrowing)
-        _plan_cohort(table, t - start, age, held, tastes, with_saving, memory, life)
-        if t == 0:
+        for later in range(2):  # one call, since each is compiled in anew
+            _plan_cohort(
+                table, t - start + later, age + later, held, tastes, with_saving, memory, life
+            )
+            if t > 0 or later:
+                break
             for row in range(3):
                 decisions[row, age] = life[row, 0]
+            own = departures[age]
+            if not (own[OF_ADVICE] or own[OF_SAVING] or own[AMOUNT]):
+                break
+            depart(life, own, tastes.technology_growth)
+            held = outlook[RETURN, 1] * life[SAVING, 0]
         year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
         for j in span(0, ages - age):
             totals[CONSUMPTION, year + j] += weights[index + j] * life[CONSUMPTION, place + j]

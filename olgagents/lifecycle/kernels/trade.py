@@ -18,12 +18,25 @@ def sum_by_kind(values: Array, weights: Array) -> Array:
 
 
 @inner_kernel
-def _divide(total: float, saving: Array, weights: Array, equally: bool, shares: Array) -> None:
-    """Split a kind's purchase among its households, which are indifferent to the split."""
+def _weigh(saving: Array, weights: Array, equally: bool, shares: Array) -> None:
     for age in range(len(saving) - 1):  # the oldest will not be there to sell
         shares[age] = 1.0 if equally else max(saving[age], 0.0)
     if dot(weights, shares) == 0:
         shares[:-1] = 1.0
+
+
+@kernel
+def usual_appetites(saving: Array, weights: Array, equally: bool) -> Array:
+    """Return the weights, (S,), by which `share_out` splits one kind's purchase."""
+    appetites = np.zeros(len(saving))
+    _weigh(saving, weights, equally, appetites)
+    return appetites
+
+
+@inner_kernel
+def _divide(total: float, saving: Array, weights: Array, equally: bool, shares: Array) -> None:
+    """Split a kind's purchase among its households, which are indifferent to the split."""
+    _weigh(saving, weights, equally, shares)
     price = total / dot(weights, shares)
     for age in range(len(saving)):
         shares[age] *= price

@@ -1,21 +1,45 @@
 """Changes that a user makes to households' holdings between two years."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.agents.household import ACCOUNTS
-from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.records.state import YearEnd
+from olgagents.lifecycle.population import KINDS, Kind
+
+MOST_TOLD = 4  # in a year; more gifts than this are only counted in words
 
 
-def gifts_since(end: YearEnd, holdings: Array) -> list[str]:
-    """Describe the user's changes to `holdings`, (2, 2, S) by next age, since the year closed."""
-    closed, width = end.accounts[-2:], holdings.itemsize
+class Gift(NamedTuple):
+    """What was added to a household's holdings just before `period`."""
+
+    period: int
+    kind: Kind
+    born: int
+    capital: float
+    bubble: float
+
+
+def gifts_before(period: int, closed: Array, holdings: Array) -> list[Gift]:
+    """Compare `holdings`, (2, 2, S) by next age, with those with which the last year `closed`."""
+    width = holdings.itemsize
     if closed.tobytes()[:-width] == holdings.tobytes()[width:]:  # a year's test, in a microsecond
         return []
     changes = np.roll(holdings, -1) - closed
     return [
-        f"period {end.period}: {ACCOUNTS[asset - 2]} of the {KINDS[kind]} household born in "
-        f"period {end.period - 1 - index} changed by {changes[asset, kind, index]:+.12g}"
-        for asset, kind, index in np.argwhere(changes)
+        Gift(period, KINDS[kind], period - 1 - index, *changes[:, kind, index].tolist())
+        for kind, index in np.argwhere(changes.any(axis=0)).tolist()
+    ]
+
+
+def gifts_in_words(gifts: list[Gift]) -> list[str]:
+    """Describe one year's gifts for `Run.settings`."""
+    if len(gifts) > MOST_TOLD:
+        return [f"period {gifts[0].period}: the holdings of {len(gifts)} households changed"]
+    return [
+        f"period {gift.period}: {asset} of the {gift.kind} household born in period {gift.born} "
+        f"changed by {change:+.12g}"
+        for gift in gifts
+        for asset, change in (("capital", gift.capital), ("bubble", gift.bubble))
+        if change
     ]

@@ -1,30 +1,41 @@
 """The panel: one row for each household and year."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS, agent_id
 from olgagents.lifecycle.population import KINDS, Population
 from olgagents.lifecycle.prices import Prices
 
 
+def with_own(accounts: Array, own: OwnColumns) -> Array:
+    """Return a year's `accounts` with a further row for each of the households' `own` columns."""
+    if not own:
+        return accounts
+    return np.concatenate([accounts, np.array(list(own.values()), float).reshape(len(own), 2, -1)])
+
+
 def panel_frame(
-    prices: Array, accounts: Array, first_period: int, population: Population
+    prices: Array, accounts: Array, first_period: int, population: Population, own: Iterable[str]
 ) -> pl.DataFrame:
     """Turn `prices` by year and `accounts`, (accounts, years, 2, S), into rows.
 
+    `accounts` has a further row for each of the `own` columns.
     The frame shares the memory of `accounts`, so give it a copy.
     """
     shape = periods, _, ages = (len(prices), *population.weights.shape)
     period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
-    own = dict(zip(ACCOUNTS, accounts, strict=True))
+    kept = dict(zip(ACCOUNTS, accounts, strict=False))
     income = Prices(*prices.T[:, :, None, None]).income(
         kind == 0,
         index < population.tastes.working_years,
-        own["hours"],
-        own["capital_in"],
-        own["bubble_in"],
+        kept["hours"],
+        kept["capital_in"],
+        kept["bubble_in"],
     )
     columns = {
         "period": period,
@@ -33,11 +44,12 @@ def panel_frame(
         "age": index + 1,
         "born": period - index,
         "weight": population.weights,
-        "consumption": own.pop("consumption"),
-        "hours": own.pop("hours"),
+        "consumption": kept.pop("consumption"),
+        "hours": kept.pop("hours"),
         **income,
-        **own,
-        "wealth": own["capital"] + own["bubble"],
+        **kept,
+        "wealth": kept["capital"] + kept["bubble"],
+        **dict(zip(own, accounts[len(ACCOUNTS) :], strict=True)),
     }
     frame = pl.DataFrame({name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()})
     return frame.with_columns(kind=pl.Series(KINDS).gather(frame["kind"]))

@@ -12,15 +12,16 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
+from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_about
-from olgagents.lifecycle.records.gifts import gifts_since
+from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.records.panel import panel_frame
+from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import SavedState, YearEnd
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -43,11 +44,19 @@ class Recorder:
     """
 
     def __init__(
-        self, population: Population, record_agents: bool, seed: int | None, last: YearEnd
+        self,
+        population: Population,
+        record_agents: bool,
+        seed: int | None,
+        last: YearEnd,
+        household_class: str | None,
     ) -> None:
         self.last, self.seed = last, seed
         self.interventions: list[str] = []
         self._warnings: dict[str, str] = {}
+        self._gifts: list[Gift] = []
+        self._gifts_since, self._household_class = 0, household_class
+        self._past: pl.DataFrame | None = None
         self._population, self._record_agents = population, record_agents
         self._aggregates = bytearray()
         # Each year's prices and accounts, since the panel that a resumed run came with.
@@ -59,6 +68,7 @@ class Recorder:
         twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
         twin._aggregates, twin._years = self._aggregates.copy(), self._years.copy()
         twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
+        twin._gifts = self._gifts.copy()
         return twin
 
     def require_room(self, periods: int) -> None:
@@ -82,16 +92,20 @@ class Recorder:
                 warnings.warn(text, ModelWarning, stacklevel=2)
 
     def close_year(
-        self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array
+        self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns
     ) -> None:
         self.warn(year.warnings)
         self.warn(warnings_about(row))
-        gifts = gifts_since(self.last, start.holdings)
+        gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
         self._aggregates += _ROW.pack(*row)
         if self._record_agents:
-            self._years.append((year.prices, accounts))
-        self.last = YearEnd(start.period + 1, year.carryover, year.prices, accounts, year.beliefs)
-        self.interventions += gifts
+            self._years.append((year.prices, with_own(accounts, own)))
+        self.last = YearEnd(
+            start.period + 1, year.carryover, year.prices, accounts, own, year.beliefs
+        )
+        if gifts:
+            self._gifts += gifts
+            self.interventions += gifts_in_words(gifts)
 
     def drop_unfinished(self) -> None:
         """Drop whatever was recorded after the last finished year."""
@@ -105,12 +119,22 @@ class Recorder:
         self._earlier, self._earlier_periods = run.agents, run.periods
         self.last, self.seed = saved.end, run.seed
         self._warnings, self.interventions = saved.warnings, saved.interventions
+        self._gifts, self._gifts_since = saved.gifts, saved.gifts_since
 
-    def run(self, expectations: Expectations, luck: Luck, accounts: Array) -> Run:
+    def run(self, expectations: Expectations, luck: Luck, accounts: Array, own: OwnColumns) -> Run:
         """Return the run so far. `accounts` are the households' now, with any gifts since."""
-        gifts = gifts_since(self.last, np.roll(accounts[-2:], 1))
-        end = self.last._replace(accounts=accounts)
-        saved = SavedState(end, expectations, luck, self._warnings, self.interventions + gifts)
+        last = self.last
+        gifts = gifts_before(last.period, last.accounts[-2:], np.roll(accounts[-2:], 1))
+        saved = SavedState(
+            last._replace(accounts=accounts, own=own),
+            expectations,
+            luck,
+            self._warnings,
+            self.interventions + gifts_in_words(gifts),
+            self._gifts + gifts,
+            self._gifts_since,
+            self._household_class,
+        )
         return Run(
             model=MODEL_NAME,
             parameters=expectations.schedule.initial,
@@ -123,6 +147,13 @@ class Recorder:
             state=saved.as_state(),
         )
 
+    @property
+    def past(self) -> pl.DataFrame:
+        """The aggregates so far, made once a year however many households ask."""
+        if self._past is None or self._past.height != self.last.period:
+            self._past = self._aggregate_frame()
+        return self._past
+
     def _aggregate_frame(self) -> pl.DataFrame:
         table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(Aggregates._fields))
         types = Aggregates.__annotations__.items()
@@ -134,8 +165,11 @@ class Recorder:
         prices = np.array([prices for prices, _ in self._years], float).reshape(
             -1, len(Prices._fields)
         )
-        accounts = np.empty((len(ACCOUNTS), len(prices), *self._population.weights.shape))
+        own = list(self.last.own)
+        accounts = np.empty(
+            (len(ACCOUNTS) + len(own), len(prices), *self._population.weights.shape)
+        )
         for year, (_, recorded) in enumerate(self._years):
             accounts[:, year] = recorded
-        panel = panel_frame(prices, accounts, self._earlier_periods, self._population)
+        panel = panel_frame(prices, accounts, self._earlier_periods, self._population, own)
         return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)

@@ -13,17 +13,22 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
 from olgagents.core.run import Run
+from olgagents.core.scenario import class_needed
+from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.prices import Prices
+from olgagents.lifecycle.records.gifts import Gift
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.steady import find_stationary
 from olgagents.lifecycle.year import Carryover
 
 _TEXTS = TypeAdapter(list[str])
+_GIFTS = TypeAdapter(tuple[int, list[Gift]])
+_OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
 # The other prices are in the aggregates or the carryover.
 _SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
 
@@ -35,6 +40,7 @@ class YearEnd(NamedTuple):
     carryover: Carryover
     prices: Prices
     accounts: Array  # (accounts, 2, S)
+    own: OwnColumns
     beliefs: Any
 
 
@@ -44,6 +50,9 @@ class SavedState(NamedTuple):
     luck: Luck
     warnings: dict[str, str]
     interventions: list[str]
+    gifts: list[Gift]
+    gifts_since: int  # the first period whose gifts are all known
+    household_class: str | None  # the name of a user's own
 
     def as_settings(self) -> dict[str, Any]:
         settings = {
@@ -54,11 +63,13 @@ class SavedState(NamedTuple):
         if mixture := self.luck.mixture:
             start = self.luck.table_start
             settings["luck"] = f"since period {start} with {mixture}" if start else mixture
+        if self.household_class:
+            settings["household_class"] = self.household_class
         return settings
 
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
-        _, carryover, prices, accounts, beliefs = self.end
+        _, carryover, prices, accounts, own, beliefs = self.end
         return {
             "legacy": carryover._asdict(),
             "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
@@ -66,6 +77,8 @@ class SavedState(NamedTuple):
             **self.expectations.save(beliefs),
             "luck": asdict(self.luck),
             "warnings": dict(self.warnings),
+            "gifts": {"since": self.gifts_since, "rows": list(map(list, self.gifts))},
+            **({"own": own} if own else {}),
         }
 
 
@@ -97,8 +110,8 @@ def read_schedule(run: Run) -> Schedule:
         return Schedule.from_settings(lifecycle_parameters(run), run.settings)
 
 
-def read_last_year(run: Run) -> tuple[Carryover, Prices, Array]:
-    """Return what the last year left, its prices, and the households' accounts."""
+def read_last_year(run: Run) -> tuple[Carryover, Prices, Array, OwnColumns]:
+    """Return what the last year left, its prices, and the households' accounts and own columns."""
     p = lifecycle_parameters(run)
     state: Any = run.state
     interest = (
@@ -106,6 +119,7 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Array]:
     )
     with refusing_damage():
         accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
+        own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
         left = Carryover(**state["legacy"])
         prices = Prices(
             **state["terms"],
@@ -114,9 +128,33 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Array]:
             tfp=math.exp(left.log_tfp),
             optimistic=left.optimistic,
         )
-    if accounts.shape[1:] != (2, p.ages):
+    if accounts.shape[1:] != (2, p.ages) or any(len(x) != 2 * p.ages for x in own.values()):
         raise InputError("The run is damaged: its state does not fit its ages.")
-    return left, prices, accounts
+    return left, prices, accounts, own
+
+
+def class_name(run: Run) -> str | None:
+    """Return the name of the run's own households. It is only ever shown and compared."""
+    name = run.settings.get("household_class")
+    return None if name is None else str(name)
+
+
+def require_same_class(saved: str | None, given: str | None) -> None:
+    if saved == given:
+        return
+    if given is None:
+        raise class_needed("run", saved)
+    theirs = "the plain ones" if saved is None else f"of the class {saved!r}"
+    raise InputError(f"The run's households are {theirs}, so it cannot go on with {given}.")
+
+
+def read_gifts(run: Run) -> tuple[int, list[Gift]]:
+    """Return the first period whose gifts were recorded, and those gifts."""
+    state: Any = run.state
+    with refusing_damage():
+        # An older run's last holdings may include a gift too.
+        gifts = state["gifts"] if "gifts" in state else {"since": run.periods + 1, "rows": []}
+        return _GIFTS.validate_python((gifts["since"], gifts["rows"]))
 
 
 def read_state(run: Run) -> SavedState:
@@ -126,4 +164,7 @@ def read_state(run: Run) -> SavedState:
         end = YearEnd(run.periods, *last_year, expectations.load(state))
         interventions = _TEXTS.validate_python(run.settings["interventions"])
         luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
-    return SavedState(end, expectations, luck, warnings, interventions)
+    since, gifts = read_gifts(run)
+    return SavedState(
+        end, expectations, luck, warnings, interventions, gifts, since, class_name(run)
+    )

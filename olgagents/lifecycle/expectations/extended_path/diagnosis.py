@@ -29,14 +29,16 @@ def check_solvency(
     wage = year.prices.wage
     if min(year.consumption) > PENNILESS * wage:  # nobody consumes more than it has
         return
-    consumption = np.reshape(year.consumption, (2, -1))
+    consumption, (at_work, retired) = np.reshape(year.consumption, (2, -1)), _full_incomes(work)
+    income = np.where(np.arange(p.ages) < p.working_years, at_work[:, :1], retired[:, :1])
+    means = work.cash + income + credit_limits(work)
     for kind, index in np.argwhere(consumption <= PENNILESS * wage).tolist():
         linear = not p.leisure_weight or index >= p.working_years
         if p.holdings == "equal" and linear:
             continue
         # In very long lives the old plan to be this poor, so judge by their own holdings too.
         scale = min(wage, np.abs(initial.holdings[:, kind, index]).sum())
-        if _resources(work, kind, index, p) <= PENNILESS * scale:
+        if means[kind, index] <= PENNILESS * scale:
             raise InsolvencyError(
                 f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
                 f"no plan gives it positive consumption. {_cause(initial, kind, index, p)}",
@@ -44,16 +46,21 @@ def check_solvency(
             )
 
 
-def _resources(work: Workspace, kind: int, index: int, p: Parameters) -> float:
-    """Cash plus the present value of the income that it may draw on, working full time."""
-    value, outlook = 0.0, work.outlook[kind]
-    for ahead in reversed(range(p.ages - index if p.allow_borrowing else 1)):
-        value *= outlook[YEAR_DISCOUNT, ahead + 1]
-        if index + ahead < p.working_years:
-            value += outlook[NET_WAGE, ahead] + outlook[WORK_INCOME, ahead]
-        else:
-            value += outlook[RETIRED_INCOME, ahead]
-    return float(work.cash[kind, index] + value)
+def _full_incomes(work: Workspace) -> tuple[Array, Array]:
+    """Return what full-time work brings in and what retirement does, by kind and year."""
+    outlook = work.outlook[:, :, : work.tastes.ages]
+    return outlook[:, NET_WAGE] + outlook[:, WORK_INCOME], outlook[:, RETIRED_INCOME]
+
+
+def credit_limits(work: Workspace) -> Array:
+    """Return the most that each household may borrow, (2, S): what its later income is worth."""
+    ages, working_years = work.tastes.ages, work.tastes.working_years
+    if not work.tastes.allow_borrowing:
+        return np.zeros((2, ages))
+    discount = work.outlook[:, YEAR_DISCOUNT, 1:ages].cumprod(axis=1)
+    at_work, retired = (discount * income[:, 1:] for income in _full_incomes(work))
+    then = np.arange(1, ages)[:, None] + np.arange(ages)  # each one's index, by years ahead
+    return at_work @ (then < working_years) + retired @ ((then >= working_years) & (then < ages))
 
 
 def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
@@ -104,6 +105,7 @@ class PathEquations:
             capital=steady.capital,
             bubble=steady.bubble,
             holdings=holdings,
+            departures=no_departures(self.parameters.ages),
             productive_slope=1.0,
             productive_intercept=0.0,
             unproductive_slope=0.0,

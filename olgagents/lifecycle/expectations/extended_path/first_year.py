@@ -6,6 +6,7 @@ from operator import add
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
 from olgagents.lifecycle.expectations.interface import RecordedYear
@@ -33,7 +34,8 @@ def initial_conditions(
         returns = 1 + lent, -lent * carryover.saver_return, 0.0, carryover.saver_return
     paid = carryover.offered_return if optimistic else 0.0
     capital += carryover.foreign_capital
-    return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, *returns)
+    departures = no_departures(weights.shape[1])
+    return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, departures, *returns)
 
 
 def recorded_conditions(recorded: RecordedYear, weights: Array) -> InitialConditions:
@@ -45,6 +47,7 @@ def recorded_conditions(recorded: RecordedYear, weights: Array) -> InitialCondit
         capital=row["capital"],
         bubble=float((weights * holdings[1]).sum()),
         holdings=holdings,
+        departures=recorded.departures,
         productive_slope=0.0,
         productive_intercept=row["productive_return"],
         unproductive_slope=0.0,

@@ -8,8 +8,8 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, UNPRODUCTIVE
-from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN, SAVING, UNPRODUCTIVE
+from olgagents.lifecycle.kernels.spells import depart, plan_one_life
 from olgagents.lifecycle.steady import regime_of
 
 
@@ -48,5 +48,11 @@ class PathForecast(NamedTuple):
         return pl.DataFrame({name: values[years].copy() for name, values in columns.items()})
 
     def plan(self, kind: int, index: int) -> Array:
-        work = self.equations.work
-        return plan_one_life(work.outlook[kind], index, work.cash[kind, index], work.tastes)
+        work, departure = self.equations.work, self.problem.initial.departures[kind, index]
+        outlook = work.outlook[kind]
+        life = plan_one_life(outlook, index, work.cash[kind, index], work.tastes)
+        if departure.any():
+            depart(life, departure, work.tastes.technology_growth)
+            cash = outlook[RETURN, 1] * life[SAVING, 0]
+            life[:, 1:] = plan_one_life(outlook[:, 1:].copy(), index + 1, cash, work.tastes)
+        return life

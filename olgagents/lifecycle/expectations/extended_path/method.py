@@ -9,6 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     check_solvency,
+    credit_limits,
     horizon_warnings,
 )
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
@@ -47,6 +48,17 @@ class ExtendedPath(Expectations):
         return self._year(
             start, problem, self._solver.solve(problem, beliefs, start.period, 1, news)
         )
+
+    def revise(self, start: YearStart, year: SolvedYear, departures: Array) -> SolvedYear:
+        problem = self._problem(start)
+        problem = problem._replace(initial=problem.initial._replace(departures=departures))
+        revised = self._year(
+            start, problem, self._solver.solve(problem, year.beliefs, start.period)
+        )
+        return revised._replace(sweeps=year.sweeps + revised.sweeps)
+
+    def credit_limits(self) -> Array:
+        return credit_limits(self._solver.equations.work)
 
     def forecast(self, recorded: RecordedYear | None, beliefs: Array | None) -> PathForecast:
         equations = self._solver.equations

@@ -46,6 +46,7 @@ class InitialConditions(NamedTuple):
     capital: float  # k
     bubble: float  # B
     holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
+    departures: Array  # (2, S, 3): from this year's advice
     productive_slope: float
     productive_intercept: float
     unproductive_slope: float
@@ -68,5 +69,5 @@ class Workspace(NamedTuple):
     hours: Array  # (horizon,): the total
     # (2, 2, horizon + S − 1): by kind, the consumption and hours of all born within the horizon
     totals: Array
-    decisions: Array  # (2, 3, S): this year's, by kind, decision and age
+    decisions: Array  # (2, 3, S): this year's advice, by kind, decision and age
     residuals: Array  # (unknown rows, horizon)

@@ -101,6 +101,15 @@ def _add_up_wealth(
                 wealth[t - 1] = held
 
 
+@inner_kernel
+def _all_follow(departures: Array) -> bool:
+    size = 0.0
+    for age in span(0, len(departures)):
+        for part in range(3):
+            size += abs(departures[age, part])
+    return size == 0
+
+
 @inlined_kernel
 def _plan(kind: int, paid: float, initial: InitialConditions, work: Workspace) -> None:
     """Plan all cohorts of a kind whose claims pay `paid` this year."""
@@ -110,10 +119,11 @@ def _plan(kind: int, paid: float, initial: InitialConditions, work: Workspace) -
     complete_outlook(outlook, len(work.hours) + 1, tastes)
     for age in range(tastes.ages):
         cash[age] = paid * held[0, kind, age] + initial.bubble_return * held[1, kind, age]
-    if tastes.allow_borrowing and not tastes.leisure_weight:
+    departures = initial.departures[kind]
+    if tastes.allow_borrowing and not tastes.leisure_weight and _all_follow(departures):
         plan_in_closed_form(outlook, cash, tastes, weights, totals, decisions)
     else:
-        plan_by_spells(outlook, cash, tastes, weights, totals, decisions)
+        plan_by_spells(outlook, cash, departures, tastes, weights, totals, decisions)
     _add_up_wealth(outlook, cash, tastes, weights, totals, work.wealth[kind])
 
 
