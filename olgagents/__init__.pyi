@@ -1,6 +1,7 @@
 # The public interface. `__init__.py` imports each name from here on first use.
 
 from . import plots as plots
+from . import testing as testing
 from .calibration.calibrate import calibrate as calibrate
 from .core.errors import BubbleOutgrewError as BubbleOutgrewError
 from .core.errors import ChoiceError as ChoiceError

@@ -22,6 +22,7 @@ from olgagents.cli import (
     run,
     studies,
     sweep,
+    verify,
 )
 from olgagents.cli.console import say, tell
 from olgagents.cli.results import RESERVATIONS
@@ -33,6 +34,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     **describe.COMMANDS,
     **moments.COMMANDS,
     **inspect.COMMANDS,
+    **verify.COMMANDS,
     **studies.COMMANDS,
     **sweep.COMMANDS,
     **calibrate.COMMANDS,

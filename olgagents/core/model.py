@@ -1,12 +1,13 @@
 """What a model tells the commands, sweeps and figures about itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import polars as pl
 
 from olgagents.core.checks import MAX_PERIODS
+from olgagents.core.conditions import Finding
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
@@ -72,6 +73,8 @@ class Model:
         given as text because models do not import plots.
     notes : callable, optional
         Remarks for the summary of a run.
+    verify : callable, optional
+        Checks a run that has periods, and returns a `Finding` for each condition.
     settings : tuple of str
         Names of solver settings that a scenario may give.
     tables : tuple of str
@@ -94,6 +97,7 @@ class Model:
     resume: Callable[[Run, Request], Run] | None = None
     figures: str = "olgagents.plots.series:run_figures"
     notes: Callable[[Run], list[str]] | None = None
+    verify: Callable[[Run], Iterable[Finding]] | None = None
     settings: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()
     household_class: type | None = None

@@ -5,6 +5,7 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.responses import RESPONSES, impulse_response
+from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
@@ -74,6 +75,7 @@ MODELS = (
         responses=RESPONSES,
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
+        verify=verify,
         settings=("horizon",),
         household_class=Household,
         max_periods=MAX_PERIODS,

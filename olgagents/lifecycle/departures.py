@@ -27,6 +27,6 @@ def departures_of(consumption: Array, advice: Array, spends_all: Array) -> Array
     return departures
 
 
-def consumption_under(departures: Array, advice: Array, resources: Array) -> Array:
+def extra_consumption(departures: Array, advice: Array, resources: Array) -> Array:
     of_advice, of_saving, amount = (departures[..., i] for i in (OF_ADVICE, OF_SAVING, AMOUNT))
-    return advice + of_advice * advice + of_saving * (resources - advice) + amount
+    return of_advice * advice + of_saving * (resources - advice) + amount

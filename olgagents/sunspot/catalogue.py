@@ -21,6 +21,7 @@ from olgagents.sunspot import (
 from olgagents.sunspot.notes import notes
 from olgagents.sunspot.simulation import Starter, simulate
 from olgagents.sunspot.statistics import moment_rule
+from olgagents.sunspot.verification import verify
 
 MAX_PERIODS = 5_000_000
 
@@ -63,6 +64,7 @@ def _entry(
         responses={} if no_response else shocks,
         figures="olgagents.plots.sunspot:run_figures",
         notes=partial(notes, steady_state, rolling),
+        verify=verify,
         max_periods=MAX_PERIODS,
     )
 

@@ -8,16 +8,18 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ChoiceError, ConvergenceError, EquilibriumError
 from olgagents.lifecycle.agents.household import Household, in_words
-from olgagents.lifecycle.departures import consumption_under, departures_of, no_departures
+from olgagents.lifecycle.departures import departures_of, extra_consumption, no_departures
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.layout import OF_ADVICE
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 # Between what all ask for and what the prices allow for, as a share of all wages. With the
 # solver's own tolerance, it stays well within the one of the markets.
-SETTLED = 2e-11
-MAX_ROUNDS = 60
+SETTLED = 5e-11
+MAX_ROUNDS = 100
+MAX_FAILURES = 4  # of the solver on the way, each of which takes long
 ROUNDING = 1e-12  # a choice this near to its resources, as a share of them, spends them all
 
 
@@ -56,6 +58,16 @@ class Answers(NamedTuple):
         return departures_of(consumption, self.advice, spends_all)
 
 
+class Round(NamedTuple):
+    """The answers at the prices that the `held` departures give."""
+
+    year: SolvedYear
+    answers: Answers
+    held: Array
+    wanted: Array  # the departures that they ask for
+    gaps: Array  # between the two in consumption, weighted and as a share of all wages
+
+
 def settle(
     ask: Callable[[SolvedYear], Answers],
     expectations: Expectations,
@@ -64,36 +76,57 @@ def settle(
     population: Population,
     living: Sequence[Household],
 ) -> tuple[SolvedYear, Answers]:
-    """Ask, solve the year again with the answers held as departures, and ask again."""
-    held = no_departures(population.tastes.ages)
-    history, mixed = np.empty((2, MIXING_DEPTH + 1, held.size)), 0
-    for _ in range(MAX_ROUNDS):
+    """Ask, solve the year again with the answers held as departures, and ask again.
+
+    The rounds are mixed as the solver's steps are. Where choices overshoot, they are damped.
+    """
+
+    def round_at(year: SolvedYear, held: Array) -> Round:
         answers = ask(year)
         wanted = answers.departures()
-        gaps = population.weights * np.abs(
-            consumption_under(wanted - held, answers.advice, answers.resources) - answers.advice
-        )
+        gaps = np.abs(extra_consumption(wanted - held, answers.advice, answers.resources))
         wages = year.prices.wage * year.capital / year.capital_per_hour
-        if gaps.sum() <= SETTLED * wages:
-            _refuse_debts(answers, start.period, living)
-            return year, answers
-        if not np.array_equal(wanted != 0, held != 0):  # somebody has changed its way to depart
-            held, mixed = wanted, 0
-        else:
-            point = mix(held.ravel(), wanted.ravel(), np.empty(0), history, mixed)
-            held, mixed = point.reshape(held.shape), mixed + 1
+        return Round(year, answers, held, wanted, population.weights * gaps / wages)
+
+    best = last = round_at(year, no_departures(population.tastes.ages))
+    history, mixed, damping = np.empty((2, MIXING_DEPTH + 1, last.held.size)), 0, 1.0
+    failures: list[EquilibriumError] = []
+    for _ in range(MAX_ROUNDS):
+        if last.gaps.sum() <= SETTLED:
+            _refuse_debts(last.answers, start.period, living)
+            return last.year, last.answers
+        if len(failures) == MAX_FAILURES:
+            break
+        target = last.held + damping * (last.wanted - last.held)
+        held = mix(last.held.ravel(), target.ravel(), np.empty(0), history, mixed)
+        held = held.reshape(target.shape)
+        if (held[..., OF_ADVICE] <= -1).any():  # nobody asks for that
+            held, mixed = target, -1
         try:
-            year = expectations.revise(start, year, held)
+            year = expectations.revise(start, last.year, held)
         except EquilibriumError as error:
-            _refuse_debts(answers, start.period, living)
-            message = f"With the households' own choices of consumption: {error}"
-            raise type(error)(message, period=start.period) from None
-    _refuse_debts(answers, start.period, living)
+            failures.append(error)
+            last, mixed, damping = best, 0, damping / 2
+            continue
+        before, last = last, round_at(year, held)
+        # What was learnt no longer holds once somebody changes its way to depart.
+        mixed = mixed + 1 if np.array_equal(last.wanted != 0, before.wanted != 0) else 0
+        best = min(best, last, key=lambda one: one.gaps.sum())
+        if last.gaps.sum() >= before.gaps.sum():
+            overshot = np.vdot(last.wanted - last.held, before.wanted - before.held) < 0
+            mixed, damping = 0, damping / 2 if overshot else damping
+    _refuse_debts(best.answers, start.period, living)
+    if len(failures) == MAX_FAILURES:
+        raise type(failures[0])(
+            f"{failures[0]} The year has an equilibrium if households follow their advice, but "
+            "none was found for their own choices. Do they save enough for capital and the bubble?",
+            period=start.period,
+        )
     raise ConvergenceError(
         f"The households' choices did not settle in period {start.period}. After {MAX_ROUNDS} "
-        f"rounds of asking and solving again they still move by {gaps.sum() / wages:.2g} of all "
-        f"wages, most of all that of {in_words(living[gaps.argmax()])}. A choice that jumps at "
-        "some price may have no equilibrium, nor may one that changes each time it is asked.",
+        f"rounds of asking and solving again they still move by {best.gaps.sum():.2g} of all "
+        f"wages, most of all that of {in_words(living[best.gaps.argmax()])}. A choice that jumps "
+        "at some price may have no equilibrium, nor may one that changes each time it is asked.",
         period=start.period,
     )
 

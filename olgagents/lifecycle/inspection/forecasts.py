@@ -1,6 +1,5 @@
 """What households expected in any period of a run, solved again from its records."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -14,20 +13,29 @@ from olgagents.lifecycle.inspection.households import check_period, households_i
 from olgagents.lifecycle.records.state import read_state
 
 
-def forecasts(run: Run, periods: Iterable[int], horizon: int | None = None) -> Iterator[Forecast]:
-    """Yield the forecast of each period. One holds only until the next is asked for."""
-    saved = read_state(run)
-    expectations, schedule = saved.expectations, saved.expectations.schedule
-    for period in periods:
-        known = replace(schedule.known_in(period), horizon=horizon or schedule.horizon)
-        if known != expectations.schedule:
-            expectations = expectations_for(known)
-        beliefs = saved.end.beliefs if period == run.periods - 1 else None
-        yield expectations.forecast(None if period < 0 else _recorded(run, period), beliefs)
+class Forecaster:
+    """Gives the forecast of any period of a run. One holds only until the next is asked for."""
+
+    def __init__(self, run: Run, horizon: int | None = None) -> None:
+        saved = read_state(run)
+        self._run, self._last_beliefs, self._expectations = (
+            run,
+            saved.end.beliefs,
+            saved.expectations,
+        )
+        schedule = saved.expectations.schedule
+        self._schedule = replace(schedule, horizon=horizon or schedule.horizon)
+
+    def of(self, period: int) -> Forecast:
+        if (known := self._schedule.known_in(period)) != self._expectations.schedule:
+            self._expectations = expectations_for(known)
+        beliefs = self._last_beliefs if period == self._run.periods - 1 else None
+        recorded = None if period < 0 else _recorded(self._run, period)
+        return self._expectations.forecast(recorded, beliefs)
 
 
 def forecast(run: Run, period: int, horizon: int | None = None) -> Forecast:
-    return next(forecasts(run, [period], horizon))
+    return Forecaster(run, horizon).of(period)
 
 
 def _recorded(run: Run, period: int) -> RecordedYear:

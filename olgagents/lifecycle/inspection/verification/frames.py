@@ -1,0 +1,141 @@
+"""A run's frames and parameters as arrays, and the largest of a condition's gaps."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.compiled import Array
+from olgagents.core.conditions import Finding
+from olgagents.core.errors import InputError
+from olgagents.core.run import Run
+from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.gifts import Gift
+from olgagents.lifecycle.schedule import Schedule
+
+TOLERANCE = 1e-9
+
+
+class Gap(NamedTuple):
+    """Something that should be zero, by year or by year, kind and age, from period `first`."""
+
+    what: str
+    size: Array
+    first: int = 0
+    # Runs of older versions have no record of gifts, which would explain a gap before this period.
+    sure_from: int = 0
+
+
+Gaps = Iterator[Gap]
+
+
+class Frames:
+    """Arrays that broadcast: (years, 1, 1) for aggregates, and (years, 2, S) for households."""
+
+    def __init__(self, run: Run, schedule: Schedule, gifts_since: int, gifts: list[Gift]) -> None:
+        self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
+        self.periods, self._aggregates, self._panel = run.periods, run.aggregates, run.agents
+        self.initial = p = schedule.initial
+        self.age = np.arange(1, p.ages + 1)
+        self.working, self.productive = self.age <= p.working_years, np.array([[True], [False]])
+        sizes = np.exp((self.age - 1) * -np.log1p(p.population_growth))
+        self.weights = np.outer([p.productive_share, 1 - p.productive_share], sizes / sizes.sum())
+        self.has_panel = run.agents is not None
+        self._check_rows()
+
+    def _check_rows(self) -> None:
+        period, kind, index = np.indices((self.periods, 2, len(self.age)), sparse=True)
+        in_order = np.array_equal(self.aggregate("period"), period)
+        if self._panel is not None:
+            in_order = (
+                in_order
+                and self._panel.height == self.periods * self.weights.size
+                and (self.panel("period") == period).all()
+                and (self.panel("age") == index + 1).all()
+                and (self._by_age(self._panel["kind"] == KINDS[1]) == kind).all()
+            )
+        if not in_order:
+            raise InputError(
+                "The run's frames must have every period, kind and age once, in that order."
+            )
+
+    def aggregate(self, name: str) -> Array:
+        return _column(self._aggregates, name).cast(float).to_numpy()[:, None, None]
+
+    def panel(self, name: str) -> Array:
+        assert self._panel is not None
+        return self._by_age(_column(self._panel, name))
+
+    def _by_age(self, column: pl.Series) -> Array:
+        return column.cast(float).to_numpy().reshape(self.periods, *self.weights.shape)
+
+    def parameter(self, name: str, lag: int = 0) -> Array:
+        """Return the value in force in each period, or `lag` periods before it."""
+        values = np.empty((self.periods, 1, 1))
+        for start, p in self.schedule.stages:
+            values[max(start + lag, 0) :] = getattr(p, name)
+        return values
+
+    def total(self, amounts: Array) -> Array:
+        """Sum over the population, per head of this year's."""
+        return (self.weights * amounts).sum(axis=(1, 2), keepdims=True)
+
+    def carried(self, amounts: Array) -> Array:
+        """Sum what is carried out of the year, per head of next year's population."""
+        return self.total(amounts) / (1 + self.initial.population_growth)
+
+    def given(self) -> Array:
+        """Return the gifts of capital and bubble, (2, years, 2, S), by the year that they enter."""
+        given = np.zeros((2, self.periods, *self.weights.shape))
+        for gift in self.gifts:
+            if 0 <= gift.period < self.periods and 0 <= (index := gift.period - gift.born) < len(
+                self.age
+            ):
+                given[:, gift.period, KINDS.index(gift.kind), index] += gift.capital, gift.bubble
+        return given
+
+    def amount(self, what: str, size: Array, first: int = 0, sure_from: int = 0) -> Gap:
+        """Measure a gap in goods as a share of the year's output."""
+        return Gap(
+            what, size / self.aggregate("output")[first : first + len(size)], first, sure_from
+        )
+
+
+def _column(frame: pl.DataFrame, name: str) -> pl.Series:
+    if name not in frame.columns:
+        raise InputError(f"The run lacks its column {name}.")
+    return frame[name]
+
+
+def judge(condition: str, gaps: Iterable[Gap], tolerance: float = TOLERANCE) -> Finding:
+    """Report the largest gap, or the largest sure one that fails. A missing number is infinite."""
+    found = []
+    for gap in gaps:
+        sizes = np.where(np.isnan(gap.size), np.inf, np.abs(gap.size))
+        split = max(gap.sure_from - gap.first, 0)
+        for part, first, sure in (
+            (sizes[:split], gap.first, False),
+            (sizes[split:], gap.first + split, True),
+        ):
+            if part.size:
+                found.append(_largest(condition, gap.what, part, first, sure, tolerance))
+    nothing = Finding(condition, "holds", 0.0, tolerance)
+    return max(found, key=lambda f: (f.status == "fails", f.error), default=nothing)
+
+
+def _largest(
+    condition: str, what: str, sizes: Array, first: int, sure: bool, tolerance: float
+) -> Finding:
+    year, kind, index = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+    if (error := float(sizes[year, kind, index])) == 0:
+        return Finding(condition, "holds", error, tolerance)
+    found = Finding(condition, "holds", error, tolerance, first + year)
+    if sizes.shape[1] > 1:
+        found = found._replace(kind=KINDS[kind], age=index + 1)
+    if error <= tolerance:
+        return found
+    if sure or error == np.inf:
+        return found._replace(status="fails", note=what)
+    why = "a gift would explain it, and the version that made this run recorded none"
+    return found._replace(status="warning", note=f"{what}; {why}")

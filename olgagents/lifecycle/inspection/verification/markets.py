@@ -1,0 +1,147 @@
+"""The conditions on prices and markets, from the frames and parameters alone."""
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
+
+_TAXES_AND_BENEFITS = {"pension": "pension_contribution", "transfer": "bubble_tax"}
+
+
+def _efficiency(run: Frames) -> Array:
+    """The capital that one of the unproductive's claims becomes: σ, or 1 if they are loans."""
+    return np.where(run.aggregate("regime") == 1, run.parameter("investment_efficiency"), 1.0)
+
+
+def _next_capital(run: Frames) -> Array:
+    invested = _efficiency(run) * run.aggregate("unproductive_capital")
+    return run.aggregate("productive_capital") + invested + run.parameter("foreign_capital")
+
+
+def factor_prices(run: Frames) -> Gaps:
+    tfp, output, capital, hours = map(run.aggregate, ("tfp", "output", "capital", "hours"))
+    alpha, log_tfp = run.parameter("capital_share"), np.log(tfp)
+    last = np.concatenate([np.zeros((1, 1, 1)), log_tfp[:-1]])
+    innovation = log_tfp - run.parameter("tfp_persistence") * last
+    yield Gap("tfp does not follow its innovations", innovation - run.aggregate("tfp_innovation"))
+    made = tfp * capital**alpha * hours ** (1 - alpha)
+    yield run.amount("output is not what capital and hours make", output - made)
+    wage = (1 - alpha) * output / hours
+    yield Gap("wage is not the marginal product of labour", run.aggregate("wage") / wage - 1)
+    interest = 1 + alpha * output / capital - run.parameter("depreciation")
+    what = "interest_rate is not the marginal product of capital"
+    yield Gap(what, run.aggregate("interest_rate") / interest - 1)
+
+
+def returns(run: Frames) -> Gaps:
+    """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
+    interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
+    invested = run.aggregate("regime")[:-1] == 1
+    due = np.where(invested, _efficiency(run)[:-1] * interest, agreed)
+    what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
+    yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
+    what = "productive_return is not the interest rate"
+    yield Gap(what, (run.aggregate("productive_return")[1:] - interest) * invested, 1)
+    optimistic, paid = run.aggregate("optimistic") == 1, run.aggregate("bubble_return")
+    yield Gap("the bubble pays in a pessimistic year", paid * ~optimistic)
+    chance = [
+        run.schedule.known_in(period).at(period + 1).chance_of_optimism(sentiment)
+        for period, sentiment in enumerate(optimistic.ravel().tolist()[:-1])
+    ]
+    expected = np.reshape(chance, (-1, 1, 1)) * paid[1:]
+    what = "bubble_return does not make up for the risk of a burst"
+    yield Gap(what, (expected - agreed) * optimistic[1:], 1)
+
+
+def goods_market(run: Frames) -> Gaps:
+    growth, capital = run.initial.growth, run.aggregate("capital")
+    uses = {
+        "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
+        "friction_loss": growth * (1 - _efficiency(run)) * run.aggregate("unproductive_capital"),
+        "net_exports": run.aggregate("interest_rate") * run.aggregate("foreign_capital")
+        - growth * run.parameter("foreign_capital"),
+    }
+    for name, use in uses.items():
+        yield run.amount(f"{name} does not follow from the stocks", run.aggregate(name) - use)
+    consumption = run.aggregate("consumption")
+    spent = consumption + sum(uses.values())
+    yield run.amount("spending differs from output", spent - run.aggregate("output"))
+    if run.has_panel:
+        what = "consumption is not the households' sum"
+        yield run.amount(what, consumption - run.total(run.panel("consumption")))
+
+
+def capital_market(run: Frames) -> Gaps:
+    capital, foreign = run.aggregate("capital"), run.aggregate("foreign_capital")
+    what = "foreign_capital is not what was set"
+    yield run.amount(what, foreign - run.parameter("foreign_capital", lag=1))
+    efficiency = np.where(run.productive, 1.0, _efficiency(run)[:-1])
+    what = "firms' capital is not what households own"
+    if not run.has_panel:
+        owned = _next_capital(run)[:-1] + run.total(efficiency * run.given()[0, 1:])
+        yield run.amount(what, capital[1:] - owned, 1, run.gifts_since)
+        return
+    owned = run.total(efficiency * run.panel("capital_in")[1:]) + foreign[1:]
+    yield run.amount(what, capital[1:] - owned, 1)
+    for kind, theirs in (("productive", run.productive), ("unproductive", ~run.productive)):
+        gap = run.aggregate(f"{kind}_capital") - run.carried(run.panel("capital") * theirs)
+        yield run.amount(f"{kind}_capital is not the households' sum", gap)
+
+
+def labour_market(run: Frames) -> Gaps:
+    yield Gap("its weight is not its share of the population", run.panel("weight") - run.weights)
+    yield run.amount("firms' hours are not the households' sum", _excess_labour(run))
+
+
+def loan_market(run: Frames) -> Gaps:
+    yield run.amount("claims are paid other than what capital earns", _unpaid_earnings(run))
+
+
+def bubble_market(run: Frames) -> Gaps:
+    yield run.amount("buyers pay other than what sellers get", _excess_bubble(run))
+    gap = run.aggregate("bubble") - run.carried(run.panel("bubble"))
+    yield run.amount("bubble is not the households' sum", gap)
+
+
+def government_budget(run: Frames) -> Gaps:
+    for benefit, tax in _TAXES_AND_BENEFITS.items():
+        yield run.amount(
+            f"{benefit} differs from {tax}", run.total(run.panel(benefit) + run.panel(tax))
+        )
+
+
+def walras_law(run: Frames) -> Gaps:
+    """The excess demands, at the year's prices, sum to zero whether or not each is zero."""
+    capital, interest = run.aggregate("capital"), run.aggregate("interest_rate")
+    goods = (
+        run.total(run.panel("consumption"))
+        + run.initial.growth * run.carried(run.panel("capital"))
+        + interest * run.aggregate("foreign_capital")
+        - (1 - run.parameter("depreciation")) * capital
+        - run.aggregate("output")
+    )
+    deficit = sum(run.total(run.panel(n)) for pair in _TAXES_AND_BENEFITS.items() for n in pair)
+    others = _excess_labour(run) + _unpaid_earnings(run) + _excess_bubble(run)
+    yield run.amount("the excess demands do not sum to zero", goods + others - deficit)
+
+
+def _excess_labour(run: Frames) -> Array:
+    return run.aggregate("wage") * (run.aggregate("hours") - run.total(run.panel("hours")))
+
+
+def _unpaid_earnings(run: Frames) -> Array:
+    at_home = run.aggregate("capital") - run.aggregate("foreign_capital")
+    return run.aggregate("interest_rate") * at_home - run.total(run.panel("capital_income"))
+
+
+def _excess_bubble(run: Frames) -> Array:
+    sold = run.total(run.panel("bubble_income") + run.panel("bubble_sales"))
+    return run.initial.growth * run.carried(run.panel("bubble")) - sold
+
+
+def regimes(run: Frames) -> Gaps:
+    """The unproductive have wealth beside the bubble in 1, none in 2, and too little in 3."""
+    regime, spare = run.aggregate("regime"), run.aggregate("unproductive_capital")
+    yield Gap("regime is not 1, 2 or 3", 1.0 * ~np.isin(regime, (1, 2, 3)))
+    allowed = spare.clip(np.where(regime == 3, -np.inf, 0), np.where(regime == 1, np.inf, 0))
+    yield run.amount("unproductive_capital does not fit the regime", spare - allowed)

@@ -1,0 +1,153 @@
+"""The conditions that need the solver: the plans along expected paths, and the steady start."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.compiled import Array
+from olgagents.core.conditions import Finding
+from olgagents.core.errors import EquilibriumError
+from olgagents.core.run import Run
+from olgagents.lifecycle.expectations.interface import Forecast
+from olgagents.lifecycle.expectations.kinds import expectations_for
+from olgagents.lifecycle.inspection.forecasts import Forecaster
+from olgagents.lifecycle.inspection.life import CHOICES
+from olgagents.lifecycle.inspection.verification.budgets import ASSETS
+from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
+
+EULER = "Euler equations"
+# A path that is solved again starts from another guess, and prices move more than markets do.
+TOLERANCE = 1e-7
+
+
+def steady_start(run: Frames) -> Gaps:
+    """Period 0 has no recorded year before it, so set it against the steady state."""
+    year, carried = expectations_for(run.schedule.known_in(-1)).steady_year()
+    left, interest = year.carryover, run.aggregate("interest_rate")[:1]
+    due = left.saver_return if left.efficiency is None else left.efficiency * interest
+    yield Gap(
+        "unproductive_return is not the one due", run.aggregate("unproductive_return")[:1] - due
+    )
+    due = left.offered_return * run.aggregate("optimistic")[:1]
+    yield Gap("bubble_return is not the one due", run.aggregate("bubble_return")[:1] - due)
+    for asset, steady, given in zip(ASSETS, np.roll(carried, 1, axis=2), run.given(), strict=True):
+        change = run.panel(f"{asset}_in")[:1] - given[:1] - steady
+        yield run.amount(f"{asset}_in is not the steady state's", change, 0, run.gifts_since)
+
+
+def euler_equations(run: Run, frames: Frames) -> Finding:
+    """Solve each year's expected path again, and check every household's whole plan along it."""
+    forecaster, plans = Forecaster(run), _Plans(run, frames)
+    lost: list[int] = []
+
+    def gaps() -> Gaps:
+        for period in range(run.periods):
+            try:
+                forecast = forecaster.of(period)
+            except (EquilibriumError, ValueError):  # such as the log of a damaged number
+                lost.append(period)
+            else:
+                yield from plans.gaps(period, forecast)
+
+    found = judge(EULER, gaps(), TOLERANCE)
+    doubts = []
+    if lost:
+        doubts.append(f"no expected path was found for {len(lost):,} periods, from {lost[0]} on")
+    if plans.undefined:
+        doubts.append(f"undefined for {plans.undefined:,} plans whose consumption is not positive")
+    if doubts and found.status != "fails":
+        doubts += ["the others hold"] if len(lost) < run.periods else []
+        return found._replace(status="not checked", note="; ".join(doubts))
+    return found
+
+
+class _Plans:
+    """Plans are arrays (2, S, years ahead), which hold NaN after a life's end."""
+
+    def __init__(self, run: Run, frames: Frames) -> None:
+        self._frames, self._aggregates = frames, run.aggregates
+        self._recorded = {name: frames.panel(name) for name in CHOICES}
+        own = run.agents is not None and "advice" in run.agents.columns
+        self._advice = frames.panel("advice" if own else "consumption")
+        self.undefined = 0
+
+    def gaps(self, period: int, forecast: Forecast) -> Gaps:
+        year, ages = self._aggregates.row(period, named=True), len(self._frames.age)
+        path = forecast.aggregates().head(ages + 1)
+        plans = np.full((3, 2, ages, ages), np.nan)
+        for kind, index in np.ndindex(2, ages):
+            plans[:, kind, index, : ages - index] = forecast.plan(kind, index)
+        # Where no unproductive household saves or borrows, any low enough return clears their market.
+        idle = not self._recorded["wealth"][period, 1].any()
+        for name in ("wage", "interest_rate", *([] if idle else ["saver_return"])):
+            gap = np.full((1, 1, 1), path[name][0] / year[name] - 1)
+            yield Gap(f"the expected path does not start from the year's {name}", gap, period)
+        premium = year["saver_return"] / path["interest_rate"][1]
+        sigma = self._frames.schedule.at(period).investment_efficiency
+        least, most = (1 if year["regime"] == 3 else sigma), (sigma if year["regime"] == 1 else 1)
+        gap = np.full((1, 1, 1), premium - np.clip(premium, least, most))
+        yield Gap("saver_return does not fit the regime", gap, period)
+        for name, plan in zip(CHOICES, plans, strict=True):
+            gap = (plan[..., 0] - self._recorded[name][period]) / (
+                1 if name == "hours" else year["output"]
+            )
+            yield Gap(f"its {name} is not what it planned", gap[None], period)
+        path[0, "saver_return"] = year["saver_return"]
+        for what, gaps, counted in self._optimality(period, path, plans[..., : path.height]):
+            yield Gap(what, np.abs(np.where(counted, gaps, 0)).max(axis=-1)[None], period)
+
+    def _optimality(
+        self, period: int, path: pl.DataFrame, plans: Array
+    ) -> Iterator[tuple[str, Array, Array]]:
+        frames, p, (consumption, hours, wealth) = self._frames, self._frames.initial, plans
+        known, ahead = frames.schedule.known_in(period), np.arange(plans.shape[-1])
+        rules = [known.at(period + years) for years in ahead.tolist()]
+        pension_tax, bubble_tax, creation = np.array(
+            [(rule.pension_tax, rule.bubble_tax, rule.bubble_creation) for rule in rules]
+        ).T
+        wage, total_hours, bubble_return, interest, saver_return = (
+            path[name].to_numpy()[: len(ahead)]
+            for name in ("wage", "hours", "bubble_return", "interest_rate", "saver_return")
+        )
+        age = frames.age[:, None] + ahead
+        alive, working, growth = age <= p.ages, age <= p.working_years, 1 + p.technology_growth
+        returns = np.array([interest[1:], saver_return[:-1]])[:, None]
+
+        net_wage, sales = (1 - pension_tax) * wage, creation * bubble_return
+        pension = pension_tax * wage * total_hours / frames.weights[:, ~frames.working].sum()
+        income = net_wage * hours + pension * ~working
+        income += (1 - bubble_tax) * sales * working * frames.productive[..., None]
+        income += bubble_tax * sales * frames.weights[0, frames.working].sum()
+        lines = (
+            income[..., 1:],
+            returns * wealth[..., :-1],
+            -consumption[..., 1:],
+            -growth * wealth[..., 1:],
+        )
+        size = sum(map(np.abs, lines)) + wage[1:]
+        yield "its plan breaks a later budget", sum(lines) / size, alive[:, 1:]
+        yield "it plans to leave wealth or debt", wealth / wage, age == p.ages
+        if not p.allow_borrowing:
+            yield "it plans to borrow", np.minimum(wealth, 0) / wage, alive
+
+        positive = ((consumption > 0) | ~alive).all(axis=-1, keepdims=True)
+        self.undefined += int((~positive[:, :-1]).sum())
+        # A household that departs from its advice works the hours that went with it.
+        follows = (self._advice[period] == self._recorded["consumption"][period])[..., None]
+        follows = follows | (ahead > 0)
+        advised = np.where(follows, consumption, self._advice[period][..., None])
+        leisure = np.where(working, p.leisure_weight * advised / net_wage, 1.0)
+        leisure = leisure if p.allow_negative_hours else np.minimum(leisure, 1)
+        gaps = (hours - (1 - leisure)) / np.maximum(leisure, 1)
+        yield "its hours are not the best at its wage", gaps, alive & positive
+
+        log_marginal = -p.risk_aversion * np.log(consumption)
+        if p.leisure_weight:
+            log_marginal += p.leisure_weight * (1 - p.risk_aversion) * np.log(leisure)
+        gain = np.log(p.discount_factor * returns) + np.diff(log_marginal)
+        gaps = gain / p.risk_aversion - np.log(growth)
+        if not p.allow_borrowing:  # at the limit it may wish to consume more
+            gaps = np.where(wealth[..., :-1] == 0, np.maximum(gaps, 0), gaps)
+        counted = alive[:, 1:] & positive & follows[..., :-1]
+        yield "it would gain by moving consumption between two years", gaps, counted

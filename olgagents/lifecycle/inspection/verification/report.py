@@ -1,0 +1,71 @@
+"""Every condition of the life-cycle economy, and what the user did on purpose."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from olgagents.core.conditions import Finding
+from olgagents.core.run import Run
+from olgagents.lifecycle.inspection.verification import budgets, markets, plans
+from olgagents.lifecycle.inspection.verification.frames import Frames, Gaps, judge
+from olgagents.lifecycle.records.state import class_name, read_gifts, read_schedule
+
+# Each condition's name and gaps, and whether it needs the panel.
+CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
+    ("budgets", budgets.budgets, True),
+    ("holdings carried", budgets.holdings_carried, True),
+    ("empty hands", budgets.empty_hands, True),
+    ("constraints", budgets.constraints, True),
+    ("factor prices", markets.factor_prices, False),
+    ("returns", markets.returns, False),
+    ("goods market", markets.goods_market, False),
+    ("capital market", markets.capital_market, False),
+    ("labour market", markets.labour_market, True),
+    ("loan market", markets.loan_market, True),
+    ("bubble market", markets.bubble_market, True),
+    ("government budget", markets.government_budget, True),
+    ("Walras' law", markets.walras_law, True),
+    ("regimes", markets.regimes, False),
+    ("steady start", plans.steady_start, True),
+)
+NO_PANEL = "the households were not recorded"
+
+
+def verify(run: Run) -> list[Finding]:
+    frames = Frames(run, read_schedule(run), *read_gifts(run))
+    # A damaged number makes NaN, which `judge` reports.
+    with np.errstate(all="ignore"):
+        found = [
+            judge(name, gaps(frames))
+            if frames.has_panel or not needs_panel
+            else Finding(name, "not checked", note=NO_PANEL)
+            for name, gaps, needs_panel in CONDITIONS
+        ]
+        unchecked = Finding(plans.EULER, "not checked", note=NO_PANEL)
+        found.append(plans.euler_equations(run, frames) if frames.has_panel else unchecked)
+        return [*found, *_departures(run, frames), *_gifts(frames)]
+
+
+def _departures(run: Run, frames: Frames) -> Iterator[Finding]:
+    name = "departures from advice"
+    if not class_name(run):
+        return
+    if not frames.has_panel:
+        yield Finding(name, "not checked", note=NO_PANEL)
+        return
+    sizes = frames.amount(name, frames.panel("consumption") - frames.panel("advice"))
+    if count := np.count_nonzero(sizes.size):
+        note = f"{count:,} of {sizes.size.size:,} choices, to which no Euler equation applies"
+        yield judge(name, [sizes])._replace(status="recorded", tolerance=None, note=note)
+
+
+def _gifts(frames: Frames) -> Iterator[Finding]:
+    gifts = [gift for gift in frames.gifts if 0 <= gift.period < frames.periods]
+    if gifts:
+        output = frames.aggregate("output").ravel()
+        sizes = [max(abs(gift.capital), abs(gift.bubble)) / output[gift.period] for gift in gifts]
+        period, kind, born, *_ = gifts[np.argmax(sizes)]
+        note = f"{len(gifts):,} in all, made between years"
+        yield Finding(
+            "gifts", "recorded", float(max(sizes)), None, period, kind, period - born + 1, note
+        )

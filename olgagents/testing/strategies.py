@@ -1,0 +1,160 @@
+"""Hypothesis strategies for the life-cycle economy. They shrink toward small, plain economies."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from olgagents.core.checks import check_periods
+from olgagents.core.errors import (
+    ChoiceError,
+    EquilibriumError,
+    MarketClearingError,
+    ModelWarning,
+    NoSteadyStateError,
+    import_extra,
+    unknown_name,
+)
+from olgagents.core.run import Run
+from olgagents.core.shocks import ShockTable
+from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.economy import BubbleEconomy
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.steady import find_stationary
+
+if TYPE_CHECKING:
+    import hypothesis
+    from hypothesis import strategies as st
+else:
+    hypothesis, st = (import_extra(m, "testing") for m in ("hypothesis", "hypothesis.strategies"))
+
+SHORTEST_HORIZON = 50
+
+
+def _around(plain: float, low: float, high: float) -> st.SearchStrategy[float]:
+    """Draw thousandths from `low` to `high`, which shrink toward `plain` and are easy to read."""
+    steps = st.integers(round(1000 * (low - plain)), round(1000 * (high - plain)))
+    return steps.map(lambda step: round(plain + step / 1000, 3))
+
+
+def _sometimes(low: float, high: float) -> st.SearchStrategy[float]:
+    return st.just(0.0) | _around(low, low, high)
+
+
+_USUAL = {
+    "working_years": st.integers(2, 14),
+    "retired_years": st.integers(1, 7),
+    "population_growth": _around(0, 0, 0.08),
+    "technology_growth": _around(0, 0, 0.08),
+    "discount_factor": _around(1, 0.9, 1.1),
+    "risk_aversion": st.just(1.0) | _around(1, 0.9, 5),
+    "leisure_weight": _sometimes(0.5, 3),
+    "capital_share": _around(0.3, 0.2, 0.4),
+    "depreciation": _around(0.1, 0.05, 0.3),
+    "tfp_persistence": _around(0, 0, 0.9),
+    "productive_share": _around(0.5, 0.05, 0.95),
+    "investment_efficiency": _around(0.5, 0.4, 0.95),
+    "optimism_persistence": _around(0.9, 0.8, 1),
+    "pessimism_persistence": _around(0.5, 0.3, 0.8),
+    "bubble_creation": _sometimes(0.001, 0.05),
+    "holdings": st.sampled_from(["proportional", "equal"]),
+    "allow_negative_hours": st.booleans(),
+    "allow_borrowing": st.sampled_from([True, False]),
+    "pension_tax": _sometimes(0.001, 0.05),
+    "foreign_capital": _sometimes(0.001, 0.1),
+    "bubble_tax": _sometimes(0.01, 1),
+}
+
+
+def _drawn(value: Any) -> st.SearchStrategy[Any]:
+    return value if isinstance(value, st.SearchStrategy) else st.just(value)
+
+
+@cache
+def _compile_kernels() -> None:
+    """Do it while the test is defined, or hypothesis would find its first example too slow."""
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        BubbleEconomy(Parameters(), household_class=type("Any", (Household,), {})).simulate(2)
+
+
+def _has_steady_state(p: Parameters) -> bool:
+    try:
+        find_stationary(p)
+    except NoSteadyStateError:
+        return False
+    return True
+
+
+def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
+    """Draw the parameters of an economy with short lives that has a steady state.
+
+    Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`.
+    """
+    for name in chosen.keys() - Parameters.model_fields.keys():
+        raise unknown_name("parameter", name, Parameters.model_fields)
+    _compile_kernels()
+    fields = _USUAL | {name: _drawn(value) for name, value in chosen.items()}
+    return st.builds(Parameters, **fields).filter(_has_steady_state)
+
+
+def shock_histories(
+    *, periods: Any = None, tfp_innovation: Any = None, optimistic: Any = None
+) -> st.SearchStrategy[ShockTable]:
+    """Draw a shock table: by default 2 to 9 years of any sentiment, with innovations up to 3%.
+
+    Give the `periods`, or either shock of each year, a value or a strategy.
+    """
+    year = st.tuples(
+        _around(0, -0.03, 0.03) if tfp_innovation is None else _drawn(tfp_innovation),
+        st.sampled_from([True, False]) if optimistic is None else _drawn(optimistic),
+    )
+    years = st.lists(year, min_size=2, max_size=9)
+    if periods is not None:
+        lengths = _drawn(periods).map(check_periods)
+        years = lengths.flatmap(lambda count: st.lists(year, min_size=count, max_size=count))
+    return years.map(
+        lambda rows: {"tfp_innovation": [r[0] for r in rows], "optimistic": [r[1] for r in rows]}
+    )
+
+
+def runs(
+    *,
+    household_class: Any = None,
+    shocks: Any = None,
+    periods: Any = None,
+    horizon: Any = None,
+    **chosen: Any,
+) -> st.SearchStrategy[Run]:
+    """Draw a run of `parameters(**chosen)` through `shocks`, by default `shock_histories()`.
+
+    Every argument may be a value or a strategy. Some economies meet a year with no equilibrium,
+    or none that can be found. The run then has its finished periods, at least one, and the
+    status "failed". A `ChoiceError`, a `MarketClearingError` or any other error fails the test.
+    """
+    histories = shock_histories(periods=periods) if shocks is None else _drawn(shocks)
+    arguments = parameters(**chosen), histories, _drawn(household_class), _drawn(horizon)
+    length = st.none() if shocks is None else _drawn(periods)
+    return st.builds(_simulate, *arguments, length).filter(lambda run: run.periods > 0)
+
+
+def _simulate(
+    p: Parameters,
+    shocks: ShockTable,
+    household_class: type[Household] | None,
+    horizon: int | None,
+    periods: int | None,
+) -> Run:
+    horizon = max(SHORTEST_HORIZON, 5 * p.ages // 2) if horizon is None else horizon
+    own = f", household_class={household_class.__name__}" if household_class else ""
+    hypothesis.note(f"BubbleEconomy({p!r}, shocks={shocks!r}, horizon={horizon}{own})")
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
+        economy = BubbleEconomy(p, shocks=shocks, horizon=horizon, household_class=household_class)
+        try:
+            return economy.simulate(periods)
+        except (ChoiceError, MarketClearingError):
+            raise
+        except EquilibriumError as error:
+            hypothesis.event(f"the run ended early: {error.outcome}")
+            assert error.run is not None
+            return error.run
