@@ -37,6 +37,8 @@ nav:
   - index.md
   - Using it:
       - tutorial.md
+      - own-households.md
+      - testing.md
       - formats.md
       - data.md
       - dashboard.md

@@ -25,7 +25,7 @@ import polars as pl
 import sequence_jacobian_peer
 from verdicts import markdown
 
-from olgagents import BubbleEconomy, ModelWarning, Parameters
+from olgagents import BubbleEconomy, Household, ModelWarning, Parameters
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
@@ -44,12 +44,21 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 STAGES = {
     "solving the expected path": ["_expectations.solve"],
-    "reading holdings, births and deaths": ["_cohorts.holdings", "_cohorts.grow_older"],
+    "reading holdings, births and deaths": ["_cohorts.open_year", "_cohorts.grow_older"],
     "income, budgets and trade": [
         f"_cohorts.{name}" for name in ("collect_income", "settle_budgets", "trade_bubble")
     ],
     "the accounts and the panel": ["_cohorts.accounts", "_recorder.close_year"],
 }
+
+
+class Obedient(Household):
+    pass
+
+
+class Thrifty(Household):
+    def choose_consumption(self, advice: float) -> float:
+        return 0.95 * advice
 
 
 def best(work: Callable[[], object], repeat: int = 5, number: int = 1) -> float:
@@ -91,6 +100,20 @@ def periods() -> None:
         f"records its panel takes {1e6 * stepping:.0f} µs, {stepping / floor:.1f} × the idle one."
     )
     print("Targets: baseline at most 16 × idle (8 beyond that); one option at most 5 × baseline.")
+
+
+def own_households() -> None:
+    classes = {"plain": Household, "a class that changes nothing": Obedient, "5% less": Thrifty}
+    seconds = dict.fromkeys(classes, math.inf)
+    for _ in range(3):
+        for name, kind in classes.items():
+            work = partial(simulate, Parameters(), household_class=kind)
+            seconds[name] = min(seconds[name], best(work, 1))
+    rows = [
+        {"households": name, "500 periods, s": total, "× plain": total / seconds["plain"]}
+        for name, total in seconds.items()
+    ]
+    show("Your own households, in the baseline", rows)
 
 
 def stages() -> None:
@@ -207,7 +230,7 @@ def commands() -> None:
 
 
 def main() -> None:
-    every = (periods, stages, dynare, sequence_jacobian, scaling, commands)
+    every = (periods, own_households, stages, dynare, sequence_jacobian, scaling, commands)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skip", nargs="*", default=[], choices=parts)

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 import olgagents
 from olgagents.cli.app import COMMANDS, app
+from olgagents.lifecycle.prices import Prices
 from olgagents.registry import models
 
 
@@ -44,8 +45,11 @@ def api() -> Iterator[str]:
     sections = {
         "Classes": [thing for thing in classes if thing not in errors],
         "Functions": functions,
-        "What they return": [thing for thing in dict.fromkeys(results) if thing not in classes],
+        "What they return": [
+            thing for thing in dict.fromkeys([*results, Prices]) if thing not in classes
+        ],
         "Figures, in `olgagents.plots`": _public(olgagents.plots),
+        "Checks, in `olgagents.testing`": _public(olgagents.testing),
         "Errors and warnings": errors,
     }
     for title, things in sections.items():

@@ -12,7 +12,7 @@ from olgagents.sunspot.kernels.closed_form import Trade, dellas
 from olgagents.sunspot.long_plosser import underflow
 from olgagents.sunspot.parameters import DellasParameters
 from olgagents.sunspot.production import steady_production
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 _HOME = ("tfp", "output", "consumption", "investment", "hours", "capital", "log_consumption")
 _FOREIGN = (*(f"foreign_{name}" for name in _HOME[:-1]), "log_foreign_consumption")
@@ -25,7 +25,7 @@ def steady_state(p: DellasParameters) -> SteadyState:
     return SteadyState({**values, "hours": p.steady_hours, "tfp": 1.0, **trade})
 
 
-def start(p: DellasParameters, request: Request) -> Simulator:
+def start(p: DellasParameters, request: Request) -> Engine:
     trade = Trade(
         p.capital_share,
         p.discount_factor,
@@ -39,7 +39,7 @@ def start(p: DellasParameters, request: Request) -> Simulator:
     )
     log_capital = math.log(steady_state(p).capital)
     state = np.array([log_capital, log_capital, 0.0, 0.0, 0.0])
-    return Simulator(COLUMNS, partial(dellas, trade, state), _finish, underflow)
+    return Engine(COLUMNS, partial(dellas, trade, state), _finish, underflow)
 
 
 def _finish(recorded: pl.DataFrame) -> pl.DataFrame:

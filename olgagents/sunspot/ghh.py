@@ -12,7 +12,7 @@ from olgagents.sunspot.kernels.closed_form import Gap, capital_gap
 from olgagents.sunspot.kernels.one_asset import COLUMNS, OneAsset, one_asset
 from olgagents.sunspot.parameters import CapitalGapParameters, GHHParameters
 from olgagents.sunspot.production import steady_production
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 
 def steady_state(p: GHHParameters) -> SteadyState:
@@ -46,7 +46,7 @@ def capital_rule(p: GHHParameters) -> tuple[float, float]:
     return float(rule.linear[0, 0]), float(rule.quadratic[0, 0, 0])
 
 
-def start(p: GHHParameters, request: Request) -> Simulator:
+def start(p: GHHParameters, request: Request) -> Engine:
     steady, (linear, quadratic) = steady_state(p), capital_rule(p)
     economy = OneAsset(
         discount_factor=p.discount_factor,
@@ -75,7 +75,7 @@ def start(p: GHHParameters, request: Request) -> Simulator:
         )
 
     state = np.array([steady.capital, 0.0, 0.0])
-    return Simulator(COLUMNS, partial(one_asset, economy, state), finish)
+    return Engine(COLUMNS, partial(one_asset, economy, state), finish)
 
 
 def gap_steady_state(p: CapitalGapParameters) -> SteadyState:
@@ -91,7 +91,7 @@ def gap_steady_state(p: CapitalGapParameters) -> SteadyState:
     return SteadyState(steady.to_dict() | roots)
 
 
-def start_gap(p: CapitalGapParameters, request: Request) -> Simulator:
+def start_gap(p: CapitalGapParameters, request: Request) -> Engine:
     steady, (of_hours, of_output) = gap_steady_state(p), _elasticities(p)
     gap = Gap(
         steady.stable_root,
@@ -121,4 +121,4 @@ def start_gap(p: CapitalGapParameters, request: Request) -> Simulator:
         ]
 
     columns = ("boom", "capital_gap", "capital", "bust_is_certain", "euler_residual")
-    return Simulator(columns, partial(capital_gap, gap, np.zeros(3)), finish, concerns)
+    return Engine(columns, partial(capital_gap, gap, np.zeros(3)), finish, concerns)

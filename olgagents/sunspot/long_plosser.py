@@ -13,7 +13,7 @@ from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.closed_form import GRADUAL, RATIO, SHARP, Saving, long_plosser
 from olgagents.sunspot.parameters import LongPlosser2019Parameters, LongPlosserParameters
 from olgagents.sunspot.production import steady_production
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 COLUMNS = (
     "boom",
@@ -32,21 +32,21 @@ def steady_state(p: LongPlosserParameters | LongPlosser2019Parameters) -> Steady
     return SteadyState(steady_production(p.capital_share, p.discount_factor))
 
 
-def start_2022(p: LongPlosserParameters, request: Request) -> Simulator:
+def start_2022(p: LongPlosserParameters, request: Request) -> Engine:
     saving = np.array([p.capital_share * p.discount_factor])
     rule = Saving(p.capital_share, p.bust_probability, RATIO, p.floor, 0.0, math.inf)
     advance = _bind(rule, saving, 1 / (1 - saving), steady_state(p).capital, p.floor)
-    return Simulator(COLUMNS, advance, lambda frame: frame.drop("bust_is_certain"), underflow)
+    return Engine(COLUMNS, advance, lambda frame: frame.drop("bust_is_certain"), underflow)
 
 
-def start_2019(p: LongPlosser2019Parameters, request: Request) -> Simulator:
+def start_2019(p: LongPlosser2019Parameters, request: Request) -> Engine:
     saving = np.array([p.capital_share * p.discount_factor])
     return simulator_2019(p, saving, 1 / (1 - saving), steady_state(p).capital)
 
 
 def simulator_2019(
     p: LongPlosser2019Parameters, saving: Array, normal: Array, capital: float
-) -> Simulator:
+) -> Engine:
     """`saving` is α times the discount factor and `normal` the no-bubble Y/C, both by period."""
     if p.floor * normal[0] >= 1:
         raise InputError(
@@ -62,7 +62,7 @@ def simulator_2019(
         threshold=p.limit(p.threshold),
     )
     gap = p.floor * normal[0] ** 2 / (1 - p.floor * normal[0])
-    return Simulator(COLUMNS, _bind(rule, saving, normal, capital, gap), concerns=underflow)
+    return Engine(COLUMNS, _bind(rule, saving, normal, capital, gap), concerns=underflow)
 
 
 def _bind(

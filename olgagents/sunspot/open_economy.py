@@ -9,7 +9,7 @@ from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.one_asset import COLUMNS, OneAsset, one_asset
 from olgagents.sunspot.parameters import OpenEconomyParameters
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 
 def steady_state(p: OpenEconomyParameters) -> SteadyState:
@@ -28,7 +28,7 @@ def asset_rule(p: OpenEconomyParameters) -> tuple[float, float]:
     return float(rule.linear[0, 0]), float(rule.quadratic[0, 0, 0]) if p.rule_order == 2 else 0.0
 
 
-def start(p: OpenEconomyParameters, request: Request) -> Simulator:
+def start(p: OpenEconomyParameters, request: Request) -> Engine:
     economy = OneAsset(
         p.discount_factor,
         p.risk_aversion,
@@ -39,7 +39,7 @@ def start(p: OpenEconomyParameters, request: Request) -> Simulator:
         is_capital=False,
         debt_elasticity=p.debt_elasticity,
     )
-    return Simulator(COLUMNS, partial(one_asset, economy, np.zeros(3)), _finish)
+    return Engine(COLUMNS, partial(one_asset, economy, np.zeros(3)), _finish)
 
 
 def _finish(recorded: pl.DataFrame) -> pl.DataFrame:

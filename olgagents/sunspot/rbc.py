@@ -16,7 +16,7 @@ from olgagents.core.steady import SteadyState
 from olgagents.sunspot.kernels.rbc import Motion, Technology, rbc
 from olgagents.sunspot.parameters import RBCParameters, TwoCountryParameters
 from olgagents.sunspot.production import steady_production
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 if TYPE_CHECKING:
     from olgagents.solvers.perturbation import QuadraticRule
@@ -82,7 +82,7 @@ def capital_rule(p: RBCParameters) -> QuadraticRule:
     return model.solve(point, constants, loadings @ loadings.T)
 
 
-def start(p: RBCParameters, request: Request) -> Simulator:
+def start(p: RBCParameters, request: Request) -> Engine:
     steady, impact, rule = steady_state(p), _tfp_impact(p), capital_rule(p)
     countries, (home_bias, trade_elasticity, _) = len(impact), _trade(p)
     technology = Technology(
@@ -105,7 +105,7 @@ def start(p: RBCParameters, request: Request) -> Simulator:
     foreign = (f"foreign_{name}" for name in _COUNTRY if countries == 2)
     columns = ("boom", "real_exchange_rate", *_COUNTRY, *foreign)
     finish = _two_countries if isinstance(p, TwoCountryParameters) else _closed
-    return Simulator(columns, advance, finish, partial(_concerns, p))
+    return Engine(columns, advance, finish, partial(_concerns, p))
 
 
 def _closed(recorded: pl.DataFrame) -> pl.DataFrame:

@@ -20,7 +20,7 @@ from olgagents.sunspot.kernels.closed_form import age_cohorts
 from olgagents.sunspot.long_plosser import simulator_2019
 from olgagents.sunspot.parameters import RiskSharingParameters
 from olgagents.sunspot.production import steady_production
-from olgagents.sunspot.simulation import Simulator
+from olgagents.sunspot.simulation import Engine
 
 MAX_COHORT_ROWS = 10_000_000
 MAX_FORESIGHT = 10_000
@@ -117,7 +117,7 @@ def _transition(
     return saving[: periods + 1], normal
 
 
-def start(p: RiskSharingParameters, request: Request) -> Simulator:
+def start(p: RiskSharingParameters, request: Request) -> Engine:
     if request.record_agents and request.periods * p.cohorts > MAX_COHORT_ROWS:
         raise InputError(
             f"{p.cohorts} cohorts can be recorded for at most {MAX_COHORT_ROWS // p.cohorts:,} "
@@ -130,7 +130,7 @@ def start(p: RiskSharingParameters, request: Request) -> Simulator:
         initial = steady_shares(p.cohorts, p.initial_newborn_share)
         saving, normal = _transition(p, initial, final, request.periods)
     past = steady_production(p.capital_share, _steady_saving(p, initial) / p.capital_share)
-    simulator = simulator_2019(p, saving, normal, past["capital"])
+    engine = simulator_2019(p, saving, normal, past["capital"])
     if not request.record_agents:
-        return simulator
-    return replace(simulator, cohorts=partial(_cohort_history, p, initial, final[0]))
+        return engine
+    return replace(engine, cohorts=partial(_cohort_history, p, initial, final[0]))

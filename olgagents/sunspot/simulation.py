@@ -55,7 +55,7 @@ _FAILURES: dict[int, tuple[type[EquilibriumError], str]] = {
 
 
 @dataclass(frozen=True)
-class Simulator:
+class Engine:
     """An economy at period 0, ready for one run.
 
     Attributes
@@ -79,31 +79,31 @@ class Simulator:
     cohorts: Callable[[pl.DataFrame], pl.DataFrame] | None = None
 
 
-Starter = Callable[[Any, Request], Simulator]
+Starter = Callable[[Any, Request], Engine]
 
 
 class History:
-    """The periods that a simulator has finished, on given shocks."""
+    """The periods that an engine has finished, on given shocks."""
 
-    def __init__(self, simulator: Simulator, p: SunspotParameters, shocks: Array) -> None:
-        self.simulator, self.finished = simulator, 0
+    def __init__(self, engine: Engine, p: SunspotParameters, shocks: Array) -> None:
+        self.engine, self.finished = engine, 0
         self._shocks = shocks if p.has_bubble else shocks * [0, 1, 1]
-        self._rows = np.empty((len(shocks), len(simulator.columns)))
+        self._rows = np.empty((len(shocks), len(engine.columns)))
         # Without a bubble the residual is the error of the rule, which is reported but allowed.
         self._residuals = [
             number
-            for number, name in enumerate(simulator.columns)
+            for number, name in enumerate(engine.columns)
             if name.endswith("euler_residual") and p.has_bubble
         ]
 
     def extend(self, last: int) -> None:
         """Finish the periods before `last`, or raise an error for the first that cannot be."""
         first = self.finished
-        reached, status = self.simulator.advance(self._shocks, self._rows, first, last)
+        reached, status = self.engine.advance(self._shocks, self._rows, first, last)
         rows = self._rows[first:reached]
         errors = np.abs(rows[:, self._residuals])
-        if "bust_is_certain" in self.simulator.columns:
-            errors[rows[:, self.simulator.columns.index("bust_is_certain")] == 1] = 0
+        if "bust_is_certain" in self.engine.columns:
+            errors[rows[:, self.engine.columns.index("bust_is_certain")] == 1] = 0
         if not (np.isfinite(rows).all() and (errors <= EULER_TOLERANCE).all()):
             sound = np.isfinite(rows).all(axis=1) & (errors <= EULER_TOLERANCE).all(axis=1)
             reached, status = first + int(sound.argmin()), IMPRECISE
@@ -116,12 +116,12 @@ class History:
 
     def aggregates(self) -> pl.DataFrame:
         rows = self._rows[: self.finished]
-        frame = pl.DataFrame(dict(zip(self.simulator.columns, rows.T.copy(), strict=True)))
+        frame = pl.DataFrame(dict(zip(self.engine.columns, rows.T.copy(), strict=True)))
         frame = frame.with_columns(pl.col("^(boom|bust_is_certain)$") == 1)
         if "bust_is_certain" in frame.columns:
             # The Euler equation then rests on a boom that is never drawn, so it is not checked.
             frame = frame.with_columns(pl.when(~pl.col("bust_is_certain")).then("euler_residual"))
-        frame = self.simulator.finish(frame)
+        frame = self.engine.finish(frame)
         return frame.select(pl.int_range(pl.len()).alias("period"), pl.all())
 
 
@@ -130,8 +130,8 @@ def simulate(
 ) -> Run:
     """Carry out a request. An error or an interruption carries the finished periods."""
     shocks = shocks_for(p, request)
-    simulator = start(p, request)
-    history = History(simulator, p, shocks)
+    engine = start(p, request)
+    history = History(engine, p, shocks)
 
     def run_so_far() -> Run:
         aggregates = history.aggregates()
@@ -139,9 +139,9 @@ def simulate(
             model=model,
             parameters=p,
             aggregates=aggregates,
-            agents=simulator.cohorts(aggregates) if simulator.cohorts else None,
+            agents=engine.cohorts(aggregates) if engine.cohorts else None,
             seed=request.seed if request.shocks is None else None,
-            warnings=tuple(simulator.concerns(aggregates)),
+            warnings=tuple(engine.concerns(aggregates)),
             moment_rule=moments,
         )
 

@@ -133,9 +133,16 @@ def runs(
     status "failed". A `ChoiceError`, a `MarketClearingError` or any other error fails the test.
     """
     histories = shock_histories(periods=periods) if shocks is None else _drawn(shocks)
-    arguments = parameters(**chosen), histories, _drawn(household_class), _drawn(horizon)
     length = st.none() if shocks is None else _drawn(periods)
-    return st.builds(_simulate, *arguments, length).filter(lambda run: run.periods > 0)
+    arguments = parameters(**chosen), histories, _drawn(household_class), _drawn(horizon), length
+
+    @st.composite
+    def runs(draw: st.DrawFn) -> Run:  # hypothesis reports this name, not all that is behind it
+        run = _simulate(*draw(st.tuples(*arguments)))
+        hypothesis.assume(run.periods > 0)
+        return run
+
+    return runs()
 
 
 def _simulate(

@@ -103,7 +103,7 @@ def settle(
         if (held[..., OF_ADVICE] <= -1).any():  # nobody asks for that
             held, mixed = target, -1
         try:
-            year = expectations.revise(start, last.year, held)
+            year = expectations.revise(start, last.year, held, sharply=damping < 1)
         except EquilibriumError as error:
             failures.append(error)
             last, mixed, damping = best, 0, damping / 2
@@ -122,11 +122,12 @@ def settle(
             "none was found for their own choices. Do they save enough for capital and the bubble?",
             period=start.period,
         )
+    restless = in_words(living[int(best.gaps.argmax())])
     raise ConvergenceError(
         f"The households' choices did not settle in period {start.period}. After {MAX_ROUNDS} "
         f"rounds of asking and solving again they still move by {best.gaps.sum():.2g} of all "
-        f"wages, most of all that of {in_words(living[best.gaps.argmax()])}. A choice that jumps "
-        "at some price may have no equilibrium, nor may one that changes each time it is asked.",
+        f"wages, most of all that of {restless}. A choice that jumps at some price may have no "
+        "equilibrium, nor may one that changes each time it is asked.",
         period=start.period,
     )
 

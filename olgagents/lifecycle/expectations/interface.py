@@ -16,7 +16,7 @@ class RecordedYear(NamedTuple):
 
     row: Mapping[str, Any]  # of the aggregates
     holdings: Array  # (2, 2, S): the claims and bubbles carried in
-    departures: Array  # (2, S, 3): from the advice
+    departures: Array  # (2, S, 2): from the advice
 
 
 class Forecast(Protocol):
@@ -52,8 +52,13 @@ class Expectations(ABC):
         """Solve a year from last year's `beliefs`, or raise an `EquilibriumError`."""
 
     @abstractmethod
-    def revise(self, start: YearStart, year: SolvedYear, departures: Array) -> SolvedYear:
-        """Solve `year` again, with everyone seeing the households' `departures` from advice."""
+    def revise(
+        self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool
+    ) -> SolvedYear:
+        """Solve `year` again, with everyone seeing the households' `departures` from advice.
+
+        `sharply` asks for all the digits that can be had.
+        """
 
     @abstractmethod
     def credit_limits(self) -> Array:

@@ -21,7 +21,6 @@ CONSUMPTION, HOURS, SAVING = 0, 1, 2
 # The parts of a departure: what a household consumes this year beyond its advice.
 OF_ADVICE = 0  # as a share of the advice
 OF_SAVING = 1  # as a share of what it was advised to save, so 1 spends everything
-AMOUNT = 2
 
 
 class Tastes(NamedTuple):

@@ -15,7 +15,6 @@ import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel
 from olgagents.lifecycle.kernels.layout import (
-    AMOUNT,
     CONSUMPTION,
     GROWTH,
     HOURS,
@@ -238,7 +237,7 @@ def _plan_cohort(
 @inner_kernel
 def depart(life: Array, departure: Array, growth: float) -> None:
     """Change the first year of `life` by a departure from it. Hours stay as they were."""
-    more = departure[OF_ADVICE] * life[CONSUMPTION, 0] + departure[AMOUNT]
+    more = departure[OF_ADVICE] * life[CONSUMPTION, 0]
     unsaved = departure[OF_SAVING] * life[SAVING, 0]
     life[CONSUMPTION, 0] += more + growth * unsaved
     life[SAVING, 0] -= unsaved + more / growth
@@ -256,7 +255,7 @@ def plan_by_spells(
 ) -> None:
     """Fill this year's `decisions`, and the `totals` of consumption and hours (see `Workspace`).
 
-    The totals count the `departures`, (S, 3), from those decisions, and new plans from next year.
+    The totals count the `departures`, (S, 2), from those decisions, and new plans from next year.
     """
     ages, horizon = tastes.ages, totals.shape[1] - tastes.ages + 1
     table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
@@ -276,10 +275,9 @@ def plan_by_spells(
                 break
             for row in range(3):
                 decisions[row, age] = life[row, 0]
-            own = departures[age]
-            if not (own[OF_ADVICE] or own[OF_SAVING] or own[AMOUNT]):
+            if not (departures[age, OF_ADVICE] or departures[age, OF_SAVING]):
                 break
-            depart(life, own, tastes.technology_growth)
+            depart(life, departures[age], tastes.technology_growth)
             held = outlook[RETURN, 1] * life[SAVING, 0]
         year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
         for j in span(0, ages - age):

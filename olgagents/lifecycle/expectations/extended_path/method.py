@@ -49,11 +49,14 @@ class ExtendedPath(Expectations):
             start, problem, self._solver.solve(problem, beliefs, start.period, 1, news)
         )
 
-    def revise(self, start: YearStart, year: SolvedYear, departures: Array) -> SolvedYear:
+    def revise(
+        self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool
+    ) -> SolvedYear:
         problem = self._problem(start)
         problem = problem._replace(initial=problem.initial._replace(departures=departures))
+        path = self._solver.solve(problem, year.beliefs, start.period)
         revised = self._year(
-            start, problem, self._solver.solve(problem, year.beliefs, start.period)
+            start, problem, self._solver.sharpen(problem, path) if sharply else path
         )
         return revised._replace(sweeps=year.sweeps + revised.sweeps)
 

@@ -32,6 +32,7 @@ from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
 from olgagents.lifecycle.parameters import Parameters
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
+SHARP_TOLERANCE = 1e-14  # aimed at where households' own rules magnify the last digits of prices
 WAYPOINT_TOLERANCE = 1e-7  # for the problems on the way to the real one
 MAX_HORIZON = 2000
 QUICK_STEPS = 20
@@ -97,6 +98,14 @@ class PathSolver:
         if attempt.error <= TOLERANCE:
             return attempt.unknowns
         return self._recover(problem, attempt, period)
+
+    def sharpen(self, problem: PathProblem, unknowns: Array) -> Array:
+        """Improve a solution as far as rounding allows."""
+        self._latest = self._steady
+        attempt = self._iterate(problem, unknowns, SHARP_TOLERANCE)
+        unknowns = attempt.unknowns if attempt.error <= TOLERANCE else unknowns
+        self.equations.sweep(problem, unknowns)
+        return unknowns
 
     def _converge(self, problem: PathProblem, guess: Array, tolerance: float) -> Attempt:
         attempt = self._iterate(problem, guess, tolerance)

@@ -78,7 +78,7 @@ class _Plans:
         plans = np.full((3, 2, ages, ages), np.nan)
         for kind, index in np.ndindex(2, ages):
             plans[:, kind, index, : ages - index] = forecast.plan(kind, index)
-        # Where no unproductive household saves or borrows, any low enough return clears their market.
+        # If none of the unproductive saves or borrows, any low enough return clears their market.
         idle = not self._recorded["wealth"][period, 1].any()
         for name in ("wage", "interest_rate", *([] if idle else ["saver_return"])):
             gap = np.full((1, 1, 1), path[name][0] / year[name] - 1)

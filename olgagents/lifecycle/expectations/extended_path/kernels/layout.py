@@ -46,7 +46,7 @@ class InitialConditions(NamedTuple):
     capital: float  # k
     bubble: float  # B
     holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
-    departures: Array  # (2, S, 3): from this year's advice
+    departures: Array  # (2, S, 2): from this year's advice
     productive_slope: float
     productive_intercept: float
     unproductive_slope: float

@@ -105,8 +105,7 @@ def _add_up_wealth(
 def _all_follow(departures: Array) -> bool:
     size = 0.0
     for age in span(0, len(departures)):
-        for part in range(3):
-            size += abs(departures[age, part])
+        size += abs(departures[age, 0]) + abs(departures[age, 1])
     return size == 0
 
 

@@ -12,7 +12,7 @@ SMALL = Parameters(working_years=12, retired_years=6, bubble_creation=0.05, depr
 
 @pytest.fixture
 def script(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "analysis")
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "analysis")
     return import_module("benchmark_lifecycle")
 
 
