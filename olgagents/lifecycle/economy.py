@@ -142,7 +142,8 @@ class BubbleEconomy(mesa.Model):
             row = add_up(start, year, accounts, p, self._population)
             check_markets(row)
             own = cohorts.end_year()
-            self._recorder.warn(cohorts.concerns.items())
+            if own:
+                self._recorder.warn(cohorts.concerns.items())
             self._recorder.close_year(start, year, row, accounts, own)
 
     def simulate(self, periods: int | None = None, observer: Observer | None = None) -> Run:

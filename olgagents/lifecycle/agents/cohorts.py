@@ -69,8 +69,9 @@ class Cohorts:
             for kind in KINDS
             for index in range(self._ages)
         ]
-        self._remove_all()
-        self._register_all()
+        if period >= 0:
+            self._remove_all()
+            self._register_all()
         rows = accounts.reshape(len(ACCOUNTS), -1).T.tolist()
         for household, offer, row in zip(self.living, self._offers(), rows, strict=True):
             household.consumption, hours, household.capital, household.bubble, *carried = row

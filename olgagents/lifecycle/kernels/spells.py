@@ -261,24 +261,23 @@ def plan_by_spells(
     table, life = np.empty((TABLE_ROWS, 2 * ages)), np.empty((3, 2 * ages))
     memory, start = np.zeros((4, ages)), -ages
     totals[:] = 0.0
-    for born in range(1 - ages, horizon):
+    born, later = 1 - ages, 0
+    while born < horizon:  # one loop with one call, as a second would be compiled in anew
         t, age = max(born, 0), max(-born, 0)
         if t - start >= ages:
             start = t
             _tabulate(outlook, start, tastes, table)
         held, with_saving = (cash[age], True) if t == 0 else (0.0, not tastes.allow_borrowing)
-        for later in range(2):  # one call, since each is compiled in anew
-            _plan_cohort(
-                table, t - start + later, age + later, held, tastes, with_saving, memory, life
-            )
-            if t > 0 or later:
-                break
+        held = outlook[RETURN, 1] * life[SAVING, 0] if later else held
+        _plan_cohort(table, t - start + later, age + later, held, tastes, with_saving, memory, life)
+        if t == 0 and not later:
             for row in range(3):
                 decisions[row, age] = life[row, 0]
-            if not (departures[age, OF_ADVICE] or departures[age, OF_SAVING]):
-                break
-            depart(life, departures[age], tastes.technology_growth)
-            held = outlook[RETURN, 1] * life[SAVING, 0]
+            if departures[age, OF_ADVICE] or departures[age, OF_SAVING]:
+                depart(life, departures[age], tastes.technology_growth)
+                later = 1  # plan the same cohort again, from next year
+                continue
+        born, later = born + 1, 0
         year, place, index = np.uintp(t), np.uintp(t - start), np.uintp(age)
         for j in span(0, ages - age):
             totals[CONSUMPTION, year + j] += weights[index + j] * life[CONSUMPTION, place + j]

@@ -8,13 +8,15 @@ from olgagents.lifecycle.kernels.layout import PRODUCTIVE, UNPRODUCTIVE
 
 
 @kernel
-def sum_by_kind(values: Array, weights: Array) -> Array:
-    """Sum `values`, (n, 2, S), over ages with `weights`, (2, S)."""
-    totals = np.empty((len(values), 2))
-    for row in range(len(values)):
-        for kind in range(2):
-            totals[row, kind] = dot(weights[kind], values[row, kind])
-    return totals
+def sum_by_kind(values: Array, row: int, weights: Array) -> tuple[float, float, float, float]:
+    """Sum `values[row]` and the next row, each (2, S), over ages: two kinds' totals for each."""
+    first, second = values[row], values[row + 1]
+    return (
+        dot(weights[PRODUCTIVE], first[PRODUCTIVE]),
+        dot(weights[UNPRODUCTIVE], first[UNPRODUCTIVE]),
+        dot(weights[PRODUCTIVE], second[PRODUCTIVE]),
+        dot(weights[UNPRODUCTIVE], second[UNPRODUCTIVE]),
+    )
 
 
 @inner_kernel

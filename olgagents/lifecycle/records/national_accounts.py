@@ -55,9 +55,9 @@ def add_up(
 ) -> Aggregates:
     """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
     period, shocks, foreign_capital = start.period, start.shocks, start.carryover.foreign_capital
-    consumption, hours = map(sum, sum_by_kind(accounts[:2], population.weights).tolist())
-    claims, bubbles = sum_by_kind(accounts[-2:], population.saver_weights).tolist()
-    (productive, unproductive), bubble = claims, sum(bubbles)
+    flows = sum_by_kind(accounts, 0, population.weights)
+    productive, unproductive, *bubbles = sum_by_kind(accounts, 4, population.saver_weights)
+    consumption, hours, bubble = flows[0] + flows[1], flows[2] + flows[3], sum(bubbles)
     efficiency = year.carryover.efficiency
     wasted = 0.0 if efficiency is None else (1 - efficiency) * unproductive
     next_capital = productive + unproductive - wasted + p.foreign_capital

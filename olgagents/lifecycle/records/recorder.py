@@ -3,6 +3,7 @@
 import copy
 import warnings
 from collections.abc import Iterable
+from itertools import chain
 from struct import Struct
 
 import numpy as np
@@ -162,9 +163,8 @@ class Recorder:
     def _agent_frame(self) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
-        prices = np.array([prices for prices, _ in self._years], float).reshape(
-            -1, len(Prices._fields)
-        )
+        numbers = chain.from_iterable(prices for prices, _ in self._years)
+        prices = np.fromiter(numbers, float).reshape(-1, len(Prices._fields))
         own = list(self.last.own)
         accounts = np.empty(
             (len(ACCOUNTS) + len(own), len(prices), *self._population.weights.shape)

@@ -22,7 +22,7 @@ def initial_conditions(
     carryover: Carryover, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
 ) -> InitialConditions:
     """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age."""
-    (productive, unproductive), bubbles = sum_by_kind(holdings, weights).tolist()
+    productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
     if carryover.efficiency is not None:
         capital = productive + carryover.efficiency * unproductive
         returns = 1.0, 0.0, carryover.efficiency, 0.0
