@@ -6,16 +6,14 @@ from typing import Any
 
 from olgagents.core.model import Model, Preset
 from olgagents.core.steady import SteadyState
-from olgagents.sunspot import (
+from olgagents.sunspot import luck, parameters, responses
+from olgagents.sunspot.economies import (
     blanchard,
     dellas,
     ghh,
     long_plosser,
-    luck,
     open_economy,
-    parameters,
     rbc,
-    responses,
     risk_sharing,
 )
 from olgagents.sunspot.notes import notes

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from olgagents import InputError, NoSteadyStateError, load_scenario
-from olgagents.sunspot import ghh, open_economy, rbc
+from olgagents.sunspot.economies import ghh, open_economy, rbc
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def steady_state(p: OpenEconomyParameters) -> SteadyState:
 
 def asset_rule(p: OpenEconomyParameters) -> tuple[float, float]:
     """Return the coefficients of A′ on A and on A², without a bubble."""
-    from olgagents.sunspot import equations
+    from olgagents.sunspot.economies import equations
 
     constants = {"a": p.debt_elasticity, "beta": p.discount_factor, "sigma": p.risk_aversion}
     rule = equations.open_economy().solve({"assets": 0.0, "m": 0.0}, constants)

@@ -13,9 +13,9 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
+from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.rbc import Motion, Technology, rbc
 from olgagents.sunspot.parameters import RBCParameters, TwoCountryParameters
-from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _trade(p: RBCParameters) -> tuple[float, float, float]:
 
 def capital_rule(p: RBCParameters) -> QuadraticRule:
     """Return the no-bubble rule in logs. Its states are capital by country, then TFP by country."""
-    from olgagents.sunspot import equations
+    from olgagents.sunspot.economies import equations
 
     steady, impact = steady_state(p), _tfp_impact(p)
     surplus = steady.consumption - steady.subsistence

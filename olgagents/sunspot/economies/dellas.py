@@ -8,10 +8,10 @@ import polars as pl
 
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
+from olgagents.sunspot.economies.long_plosser import underflow
+from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.closed_form import Trade, dellas
-from olgagents.sunspot.long_plosser import underflow
 from olgagents.sunspot.parameters import DellasParameters
-from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 _HOME = ("tfp", "output", "consumption", "investment", "hours", "capital", "log_consumption")

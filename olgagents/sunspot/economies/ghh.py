@@ -8,10 +8,10 @@ import polars as pl
 
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
+from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.closed_form import Gap, capital_gap
 from olgagents.sunspot.kernels.one_asset import COLUMNS, OneAsset, one_asset
 from olgagents.sunspot.parameters import CapitalGapParameters, GHHParameters
-from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 
@@ -29,7 +29,7 @@ def _elasticities(p: GHHParameters) -> tuple[float, float]:
 
 def capital_rule(p: GHHParameters) -> tuple[float, float]:
     """Return the coefficients of ln(K′/K*) on k = ln(K/K*) and on k², without a bubble."""
-    from olgagents.sunspot import equations
+    from olgagents.sunspot.economies import equations
 
     steady = steady_state(p)
     constants = {

@@ -10,9 +10,9 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
+from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.closed_form import GRADUAL, RATIO, SHARP, Saving, long_plosser
 from olgagents.sunspot.parameters import LongPlosser2019Parameters, LongPlosserParameters
-from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 COLUMNS = (

@@ -16,10 +16,10 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, NoSteadyStateError
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
+from olgagents.sunspot.economies.long_plosser import simulator_2019
+from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.closed_form import age_cohorts
-from olgagents.sunspot.long_plosser import simulator_2019
 from olgagents.sunspot.parameters import RiskSharingParameters
-from olgagents.sunspot.production import steady_production
 from olgagents.sunspot.simulation import Engine
 
 MAX_COHORT_ROWS = 10_000_000

@@ -1,0 +1,1 @@
+"""Kollmann's economies, a module each, and the equations that they share."""
