@@ -153,6 +153,7 @@ class BubbleEconomy(mesa.Model):
         no equilibrium, the `EquilibriumError` has the finished periods as its `run`.
         `observer(finished, run_so_far)` is called after each step.
         """
+        self._require_between_years("A step")
         if periods is None:
             left = self._luck.periods_left(self.period)
             periods = self._usual_periods if left is None else left

@@ -89,7 +89,9 @@ class Cohorts:
     def _register_all(self) -> None:
         """Order `model.agents` as an unbroken run does: the first generation, then by birth."""
         for household in sorted(self.living, key=lambda h: max(h.born, -1)):
+            number = household.unique_id
             self._model.register_agent(household)
+            household.unique_id = number  # Mesa 3.5 numbers an agent when it registers it
 
     def open_year(self, seed: int) -> Array:
         """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""

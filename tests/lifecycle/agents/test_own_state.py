@@ -166,7 +166,7 @@ def test_a_declared_attribute_stays_a_number(value):
 @pytest.mark.parametrize(
     "act",
     [
-        lambda self: self.model.step(),
+        lambda self: self.model.simulate(1),
         lambda self: self.model.branch(),
         lambda self: self.model.force(optimistic=True),
         lambda self: self.model.reform(pension_tax=0),
