@@ -4,7 +4,7 @@ from pathlib import Path
 
 import olgagents as olg
 
-economy = olg.BubbleEconomy(olg.load_scenario("us").parameters)
+economy = olg.BubbleEconomy("us")
 cohort = [economy.household(kind, age=20) for kind in ("productive", "unproductive")]
 
 # A boom lasts until the cohort is 41. Then it bursts, and pessimism lasts.

@@ -230,11 +230,7 @@ class BubbleEconomy(mesa.Model):
         scenario = load_scenario(schedule.initial, household_class=household_class)
         require_same_class(saved.household_class, scenario.household_name)
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
-            economy = cls(
-                scenario,
-                horizon=schedule.horizon,
-                record_agents=run.agents is not None,
-            )
+            economy = cls(scenario, horizon=schedule.horizon, record_agents=run.agents is not None)
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
         economy._cohorts.restore(run.periods - 1, saved.end.prices, saved.end.accounts)
