@@ -9,10 +9,10 @@ from .households import distributions as distributions
 from .households import episodes as episodes
 from .households import ledger as ledger
 from .households import life as life
+from .lifecycle import aggregates as aggregates
+from .lifecycle import burst as burst
 from .lifecycle import expectations as expectations
-from .plots.lifecycle import aggregates as aggregates
-from .plots.lifecycle import burst as burst
-from .plots.lifecycle import profiles as profiles
+from .lifecycle import profiles as profiles
 from .series import figures as figures
 from .series import impulse_response as impulse_response
 from .style import label as label
