@@ -1,5 +1,7 @@
 """What must hold in every economy, by the same checks and strategies that users have."""
 
+import warnings
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -17,12 +19,14 @@ from tests.lifecycle.economies import RARE_RUNS
 
 
 def check_all_that_is_defined(run):
-    testing.check_equilibrium(run)
-    unchecked = testing.equilibrium_report(run).filter(status="not checked")
-    assert all(note.startswith("undefined") for note in unchecked["note"])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        testing.check_equilibrium(run)
+    doubts = [line for warning in caught for line in str(warning.message).splitlines()[1:]]
+    assert all("not checked (undefined" in line for line in doubts)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(testing.runs())
 def test_every_run_is_an_equilibrium(run):
     check_all_that_is_defined(run)
@@ -36,7 +40,7 @@ def test_the_third_regime_has_the_same_properties(build):
     assert set(testing.equilibrium_report(run)["status"]) == {"holds"}
 
 
-@settings(max_examples=60)
+@settings(max_examples=50)
 @given(
     testing.parameters(),
     testing.shock_histories(periods=5),

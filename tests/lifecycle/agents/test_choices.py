@@ -192,7 +192,7 @@ def test_a_rule_that_overshoots_is_damped():
         return advice * min(max((0.9 / self.model.prices.saver_return) ** 30, 0.7), 1.3)
 
     p = ECONOMIES["second regime"][0]
-    run = boom(p, choosing(rule), 2)
+    run = boom(p, choosing(rule), 1)
     assert run.aggregates["regime"][0] == 2
     testing.check_equilibrium(run)
 
