@@ -13,7 +13,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.display import Described, numbered
-from olgagents.core.errors import EquilibriumError, Interrupted
+from olgagents.core.errors import EquilibriumError, InputError, Interrupted
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.moments import MomentRule
@@ -143,6 +143,12 @@ class Run(Described):
         if "household_class" in self.settings:
             facts["households"] = self.settings["household_class"]
         return f"Run of {self.model}", facts | numbered("warning", self.warnings)
+
+
+def check_run(run: object) -> Run:
+    if not isinstance(run, Run):
+        raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
+    return run
 
 
 @contextmanager

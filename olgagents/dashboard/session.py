@@ -11,7 +11,6 @@ from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.economy import BubbleEconomy
-from olgagents.lifecycle.parameters import Parameters
 
 # Playing and clicking come from different threads, and all tabs share the solver's caches.
 _SOLVING = threading.Lock()
@@ -108,10 +107,4 @@ def _build(source: Scenario, form: Mapping[str, str]) -> BubbleEconomy:
     seed = changes.pop("seed", str(source.seed))
     if not seed.isdecimal():
         raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
-    return BubbleEconomy(
-        Parameters(**(source.parameters.model_dump() | changes)),
-        seed=int(seed),
-        shocks=source.shocks,
-        horizon=source.settings.get("horizon"),
-        record_agents=False,
-    )
+    return BubbleEconomy(source.replace(**changes), seed=int(seed), record_agents=False)

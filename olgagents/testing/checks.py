@@ -6,17 +6,14 @@ from pathlib import Path
 import polars as pl
 
 from olgagents.core.conditions import REPORT_SCHEMA, Finding
-from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.run import Run
+from olgagents.core.errors import ModelWarning
+from olgagents.core.run import Run, check_run
 from olgagents.files.runs import load_run
 from olgagents.registry import model_named
 
 
 def findings(run: Run | str | Path) -> list[Finding]:
-    if isinstance(run, str | Path):
-        run = load_run(run)
-    if not isinstance(run, Run):
-        raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
+    run = load_run(run) if isinstance(run, str | Path) else check_run(run)
     verify = model_named(run.model).verify
     if verify is not None and run.periods:
         return list(verify(run))

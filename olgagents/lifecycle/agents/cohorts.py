@@ -69,7 +69,7 @@ class Cohorts:
             for kind in KINDS
             for index in range(self._ages)
         ]
-        if period >= 0:
+        if period >= 0:  # the first generation was created in that order already
             self._remove_all()
             self._register_all()
         rows = accounts.reshape(len(ACCOUNTS), -1).T.tolist()

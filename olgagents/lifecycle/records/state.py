@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
-from olgagents.core.run import Run
+from olgagents.core.run import Run, check_run
 from olgagents.core.scenario import class_needed
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
@@ -84,8 +84,7 @@ class SavedState(NamedTuple):
 
 def lifecycle_parameters(run: Run) -> Parameters:
     """Return a run's parameters, refusing a run of a model without households."""
-    if not isinstance(run, Run):
-        raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
+    check_run(run)
     if not isinstance(run.parameters, Parameters):
         raise InputError(
             f"This needs a run of the life-cycle economy: {run.model} has no household agents."

@@ -41,10 +41,10 @@ def start_2022(p: LongPlosserParameters, request: Request) -> Engine:
 
 def start_2019(p: LongPlosser2019Parameters, request: Request) -> Engine:
     saving = np.array([p.capital_share * p.discount_factor])
-    return simulator_2019(p, saving, 1 / (1 - saving), steady_state(p).capital)
+    return engine_2019(p, saving, 1 / (1 - saving), steady_state(p).capital)
 
 
-def simulator_2019(
+def engine_2019(
     p: LongPlosser2019Parameters, saving: Array, normal: Array, capital: float
 ) -> Engine:
     """`saving` is α times the discount factor and `normal` the no-bubble Y/C, both by period."""

@@ -16,7 +16,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, NoSteadyStateError
 from olgagents.core.model import Request
 from olgagents.core.steady import SteadyState
-from olgagents.sunspot.economies.long_plosser import simulator_2019
+from olgagents.sunspot.economies.long_plosser import engine_2019
 from olgagents.sunspot.economies.production import steady_production
 from olgagents.sunspot.kernels.closed_form import age_cohorts
 from olgagents.sunspot.parameters import RiskSharingParameters
@@ -130,7 +130,7 @@ def start(p: RiskSharingParameters, request: Request) -> Engine:
         initial = steady_shares(p.cohorts, p.initial_newborn_share)
         saving, normal = _transition(p, initial, final, request.periods)
     past = steady_production(p.capital_share, _steady_saving(p, initial) / p.capital_share)
-    engine = simulator_2019(p, saving, normal, past["capital"])
+    engine = engine_2019(p, saving, normal, past["capital"])
     if not request.record_agents:
         return engine
     return replace(engine, cohorts=partial(_cohort_history, p, initial, final[0]))
