@@ -18,6 +18,7 @@ PROMISED = """
 FIGURES = """
     accuracy aggregates burst distributions episodes estimate existence_map expectations figures
     impulse_response label ledger legend life panels profiles reform shade sweep welfare
+    crash_risk
 """
 CHECKS = "check_equilibrium equilibrium_report parameters runs shock_histories"
 

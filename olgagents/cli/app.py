@@ -24,9 +24,10 @@ from olgagents.cli import (
     sweep,
     verify,
 )
-from olgagents.cli.console import say, tell
+from olgagents.cli.console import progress, say, tell
 from olgagents.cli.results import RESERVATIONS
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
+from olgagents.core.progress import BAR
 from olgagents.core.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -84,6 +85,7 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             warnings.showwarning = show_once
             try:
                 with RESERVATIONS:
+                    RESERVATIONS.callback(BAR.reset, BAR.set(progress))
                     command(**arguments)
             except OlgagentsError as error:
                 tell(f"Error: {error}")

@@ -50,7 +50,7 @@ def inspect(
     if age is None and born is None:
         if kind is not None or since is not None:
             raise InputError("Say which household: add --age or --born.")
-        tables, show = _economy_tables(run, period), lambda: _show_economy(tables)
+        tables, show = _economy_tables(run, period), lambda: _show_economy(run, tables)
         drawings = {
             "episodes": lambda: plots.episodes(run),
             "ledger": lambda: plots.ledger(run),
@@ -87,14 +87,17 @@ def _economy_tables(run: "Run", period: int | None) -> Tables:
     }
 
 
-def _show_economy(tables: Tables) -> None:
+def _show_economy(run: "Run", tables: Tables) -> None:
+    from olgagents.plots.lifecycle import planned_as
+
     path = tables["expected_path"]
     period = path["period"][0]
     show_table(tables["episodes"], "Bubble episodes (output_fall as a fraction)")
     show_table(tables["ledger"].filter(period=period), f"\nThe bubble market in period {period}")
     show_table(tables["gini"].filter(period=period), "\nGini coefficients")
     columns = ("period", "output", "consumption", "investment", "capital", "bubble", "regime")
-    show_table(path.select(columns).head(10), "\nThe first years of the expected path")
+    title = f"\nThe first years of the expected path{planned_as(run)}"
+    show_table(path.select(columns).head(10), title)
     say("\nFor one household, add --kind with --age or --born.")
 
 
@@ -106,17 +109,20 @@ def _household_tables(life: "Life", since: int | None) -> Tables:
 
 
 def _show_household(life: "Life", tables: Tables) -> None:
+    from olgagents.plots.lifecycle import planned_as
+
+    note = planned_as(life.run)
     say(f"The {life.kind} household born in period {life.born}, at age {life.age}")
     show_table(tables["budget"], f"\nIts budget in period {life.period}")
     if "history" in tables:
         columns = ("period", "age", "consumption", "hours", "capital", "bubble", "wealth")
         show_table(tables["history"].select(columns), "\nIts history")
         surprises = tables["surprises"].select("period", "age", "^.*consumption.*$", "^.*wealth.*$")
-        title = f"\nWhat happened, against its plan of period {surprises['period'][0]}"
+        title = f"\nWhat happened, against its plan of period {surprises['period'][0]}{note}"
         show_table(surprises, title)
     else:
         say("\nIts history was not recorded (--no-agents).")
-    show_table(tables["plan"], "\nIts plan for the rest of its life")
+    show_table(tables["plan"], f"\nIts plan for the rest of its life{note}")
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"inspect": inspect}

@@ -185,8 +185,9 @@ def accuracy(
             f"True Euler errors at {result.horizon.height} periods, as a fraction of consumption"
         )
         show_table(tables["summary"], title, digits=3)
-        title = "\nLargest relative error against a horizon twice as long"
-        show_table(result.horizon.drop("period").max(), title, digits=2)
+        if result.horizon["output"].count():
+            title = "\nLargest relative error against a horizon twice as long"
+            show_table(result.horizon.drop("period").max(), title, digits=2)
     if folder:
         title = f"True Euler errors of {chosen.name}"
         figures = {} if no_figures else {"accuracy": plots.accuracy(result, title)}

@@ -16,6 +16,8 @@ from olgagents.core.kernel_cache import ForgivingCache
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
+
 
 @cache
 def _fingerprint(folder: Path) -> str:
@@ -64,3 +66,17 @@ def inner_kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """Paste a function into each kernel that calls it, so that it is compiled only there."""
     return cast(Function, register_jitable(inline="always")(function))
+
+
+def threaded_kernel(function: Function) -> Function:
+    """Compile a kernel that threads can run side by side."""
+    return _compile(function, nogil=True, fastmath=_FAST)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a function only for the threaded kernels that call it. It cannot allocate.
+
+    So its slices need no counting of references, and it compiles and runs faster.
+    """
+    options = {"error_model": "numpy", "fastmath": _FAST, "_nrt": False}
+    return cast(Function, register_jitable(**options)(function))

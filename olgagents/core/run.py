@@ -21,8 +21,11 @@ from olgagents.core.parameters import ModelParameters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from numpy.typing import NDArray
 
-RUN_FORMAT = Format("run.json", 2, ("aggregates.parquet", "agents.parquet", "state.json"))
+RUN_FORMAT = Format(
+    "run.json", 2, ("aggregates.parquet", "agents.parquet", "state.json", "arrays.parquet")
+)
 
 Status = Literal["complete", "failed", "interrupted", "checkpoint"]
 
@@ -68,6 +71,7 @@ class Run(Described):
     # For the model's own use: how to summarise the run, and (as JSON data) how to continue it.
     moment_rule: MomentRule
     state: Mapping[str, Any] | None = None
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # too large for `state`
 
     @property
     def periods(self) -> int:
@@ -117,6 +121,15 @@ class Run(Described):
             files["agents.parquet"] = self.agents
         if self.state is not None:
             files["state.json"] = json.dumps(self.state, allow_nan=False)
+        if self.arrays:
+            parts = self.arrays.values()
+            files["arrays.parquet"] = pl.DataFrame(
+                {
+                    "name": list(self.arrays),
+                    "shape": [list(part.shape) for part in parts],
+                    "values": [pl.Series(part.astype(float).ravel()) for part in parts],
+                }
+            )
         write_folder(Path(folder), RUN_FORMAT, self._header(), files, figures, overwrite)
         return Path(folder)
 

@@ -20,6 +20,7 @@ MAIN_PARAMETERS = (
     "pension_tax",
     "holdings",
     "allow_borrowing",
+    "expectations",
 )
 
 

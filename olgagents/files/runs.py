@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 from olgagents.core.checks import check_periods, check_seed, whole_number
@@ -48,9 +50,15 @@ def _saved_run(save: Save) -> Run:
         agents=save.frame("agents.parquet") if save.has("agents.parquet") else None,
         moment_rule=model.moments,
         state=save.json("state.json") if save.has("state.json") else None,
+        arrays=_arrays(save.frame("arrays.parquet")) if save.has("arrays.parquet") else {},
         warnings=tuple(facts.warnings),
         **facts.model_dump(exclude={"warnings"}),
     )
+
+
+def _arrays(table: pl.DataFrame) -> dict[str, NDArray[Any]]:
+    rows = zip(table["name"], table["shape"].to_list(), table["values"], strict=True)
+    return {name: values.to_numpy().reshape(shape) for name, shape, values in rows}
 
 
 def resume(

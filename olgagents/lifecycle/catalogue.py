@@ -1,17 +1,25 @@
 """The life-cycle economy, as the registry sees it."""
 
+from collections.abc import Mapping
+
 from olgagents.core.model import Model, Request
 from olgagents.core.run import Run
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.extended_path.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import class_name, lifecycle_parameters
+from olgagents.lifecycle.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.steady import LifecycleSteadyState
+
+WHOSE_ERRORS = {
+    "capital": "for capital",
+    "bubble_holders": "for the bubble's holders",
+    "marginal_buyer": "for the marginal buyer in pessimistic years",
+}
 
 
 def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
@@ -42,6 +50,8 @@ def _notes(run: Run) -> list[str]:
     if years := int((aggregates["bubble"] > 0).sum()):
         peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
         notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
+    if errors := run.settings.get("euler_errors"):
+        notes.append(_errors_in_words(errors))
     if name := class_name(run):
         notes.append(f"The households are of the class {name!r}.")
     loss = steady.friction_loss / steady.output
@@ -53,6 +63,15 @@ def _notes(run: Run) -> list[str]:
             "output. The preset `us` is nearer to the data."
         )
     return notes
+
+
+def _errors_in_words(errors: Mapping[str, Mapping[str, float]]) -> str:
+    lines = [
+        f"  {WHOSE_ERRORS[name]}: {size['mean']:.4%} on average, at most {size['largest']:.4%}"
+        for name, size in errors.items()
+    ]
+    title = "The households know the risks. True Euler errors on a fresh history, of consumption:"
+    return "\n".join([title, *lines])
 
 
 def _largest_residual(run: Run) -> float:

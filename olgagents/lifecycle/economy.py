@@ -160,12 +160,14 @@ class BubbleEconomy(mesa.Model):
         periods = whole_number("periods", periods, 0, MAX_PERIODS)
         self._luck.require(self.period, periods)
         self._recorder.require_room(self.period + periods)
-        with keeping_finished_periods(self.to_run), deferred_interrupt() as raise_if_interrupted:
-            for _ in range(periods):
-                self.step()
-                raise_if_interrupted()
-                if observer:
-                    observer(self.period, self.to_run)
+        with keeping_finished_periods(self.to_run):
+            self._expectations.prepare()  # while Ctrl-C still acts at once
+            with deferred_interrupt() as raise_if_interrupted:
+                for _ in range(periods):
+                    self.step()
+                    raise_if_interrupted()
+                    if observer:
+                        observer(self.period, self.to_run)
         return self.to_run()
 
     def force(self, optimistic: bool | None = None, tfp_innovation: float | None = None) -> None:

@@ -91,6 +91,17 @@ class Parameters(ModelParameters):
         le=1,
         description="Tax on selling new bubbles, κ, paid back equally to all in the same year.",
     )
+    expectations: Literal["extended-path", "rational"] = Field(
+        default="extended-path",
+        description="Households plan as if no surprise will come (extended-path), or know the "
+        "risks and choose their portfolios (rational).",
+    )
+    precision: int = Field(
+        default=2,
+        ge=1,
+        le=3,
+        description="How finely the rules of rational households are fitted: 1 is quick, 3 fine.",
+    )
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -104,7 +115,22 @@ class Parameters(ModelParameters):
                 f"Utility is not concave: with leisure_weight = {self.leisure_weight:g}, "
                 f"risk_aversion must exceed {lowest:.4g}."
             )
+        if self.rational and self.leisure_weight:
+            raise ValueError(
+                "Rational expectations need fixed hours, since their rules choose only saving "
+                f"and the portfolio. Set leisure_weight = 0, not {self.leisure_weight:g}."
+            )
+        if self.rational and self.holdings == "equal":
+            raise ValueError(
+                "Under rational expectations each household chooses how much of the bubble it "
+                'holds, so holdings cannot be "equal". Leave it at "proportional".'
+            )
         return self
+
+    @property
+    def rational(self) -> bool:
+        """Whether households know the risks."""
+        return self.expectations == "rational"
 
     @property
     def ages(self) -> int:
@@ -131,9 +157,17 @@ class Parameters(ModelParameters):
 
 
 def household_parameters(scenario: Scenario) -> Parameters:
-    """Return a scenario's parameters, refusing a model without households."""
+    """Return a scenario's parameters, refusing a model without households or unfit ones."""
     if not isinstance(scenario.parameters, Parameters):
         raise InputError(
             f"This needs the life-cycle economy: {scenario.name} has no household agents."
+        )
+    own, plain = scenario.household_class, scenario.model.household_class
+    appetites = [getattr(cls, "bubble_appetite", None) for cls in (own, plain)]
+    if scenario.parameters.rational and appetites[0] not in (None, appetites[1]):
+        raise InputError(
+            f"{scenario.household_name} has its own bubble_appetite, but under rational "
+            "expectations each household takes the best portfolio for what it saves. Remove the "
+            "method, or use the extended path."
         )
     return scenario.parameters

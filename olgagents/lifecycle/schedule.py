@@ -57,6 +57,12 @@ class Schedule:
         return cls(initial, whole_number("horizon", settings["horizon"], 1, 2**31), reforms)
 
     def with_reform(self, announced: int, period: int, changes: Mapping[str, Any]) -> "Schedule":
+        if self.initial.rational:
+            raise InputError(
+                "Reforms are not possible under rational expectations: the households' rules hold "
+                "for one set of parameters, for ever. Use the extended path, or compare two "
+                "economies with `welfare`."
+            )
         reformed = self.at(period).replace(**changes)
         for name in reformed.changes_from(self.at(period)):
             if name not in REFORMABLE:

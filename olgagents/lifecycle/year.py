@@ -19,7 +19,8 @@ class Carryover(NamedTuple):
     optimistic: bool | None  # unknown before period 0
     saver_return: float  # R̃, as expected or agreed
     offered_return: float  # Q°, what the bubble pays if investors are optimistic
-    efficiency: float | None  # σ if the unproductive's claims are capital, None if they are loans
+    # What the unproductive's claims pay, as a share of R. None for loans at the agreed R̃.
+    efficiency: float | None
     foreign_capital: float
 
 
@@ -47,3 +48,5 @@ class SolvedYear(NamedTuple):
     carryover: Carryover
     beliefs: Any  # only the expectations read these, to start the next solution from
     warnings: tuple[tuple[str, str], ...]
+    portfolios: Array | None = None  # (2, 2, S): claims and bubbles, where households choose them
+    crash_premium: float = 0.0

@@ -11,6 +11,7 @@ from .households import ledger as ledger
 from .households import life as life
 from .lifecycle import aggregates as aggregates
 from .lifecycle import burst as burst
+from .lifecycle import crash_risk as crash_risk
 from .lifecycle import expectations as expectations
 from .lifecycle import profiles as profiles
 from .series import figures as figures

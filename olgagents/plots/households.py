@@ -9,7 +9,14 @@ from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini,
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
 from olgagents.lifecycle.inspection.life import CHOICES, Life
-from olgagents.plots.lifecycle import AGE, EPISODE, PER_PERSON, plot_by_kind, shade_episodes
+from olgagents.plots.lifecycle import (
+    AGE,
+    EPISODE,
+    PER_PERSON,
+    planned_as,
+    plot_by_kind,
+    shade_episodes,
+)
 from olgagents.plots.style import BLUE, GREEN, GREY, RED, label, legend, panels, words, zero_line
 
 
@@ -38,7 +45,7 @@ def life(household: Life, since: int | None = None) -> Figure:
             shade_episodes(
                 panel, run.aggregates.join(history, on="period", how="semi").sort("period")
             )
-        panel.plot(plan["period"], plan[name], "--", color=RED, label="plan now")
+        panel.plot(plan["period"], plan[name], "--", color=RED, label=f"plan now{planned_as(run)}")
         label(panel, words(name), "year", "share of time" if name == "hours" else PER_PERSON)
     legend(figure, axes, shaded=EPISODE if recorded else None)
     return figure

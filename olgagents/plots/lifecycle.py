@@ -3,28 +3,43 @@
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.households import check_period
-from olgagents.lifecycle.inspection.ledger import burst_losses
+from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.lifecycle.steady import LifecycleSteadyState
-from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, shade, words, zero_line
+from olgagents.plots.style import (
+    BLUE,
+    GREY,
+    RED,
+    SKY,
+    label,
+    legend,
+    panels,
+    shade,
+    words,
+    zero_line,
+)
 
 KIND_COLOURS = dict(zip(KINDS, (RED, BLUE), strict=True))
 AGE = "age (1 is 21 years old)"
 PER_PERSON = "goods per person, detrended"
 EPISODE = "bubble episode"
+MAX_BOOMS = 50  # that are drawn one by one
 
 
 def run_figures(run: Run) -> dict[str, Figure]:
     figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
     if run.agents is not None and not burst_losses(run).is_empty():
         figures["burst"] = burst(run)
+    if lifecycle_parameters(run).rational and run.aggregates["bubble"].gt(0).any():
+        figures["crash_risk"] = crash_risk(run)
     return figures
 
 
@@ -41,6 +56,11 @@ def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> 
 def mark_retirement(panel: Axes, run: Run) -> None:
     retirement = lifecycle_parameters(run).working_years + 0.5
     panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
+
+
+def planned_as(run: Run) -> str:
+    """Return what to add to the name of a plan or an expected path, to say what it is."""
+    return " (mean over simulated futures)" if lifecycle_parameters(run).rational else ""
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
@@ -114,10 +134,15 @@ def burst(run: Run, period: int | None = None) -> Figure:
     losses = losses.filter(pl.col("period") == period)
     losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
     figure, axes = panels(f"Who lost what in the burst of year {period}", 3, 3, size=(3.8, 3.0))
+    plan = "mean plan" if lifecycle_parameters(run).rational else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
         ("Loss against wealth", 100 * pl.col("lost_to_wealth"), "% of wealth carried in"),
-        ("Consumption, with that year's TFP", 100 * pl.col("surprise"), "% from last year's plan"),
+        (
+            "Consumption, with that year's TFP",
+            100 * pl.col("surprise"),
+            f"% from last year's {plan}",
+        ),
     ]
     for panel, (title, value, unit) in zip(axes, views, strict=True):
         zero_line(panel)
@@ -128,15 +153,51 @@ def burst(run: Run, period: int | None = None) -> Figure:
     return figure
 
 
+def crash_risk(run: Run) -> Figure:
+    """Plot who holds the bubble by age, and how its premium and size move through a boom."""
+    episodes = bubble_episodes(run)
+    if episodes.is_empty():
+        raise InputError("The run has no year with a bubble.")
+    year = pl.int_ranges(1, pl.col("length") + 1)
+    booms = episodes.select("start", year=year).explode("year")
+    booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
+    booms = booms.join(run.aggregates, on="period").sort("period")
+    # The boom that a run starts in has no first year.
+    booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
+    count = 2 + (run.agents is not None)
+    figure, axes = panels("The price of crash risk, and who bears it", count, 3, size=(4.0, 3.0))
+    if run.agents is not None:
+        held = run.agents.join(booms, on="period", how="semi").group_by("kind", "age")
+        plot_by_kind(axes[0], held.agg(pl.col("bubble").mean()).sort("age"), "age", "bubble")
+        mark_retirement(axes[0], run)
+        label(axes[0], "Bubble held, mean over booms", AGE, PER_PERSON)
+    views = [
+        ("Crash premium", 100 * pl.col("crash_premium"), "points above the savers' return"),
+        ("Bubble", 100 * pl.col("bubble") / pl.col("output"), "% of output"),
+    ]
+    for panel, (title, value, unit) in zip(axes[-2:], views, strict=True):
+        values = booms.select("start", "year", value=value)
+        for boom in values.partition_by("start")[:MAX_BOOMS]:
+            panel.plot(boom["year"], boom["value"], color=SKY, linewidth=0.6, label="one boom")
+        mean = values.group_by("year").agg(pl.col("value").mean()).sort("year")
+        panel.plot(mean["year"], mean["value"], ".-", color="black", ms=3, label="mean of booms")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        zero_line(panel)
+        label(panel, title, "year of the boom", unit)
+    legend(figure, axes)
+    return figure
+
+
 def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure:
     """Plot the path that households expected in `period` against what happened."""
     period = check_period(run, period)
     expected = expected_path(run, period).head(years)
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
     figure, axes = panels(f"What households expected in year {period}", 4)
+    foreseen = f"expected{planned_as(run)}"
     for panel, name in zip(axes, ("bubble", "output", "consumption", "capital"), strict=True):
         panel.plot(actual["period"], actual[name], label="what happened")
-        panel.plot(expected["period"], expected[name], "--", label="expected")
+        panel.plot(expected["period"], expected[name], "--", label=foreseen)
         shade_episodes(panel, actual)
         label(panel, words(name), "year", PER_PERSON)
     legend(figure, axes, shaded=EPISODE)

@@ -1,4 +1,4 @@
-"""What it costs that households plan as if no surprise will come."""
+"""How far households are from their true Euler equations."""
 
 import warnings
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from olgagents.studies.economies import planned_run
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Accuracy:
-    """Errors of the extended path at sampled periods.
+    """Errors at sampled periods.
 
     Attributes
     ----------
@@ -34,7 +34,7 @@ class Accuracy:
         `constrained` marks the borrowing limit.
     horizon : polars.DataFrame
         By `period`: the relative error in `output`, `consumption` and next year's `capital`,
-        against a horizon twice as long.
+        against a horizon twice as long. They are null under rational expectations, which have none.
     """
 
     errors: pl.DataFrame
@@ -97,10 +97,10 @@ def accuracy(
             _warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
             break
         errors.append(_euler_errors(economy, run, p, nodes))
-        horizon.append(_horizon_errors(run))
+        horizon.append(_horizon_errors(run, p))
         if progress:
             progress(sample)
-    return Accuracy(pl.concat(errors), pl.DataFrame(horizon))
+    return Accuracy(pl.concat(errors), pl.DataFrame(horizon).cast({pl.Null: pl.Float64}))
 
 
 def _warn(message: str) -> None:
@@ -147,7 +147,8 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     ratios = (p.discount_factor * expected / cost).reshape(2, -1)
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
     savers = households.filter(pl.col("age") < p.ages)
-    constrained = (savers["wealth"].to_numpy() == 0) & (not p.allow_borrowing)
+    limited = savers["capital" if p.rational else "wealth"].to_numpy()
+    constrained = (limited == 0) & (not p.allow_borrowing)
     # Who cannot borrow, or has no bubble to sell, may rightly wish to consume more.
     capital = np.where(constrained, np.minimum(capital, 0), capital)
     bubble = np.where(savers["bubble"].to_numpy() == 0, np.minimum(bubble, 0), bubble)
@@ -162,10 +163,12 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     ).drop([] if p.bubble_creation else ["bubble_error"])
 
 
-def _horizon_errors(run: Run) -> dict[str, float]:
+def _horizon_errors(run: Run, p: Parameters) -> dict[str, float | None]:
     period, horizon = run.periods - 1, run.settings["horizon"]
+    rows = {"output": 0, "consumption": 0, "capital": 1}
+    if p.rational:
+        return {"period": period, **dict.fromkeys(rows)}
     used = forecast(run, period).aggregates()
     longer = forecast(run, period, 2 * horizon).aggregates()
-    rows = {"output": 0, "consumption": 0, "capital": 1}
     errors = {name: abs(used[name][row] / longer[name][row] - 1) for name, row in rows.items()}
     return {"period": period, **errors}

@@ -65,6 +65,11 @@ _USUAL = {
     "foreign_capital": _sometimes(0.001, 0.1),
     "bubble_tax": _sometimes(0.01, 1),
 }
+_RATIONAL = {
+    "leisure_weight": st.just(0.0),
+    "holdings": st.just("proportional"),
+    "precision": st.just(1),
+}
 
 
 def _drawn(value: Any) -> st.SearchStrategy[Any]:
@@ -72,10 +77,11 @@ def _drawn(value: Any) -> st.SearchStrategy[Any]:
 
 
 @cache
-def _compile_kernels() -> None:
+def _compile_kernels(expectations: str) -> None:
     """Do it while the test is defined, or hypothesis would find its first example too slow."""
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        BubbleEconomy(Parameters(), household_class=type("Any", (Household,), {})).simulate(2)
+        p = Parameters().replace(expectations=expectations, precision=1)
+        BubbleEconomy(p, household_class=type("Any", (Household,), {})).simulate(2)
 
 
 def _has_steady_state(p: Parameters) -> bool:
@@ -89,13 +95,18 @@ def _has_steady_state(p: Parameters) -> bool:
 def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
     """Draw the parameters of an economy with short lives that has a steady state.
 
-    Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`.
+    Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`. With
+    `expectations` that may be rational, hours are fixed and the precision is 1.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)
-    _compile_kernels()
-    fields = _USUAL | {name: _drawn(value) for name, value in chosen.items()}
-    return st.builds(Parameters, **fields).filter(_has_steady_state)
+    given = {name: _drawn(value) for name, value in chosen.items()}
+    _compile_kernels("extended-path")
+    usual = _USUAL
+    if chosen.get("expectations", "extended-path") != "extended-path":
+        _compile_kernels("rational")
+        usual = _USUAL | _RATIONAL
+    return st.builds(Parameters, **usual | given).filter(_has_steady_state)
 
 
 def shock_histories(

@@ -149,7 +149,11 @@ class Cohorts:
 
     def trade_bubble(self, year: SolvedYear, saving: Array, equally: bool) -> None:
         """Sell the old and the new bubbles to this year's savers."""
-        self._buy_bubble(self._purchases(year, saving, equally))
+        if year.portfolios is None:
+            self._buy_bubble(self._purchases(year, saving, equally))
+        else:  # who chose no claims gets none, not even a rounding error
+            claims, bubbles = year.portfolios
+            self._buy_bubble(np.where(claims == 0, saving, bubbles))
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
         weights = self._population.saver_weights

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import polars as pl
 
 from olgagents.core.compiled import Array
+from olgagents.core.run import Run
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -17,6 +18,8 @@ class RecordedYear(NamedTuple):
     row: Mapping[str, Any]  # of the aggregates
     holdings: Array  # (2, 2, S): the claims and bubbles carried in
     departures: Array  # (2, S, 2): from the advice
+    choices: Array  # (3, 2, S): consumption, and the claims and bubbles carried out
+    boom: float  # years of unbroken optimism; infinite if they go back to the start
 
 
 class Forecast(Protocol):
@@ -25,8 +28,8 @@ class Forecast(Protocol):
     def aggregates(self) -> pl.DataFrame:
         """Return that period and those after it, in columns of `Run.aggregates`."""
 
-    def plan(self, kind: int, index: int) -> Array:
-        """Return the consumption, hours and saving, (3, years left), of a living household."""
+    def plan(self, kind: int, index: int, years: int | None = None) -> Array:
+        """Return a household's consumption, hours and saving, (3, years), by default for life."""
 
 
 class Expectations(ABC):
@@ -42,6 +45,14 @@ class Expectations(ABC):
     @abstractmethod
     def settings(self) -> dict[str, Any]:
         """Its part of `Run.settings`."""
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """Its part of `Run.arrays`."""
+        return {}
+
+    def prepare(self) -> None:  # noqa: B027
+        """Do now any long work that the first solution would otherwise begin with."""
 
     @abstractmethod
     def steady_year(self) -> tuple[SolvedYear, Array]:
@@ -66,7 +77,7 @@ class Expectations(ABC):
 
     @abstractmethod
     def forecast(self, recorded: RecordedYear | None, beliefs: Any | None) -> Forecast:
-        """Solve a recorded year again, or the steady one, from its `beliefs` if they are known.
+        """Look ahead from a recorded year, or the steady one, with its `beliefs` if known.
 
         The forecast holds until the next solution.
         """
@@ -76,5 +87,5 @@ class Expectations(ABC):
         """Return its part of `Run.state`."""
 
     @abstractmethod
-    def load(self, state: Mapping[str, Any]) -> Any:
-        """Return the beliefs that `save` wrote."""
+    def load(self, run: Run) -> Any:
+        """Take up what a run has saved of it, and return the beliefs."""

@@ -1,7 +1,11 @@
-"""Which expectations an economy has."""
+"""Which expectations an economy has. The rational ones are imported only when they are needed."""
 
+import polars as pl
+
+from olgagents.lifecycle.expectations.extended_path import responses
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
 from olgagents.lifecycle.expectations.extended_path.method import ExtendedPath
+from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
@@ -9,9 +13,25 @@ from olgagents.lifecycle.schedule import Schedule
 
 def first_schedule(parameters: Parameters, horizon: int | None) -> Schedule:
     """Return the schedule of an economy that has seen no reform."""
+    if parameters.rational:  # only expected paths have a horizon, and a life's length will do
+        length = parameters.ages + 1 if horizon is None else choose_horizon(parameters, horizon)
+        return Schedule(parameters, length)
     return Schedule(parameters, horizon_for(parameters, horizon))
 
 
 def expectations_for(schedule: Schedule) -> Expectations:
     """Raises `NoSteadyStateError` if the schedule's last parameters have no steady state."""
+    if schedule.initial.rational:
+        from olgagents.lifecycle.expectations.rational.method import Rational
+
+        return Rational(schedule)
     return ExtendedPath(schedule)
+
+
+def paths_after(p: Parameters, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the aggregates expected after a shock in period 0, and those expected without it."""
+    if p.rational:
+        from olgagents.lifecycle.expectations.rational.responses import paths_after
+
+        return paths_after(p, shock, periods)
+    return responses.paths_after(p, shock, periods)

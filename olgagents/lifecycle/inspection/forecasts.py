@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
@@ -48,13 +49,23 @@ def _recorded(run: Run, period: int) -> RecordedYear:
     consumption, wealth = by_age("consumption", "wealth")
     departures = departures_of(consumption, by_age(advised)[0], wealth == 0)
     row = run.aggregates.row(period, named=True)
-    return RecordedYear(row, by_age("capital_in", "bubble_in"), departures)
+    choices = by_age("consumption", "capital", "bubble")
+    holdings = by_age("capital_in", "bubble_in")
+    return RecordedYear(row, holdings, departures, choices, booms(run)[period])
+
+
+def booms(run: Run) -> Array:
+    """Return each period's years of unbroken optimism. The steady start counts as endless."""
+    periods = np.arange(run.periods)
+    gloomy = np.where(run.aggregates["optimistic"].to_numpy(), -np.inf, periods)
+    return periods - np.maximum.accumulate(gloomy)
 
 
 def expected_path(run: Run, period: int | None = None) -> pl.DataFrame:
     """Return the aggregates that households expected in `period`, by default the last.
 
-    The first row is that period as it happened. Later rows assume no more surprises: TFP
-    decays, and the bubble earns the savers' return.
+    The first row is that period as it happened. On the extended path later rows assume no more
+    surprises: TFP decays, and the bubble earns the savers' return. Under rational expectations
+    they are means over 200 simulated futures.
     """
     return forecast(run, check_period(run, period)).aggregates()

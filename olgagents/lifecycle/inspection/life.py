@@ -56,7 +56,10 @@ class Life:
         return self._own(agent_panel(self.run))
 
     def plan(self) -> pl.DataFrame:
-        """Return the consumption, hours and wealth that it planned in `period`, from then on."""
+        """Return the consumption, hours and wealth that it planned in `period`, from then on.
+
+        Under rational expectations they are means over simulated futures.
+        """
         life = forecast(self.run, self.period).plan(kind_index(self.kind), self.age - 1)
         ahead = np.arange(life.shape[1])
         choices = dict(zip(CHOICES, life, strict=True))
@@ -89,7 +92,7 @@ def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
     expected, ages = forecast(run, period - 1), lifecycle_parameters(run).ages
     planned = np.full((2, ages), np.nan)  # the newborn had no plan
     for kind, index in np.ndindex(2, ages - 1):
-        planned[kind, index + 1] = expected.plan(kind, index)[0, 1]
+        planned[kind, index + 1] = expected.plan(kind, index, 2)[0, 1]
     intended = pl.Series(np.where(planned > 0, planned, np.nan).ravel(), nan_to_null=True)
     surprise = pl.col("consumption") / intended - 1
     return households_in(run, period).select("kind", "age", surprise=surprise)

@@ -48,6 +48,7 @@ class Aggregates(NamedTuple):
     labour_residual: float
     bubble_residual: float
     government_residual: float
+    crash_premium: float
 
 
 def add_up(
@@ -101,11 +102,12 @@ def add_up(
         labour_residual=(hours - capital / year.capital_per_hour) * prices.wage * scale,
         bubble_residual=(year.bubble_supply - bubble) * scale,
         government_residual=(benefits - taxes) * scale,
+        crash_premium=year.crash_premium,
     )
 
 
 def check_markets(row: Aggregates) -> None:
-    for market, residual in zip(MARKETS, row[-len(MARKETS) :], strict=True):
+    for market, residual in zip(MARKETS, row[-1 - len(MARKETS) : -1], strict=True):
         if not abs(residual) <= MARKET_TOLERANCE:
             what = "government's budget" if market == "government" else f"{market} market"
             raise MarketClearingError(

@@ -115,7 +115,13 @@ class Recorder:
 
     def load(self, run: Run, saved: SavedState) -> None:
         """Go on from the end of a run."""
-        table = run.aggregates.select(Aggregates._fields).cast(pl.Float64)
+        # Older versions had only the extended path, and did not record its premium of 0.
+        premium = run.aggregates.get_column("crash_premium", default=0.0)
+        table = (
+            run.aggregates.with_columns(crash_premium=premium)
+            .select(Aggregates._fields)
+            .cast(pl.Float64)
+        )
         self._aggregates = bytearray(table.to_numpy().tobytes())
         self._earlier, self._earlier_periods = run.agents, run.periods
         self.last, self.seed = saved.end, run.seed
@@ -146,6 +152,7 @@ class Recorder:
             warnings=tuple(self._warnings.values()),
             moment_rule=MOMENTS,
             state=saved.as_state(),
+            arrays=expectations.arrays,
         )
 
     @property

@@ -160,7 +160,7 @@ def read_state(run: Run) -> SavedState:
     expectations, last_year = expectations_for(read_schedule(run)), read_last_year(run)
     state: Any = run.state
     with refusing_damage():
-        end = YearEnd(run.periods, *last_year, expectations.load(state))
+        end = YearEnd(run.periods, *last_year, expectations.load(run))
         interventions = _TEXTS.validate_python(run.settings["interventions"])
         luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
     since, gifts = read_gifts(run)

@@ -47,7 +47,7 @@ class PathForecast(NamedTuple):
         }
         return pl.DataFrame({name: values[years].copy() for name, values in columns.items()})
 
-    def plan(self, kind: int, index: int) -> Array:
+    def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         work, departure = self.equations.work, self.problem.initial.departures[kind, index]
         outlook = work.outlook[kind]
         life = plan_one_life(outlook, index, work.cash[kind, index], work.tastes)
@@ -55,4 +55,4 @@ class PathForecast(NamedTuple):
             depart(life, departure, work.tastes.technology_growth)
             cash = outlook[RETURN, 1] * life[SAVING, 0]
             life[:, 1:] = plan_one_life(outlook[:, 1:].copy(), index + 1, cash, work.tastes)
-        return life
+        return life[:, :years]

@@ -1,12 +1,12 @@
 """The extended path, as the economy sees it. Its beliefs are the unknowns of a year's path."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     check_solvency,
     credit_limits,
@@ -79,8 +79,8 @@ class ExtendedPath(Expectations):
     def save(self, beliefs: Array) -> dict[str, Any]:
         return {"path": beliefs.tolist()}
 
-    def load(self, state: Mapping[str, Any]) -> Array:
-        path = np.array(state["path"], float)
+    def load(self, run: Run) -> Array:
+        path = np.array((run.state or {})["path"], float)
         if path.shape != (3, self.schedule.horizon):
             raise InputError("The run is damaged: its state does not fit its horizon.")
         return path

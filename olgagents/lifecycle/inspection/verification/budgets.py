@@ -68,6 +68,8 @@ def constraints(run: Frames) -> Gaps:
     yield run.amount("it holds the bubble, which pays less than its capital", bubble * outbid)
     if not p.allow_borrowing:
         yield run.amount("it borrows", np.minimum(run.panel("wealth"), 0))
+        if p.rational:
+            yield run.amount("it buys the bubble on credit", np.minimum(run.panel("capital"), 0))
     # Equal holdings let consumption turn negative, and their debts outlast a reform of the rule.
     if all(stage.holdings != "equal" for _, stage in run.schedule.stages):
         yield run.amount("it consumes less than nothing", np.minimum(run.panel("consumption"), 0))

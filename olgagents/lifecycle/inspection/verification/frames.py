@@ -63,6 +63,11 @@ class Frames:
     def aggregate(self, name: str) -> Array:
         return _column(self._aggregates, name).cast(float).to_numpy()[:, None, None]
 
+    def crash_premium(self) -> Array:
+        """Older runs, which are all on the extended path, lack the column."""
+        recorded = self.initial.rational or "crash_premium" in self._aggregates.columns
+        return self.aggregate("crash_premium") if recorded else np.zeros((self.periods, 1, 1))
+
     def panel(self, name: str) -> Array:
         assert self._panel is not None
         return self._by_age(_column(self._panel, name))

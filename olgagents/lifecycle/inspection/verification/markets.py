@@ -9,8 +9,21 @@ _TAXES_AND_BENEFITS = {"pension": "pension_contribution", "transfer": "bubble_ta
 
 
 def _efficiency(run: Frames) -> Array:
-    """The capital that one of the unproductive's claims becomes: σ, or 1 if they are loans."""
+    """The capital that one of the unproductive's claims becomes: σ, or 1 if they are loans.
+
+    Under rational expectations it is the share of R that they pay, which for loans exceeds σ.
+    """
+    if run.initial.rational:
+        return run.aggregate("saver_return") / _expected_interest(run)
     return np.where(run.aggregate("regime") == 1, run.parameter("investment_efficiency"), 1.0)
+
+
+def _expected_interest(run: Frames) -> Array:
+    p, claims = run.initial, run.aggregate("unproductive_capital")
+    capital = run.aggregate("productive_capital") + p.investment_efficiency * claims
+    intensity = (capital + p.foreign_capital) / run.aggregate("hours")
+    tfp = run.aggregate("tfp") ** p.tfp_persistence * np.exp(p.tfp_volatility**2 / 2)
+    return 1 - p.depreciation + p.capital_share * tfp * intensity ** (p.capital_share - 1)
 
 
 def _next_capital(run: Frames) -> Array:
@@ -36,7 +49,7 @@ def factor_prices(run: Frames) -> Gaps:
 def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
     interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
-    invested = run.aggregate("regime")[:-1] == 1
+    invested = (run.aggregate("regime")[:-1] == 1) | run.initial.rational
     due = np.where(invested, _efficiency(run)[:-1] * interest, agreed)
     what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
     yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
@@ -49,8 +62,11 @@ def returns(run: Frames) -> Gaps:
         for period, sentiment in enumerate(optimistic.ravel().tolist()[:-1])
     ]
     expected = np.reshape(chance, (-1, 1, 1)) * paid[1:]
+    premium = run.crash_premium()
+    if not run.initial.rational:
+        yield Gap("crash_premium is not 0, though households ignore the risk", premium)
     what = "bubble_return does not make up for the risk of a burst"
-    yield Gap(what, (expected - agreed) * optimistic[1:], 1)
+    yield Gap(what, (expected - agreed - premium[:-1]) * optimistic[1:], 1)
 
 
 def goods_market(run: Frames) -> Gaps:
@@ -143,5 +159,20 @@ def regimes(run: Frames) -> Gaps:
     """The unproductive have wealth beside the bubble in 1, none in 2, and too little in 3."""
     regime, spare = run.aggregate("regime"), run.aggregate("unproductive_capital")
     yield Gap("regime is not 1, 2 or 3", 1.0 * ~np.isin(regime, (1, 2, 3)))
+    if run.initial.rational:
+        yield from _chosen_regimes(run, regime, spare)
+        return
     allowed = spare.clip(np.where(regime == 3, -np.inf, 0), np.where(regime == 1, np.inf, 0))
     yield run.amount("unproductive_capital does not fit the regime", spare - allowed)
+
+
+def _chosen_regimes(run: Frames, regime: Array, spare: Array) -> Gaps:
+    """The unproductive hold capital at σR′, or only lend to one another at a higher rate."""
+    premium = np.log(_efficiency(run) / run.initial.investment_efficiency)
+    slack = np.minimum(premium, spare / run.aggregate("output"))
+    what = "saver_return does not clear the loans among the unproductive"
+    yield Gap(what, slack if run.initial.allow_borrowing else premium)
+    yield run.amount("unproductive_capital does not fit the regime", spare * (regime == 2))
+    if run.has_panel:
+        held = (run.panel("bubble") * run.productive).any(axis=(1, 2), keepdims=True)
+        yield Gap("regime is 3, but the productive hold no bubble", 1.0 * (regime == 3) * ~held)

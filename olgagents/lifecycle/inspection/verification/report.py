@@ -41,9 +41,18 @@ def verify(run: Run) -> list[Finding]:
             else Finding(name, "not checked", note=NO_PANEL)
             for name, gaps, needs_panel in CONDITIONS
         ]
-        unchecked = Finding(plans.EULER, "not checked", note=NO_PANEL)
-        found.append(plans.euler_equations(run, frames) if frames.has_panel else unchecked)
-        return [*found, *_departures(run, frames), *_gifts(frames)]
+        return [*found, *_optimality(run, frames), *_departures(run, frames), *_gifts(frames)]
+
+
+def _optimality(run: Run, frames: Frames) -> Iterator[Finding]:
+    if not frames.has_panel:
+        yield Finding(plans.EULER, "not checked", note=NO_PANEL)
+    elif frames.initial.rational:
+        from olgagents.lifecycle.inspection.verification.risks import euler_conditions
+
+        yield from euler_conditions(run, frames)
+    else:
+        yield plans.euler_equations(run, frames)
 
 
 def _departures(run: Run, frames: Frames) -> Iterator[Finding]:

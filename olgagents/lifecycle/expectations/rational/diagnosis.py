@@ -1,0 +1,64 @@
+"""Say in words what is wrong with a year, or doubtful about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from olgagents.core.errors import (
+    BubbleOutgrewError,
+    ConvergenceError,
+    EquilibriumError,
+    InsolvencyError,
+)
+from olgagents.lifecycle.expectations.rational.found import BUBBLE, Found
+from olgagents.lifecycle.expectations.rational.kernels import euler, layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
+from olgagents.lifecycle.expectations.rational.kernels.year import Desk
+from olgagents.lifecycle.expectations.rational.years import Years
+from olgagents.lifecycle.population import KINDS
+
+
+def beyond_reach(found: Found, now: Years, period: int) -> Iterator[tuple[str, str]]:
+    if what := found.beyond(now.phases[0], now.states[0]):
+        yield (
+            "reach",
+            f"In period {period} {what} left the states that the households' rules were fitted "
+            "on, so the Euler errors may be larger than those measured. `olgagents verify` "
+            "measures them along this run.",
+        )
+
+
+def failure(
+    found: Found, now: Years, ending: int, desk: Desk, e: Fundamentals, period: int
+) -> EquilibriumError:
+    """Explain why the year `now`, whose last step is still on the `desk`, has no solution."""
+    what, cash = found.beyond(now.phases[0], now.states[0]), now.states[0, layout.CASH :]
+    if what == BUBBLE and now.states[0, layout.SUPPLY] > found.largest_bubble():
+        return BubbleOutgrewError(
+            f"The bubble has outgrown the economy in period {period}: at no return were buyers "
+            f"found for {now.states[0, layout.SUPPLY]:.3g} of it. The evidence is that the year "
+            "has no equilibrium, though the rules were fitted on smaller bubbles.",
+            period=period,
+        )
+    ruined = (cash <= 0) & ((e.weights == 0) | (not e.allow_borrowing))
+    if ending == layout.SOLVED:
+        ruined |= now.consumption(e)[0] <= 0
+    elif ending == layout.INSOLVENT:
+        ruined |= (desk.sides[0, euler.REACH] == 0) & (e.weights > 0)
+    if ruined.any():
+        kind, index = divmod(int(np.argmax(ruined)), len(cash) // 2)
+        return InsolvencyError(
+            f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
+            "what it has and saves cannot keep its consumption positive, this year and next.",
+            period=period,
+        )
+    where = (
+        f"There {what} is beyond the states that the rules were fitted on"
+        if what
+        else "The year is among the states that the rules were fitted on"
+    )
+    return ConvergenceError(
+        f"The households' choices did not converge in period {period}. {where}. The evidence "
+        "points to the method, and an equilibrium may exist. Try another precision.",
+        period=period,
+    )

@@ -1,0 +1,120 @@
+"""Euler errors: the share by which a household would change its consumption."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
+from olgagents.lifecycle.expectations.rational.summaries import features_of
+from olgagents.lifecycle.expectations.rational.years import World, Years, sentiments
+
+TRUE_NODES = 5
+TOLERANCE = 1e-7
+HISTORIES, LENGTH, SAMPLES = 4, 200, 100
+WARN_ABOVE, REFUSE_ABOVE = 1e-3, 1e-2
+
+
+class Size(NamedTuple):
+    mean: float
+    largest: float
+
+
+def _ruled_consumption(world: World, years: Years) -> Array:
+    """Return what the rules give in each state, by the households' numbers of a year before."""
+    e, rules = world
+    logs = np.empty((len(years.phases), rules.grid.size))
+    for phase, coefficients in enumerate(rules.coefficients):
+        rows = years.phases == phase
+        logs[rows] = features_of(rules, phase, years.states[rows]) @ coefficients
+    points = np.exp(logs).reshape(-1, *rules.grid.shape)
+    knots = points + e.technology_growth * rules.grid
+    cash = np.roll(years.states[:, None, layout.CASH :], -1, axis=2)
+    below = (cash > knots[:, 1:-1]).sum(axis=1, keepdims=True)
+    (c0, c1), (m0, m1) = (
+        [np.take_along_axis(x, below + i, axis=1) for i in range(2)] for x in (points, knots)
+    )
+    wish = c0 + (c1 - c0) * (cash - m0) / (m1 - m0)
+    return (wish if e.allow_borrowing else np.minimum(wish, cash))[:, 0]
+
+
+def euler_gaps(world: World, years: Years, true: bool) -> Array:
+    """Return what each condition calls for over what is consumed, less 1, (years, 2 assets, H).
+
+    They are `true` if next year's consumption is that of its solved equilibrium at 2 × 5 nodes,
+    and not that of the rules at their own 2 × 3. They are NaN where there is no such equilibrium.
+    """
+    e, count = world.e, len(years.phases)
+    points, chances = np.polynomial.hermite_e.hermegauss(TRUE_NODES if true else 3)
+    row, optimistic, node = (x.ravel() for x in np.indices((count, 2, len(points))))
+    later, prices = world.follow(years.take(row), optimistic == 1, e.tfp_volatility * points[node])
+    if true:
+        solved = world.solve(later, TOLERANCE).solved[:, None]
+        consumption = np.where(solved, np.roll(later.consumption(e), -1, axis=1), np.nan)
+    else:
+        consumption = _ruled_consumption(world, later)
+    hope = world.hope(years.phases[row])
+    odds = (np.where(optimistic, hope, 1 - hope) * chances[node] / chances.sum())[:, None]
+    on_claims = prices[:, [layout.INTEREST, layout.SAVER_RETURN]].repeat(
+        len(e.weights) // 2, axis=1
+    )
+    with np.errstate(all="ignore"):
+        growth = e.technology_growth * consumption / years.consumption(e)[row]
+        values = np.where(
+            odds > 0, odds * np.where(growth > 0, growth, np.nan) ** -e.risk_aversion, 0
+        )
+        payoffs = np.stack([values * on_claims, values * prices[:, [layout.BUBBLE_RETURN]]], axis=1)
+        expected = e.discount_factor * payoffs.reshape(count, -1, 2, len(e.weights)).sum(axis=1)
+        return np.where(e.weights > 0, expected ** (-1 / e.risk_aversion) - 1, np.inf)
+
+
+class Errors(NamedTuple):
+    """Absolute errors, (years, H), masked where there is no condition or a corner meets it."""
+
+    capital: np.ma.MaskedArray
+    bubble_holders: np.ma.MaskedArray  # and any household that would like to be one
+    marginal_buyer: np.ma.MaskedArray  # in the years with no bubble
+
+    @classmethod
+    def of(
+        cls, e: Fundamentals, years: Years, gaps: Array, departs: Array | bool = False
+    ) -> "Errors":
+        """Judge the `gaps`. A household that `departs` from its advice has only its portfolio."""
+        (claims, bubbles), (capital, bubble) = years.holdings.swapaxes(0, 1), gaps.swapaxes(0, 1)
+        no_claims = (claims == 0) & (not e.allow_borrowing)
+        with np.errstate(invalid="ignore"):
+            tilt = (1 + bubble) / (1 + capital) - 1
+        capital = np.where(departs, np.where(no_claims & (bubbles > 0), -tilt, np.inf), capital)
+        bubble = np.where(departs, np.where(no_claims, np.inf, tilt), bubble)
+        capital, bubble = (np.where(e.weights > 0, x, np.inf) for x in (capital, bubble))
+        traded = years.states[:, [layout.SUPPLY]] > 0
+        keenest = np.arange(len(e.weights)) == bubble.argmin(axis=1, keepdims=True)
+        masks = (
+            (capital == np.inf) | (no_claims & (capital >= 0)),
+            (bubble == np.inf) | ((bubbles == 0) & (bubble >= 0)) | ~traded,
+            (bubble == np.inf) | ~keenest | traded | (e.new_bubbles == 0),
+        )
+        return cls(*map(np.ma.masked_array, map(np.abs, (capital, bubble, bubble)), masks))
+
+    def sizes(self) -> dict[str, Size]:
+        found = {name: errors.compressed() for name, errors in self._asdict().items()}
+        return {name: Size(float(x.mean()), float(x.max())) for name, x in found.items() if x.size}
+
+
+def worst_mean(sizes: dict[str, Size]) -> float:
+    return max((size.mean for size in sizes.values()), default=0.0)
+
+
+def measure(world: World, start: Years, rng: Generator) -> dict[str, Size] | None:
+    """Return the true errors in years of fresh histories, or None if one cannot be solved."""
+    optimistic = sentiments(world.e, 0.5, rng.random((HISTORIES, LENGTH)))
+    optimistic[0, 0] = False  # so that even endless optimism has a marginal buyer
+    innovations = world.e.tfp_volatility * rng.standard_normal((HISTORIES, LENGTH))
+    lives = world.live(start.repeat(HISTORIES), optimistic, innovations, TOLERANCE)
+    if lives.endings.any():
+        return None
+    years = lives.solved_years().take(slice(0, None, HISTORIES * LENGTH // SAMPLES))
+    gaps = euler_gaps(world, years, true=True)
+    return None if np.isnan(gaps).any() else Errors.of(world.e, years, gaps).sizes()

@@ -1,0 +1,104 @@
+"""Make the rules agree with the prices that they lead to, on a fixed sample of states."""
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.core.threads import in_threads
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.backward import (
+    Sample,
+    bench_for,
+    fit_backward,
+)
+from olgagents.lifecycle.expectations.rational.kernels.layout import Rules, aligned, aligned_copy
+from olgagents.lifecycle.expectations.rational.recasting import features_by_phase, second_moments
+from olgagents.lifecycle.expectations.rational.years import World, Years
+from olgagents.lifecycle.kernels.acceleration import mix
+
+MAX_ROUNDS = 50
+PATIENCE = 16  # rounds in which the change must halve
+MEMORY = 30  # rounds that are mixed
+HISTORY_BYTES = 100e6  # which is less where they would take more than this
+UNSOLVED = 0.1  # the share of states that may fail in a round
+HOPELESS = 1.0  # a first round's change
+NEAR_ENOUGH = 1e-3  # rules that change by more than this have not converged
+
+
+class _Rounds:
+    """A round solves the year in every state, and then fits each age's rule at those prices."""
+
+    def __init__(self, world: World, years: Years) -> None:
+        self.e, self.years = world.e, years
+        features = features_by_phase(world.rules, years)
+        self.moments = second_moments(features)
+        (phases, states, terms), (points, count) = features.shape, world.rules.grid.shape
+        self._sample = Sample(
+            aligned(phases, layout.NODES, terms, states),
+            np.zeros((phases, layout.NODES, layout.PRICES, states)),
+            aligned_copy(features @ np.linalg.inv(self.moments) / states),
+            np.zeros((count, phases, points, states)),
+            2 * years.holdings[:, 1].max(),
+        )
+        self._first = True
+
+    def answer(self, rules: Rules, tolerance: float) -> Array | None:
+        """Return the coefficients that are best at the prices under `rules`, if those are found."""
+        trial = self.years._replace(choices=self.years.choices.copy())
+        solution = World(self.e, rules).solve(trial, tolerance)
+        solved, (phases, _, _, states) = solution.solved, self._sample.prices.shape
+        if 1 - solved.mean() > UNSOLVED:
+            return None
+        self.years.choices[solved] = trial.choices[solved]
+        # A state that fails keeps its last prices, or at first those of its last step.
+        taken, self._first = (solved | self._first).reshape(phases, states, 1, 1), False
+        for kept, new in zip(self._sample[:2], (solution.features, solution.prices), strict=True):
+            by_state = kept.transpose(0, 3, 1, 2)
+            np.copyto(by_state, new.reshape(by_state.shape), where=taken)
+        by_household = rules.coefficients.reshape(phases, -1, *rules.grid.shape)
+        by_household = by_household.transpose(3, 0, 2, 1).copy()
+
+        def fit(kinds: slice) -> None:
+            bench = bench_for(len(rules.grid), states)
+            for kind in range(2)[kinds]:
+                fit_backward(self.e, kind, rules.grid, self._sample, bench, by_household)
+
+        in_threads(fit, 2)
+        return by_household.transpose(1, 3, 2, 0).reshape(rules.coefficients.shape)
+
+
+def converge(world: World, years: Years, tolerance: float) -> Rules | None:
+    """Mix rounds until one changes log consumption by `tolerance`, in root mean square.
+
+    Returns the rules that changed least, or None if none came near.
+    """
+    rules, rounds = world.rules, _Rounds(world, years)
+    # In these units a change of coefficients is as long as that of the fitted values.
+    whiten = np.linalg.cholesky(rounds.moments).transpose(0, 2, 1)
+    colour = np.linalg.inv(whiten)
+    # A loan rate answers to this year alone, and the rules to all later rates, so they overshoot.
+    damping = 0.1 if (years.choices[:, layout.PREMIUM] > 0).mean() > 0.05 else 0.5
+    memory = int(min(MEMORY, HISTORY_BYTES / (2 * rules.coefficients.nbytes)))
+    history, mixed = np.empty((2, max(memory, 5) + 1, rules.coefficients.size)), 0
+    best, least, change, record = None, np.inf, 1e-2, []
+    for _ in range(MAX_ROUNDS):
+        answer = rounds.answer(rules, float(np.clip(np.nan_to_num(change / 100), 1e-9, 1e-5)))
+        point = whiten @ rules.coefficients
+        step = np.inf * point if answer is None else whiten @ answer - point
+        change = float(np.sqrt((step**2).sum(axis=1).mean()))
+        if change < least:
+            best = rules._replace(guesses=years.by_phase().choices.mean(axis=1))
+            least, retreat = change, (point, step, years.choices.copy())
+        record.append(least)
+        stalled = len(record) > PATIENCE and least > record[-PATIENCE] / 2
+        if change <= tolerance or least > HOPELESS or damping < 0.01 or stalled:
+            break
+        if not change < 5 * least:
+            point, step, years.choices[:] = retreat
+            mixed, damping = 0, damping / 2
+        target = point + damping * step
+        point = mix(point.ravel(), target.ravel(), np.empty(0), history, mixed)
+        rules, mixed = (
+            rules._replace(coefficients=aligned_copy(colour @ point.reshape(target.shape))),
+            mixed + 1,
+        )
+    return best if least <= NEAR_ENOUGH else None

@@ -1,0 +1,103 @@
+"""What rational households expect: means over simulated futures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from olgagents.core.compiled import Array
+from olgagents.core.errors import ConvergenceError
+from olgagents.core.luck import random_stream
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.records import carried_out
+from olgagents.lifecycle.expectations.rational.years import Lives, World, Years
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Population
+
+FUTURES = 200
+TOLERANCE = 1e-7
+GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def simulate_futures(
+    world: World, now: Years, hope: float, length: int, tfp_shock: float = 0.0
+) -> Lives:
+    """Simulate the same futures every time, with a first chance `hope` of optimism.
+
+    Each year's draws are spread evenly over the futures in order of their booms' length, and the
+    innovations come in opposite pairs. The means are then far steadier than with plain draws.
+    """
+    e, rng = world.e, random_stream(0, "futures")
+    optimistic, innovations = np.empty((FUTURES, length), bool), np.empty((FUTURES, length))
+    booms, chances = np.zeros(FUTURES), np.full(FUTURES, hope)
+    for t in range(length):
+        order = np.argsort(booms + rng.random(FUTURES))
+        optimistic[order, t] = (rng.random() + GOLDEN * np.arange(FUTURES)) % 1 < chances[order]
+        booms = (booms + 1) * optimistic[:, t]
+        chances = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
+        innovations[:, t] = np.outer(rng.standard_normal(FUTURES // 2), (1, -1)).ravel()
+    innovations = e.tfp_volatility * innovations + tfp_shock * (np.arange(length) == 0)
+    lives = world.live(now.repeat(FUTURES), optimistic, innovations, TOLERANCE)
+    if failed := np.count_nonzero(lives.endings):
+        raise ConvergenceError(
+            f"No equilibrium was found in {failed} of {FUTURES} simulated futures, first "
+            f"{lives.lasted.min() + 1} years ahead, so their mean is unknown."
+        )
+    return lives
+
+
+def mean_aggregates(p: Parameters, world: World, lives: Lives) -> dict[str, Array]:
+    """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
+    e, years = world.e, lives.solved_years()
+    _, interest, _, paid, wage, capital = lives.prices.reshape(-1, layout.PRICES).T
+    output, left = wage * e.workers / (1 - e.capital_share), carried_out(e, years)
+    columns = {
+        "output": output,
+        "consumption": (years.consumption(e) * Population.of(p).weights.ravel()).sum(axis=1),
+        "investment": e.growth * left["next_capital"] - (1 - e.depreciation) * capital,
+        "friction_loss": left["friction_loss"],
+        "hours": np.full(len(wage), e.workers),
+        "capital": capital,
+        "bubble": years.states[:, layout.SUPPLY],
+        "wage": wage,
+        "interest_rate": interest,
+        "bubble_return": paid,
+        "saver_return": left["saver_return"],
+    }
+    counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)
+    means = {name: values.reshape(FUTURES, -1).mean(axis=0) for name, values in columns.items()}
+    return means | {"regime": 1 + counts.argmax(axis=1)}
+
+
+@dataclass
+class MeanForecast:
+    """The year `now`, whose aggregates are `row`, and the mean of the futures after it."""
+
+    p: Parameters
+    world: World
+    now: Years
+    row: Mapping[str, Any]
+    hope: float
+    horizon: int
+    _plans: Array | None = None  # (2, years, H): mean consumption and saving, from `now` on
+
+    def aggregates(self) -> pl.DataFrame:
+        lives = simulate_futures(self.world, self.now, self.hope, self.horizon - 2)
+        means = mean_aggregates(self.p, self.world, lives)
+        periods = self.row["period"] + np.arange(self.horizon - 1)
+        columns = {name: np.r_[self.row[name], values] for name, values in means.items()}
+        return pl.DataFrame({"period": periods, **columns})
+
+    def plan(self, kind: int, index: int, years: int | None = None) -> Array:
+        ahead = np.arange(self.p.ages - index)[:years]
+        if self._plans is None or self._plans.shape[1] < len(ahead):
+            e, length = self.world.e, max(len(ahead) - 1, 1)
+            later = simulate_futures(self.world, self.now, self.hope, length).solved_years()
+            means = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
+            first = self.now.consumption(e), self.now.saving
+            self._plans = np.concatenate([first, means.mean(axis=1)], axis=1)
+        consumption, saving = self._plans[:, ahead, kind * self.p.ages + index + ahead]
+        return np.array([consumption, index + ahead < self.p.working_years, saving])

@@ -1,0 +1,1 @@
+"""Compiled loops. Their innermost run over many households or states, on vector instructions."""

@@ -1,0 +1,128 @@
+"""Fit one kind's rules from the oldest age to the youngest, at given prices."""
+
+from typing import NamedTuple
+
+from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.arithmetic import log, multiply
+from olgagents.lifecycle.expectations.rational.kernels.euler import (
+    BUBBLE,
+    BUBBLE_A,
+    BUBBLE_B,
+    BUBBLE_PAYS,
+    CLAIM,
+    CLAIM_A,
+    CLAIM_B,
+    CLAIM_PAYS,
+    INCOME,
+    ODDS,
+    REACH,
+    SIDES,
+    Lanes,
+    join_points,
+    lanes_for,
+    weigh,
+)
+from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
+
+MAX_STEPS = 12
+# A portfolio is settled once a step moves consumption by less than this share. What is then left
+# is of the order of its square.
+SETTLED = 1e-3
+
+
+class Sample(NamedTuple):
+    """N states of each of Z phases, with the year solved at each.
+
+    Attributes
+    ----------
+    features, prices : ndarray (Z, NODES, F, N) and (Z, NODES, PRICES, N)
+        Of next year's nodes.
+    regression : ndarray (Z, N, F)
+        Turns values at the states into coefficients.
+    bubbles : ndarray (H, Z, M, N)
+        The best holding at each point of the grid, kept from round to round as a guess.
+    most : float
+        The most that a household may buy on credit. Off the equilibrium one that is nearly
+        risk-neutral would otherwise buy without limit.
+    """
+
+    features: Array
+    prices: Array
+    regression: Array
+    bubbles: Array
+    most: float
+
+
+class Bench(NamedTuple):
+    """Room for one thread to fit rules in."""
+
+    lanes: Lanes
+    grid: Array  # (M, N): one household's points, in every lane
+    logs: Array  # (M, N): of consumption
+    sides: Array
+    claims: Array
+
+
+def bench_for(points: int, states: int) -> Bench:
+    shapes = (points, states), (points, states), (SIDES, states), (states,)
+    return Bench(lanes_for(points, states), *(layout.aligned(*shape) for shape in shapes))
+
+
+@lean_kernel
+def _pair(
+    e: Fundamentals, bench: Bench, saving: float, most: float, bubbles: Array, logs: Array
+) -> None:
+    """Find the best portfolio for a `saving` in every lane, and the log of its consumption."""
+    sides, claims, borrows = bench.sides, bench.claims, e.allow_borrowing
+    for _ in range(MAX_STEPS):
+        for i in range(len(claims)):
+            claims[i] = saving - bubbles[i]
+        weigh(e, bench.lanes, claims, bubbles, sides)
+        unsettled = 0
+        for i in range(len(claims)):
+            by_claim = sides[CLAIM_B, i] - sides[CLAIM_A, i]
+            by_bubble = sides[BUBBLE_B, i] - sides[BUBBLE_A, i]
+            step = (sides[CLAIM, i] - sides[BUBBLE, i]) / max(by_bubble - by_claim, 1e-12)
+            held = min(max(bubbles[i] + min(step, sides[REACH, i]), 0.0), most)
+            step, bubbles[i] = held - bubbles[i], held
+            for_claims = sides[CLAIM, i] + by_claim * step
+            for_bubble = sides[BUBBLE, i] + by_bubble * step
+            logs[i] = paired = for_claims if borrows else min(for_claims, for_bubble)
+            unsettled += (abs(by_claim) + abs(by_bubble)) * abs(step) > SETTLED * abs(paired)
+        if not unsettled:
+            break
+    for i in range(len(logs)):
+        logs[i] = log(max(logs[i], 1e-3 * bench.lanes.bends[0, 0, i]))
+
+
+@threaded_kernel
+def fit_backward(
+    e: Fundamentals, kind: int, grid: Array, sample: Sample, bench: Bench, coefficients: Array
+) -> None:
+    """Write one kind's `coefficients`, (H, Z, M, F). Those of its last year are given."""
+    ages, phases, lanes = len(e.weights) // 2, len(sample.prices), bench.lanes
+    points, states = bench.logs.shape
+    paying = layout.SAVER_RETURN if kind else layout.INTEREST
+    for h in range((kind + 1) * ages - 2, kind * ages, -1):
+        for m in range(points):
+            for i in range(states):
+                bench.grid[m, i] = grid[m, h]
+        for phase in range(phases):
+            for node in range(NODES):
+                prices, terms = sample.prices[phase, node], lanes.terms
+                for i in range(states):
+                    terms[ODDS, node, i] = prices[layout.CHANCE, i]
+                    terms[CLAIM_PAYS, node, i] = prices[paying, i]
+                for i in range(states):
+                    terms[BUBBLE_PAYS, node, i] = paid = prices[layout.BUBBLE_RETURN, i]
+                    earned = prices[layout.WAGE, i] * e.earnings[h]
+                    terms[INCOME, node, i] = earned + paid * e.sales[h]
+                then = min(phase + 1, phases - 1) * (node // 3)
+                multiply(coefficients[h, then], sample.features[phase, node], lanes.bends[node])
+                join_points(bench.grid, e.technology_growth, lanes.knots[node], lanes.bends[node])
+            for m in range(points):
+                saving = grid[m, h - 1]
+                most = max(saving, 0.0) + (sample.most if e.allow_borrowing else 0.0)
+                _pair(e, bench, saving, most, sample.bubbles[h, phase, m], bench.logs[m])
+            multiply(bench.logs, sample.regression[phase], coefficients[h - 1, phase])

@@ -1,0 +1,134 @@
+"""The right-hand sides of both Euler equations, for many lanes at once.
+
+A lane is one household in one state. Each side is put as the consumption that it calls for,
+
+    ĉ = (1+g) (β E[return × c′^(−ε)])^(−1/ε),
+
+which is nearly linear in the holdings. Newton's method then takes few steps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from olgagents.core.compiled import Array, lean_kernel
+from olgagents.lifecycle.expectations.rational.kernels.arithmetic import exp, log
+from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals, aligned
+
+# Rows of `Lanes.terms`.
+ODDS, CLAIM_PAYS, BUBBLE_PAYS, INCOME = range(4)
+# Rows of what `weigh` writes: ĉ for claims and its slopes in a′ and b′, then for the bubble.
+CLAIM, CLAIM_A, CLAIM_B, BUBBLE, BUBBLE_A, BUBBLE_B = range(6)
+REACH = 6  # how much more of the bubble one step may buy; 0 if it may be left with nothing
+SIDES = 7
+
+LEAST_SLOPE = 1e-10  # of consumption in cash; the young can be risk-neutral to rounding
+AT_STAKE = 0.7  # of consumption after a burst, in one step. A rare burst bends ĉ only near ruin.
+STARVING = 1e-6  # of the consumption at the grid's lowest point
+
+
+class Lanes(NamedTuple):
+    """Next year at each node, for L lanes. Consumption is piecewise linear in cash."""
+
+    terms: Array  # (4, NODES, L)
+    knots: Array  # (NODES, M, L): the cash at each point of the grid
+    bends: Array  # (NODES, M, L): the lowest point's consumption, then the changes of slope
+    scratch: Array  # (5, L)
+
+
+def lanes_for(points: int, count: int) -> Lanes:
+    knots, bends = aligned(2, NODES, points, count)
+    return Lanes(aligned(4, NODES, count), knots, bends, aligned(5, count))
+
+
+@lean_kernel
+def join_points(grid: Array, growth: float, knots: Array, bends: Array) -> None:
+    """Turn one node's log consumption on a `grid`, which `bends` holds, into a curve in cash."""
+    points, count = grid.shape
+    for m in range(points):
+        for i in range(count):
+            bends[m, i] = consumption = exp(bends[m, i])
+            knots[m, i] = consumption + growth * grid[m, i]
+    for m in range(points - 1):
+        upper, lower = bends[points - 1 - m], bends[points - 2 - m]
+        right, left = knots[points - 1 - m], knots[points - 2 - m]
+        for i in range(count):
+            upper[i] = (upper[i] - lower[i]) / (right[i] - left[i])
+    for m in range(points - 2):
+        upper, lower = bends[points - 1 - m], bends[points - 2 - m]
+        for i in range(count):
+            upper[i] -= lower[i]
+
+
+@lean_kernel
+def _consume(e: Fundamentals, lanes: Lanes, node: int, claims: Array, bubbles: Array) -> None:
+    """Leave next year's consumption and its slope in cash in the scratch rows 1 and 2."""
+    terms, knots, bends = lanes.terms, lanes.knots[node], lanes.bends[node]
+    cash, consumption, slope = lanes.scratch[0], lanes.scratch[1], lanes.scratch[2]
+    for i in range(len(cash)):
+        held = terms[CLAIM_PAYS, node, i] * claims[i] + terms[BUBBLE_PAYS, node, i] * bubbles[i]
+        cash[i] = held + terms[INCOME, node, i]
+    for i in range(len(cash)):
+        slope[i] = bends[1, i]
+        consumption[i] = bends[0, i] + bends[1, i] * (cash[i] - knots[0, i])
+    for m in range(len(knots) - 2):
+        knot, bend = knots[m + 1], bends[m + 2]
+        for i in range(len(cash)):
+            beyond, change = cash[i] - knot[i], bend[i]
+            change = change if beyond > 0 else 0.0
+            consumption[i] += change * beyond
+            slope[i] += change
+    if not e.allow_borrowing:
+        for i in range(len(cash)):
+            wish, has, own = consumption[i], cash[i], slope[i]
+            consumption[i], slope[i] = min(wish, has), 1.0 if wish > has else own
+
+
+@lean_kernel
+def weigh(e: Fundamentals, lanes: Lanes, claims: Array, bubbles: Array, sides: Array) -> None:
+    """Write both sides and their slopes to `sides`, (SIDES, L).
+
+    For a lane that may be left with nothing, ĉ is continued in a straight line, so that the next
+    step leads back.
+    """
+    count, terms, sums = len(claims), lanes.terms, lanes.scratch[3:]
+    utility, consumption, slope = lanes.scratch[0], lanes.scratch[1], lanes.scratch[2]
+    reach, aversion = sides[REACH], e.risk_aversion
+    for row in range(SIDES):
+        for i in range(count):
+            sides[row, i] = 0.0
+    for i in range(count):
+        sums[0, i] = sums[1, i] = 0.0
+    for node in range(NODES):
+        _consume(e, lanes, node, claims, bubbles)
+        odds, lowest = terms[ODDS, node], lanes.bends[node, 0]
+        for i in range(count):
+            eaten = max(consumption[i], STARVING * lowest[i])
+            utility[i] = odds[i] * exp(-aversion * log(eaten))
+            slope[i] = max(slope[i], LEAST_SLOPE) / eaten
+            consumption[i] /= eaten
+        for i in range(count):
+            loss = slope[i] * terms[CLAIM_PAYS, node, i] if consumption[i] > 0.5 else np.inf
+            reach[i] = max(reach[i], loss if odds[i] > 0 else 0.0)
+        for asset in range(2 if 2 * node >= NODES else 1):
+            pays = terms[CLAIM_PAYS + asset, node]
+            level, by_a, by_b = sides[3 * asset], sides[3 * asset + 1], sides[3 * asset + 2]
+            total = sums[asset]
+            for i in range(count):
+                total[i] += pays[i] * utility[i]
+                level[i] += pays[i] * utility[i] * consumption[i]
+            for i in range(count):
+                weight = pays[i] * utility[i] * slope[i]
+                by_a[i] += weight * terms[CLAIM_PAYS, node, i]
+                by_b[i] += weight * terms[BUBBLE_PAYS, node, i]
+    for i in range(count):
+        reach[i] = AT_STAKE / reach[i]
+    for asset in range(2):
+        total = sums[asset]
+        for i in range(count):
+            equivalent = exp(log(e.discount_factor * total[i]) * (-1 / aversion))
+            total[i] = e.technology_growth * equivalent / total[i]
+        for row in range(3):
+            side = sides[3 * asset + row]
+            for i in range(count):
+                side[i] *= total[i]

@@ -1,0 +1,56 @@
+"""Between solved years and the columns that a run records of them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
+from olgagents.lifecycle.expectations.rational.years import World, Years
+
+
+def _totals(e: Fundamentals, holdings: Array) -> Array:
+    """Sum `holdings`, (years, 2, H), to (2 assets, 2 kinds, years)."""
+    return (holdings * e.weights).reshape(len(holdings), 2, 2, -1).sum(axis=3).transpose(1, 2, 0)
+
+
+def _expected_interest(e: Fundamentals, log_tfp: Array, claims: Array) -> tuple[Array, Array]:
+    """Return next year's capital and the mean of its return, from each kind's total `claims`."""
+    capital = claims[0] + e.efficiency * claims[1] + e.foreign_capital
+    tfp = np.exp(e.tfp_persistence * log_tfp + e.tfp_volatility**2 / 2)
+    rental = e.capital_share * tfp * (capital / e.workers) ** (e.capital_share - 1)
+    return capital, 1 - e.depreciation + rental
+
+
+def carried_out(e: Fundamentals, years: Years) -> dict[str, Array]:
+    """Return what each year leaves to the next. `efficiency` is σe^u."""
+    holdings, premium = years.holdings, years.choices[:, layout.PREMIUM]
+    claims, bubbles = _totals(e, holdings)
+    capital, interest = _expected_interest(e, years.states[:, layout.LOG_TFP], claims)
+    efficiency = e.efficiency * np.exp(premium)
+    return {
+        "next_capital": capital,
+        "efficiency": efficiency,
+        "saver_return": efficiency * interest,
+        "friction_loss": e.growth * (1 - efficiency) * claims[1],
+        "regime": np.where(bubbles[0] > 0, 3, 1 + ((premium > 0) | (claims[1] == 0))),
+    }
+
+
+def recorded_years(world: World, columns: Mapping[str, Any], booms: Array, choices: Array) -> Years:
+    """Return years from their `columns` of the aggregates and the households' `choices`.
+
+    Those are consumption, claims and bubbles, (years, 3, H). `booms` are as in `RecordedYear`.
+    """
+    e, (consumption, claims, bubbles) = world.e, choices.swapaxes(0, 1)
+    tfp, supply, expected, premium = (
+        np.atleast_1d(columns[name]) for name in ("tfp", "bubble", "saver_return", "crash_premium")
+    )
+    phases = np.minimum(booms, len(world.rules.guesses) - 1).astype(int)
+    _, interest = _expected_interest(e, np.log(tfp), _totals(e, choices[:, 1:])[0])
+    prices = (expected + premium) / world.hope(phases), expected / (e.efficiency * interest)
+    cash = consumption + e.technology_growth * (claims + bubbles)
+    states = np.column_stack([np.log(tfp), supply, cash])
+    return Years(phases, states, np.column_stack([*np.log(prices), claims, bubbles]))

@@ -1,0 +1,180 @@
+"""Find the rules: from a tenth of the risks up to all of them, and then finely."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from olgagents.core.errors import BubbleOutgrewError, ConvergenceError, EquilibriumError
+from olgagents.core.luck import random_stream
+from olgagents.core.progress import BAR
+from olgagents.core.threads import one_thread
+from olgagents.lifecycle.expectations.rational import sampling
+from olgagents.lifecycle.expectations.rational.errors import REFUSE_ABOVE, measure, worst_mean
+from olgagents.lifecycle.expectations.rational.fitting import converge
+from olgagents.lifecycle.expectations.rational.found import Found
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
+from olgagents.lifecycle.expectations.rational.recasting import (
+    paired_by,
+    paired_in_steady_state,
+    recast,
+)
+from olgagents.lifecycle.expectations.rational.summaries import Form, Patterns
+from olgagents.lifecycle.expectations.rational.years import World, Years, fundamentals, steady_start
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.steady import find_stationary
+
+LINEAR = Form(48, 6, 6)
+# By precision: the rules' form, the histories that their states come from, and the mean error
+# above which they are fitted again on a new sample.
+PRECISIONS = {
+    1: (Form(64, 6, 6, 4), 6, 1e-3),
+    2: (Form(160, 9, 8, 5, 2), 12, 2e-4),
+    3: (Form(480, 15, 10, 7, 4), 32, 5e-5),
+}
+# A bubble that outgrows the economy in a boom of the first length is refused, and in one of the
+# second warned of.
+SAFE_BOOM, LONGEST_BOOM = 400, 1000
+FIRST_SIZE, SHORTEST_STEP = 0.1, 0.03
+MAX_STAGES, MAX_POLISHES = 12, 3
+
+
+def find_rules(p: Parameters) -> Found:
+    """Return the rules for `p`, or raise an `EquilibriumError`. Either is remembered."""
+    outcome = _search(p)
+    if isinstance(outcome, EquilibriumError):
+        raise copy.copy(outcome)
+    return outcome
+
+
+@lru_cache(maxsize=8)
+def _search(p: Parameters) -> Found | EquilibriumError:
+    # Trial rules overflow, and a stage that meets a NaN fails.
+    with (
+        BAR.get()("Finding the households' rules", 100) as advance,
+        one_thread(),
+        np.errstate(all="ignore"),
+    ):
+        return _Search(p, advance).run()
+
+
+def _outgrows_in(world: World, start: Years) -> int | None:
+    """Return the year in which a boom fails while its bubble gains on the economy, if one does."""
+    boom, solved = sampling.calm_boom(world, start, LONGEST_BOOM)
+    offers = np.exp(boom.choices[1:, layout.LOG_OFFER][-3:])
+    return (
+        len(boom.phases) if not solved and offers.size and offers.min() > world.e.growth else None
+    )
+
+
+class _Search:
+    def __init__(self, p: Parameters, advance: Callable[[int], None]) -> None:
+        self._p, self._advance = p, advance
+        self._rng = random_stream(0, "rules")
+
+    def run(self) -> Found | EquilibriumError:
+        self._advance(0)
+        rules = self._first_rules()
+        if rules is None:
+            return self._failure(None, "even with a tenth of the risks")
+        size, step = FIRST_SIZE, (1 - FIRST_SIZE) / 2
+        for _ in range(MAX_STAGES):
+            self._advance(int(40 * size))
+            trial = min(size + step, 1.0)
+            if fitted := self._stage(self._sized(trial), rules, LINEAR, 6, 150, 3e-4):
+                rules, size, step = fitted[0], trial, 1.3 * step
+            else:
+                step = (trial - size) / 2
+            if size == 1:
+                return self._polish(rules)
+            if step < SHORTEST_STEP:
+                break
+        return self._failure(rules, f"with more than {size:.0%} of the bubbles and TFP shocks")
+
+    def _sized(self, size: float) -> Parameters:
+        creation, volatility = self._p.bubble_creation, self._p.tfp_volatility
+        return self._p.replace(bubble_creation=size * creation, tfp_volatility=size * volatility)
+
+    def _first_rules(self) -> Rules | None:
+        """Start from the rules without risk, on jittered copies of the steady state."""
+        p = self._sized(FIRST_SIZE)
+        e, patterns = fundamentals(p), Patterns.of(p, LINEAR.sums)
+        phases = np.arange(layout.LONG_BOOM + 1 if p.bubble_creation else 1).repeat(LINEAR.states)
+        years = steady_start(p).repeat(len(phases))._replace(phases=phases)
+        hope = np.where(phases > 0, e.hope_in_boom, e.hope_in_gloom)
+        years.choices[:, layout.LOG_OFFER] = np.log(find_stationary(p).saver_return / hope)
+        years.states[:, layout.SUPPLY] *= phases > 0
+        years = sampling.jitter(years, patterns, self._rng)
+        rules = recast(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))
+        World(e, rules).solve(years, sampling.ROUGH)
+        return converge(World(e, rules), years, 3e-4)
+
+    def _stage(
+        self, p: Parameters, rules: Rules, form: Form, histories: int, length: int, tolerance: float
+    ) -> tuple[Rules, Years] | None:
+        """Simulate under the old `rules`, and fit new ones on states from that simulation."""
+        world, start = World(fundamentals(p), rules), steady_start(p)
+        pool = Years.join([start, sampling.explore(world, start, histories, length, self._rng)])
+        patterns = Patterns.of(p, form.sums)
+        try:
+            years = sampling.choose_states(world, pool, patterns, form.states, self._rng)
+            if years is None:
+                return None
+            rules = recast(world.e, patterns, form, years, paired_by(rules, years))
+            fitted = converge(World(world.e, rules), years, tolerance)
+        except np.linalg.LinAlgError:
+            return None
+        return None if fitted is None else (fitted, years)
+
+    def _polish(self, rules: Rules) -> Found | EquilibriumError:
+        """Fit the curved rules, again while they are poor, and keep the most accurate."""
+        p, best, outgrew = self._p, None, False
+        (form, histories, enough), start = PRECISIONS[p.precision], steady_start(p)
+        for attempt in range(MAX_POLISHES):
+            self._advance(100 - 60 // 2**attempt)
+            fitted = self._stage(p, rules, form, histories, 250, 1e-5 / p.precision**2 * 4)
+            if fitted is None:
+                form = form._replace(squared=form.squared // 2, cubed=0)
+                continue
+            rules, years = fitted
+            world = World(fundamentals(p), rules)
+            outgrows_in = _outgrows_in(world, start)
+            if outgrows_in and outgrows_in <= SAFE_BOOM:
+                if outgrew:
+                    break
+                outgrew = True
+                continue
+            errors = measure(world, start, self._rng)
+            if errors is not None and (not best or worst_mean(errors) < worst_mean(best.errors)):
+                best = replace(Found.on(years, rules, errors), outgrows_in=outgrows_in)
+            if best and worst_mean(best.errors) <= enough:
+                break
+        if best is None:
+            return self._failure(rules, "under which every year of a fresh history could be solved")
+        if (error := worst_mean(best.errors)) > REFUSE_ABOVE:
+            return self._failure(
+                rules, f"with a mean Euler error below 1% (the best had {error:.1%})"
+            )
+        return best
+
+    def _failure(self, rules: Rules | None, which: str) -> EquilibriumError:
+        """Say whether the evidence points to the economy or to the method."""
+        p = self._p
+        year = rules and _outgrows_in(World(fundamentals(p), rules), steady_start(p))
+        if year and year <= SAFE_BOOM:
+            return BubbleOutgrewError(
+                "The evidence is that no equilibrium exists under rational expectations. To find "
+                "buyers the bubble must grow faster than the economy, and by year "
+                f"{year} of unbroken optimism it has outgrown it. Households who foresee that "
+                "never buy. A higher optimism_persistence lowers the return that it must pay.",
+                period=0,
+            )
+        return ConvergenceError(
+            f"The households' rules were not found {which}. The bubble showed no sign of "
+            "outgrowing the economy, so the evidence points to the method, and an equilibrium may "
+            "exist. Try another precision, or a lower bubble_creation or tfp_volatility.",
+            period=0,
+        )

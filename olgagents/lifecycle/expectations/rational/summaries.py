@@ -1,0 +1,107 @@
+"""The few numbers that stand for a state in the rules, and their products."""
+
+from itertools import combinations_with_replacement, product
+from typing import NamedTuple
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Rules
+from olgagents.lifecycle.expectations.rational.kernels.states import describe
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN, SAVING
+from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.steady import find_stationary
+
+
+class Form(NamedTuple):
+    """How fine a set of rules is."""
+
+    states: int  # of each phase that it is fitted on; a multiple of 4
+    points: int  # of a grid of saving; a multiple of 3
+    sums: int  # of each kind's cash
+    squared: int = 0  # leading components whose products in twos are features
+    cubed: int = 0  # and in threes
+
+
+class Patterns(NamedTuple):
+    """Patterns of cash over age, (2, count, H), in order of their effect on a kind's later saving.
+
+    Households that would do the same with more cash count the same in all of them. So it does not
+    move the rules which of several nearly risk-neutral buyers holds the bubble. With plain bands
+    of age it does, by the regression's noise, and those buyers then take turns without end.
+    """
+
+    sums: Array
+    moves: Array  # the relative changes of cash that move each sum alone
+
+    @classmethod
+    def of(cls, p: Parameters, count: int) -> "Patterns":
+        weights, lives = Population.of(p).weights, find_stationary(p).lives
+        cash = np.abs(lives[CONSUMPTION] + (1 + p.technology_growth) * lives[SAVING])
+        sizes = np.sqrt(cash / cash.sum(axis=1, keepdims=True) + 1e-12)
+        both = np.zeros((2, 2, p.ages, 2, p.ages))
+        for kind in range(2):
+            effects = _lasting_effects(p, kind) * weights[kind]
+            left, _, right = np.linalg.svd(effects * sizes[kind], full_matrices=False)
+            both[:, kind, :, kind] = left.T @ effects, right / sizes[kind]
+        # The cash of the oldest has no later effect, so there are S − 1 patterns at most.
+        return cls(*both.reshape(2, 2, p.ages, -1)[:, :, : min(count, p.ages - 1)])
+
+
+def _lasting_effects(p: Parameters, kind: int) -> Array:
+    """Return what more cash at each age adds to saving in each later year, (2S, S).
+
+    That is at steady prices, both with the borrowing limit, if any, and without it.
+    """
+    steady, tastes = find_stationary(p), Population.of(p).tastes
+    outlook, gift = steady.outlook[kind], 0.1 * steady.wage
+    held = outlook[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind]]
+    effects = np.zeros((2, p.ages, p.ages))
+    for free, age in product(range(2), range(p.ages)):
+        own = tastes._replace(allow_borrowing=p.allow_borrowing or free == 1)
+        before, after = (plan_one_life(outlook, age, held[age] + x, own)[SAVING] for x in (0, gift))
+        effects[free, : p.ages - age, age] = (after - before) / gift
+    return (effects / (1 + p.population_growth) ** np.arange(p.ages)[:, None]).reshape(-1, p.ages)
+
+
+def _standardised(directions: Array, states: Array) -> Array:
+    spread = (states @ directions.T).std(axis=0)
+    return directions / np.where(spread > 1e-12, spread, np.inf)[:, None]
+
+
+def linear_summaries(patterns: Patterns, states: Array) -> Array:
+    """Return the directions of ln A, B′ and the sums of cash, in standard deviations of `states`.
+
+    A kind's sums share the scale of the largest, so a ridge holds back those that matter little.
+    """
+    sums = np.pad(patterns.sums, ((0, 0), (0, 0), (CASH, 0)))
+    spread = (states @ sums.transpose(0, 2, 1)).std(axis=1).max(axis=1)
+    scaled = sums / np.where(spread > 0, spread, np.inf)[:, None, None]
+    return np.vstack([_standardised(np.eye(CASH, states.shape[1]), states), *scaled])
+
+
+def summaries_for(patterns: Patterns, form: Form, states: Array) -> tuple[Array, Array, Array]:
+    """Return the `directions`, `centres` and `terms` of rules for `states`, (Z, N, CASH + H)."""
+    directions = []
+    for own in states:
+        linear = linear_summaries(patterns, own)
+        components = np.linalg.svd((own - own.mean(axis=0)) @ linear.T, full_matrices=False)[2]
+        leading = _standardised(components[: form.squared] @ linear, own)
+        directions.append(np.vstack([0 * linear[0], linear, leading]))
+    centres = np.einsum("zdj,zj->zd", directions, states.mean(axis=1))
+    centres[:, 0] = -1
+    curved = range(1 + len(linear), centres.shape[1])
+    terms = [(i, 0, 0) for i in range(curved.start)]
+    terms += [(*pair, 0) for pair in combinations_with_replacement(curved, 2)]
+    terms += combinations_with_replacement(curved[: form.cubed], 3)
+    terms += terms[1:2] * (-len(terms) % 4)  # the ridge shares a coefficient among repeats
+    return np.array(directions), centres, np.array(terms)
+
+
+def features_of(rules: Rules, phase: int, states: Array) -> Array:
+    features = np.empty((len(states), len(rules.terms)))
+    room = np.empty((2, rules.centres.shape[1]))
+    describe(rules.directions[phase], rules.centres[phase], rules.terms, states, room, features)
+    return features

@@ -1,0 +1,192 @@
+"""Solve many years at once under a set of rules, and step from them to the next."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from olgagents.core.compiled import Array
+from olgagents.core.threads import in_threads
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
+from olgagents.lifecycle.expectations.rational.kernels.states import open_years
+from olgagents.lifecycle.expectations.rational.kernels.year import Desk, desk_for, solve_years
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
+from olgagents.lifecycle.kernels.trade import share_out
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.steady import find_stationary, premium_ceiling, regime_of
+
+NO_DEPARTURES = np.zeros((0, 2))
+
+
+def fundamentals(p: Parameters) -> Fundamentals:
+    people = Population.of(p)
+    working = np.tile(np.arange(p.ages) < p.working_years, 2)
+    creates = working & (np.arange(2 * p.ages) < p.ages)
+    pension = p.pension_tax * people.workers / (1 - people.workers)
+    sales = p.bubble_creation * ((1 - p.bubble_tax) * creates + p.bubble_tax * people.creators)
+    return Fundamentals(
+        people.saver_weights.flatten(),
+        np.roll(np.where(working, 1 - p.pension_tax, pension), -1),
+        np.roll(sales, -1),
+        1 + p.technology_growth, p.growth, p.discount_factor, p.risk_aversion, p.allow_borrowing,
+        p.capital_share, p.depreciation, p.investment_efficiency, p.foreign_capital,
+        people.workers, p.bubble_creation * people.creators, p.tfp_persistence, p.tfp_volatility,
+        1 - p.pessimism_persistence, p.optimism_persistence,
+    )  # fmt: skip
+
+
+class Years(NamedTuple):
+    """Any number of years, a row each. `kernels/layout.py` names the columns."""
+
+    phases: Array  # of int: 0 in a pessimistic year, and else how long the boom has lasted
+    states: Array
+    choices: Array  # a guess, until the year is solved
+
+    def take(self, rows: Array | slice) -> "Years":
+        return Years(*(np.ascontiguousarray(part[rows]) for part in self))
+
+    def repeat(self, times: int) -> "Years":
+        return Years(*(part.repeat(times, axis=0) for part in self))
+
+    def by_phase(self) -> "Years":
+        """Give a sample, which has as many years of each phase in turn, an axis for the phase."""
+        return Years(*(x.reshape(self.phases[-1] + 1, -1, *x.shape[1:]) for x in self))
+
+    @classmethod
+    def join(cls, several: "list[Years]") -> "Years":
+        return cls(*map(np.concatenate, zip(*several, strict=True)))
+
+    @property
+    def holdings(self) -> Array:
+        """Claims and bubbles carried out, (years, 2, H)."""
+        return self.choices[:, layout.HOLDINGS :].reshape(len(self.phases), 2, -1)
+
+    @property
+    def saving(self) -> Array:
+        return self.holdings.sum(axis=1)
+
+    def consumption(self, e: Fundamentals) -> Array:
+        return self.states[:, layout.CASH :] - e.technology_growth * self.saving
+
+
+def steady_start(p: Parameters) -> Years:
+    """Return the steady state as the year before period 0, with its usual split of wealth."""
+    steady, weights = find_stationary(p), Population.of(p).saver_weights
+    regime = regime_of(
+        steady.premium, premium_ceiling(p.investment_efficiency), steady.spare_wealth
+    )
+    saving = steady.lives[SAVING]
+    bubbles = share_out(steady.bubble, saving, weights, regime, False).ravel()
+    cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * saving
+    offer = math.log(steady.saver_return / p.optimistic_share)
+    choice = np.r_[offer, steady.premium * p.allow_borrowing, saving.ravel() - bubbles, bubbles]
+    state = np.r_[0, steady.bubble, cash.ravel()]
+    return Years(np.array([layout.LONG_BOOM]), state[None], choice[None])
+
+
+def sentiments(e: Fundamentals, first: float, uniforms: Array) -> Array:
+    """Turn `uniforms`, (histories, years), into sentiments, with a `first` chance of optimism."""
+    optimistic, hope = np.empty(uniforms.shape, bool), np.array(first)
+    for t in range(uniforms.shape[1]):
+        optimistic[:, t] = uniforms[:, t] < hope
+        hope = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
+    return optimistic
+
+
+class Solution(NamedTuple):
+    """How each year's solution ended, and next year's nodes as its last step saw them."""
+
+    endings: Array
+    steps: Array
+    features: Array  # (years, NODES, F)
+    prices: Array  # (years, NODES, PRICES)
+
+    @property
+    def solved(self) -> Array:
+        return self.endings == layout.SOLVED
+
+
+class World(NamedTuple):
+    """An economy whose households expect to follow `rules`."""
+
+    e: Fundamentals
+    rules: Rules
+
+    def hope(self, phases: Array) -> Array:
+        """Return the chance of optimism next year. Without a bubble there is only phase 0."""
+        return np.where(phases > 0, self.e.hope_in_boom, self.e.hope_in_gloom)
+
+    def next_phases(self, phases: Array, optimistic: Array | bool) -> Array:
+        return np.minimum(phases + 1, len(self.rules.guesses) - 1) * optimistic
+
+    def solve(
+        self,
+        years: Years,
+        tolerance: float,
+        desk: Desk | None = None,
+        departures: Array = NO_DEPARTURES,
+    ) -> Solution:
+        """Turn the guesses of `years` into their equilibria. Without a `desk`, on all threads."""
+        count, (phases, states, choices) = len(years.phases), years
+        features = np.zeros((count, layout.NODES, len(self.rules.terms)))
+        prices, endings = np.zeros((count, layout.NODES, layout.PRICES)), np.zeros((count, 2), int)
+
+        def solve(rows: slice) -> None:
+            solve_years(
+                self.e, self.rules, phases[rows], states[rows], choices[rows], departures,
+                tolerance, desk or desk_for(self.rules), features[rows], prices[rows],
+                endings[rows],
+            )  # fmt: skip
+
+        if desk:
+            solve(slice(count))
+        else:
+            in_threads(solve, count)
+        return Solution(endings[:, 0], endings[:, 1], features, prices)
+
+    def follow(self, years: Years, optimistic: Array, innovations: Array) -> tuple[Years, Array]:
+        """Return the unsolved years that follow under the given shocks, and their prices."""
+        states, prices = np.empty_like(years.states), np.zeros((len(innovations), layout.PRICES))
+        open_years(self.e, years.states, years.choices, optimistic, innovations, states, prices)
+        phases = self.next_phases(years.phases, optimistic)
+        return Years(phases, states, self.rules.guesses[phases]), prices
+
+    def live(
+        self, start: Years, optimistic: Array, innovations: Array, tolerance: float
+    ) -> "Lives":
+        """Simulate a history after each year of `start`. The shocks are (histories, length)."""
+        histories, length = innovations.shape
+        years = Years(*(np.zeros((histories, length, *x.shape[1:]), x.dtype) for x in start))
+        prices = np.zeros((histories, length, layout.PRICES))
+        lasted, endings = np.zeros((2, histories), int)
+
+        def live(share: slice) -> None:
+            desk, alive, now = desk_for(self.rules), np.arange(histories)[share], start.take(share)
+            for t in range(length):
+                now, paid = self.follow(now, optimistic[alive, t], innovations[alive, t])
+                endings[alive] = self.solve(now, tolerance, desk).endings
+                for record, part in zip((*years, prices), (*now, paid), strict=True):
+                    record[alive, t] = part
+                if endings[alive].any():
+                    going = endings[alive] == layout.SOLVED
+                    now, alive = now.take(going), alive[going]
+                lasted[alive] += 1
+
+        in_threads(live, histories)
+        return Lives(years, prices, lasted, endings)
+
+
+class Lives(NamedTuple):
+    """Simulated histories. Arrays are by history and year; one that fails stops there."""
+
+    years: Years
+    prices: Array
+    lasted: Array  # the years solved
+    endings: Array
+
+    def solved_years(self, share: float = 1.0) -> Years:
+        """Return the solved years, but only the first `share` of a history that failed."""
+        kept = self.lasted * np.where(self.endings == layout.SOLVED, 1, share)
+        return self.years.take(np.arange(self.prices.shape[1]) < kept[:, None])

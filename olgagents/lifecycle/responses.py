@@ -1,0 +1,34 @@
+"""Impulse responses, under either kind of expectations."""
+
+import warnings
+
+import polars as pl
+
+from olgagents.core.errors import ModelWarning
+from olgagents.lifecycle.expectations.kinds import paths_after
+from olgagents.lifecycle.parameters import Parameters
+
+_AGAINST = (
+    "Measured against the steady state; afterwards the bubble earns its expected return. Under "
+    "rational expectations it is the mean over simulated futures, against the mean with no shock."
+)
+RESPONSES = {
+    "tfp": f"TFP rises by one standard deviation. {_AGAINST}",
+    "sentiment": f"Investors turn out optimistic for a year. {_AGAINST}",
+    "burst": f"Investors turn out pessimistic for a year, and the bubble bursts. {_AGAINST}",
+}
+LEVELS = ("output", "consumption", "investment", "hours", "capital", "bubble", "wage")
+RATES = ("interest_rate", "saver_return")
+
+
+def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
+    """Return levels as percent deviations, and gross returns as percentage points."""
+    path, normal = paths_after(p, shock, periods)
+    if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
+        cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
+        warnings.warn(f"Nothing responds, because {cause} is 0.", ModelWarning, stacklevel=2)
+    return path.select(
+        "period",
+        *((pl.col(name) / normal[name] - 1) * 100 for name in LEVELS if (normal[name] != 0).all()),
+        *((pl.col(name) - normal[name]) * 100 for name in RATES),
+    )
