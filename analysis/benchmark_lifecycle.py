@@ -25,11 +25,12 @@ import polars as pl
 import sequence_jacobian_peer
 from verdicts import markdown
 
-from olgagents import BubbleEconomy, Household, ModelWarning, Parameters
+from olgagents import BubbleEconomy, Household, ModelWarning, Parameters, load_scenario
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
 from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
+from olgagents.lifecycle.expectations.rational import search
 
 PERIODS = 500
 ROUNDS = 7
@@ -114,6 +115,39 @@ def own_households() -> None:
         for name, total in seconds.items()
     ]
     show("Your own households, in the baseline", rows)
+
+
+def find_afresh(p: Parameters) -> None:
+    search.outcome_of_search.cache_clear()
+    search.find_rules(p)
+
+
+def rational() -> None:
+    cases = {name: load_scenario(name).parameters for name in ("baseline", "us")}
+    cases |= {f"baseline, precision {n}": Parameters(precision=n) for n in (1, 3)}
+    for ages in (30, 90, 120):
+        lives = {"working_years": ages * 2 // 3, "retired_years": ages // 3}
+        cases[f"baseline, {ages} ages"] = Parameters(**lives)
+    rows = []
+    for name, parameters in cases.items():
+        p = parameters.replace(expectations="rational")
+        works = partial(simulate, Parameters()), partial(find_afresh, p), partial(simulate, p)
+        usual, finding, living = np.min([[best(w, 1) for w in works] for _ in range(3)], axis=0)
+        error = max(size.mean for size in search.find_rules(p).errors.values())
+        ratios = {"finding the rules ×": finding / usual, "500 years ×": living / usual}
+        rows.append({"economy": name, "rules, s": finding, **ratios, "worst mean error": error})
+    show("Rational expectations, against 500 years of the baseline on the extended path", rows)
+    print("\nTargets for the two presets: 30 × and 2.5 ×.")
+    if sys.platform == "linux":
+        peak = peak_memory("o.simulate(o.Parameters(expectations='rational'))")
+        print(f"Peak memory of a process that does both: {peak:.0f} MB (target 600).")
+
+
+def peak_memory(work: str) -> float:
+    """Return the kernel's own high-water mark in MB: a child's rusage would count its parent's."""
+    script = f"import olgagents as o; {work}; print(open('/proc/self/status').read())"
+    status = subprocess.check_output([sys.executable, "-c", script], text=True)
+    return int(status.split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def stages() -> None:
@@ -222,15 +256,21 @@ def commands() -> None:
             rows.append({"command": words[0], "seconds": best(call, 3), "target": target})
     show("Commands", rows)
     if sys.platform == "linux":
-        # The kernel's own high-water mark: a child's rusage would count its parent's too.
-        script = "import olgagents as o; o.simulate(); print(open('/proc/self/status').read())"
-        status = subprocess.check_output([sys.executable, "-c", script], text=True)
-        peak = int(status.split("VmHWM:")[1].split()[0]) / 1e3
+        peak = peak_memory("o.simulate()")
         print(f"\nPeak memory of a process that runs 500 periods: {peak:.0f} MB (target 500).")
 
 
 def main() -> None:
-    every = (periods, own_households, stages, dynare, sequence_jacobian, scaling, commands)
+    every = (
+        periods,
+        own_households,
+        rational,
+        stages,
+        dynare,
+        sequence_jacobian,
+        scaling,
+        commands,
+    )
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skip", nargs="*", default=[], choices=parts)

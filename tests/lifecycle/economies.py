@@ -58,3 +58,27 @@ def third_regime_run(**options):
 
 # Random economies seldom reach the third regime, so these are checked as well.
 RARE_RUNS = (crossing_run, third_regime_run)
+
+# Short lives with a large bubble, for rational expectations. With log utility and one working year
+# they have a closed form.
+CLOSED_FORM = Parameters(
+    working_years=1,
+    retired_years=5,
+    population_growth=0.1,
+    technology_growth=0.1,
+    discount_factor=0.9,
+    risk_aversion=1,
+    capital_share=0.2,
+    depreciation=1,
+    tfp_volatility=0,
+    productive_share=0.1,
+    investment_efficiency=0.4,
+    optimism_persistence=0.9,
+    pessimism_persistence=0.6,
+    bubble_creation=1.5,
+    expectations="rational",
+    precision=1,
+)
+RISKY = CLOSED_FORM.replace(
+    working_years=3, retired_years=3, risk_aversion=2, tfp_volatility=0.02, bubble_creation=0.1
+)

@@ -37,7 +37,7 @@ class _Rounds:
             np.zeros((phases, layout.NODES, layout.PRICES, states)),
             aligned_copy(features @ np.linalg.inv(self.moments) / states),
             np.zeros((count, phases, points, states)),
-            2 * years.holdings[:, 1].max(),
+            2 * years.holdings[:, 1].reshape(phases, -1).max(axis=1),
         )
         self._first = True
 

@@ -14,7 +14,7 @@ from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules, aligned_copy
 from olgagents.lifecycle.expectations.rational.years import Years
 
-MARGIN = 1.5  # beyond the fitted states, in their standard deviations
+MARGIN = 1.0  # beyond the fitted states, in their standard deviations
 
 BUBBLE = "the bubble"
 
@@ -23,7 +23,7 @@ _FACTS = TypeAdapter(tuple[dict[str, Size], int | None])
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`reach`, (2, Z, D), has the least and the most of each summary among the fitted states.
+    """`reach`, (2, Z, L), has the least and most of each linear summary among the fitted states.
 
     `outgrows_in` is the year of unbroken optimism that has no equilibrium, if one was met.
     """
@@ -35,7 +35,8 @@ class Found:
 
     @classmethod
     def on(cls, years: Years, rules: Rules, errors: dict[str, Size]) -> "Found":
-        summaries = years.by_phase().states @ rules.directions.transpose(0, 2, 1)
+        linear = 1 + rules.terms[rules.terms[:, 1] == 0].max()
+        summaries = years.by_phase().states @ rules.directions[:, :linear].transpose(0, 2, 1)
         return cls(rules, np.array([summaries.min(axis=1), summaries.max(axis=1)]), errors)
 
     def __deepcopy__(self, memo: object) -> "Found":
@@ -43,7 +44,7 @@ class Found:
 
     def beyond(self, phase: int, state: Array) -> str | None:
         """Name what takes a `state` away from those that the rules were fitted on, if anything."""
-        summaries = self.rules.directions[phase] @ state
+        summaries = self.rules.directions[phase, : self.reach.shape[2]] @ state
         excess = np.maximum(self.reach[0, phase] - summaries, summaries - self.reach[1, phase])
         if excess.max() <= MARGIN:
             return None
@@ -92,14 +93,14 @@ class Found:
             (points, households),
             (phases, terms, points * households),
             (phases, layout.HOLDINGS + 2 * households),
-            (2, phases, summaries),
+            (2, phases, linear := np.shape(arrays["reach"])[-1]),
         )
         parts = *rules, np.array(arrays["reach"], float)
         if not (
             tuple(part.shape for part in parts) == shapes
             and all(part.size and np.isfinite(part).all() for part in parts)
             and points % 3 == terms % 4 == 0
-            and summaries > layout.CASH
+            and layout.CASH < linear <= summaries
             and np.isin(rules.terms, range(summaries)).all()
         ):
             raise InputError("The run is damaged: its rules do not fit one another or its ages.")

@@ -25,7 +25,7 @@ from olgagents.lifecycle.expectations.rational.recasting import (
 from olgagents.lifecycle.expectations.rational.summaries import Form, Patterns
 from olgagents.lifecycle.expectations.rational.years import World, Years, fundamentals, steady_start
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.steady import find_stationary
+from olgagents.lifecycle.steady import LifecycleSteadyState, find_stationary
 
 LINEAR = Form(48, 6, 6)
 # By precision: the rules' form, the histories that their states come from, and the mean error
@@ -44,14 +44,14 @@ MAX_STAGES, MAX_POLISHES = 12, 3
 
 def find_rules(p: Parameters) -> Found:
     """Return the rules for `p`, or raise an `EquilibriumError`. Either is remembered."""
-    outcome = _search(p)
+    outcome = outcome_of_search(p)
     if isinstance(outcome, EquilibriumError):
         raise copy.copy(outcome)
     return outcome
 
 
 @lru_cache(maxsize=8)
-def _search(p: Parameters) -> Found | EquilibriumError:
+def outcome_of_search(p: Parameters) -> Found | EquilibriumError:
     # Trial rules overflow, and a stage that meets a NaN fails.
     with (
         BAR.get()("Finding the households' rules", 100) as advance,
@@ -164,17 +164,22 @@ class _Search:
         """Say whether the evidence points to the economy or to the method."""
         p = self._p
         year = rules and _outgrows_in(World(fundamentals(p), rules), steady_start(p))
+        gain = LifecycleSteadyState(p).bubble_growth - 1 if p.bubble_creation else 0.0
         if year and year <= SAFE_BOOM:
-            return BubbleOutgrewError(
-                "The evidence is that no equilibrium exists under rational expectations. To find "
-                "buyers the bubble must grow faster than the economy, and by year "
-                f"{year} of unbroken optimism it has outgrown it. Households who foresee that "
-                "never buy. A higher optimism_persistence lowers the return that it must pay.",
+            evidence = f"and by year {year} of unbroken optimism it has outgrown it"
+        elif rules is None and gain > 0:
+            evidence = f"by {gain:.1%} a year near the steady state, and no rules were found"
+        else:
+            return ConvergenceError(
+                f"No rules for the households were found {which}. No trial boom outgrew the "
+                "economy, so the evidence points to the method, and an equilibrium may exist. Try "
+                "another precision, smaller shocks, or another setting of allow_borrowing.",
                 period=0,
             )
-        return ConvergenceError(
-            f"The households' rules were not found {which}. The bubble showed no sign of "
-            "outgrowing the economy, so the evidence points to the method, and an equilibrium may "
-            "exist. Try another precision, or a lower bubble_creation or tfp_volatility.",
+        return BubbleOutgrewError(
+            "The evidence is that no equilibrium exists under rational expectations. To find "
+            f"buyers in a boom the bubble must grow faster than the economy, {evidence}. "
+            "Households who foresee a bubble that cannot last never buy it. A higher "
+            "optimism_persistence lowers the return that it must pay.",
             period=0,
         )

@@ -42,16 +42,16 @@ class Sample(NamedTuple):
         Turns values at the states into coefficients.
     bubbles : ndarray (H, Z, M, N)
         The best holding at each point of the grid, kept from round to round as a guess.
-    most : float
-        The most that a household may buy on credit. Off the equilibrium one that is nearly
-        risk-neutral would otherwise buy without limit.
+    most : ndarray (Z,)
+        The most that a household may buy. Off the equilibrium one that is nearly risk-neutral
+        would buy without limit, and its cash would land far beyond next year's grid.
     """
 
     features: Array
     prices: Array
     regression: Array
     bubbles: Array
-    most: float
+    most: Array
 
 
 class Bench(NamedTuple):
@@ -88,7 +88,8 @@ def _pair(
             step, bubbles[i] = held - bubbles[i], held
             for_claims = sides[CLAIM, i] + by_claim * step
             for_bubble = sides[BUBBLE, i] + by_bubble * step
-            logs[i] = paired = for_claims if borrows else min(for_claims, for_bubble)
+            cornered = not borrows and held >= saving
+            logs[i] = paired = min(for_claims, for_bubble) if cornered else for_claims
             unsettled += (abs(by_claim) + abs(by_bubble)) * abs(step) > SETTLED * abs(paired)
         if not unsettled:
             break
@@ -123,6 +124,6 @@ def fit_backward(
                 join_points(bench.grid, e.technology_growth, lanes.knots[node], lanes.bends[node])
             for m in range(points):
                 saving = grid[m, h - 1]
-                most = max(saving, 0.0) + (sample.most if e.allow_borrowing else 0.0)
+                most = sample.most[phase] if e.allow_borrowing else min(sample.most[phase], saving)
                 _pair(e, bench, saving, most, sample.bubbles[h, phase, m], bench.logs[m])
             multiply(bench.logs, sample.regression[phase], coefficients[h - 1, phase])

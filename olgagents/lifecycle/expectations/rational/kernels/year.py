@@ -49,8 +49,11 @@ from olgagents.lifecycle.expectations.rational.kernels.states import (
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
 
-MAX_STEPS, PATIENCE = 80, 20
-FAR = 1.0  # steps from further away than this are not mixed with later ones
+MAX_STEPS, PATIENCE = 100, 20
+# Longer steps than this are not mixed with later ones. Mixing misleads a household that is near
+# ruin, but prices that swing widely need it, so the two take turns after PATIENCE steps.
+FAR = (0.03, 1.0)
+DAMPING = 0.3  # of every step after the first PATIENCE
 WILD = 10.0  # steps; a mixture that leaps further has only rounding errors to go by
 NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
@@ -152,7 +155,7 @@ def _hold_back(steps: int, bubbles: Array, anchor: Array, sides: Array) -> None:
 
     Each gets a slight cost of moving from where it is, which the true errors then include.
     """
-    stiffness = 1e-5 * 10.0 ** (steps // PATIENCE)
+    stiffness = 1e-6 * 10.0 ** (steps // PATIENCE)
     for h in range(len(bubbles)):
         if steps % PATIENCE == 0:
             anchor[h] = bubbles[h]
@@ -182,7 +185,7 @@ def _aim(
     count, target, sides, lines = len(e.weights), desk.target, desk.sides, desk.lines
     claims, bubbles = choice[HOLDINGS : HOLDINGS + count], choice[HOLDINGS + count :]
     weigh(e, desk.lanes, claims, bubbles, sides[0])
-    if steps >= PATIENCE:
+    if steps >= 2 * PATIENCE:
         _hold_back(steps, bubbles, desk.anchor, sides[0])
     linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
     if len(departures):
@@ -216,6 +219,12 @@ def _encode(choice: Array, scales: Array, point: Array) -> None:
         bubble = choice[HOLDINGS + count + h]
         point[HOLDINGS + h] = scales[0, h] * (choice[HOLDINGS + h] + bubble)
         point[HOLDINGS + count + h] = scales[1, h] * bubble
+
+
+@lean_kernel
+def _shorten(point: Array, target: Array) -> None:
+    for j in range(len(point)):
+        target[j] = point[j] + DAMPING * (target[j] - point[j])
 
 
 @lean_kernel
@@ -278,12 +287,16 @@ def solve_years(
             if distance <= tolerance:
                 ending = _finish(e, desk, choice)
                 break
-            afresh = distance > 2 * last or last > FAR or steps % PATIENCE == 0
+            afresh = (
+                distance > 2 * last or last > FAR[steps // PATIENCE % 2] or steps % PATIENCE == 0
+            )
             if afresh:
                 _set_scales(desk.sides[0], desk.scales)
             mixed, last = 0 if afresh else mixed + 1, distance
             _encode(choice, desk.scales, point)
             _encode(desk.target, desk.scales, target)
+            if steps >= PATIENCE:
+                _shorten(point, target)
             goal = mix(point, target, unbounded, desk.history, mixed)
             if not _apart(goal, target) <= WILD * _apart(point, target):
                 goal, mixed = target, -1
