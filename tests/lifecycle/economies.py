@@ -82,3 +82,27 @@ CLOSED_FORM = Parameters(
 RISKY = CLOSED_FORM.replace(
     working_years=3, retired_years=3, risk_aversion=2, tfp_volatility=0.02, bubble_creation=0.1
 )
+RISKY_POLICIES = RISKY.replace(pension_tax=0.01, bubble_tax=0.2, foreign_capital=0.002)
+# The unproductive lend only to one another.
+RISKY_LOANS = RISKY.replace(
+    working_years=11,
+    retired_years=1,
+    population_growth=0,
+    technology_growth=0,
+    discount_factor=1,
+    risk_aversion=1,
+    capital_share=0.3,
+    depreciation=0.1,
+    productive_share=0.5,
+    investment_efficiency=0.5,
+    bubble_creation=0,
+)
+# The productive buy some of the bubble when optimism returns.
+RISKY_CROWDED = RISKY.replace(
+    discount_factor=1.2,
+    risk_aversion=1.5,
+    productive_share=0.9,
+    investment_efficiency=0.9,
+    optimism_persistence=0.95,
+    allow_borrowing=False,
+)

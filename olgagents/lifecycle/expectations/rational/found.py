@@ -86,6 +86,8 @@ class Found:
         """The kernels check no index, so every shape is checked here."""
         rules = Rules(*(np.array(arrays[name], float) for name in Rules._fields))
         (phases, summaries), terms, points = rules.centres.shape, len(rules.terms), len(rules.grid)
+        reach = np.array(arrays["reach"], float)
+        _, _, linear = reach.shape
         shapes = (
             (phases, summaries, layout.CASH + households),
             (phases, summaries),
@@ -93,9 +95,9 @@ class Found:
             (points, households),
             (phases, terms, points * households),
             (phases, layout.HOLDINGS + 2 * households),
-            (2, phases, linear := np.shape(arrays["reach"])[-1]),
+            (2, phases, linear),
         )
-        parts = *rules, np.array(arrays["reach"], float)
+        parts = *rules, reach
         if not (
             tuple(part.shape for part in parts) == shapes
             and all(part.size and np.isfinite(part).all() for part in parts)
@@ -108,4 +110,4 @@ class Found:
             terms=rules.terms.astype(int), coefficients=aligned_copy(rules.coefficients)
         )
         facts = _FACTS.validate_python((settings["euler_errors"], settings["outgrows_in"]))
-        return cls(rules, parts[-1], *facts)
+        return cls(rules, reach, *facts)
