@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 QUIET_SECONDS = 1.0  # work that ends sooner gets no progress bar
 LOG_SECONDS = 10.0
+_BARS_ON_SHOW: list[object] = []
 
 
 def _console(stderr: bool = False) -> Console:
@@ -83,7 +84,9 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
         if (now := time.monotonic()) < due:
             return
         if console.is_terminal:
-            bar.start()
+            if not _BARS_ON_SHOW:  # one inside another would garble both
+                _BARS_ON_SHOW.append(bar)
+                bar.start()
             bar.update(task, completed=done)
         else:
             left = (now - start) * (total - done) / max(done - first_done, 1)
@@ -94,6 +97,7 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
         yield advance
     finally:
         if bar.live.is_started:
+            _BARS_ON_SHOW.remove(bar)
             bar.stop()
 
 

@@ -13,7 +13,7 @@ from olgagents.core.errors import (
 from olgagents.lifecycle.expectations.rational.found import BUBBLE, Found
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
-from olgagents.lifecycle.expectations.rational.kernels.year import Desk
+from olgagents.lifecycle.expectations.rational.kernels.step import Desk
 from olgagents.lifecycle.expectations.rational.years import Years
 from olgagents.lifecycle.population import KINDS
 

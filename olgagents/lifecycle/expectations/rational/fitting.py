@@ -1,5 +1,7 @@
 """Make the rules agree with the prices that they lead to, on a fixed sample of states."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from olgagents.core.compiled import Array
@@ -66,7 +68,9 @@ class _Rounds:
         return by_household.transpose(1, 3, 2, 0).reshape(rules.coefficients.shape)
 
 
-def converge(world: World, years: Years, tolerance: float) -> Rules | None:
+def converge(
+    world: World, years: Years, tolerance: float, tick: Callable[[], None]
+) -> Rules | None:
     """Mix rounds until one changes log consumption by `tolerance`, in root mean square.
 
     Returns the rules that changed least, or None if none came near.
@@ -81,6 +85,7 @@ def converge(world: World, years: Years, tolerance: float) -> Rules | None:
     history, mixed = np.empty((2, max(memory, 5) + 1, rules.coefficients.size)), 0
     best, least, change, record = None, np.inf, 1e-2, []
     for _ in range(MAX_ROUNDS):
+        tick()
         answer = rounds.answer(rules, float(np.clip(np.nan_to_num(change / 100), 1e-9, 1e-5)))
         point = whiten @ rules.coefficients
         step = np.inf * point if answer is None else whiten @ answer - point

@@ -77,7 +77,9 @@ class Found:
         return {"euler_errors": errors, "outgrows_in": self.outgrows_in}
 
     def arrays(self) -> dict[str, Array]:
-        return self.rules._asdict() | {"reach": self.reach}
+        """Return views that cannot be written to, since other runs share these rules."""
+        arrays = self.rules._asdict() | {"reach": self.reach}
+        return {name: np.broadcast_to(values, values.shape) for name, values in arrays.items()}
 
     @classmethod
     def from_saved(

@@ -14,7 +14,7 @@ from olgagents.lifecycle.expectations.rational.diagnosis import beyond_reach, fa
 from olgagents.lifecycle.expectations.rational.forecast import MeanForecast
 from olgagents.lifecycle.expectations.rational.found import Found
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
-from olgagents.lifecycle.expectations.rational.kernels.year import Desk, desk_for
+from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
 from olgagents.lifecycle.expectations.rational.records import carried_out, recorded_years
 from olgagents.lifecycle.expectations.rational.search import find_rules
 from olgagents.lifecycle.expectations.rational.years import (

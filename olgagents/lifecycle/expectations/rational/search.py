@@ -74,16 +74,20 @@ class _Search:
     def __init__(self, p: Parameters, advance: Callable[[int], None]) -> None:
         self._p, self._advance = p, advance
         self._rng = random_stream(0, "rules")
+        self._done, self._goal = 0.0, 5.0  # percent, now and at the end of this stage
+
+    def _tick(self) -> None:
+        self._done += (self._goal - self._done) / 5
+        self._advance(int(self._done))
 
     def run(self) -> Found | EquilibriumError:
-        self._advance(0)
         rules = self._first_rules()
         if rules is None:
-            return self._failure(None, "even with a tenth of the risks")
+            return self._failure(None, 1, "even with a tenth of the risks")
         size, step = FIRST_SIZE, (1 - FIRST_SIZE) / 2
         for _ in range(MAX_STAGES):
-            self._advance(int(40 * size))
             trial = min(size + step, 1.0)
+            self._goal = max(self._goal, 40 * trial)
             if fitted := self._stage(self._sized(trial), rules, LINEAR, 6, 150, 3e-4):
                 rules, size, step = fitted[0], trial, 1.3 * step
             else:
@@ -92,7 +96,9 @@ class _Search:
                 return self._polish(rules)
             if step < SHORTEST_STEP:
                 break
-        return self._failure(rules, f"with more than {size:.0%} of the bubbles and TFP shocks")
+        return self._failure(
+            rules, size, f"with more than {size:.0%} of the bubbles and TFP shocks"
+        )
 
     def _sized(self, size: float) -> Parameters:
         creation, volatility = self._p.bubble_creation, self._p.tfp_volatility
@@ -110,7 +116,7 @@ class _Search:
         years = sampling.jitter(years, patterns, self._rng)
         rules = recast(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))
         World(e, rules).solve(years, sampling.ROUGH)
-        return converge(World(e, rules), years, 3e-4)
+        return converge(World(e, rules), years, 3e-4, self._tick)
 
     def _stage(
         self, p: Parameters, rules: Rules, form: Form, histories: int, length: int, tolerance: float
@@ -124,7 +130,7 @@ class _Search:
             if years is None:
                 return None
             rules = recast(world.e, patterns, form, years, paired_by(rules, years))
-            fitted = converge(World(world.e, rules), years, tolerance)
+            fitted = converge(World(world.e, rules), years, tolerance, self._tick)
         except np.linalg.LinAlgError:
             return None
         return None if fitted is None else (fitted, years)
@@ -134,8 +140,8 @@ class _Search:
         p, best, outgrew = self._p, None, False
         (form, histories, enough), start = PRECISIONS[p.precision], steady_start(p)
         for attempt in range(MAX_POLISHES):
-            self._advance(100 - 60 // 2**attempt)
-            fitted = self._stage(p, rules, form, histories, 250, 1e-5 / p.precision**2 * 4)
+            self._goal = 100 - 20 / 2**attempt
+            fitted = self._stage(p, rules, form, histories, 250, 4e-5 / p.precision**2)
             if fitted is None:
                 form = form._replace(squared=form.squared // 2, cubed=0)
                 continue
@@ -153,16 +159,21 @@ class _Search:
             if best and worst_mean(best.errors) <= enough:
                 break
         if best is None:
-            return self._failure(rules, "under which every year of a fresh history could be solved")
+            return self._failure(
+                rules, 1, "under which every year of a fresh history could be solved"
+            )
         if (error := worst_mean(best.errors)) > REFUSE_ABOVE:
             return self._failure(
-                rules, f"with a mean Euler error below 1% (the best had {error:.1%})"
+                rules, 1, f"with a mean Euler error below 1% (the best had {error:.1%})"
             )
         return best
 
-    def _failure(self, rules: Rules | None, which: str) -> EquilibriumError:
-        """Say whether the evidence points to the economy or to the method."""
-        p = self._p
+    def _failure(self, rules: Rules | None, size: float, which: str) -> EquilibriumError:
+        """Say whether the evidence points to the economy or to the method.
+
+        The last `rules` are asked only about the `size` of risks that they were fitted for.
+        """
+        p = self._sized(size)
         year = rules and _outgrows_in(World(fundamentals(p), rules), steady_start(p))
         gain = LifecycleSteadyState(p).bubble_growth - 1 if p.bubble_creation else 0.0
         if year and year <= SAFE_BOOM:

@@ -10,7 +10,8 @@ from olgagents.core.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import open_years
-from olgagents.lifecycle.expectations.rational.kernels.year import Desk, desk_for, solve_years
+from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
+from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.parameters import Parameters

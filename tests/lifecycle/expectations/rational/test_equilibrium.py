@@ -87,7 +87,7 @@ def test_it_starts_where_the_extended_path_does_and_has_the_same_luck():
     for name in ("capital_in", "bubble_in", "capital_income", "bubble_income", "transfer"):
         np.testing.assert_allclose(ours.agents[name][:12], theirs.agents[name][:12], atol=1e-12)
     assert (theirs.aggregates["crash_premium"] == 0).all()
-    assert ours.aggregates.filter("optimistic")["crash_premium"].min() > 0
+    assert (ours.aggregates["crash_premium"] != 0).all()
 
 
 @settings(max_examples=12)
@@ -130,7 +130,7 @@ def test_the_corners_bind():
 
 def test_verify_catches_a_portfolio_that_is_not_the_best():
     run = olg.simulate(RISKY, shocks=sentiments([1, 1]))
-    shift = pl.Series([0.0] * 21 + [1e-4, -1.1e-4, 0.0])  # a swap, which leaves all sums alone
+    shift = pl.Series([0.0] * 21 + [-1e-5, 1.1e-5, 0.0])  # a swap, which leaves all sums alone
     agents = run.agents.with_columns(pl.col("bubble") + shift, pl.col("capital") - shift)
     report = testing.equilibrium_report(replace(run, agents=agents))
     found = report.filter(status="fails").select("condition", "period", "kind", "age")

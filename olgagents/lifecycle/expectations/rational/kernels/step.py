@@ -1,0 +1,185 @@
+"""One Newton step toward a year's equilibrium, with next year's state taken as given."""
+
+import math
+from typing import NamedTuple
+
+from olgagents.core.compiled import Array, lean_kernel
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.arithmetic import multiply
+from olgagents.lifecycle.expectations.rational.kernels.demand import (
+    LINES,
+    clear,
+    linearise,
+    linearise_portfolio,
+    respond,
+)
+from olgagents.lifecycle.expectations.rational.kernels.euler import (
+    BUBBLE,
+    BUBBLE_A,
+    BUBBLE_B,
+    BUBBLE_PAYS,
+    CLAIM,
+    CLAIM_A,
+    CLAIM_B,
+    CLAIM_PAYS,
+    INCOME,
+    ODDS,
+    SIDES,
+    Lanes,
+    join_points,
+    lanes_for,
+    weigh,
+)
+from olgagents.lifecycle.expectations.rational.kernels.layout import (
+    CASH,
+    HOLDINGS,
+    LOG_OFFER,
+    NODES,
+    PREMIUM,
+    SUPPLY,
+    Fundamentals,
+    Rules,
+)
+from olgagents.lifecycle.expectations.rational.kernels.states import (
+    describe,
+    open_year,
+)
+from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH
+from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
+
+NUDGE = 1e-7  # of a price, to see how the advice moves with it
+
+
+class Desk(NamedTuple):
+    """Room for one thread to solve years in. The last step's results stay on it."""
+
+    lanes: Lanes
+    following: Array  # (NODES, CASH + H): next year's states
+    summaries: Array
+    sides: Array  # (2, SIDES, H): at the holdings, and at the advised ones
+    lines: Array  # (2, LINES, H): likewise
+    trials: Array  # (3, 2H): claims and bubbles
+    advised: Array  # (2H,): the claims and bubbles advised to households that depart
+    target: Array  # a choice
+    anchor: Array  # (H,): bubbles
+    scales: Array  # (2, H): of saving and the bubble, for mixing
+    points: Array  # two choices, scaled
+    history: Array
+
+
+def desk_for(rules: Rules) -> Desk:
+    points, count = rules.grid.shape
+    shapes = (
+        (NODES, CASH + count),
+        (2, rules.centres.shape[1]),
+        (2, SIDES, count),
+        (2, LINES, count),
+        (3, 2 * count),
+        (2 * count,),
+        (HOLDINGS + 2 * count,),
+        (count,),
+        (2, count),
+        (2, HOLDINGS + 2 * count),
+        (2, MIXING_DEPTH + 1, HOLDINGS + 2 * count),
+    )
+    return Desk(lanes_for(points, count), *(layout.aligned(*shape) for shape in shapes))
+
+
+@lean_kernel
+def look_ahead(
+    e: Fundamentals, rules: Rules, phase: int, state: Array, choice: Array, desk: Desk,
+    features: Array, prices: Array,
+) -> None:  # fmt: skip
+    """Work out next year's prices and rules at every node."""
+    lanes, count = desk.lanes, len(e.weights)
+    hope = e.hope_in_boom if phase else e.hope_in_gloom
+    for optimistic in range(2):
+        nodes = slice(3 * optimistic, 3 * optimistic + 3)
+        for point in range(3):
+            node, innovation = 3 * optimistic + point, e.tfp_volatility * layout.TFP_POINTS[point]
+            own = prices[node]
+            open_year(e, state, choice, optimistic == 1, innovation, desk.following[node], own)
+            own[layout.CHANCE] = layout.TFP_CHANCES[point] * (hope if optimistic else 1 - hope)
+            chance, paid, wage = own[layout.CHANCE], own[layout.BUBBLE_RETURN], own[layout.WAGE]
+            interest, savers = own[layout.INTEREST], own[layout.SAVER_RETURN]
+            for h in range(count):
+                lanes.terms[ODDS, node, h] = chance
+                lanes.terms[CLAIM_PAYS, node, h] = interest if 2 * h < count else savers
+                lanes.terms[BUBBLE_PAYS, node, h] = paid
+            for h in range(count):
+                lanes.terms[INCOME, node, h] = wage * e.earnings[h] + paid * e.sales[h]
+        then = min(phase + 1, len(rules.centres) - 1) * optimistic
+        describe(
+            rules.directions[then], rules.centres[then], rules.terms, desk.following[nodes],
+            desk.summaries, features[nodes],
+        )  # fmt: skip
+        multiply(features[nodes], rules.coefficients[then], lanes.bends[nodes].reshape(3, -1))
+    for node in range(NODES):
+        join_points(rules.grid, e.technology_growth, lanes.knots[node], lanes.bends[node])
+
+
+@lean_kernel
+def _depart(e: Fundamentals, state: Array, choice: Array, departures: Array, desk: Desk) -> None:
+    """Replace the lines of households whose saving follows from their advice."""
+    count, cash, trials = len(e.weights), state[CASH:], desk.trials
+    claims, bubbles = desk.advised[:count], desk.advised[count:]
+    weigh(e, desk.lanes, claims, bubbles, desk.sides[1])
+    linearise(e, cash, claims, bubbles, state[SUPPLY], desk.sides[1], desk.lines[1])
+    for i in range(3):
+        offer, premium = NUDGE * (i == 1), NUDGE * (i == 2)
+        respond(e, desk.lines[1], offer, premium, trials[i, :count], trials[i, count:])
+    for h in range(count):
+        of_advice, of_saving = departures[h, OF_ADVICE], departures[h, OF_SAVING]
+        if e.weights[h] and (of_advice or of_saving):
+            kept, level = 1 + of_advice - of_saving, trials[0, h] + trials[0, count + h]
+            saving = (
+                kept * level - of_advice * cash[h] / e.technology_growth,
+                kept * (trials[1, h] + trials[1, count + h] - level) / NUDGE,
+                kept * (trials[2, h] + trials[2, count + h] - level) / NUDGE,
+            )
+            claim, bubble = choice[HOLDINGS + h], choice[HOLDINGS + count + h]
+            linearise_portfolio(e, h, claim, bubble, saving, desk.sides[0], desk.lines[0])
+
+
+@lean_kernel
+def _distance(e: Fundamentals, sides: Array, before: Array, after: Array) -> float:
+    """Return the most that a change of claims and bubbles moves either side of a condition."""
+    count, largest = len(e.weights), 0.0
+    for h in range(count):
+        a, b = after[h] - before[h], after[count + h] - before[count + h]
+        moved = abs(a + b) + abs(sides[CLAIM_A, h] * a + sides[CLAIM_B, h] * b)
+        moved += abs(sides[BUBBLE_A, h] * a + sides[BUBBLE_B, h] * b)
+        moved /= abs(min(sides[CLAIM, h], sides[BUBBLE, h]))
+        if e.weights[h] and not moved <= largest:
+            largest = moved if moved == moved else math.inf
+    return largest
+
+
+@lean_kernel
+def aim(
+    e: Fundamentals, state: Array, choice: Array, departures: Array, stiffness: float, desk: Desk
+) -> float:
+    """Write the choice that clears the linearised markets to `desk.target`, and say how far.
+
+    `stiffness` is a cost of holding other bubbles than `desk.anchor`, and is nearly always 0.
+    """
+    count, target, sides, lines = len(e.weights), desk.target, desk.sides, desk.lines
+    claims, bubbles = choice[HOLDINGS : HOLDINGS + count], choice[HOLDINGS + count :]
+    weigh(e, desk.lanes, claims, bubbles, sides[0])
+    for h in range(count):
+        sides[0, BUBBLE, h] += stiffness * (bubbles[h] - desk.anchor[h])
+        sides[0, BUBBLE_B, h] += stiffness
+    linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
+    if len(departures):
+        _depart(e, state, choice, departures, desk)
+    claims, bubbles = target[HOLDINGS : HOLDINGS + count], target[HOLDINGS + count :]
+    offer, premium = clear(e, lines[0], state[SUPPLY], choice[PREMIUM], claims, bubbles)
+    target[LOG_OFFER], target[PREMIUM] = choice[LOG_OFFER] + offer, choice[PREMIUM] + premium
+    distance = _distance(e, sides[0], choice[HOLDINGS:], target[HOLDINGS:])
+    if len(departures):
+        advised, revised = desk.advised, desk.trials[0]
+        respond(e, lines[1], offer, premium, revised[:count], revised[count:])
+        distance = max(distance, _distance(e, sides[1], advised, revised))
+        for j in range(len(advised)):
+            advised[j] = revised[j]
+    return max(distance, abs(offer), abs(premium))
