@@ -69,14 +69,15 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def threaded_kernel(function: Function) -> Function:
-    """Compile a kernel that threads can run side by side."""
+    """Compile a kernel that threads can run side by side. No other kernel may call it."""
     return _compile(function, nogil=True, fastmath=_FAST)
 
 
 def lean_kernel(function: Function) -> Function:
     """Compile a function only for the threaded kernels that call it. It cannot allocate.
 
-    So its slices need no counting of references, and it compiles and runs faster.
+    So its slices need no counting of references, and it compiles and runs faster. It is inlined
+    because copies of it may round differently, and a call would go to whichever was loaded first.
     """
-    options = {"error_model": "numpy", "fastmath": _FAST, "_nrt": False}
+    options = {"error_model": "numpy", "fastmath": _FAST, "_nrt": False, "forceinline": True}
     return cast(Function, register_jitable(**options)(function))

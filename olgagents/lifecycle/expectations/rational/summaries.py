@@ -7,7 +7,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import describe
+from olgagents.lifecycle.expectations.rational.kernels.states import describe_states
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN, SAVING
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
@@ -103,5 +103,7 @@ def summaries_for(patterns: Patterns, form: Form, states: Array) -> tuple[Array,
 def features_of(rules: Rules, phase: int, states: Array) -> Array:
     features = np.empty((len(states), len(rules.terms)))
     room = np.empty((2, rules.centres.shape[1]))
-    describe(rules.directions[phase], rules.centres[phase], rules.terms, states, room, features)
+    describe_states(
+        rules.directions[phase], rules.centres[phase], rules.terms, states, room, features
+    )
     return features

@@ -65,7 +65,7 @@ def open_years(
         open_year(e, states[i], choices[i], optimistic[i], innovations[i], following[i], prices[i])
 
 
-@threaded_kernel
+@lean_kernel
 def describe(
     directions: Array, centres: Array, terms: Array, states: Array, summaries: Array, out: Array
 ) -> None:
@@ -80,3 +80,10 @@ def describe(
         for f in range(len(terms)):
             row = summaries[1 if terms[f, 1] else 0]
             out[i, f] = row[terms[f, 0]] * row[terms[f, 1]] * row[terms[f, 2]]
+
+
+@threaded_kernel
+def describe_states(
+    directions: Array, centres: Array, terms: Array, states: Array, summaries: Array, out: Array
+) -> None:
+    describe(directions, centres, terms, states, summaries, out)

@@ -2,7 +2,7 @@
 
 import math
 
-from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
+from olgagents.core.compiled import Array, inner_kernel, lean_kernel, threaded_kernel
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import (
     CLAIM,
@@ -28,6 +28,8 @@ MAX_STEPS, PATIENCE = 100, 20
 FAR = (0.03, 1.0)
 DAMPING = 0.3  # of every step after the first PATIENCE
 WILD = 10.0  # steps; a mixture that leaps further has only rounding errors to go by
+
+_mix = inner_kernel(mix.py_func)  # type: ignore[attr-defined]  # inlined, as lean kernels are
 
 
 @lean_kernel
@@ -131,7 +133,7 @@ def solve_years(
             _encode(desk.target, desk.scales, target)
             if steps >= PATIENCE:
                 _shorten(point, target)
-            goal = mix(point, target, unbounded, desk.history, mixed)
+            goal = _mix(point, target, unbounded, desk.history, mixed)
             if not _apart(goal, target) <= WILD * _apart(point, target):
                 goal, mixed = target, -1
             _move(e, goal, desk, choice)
