@@ -47,6 +47,7 @@ nav:
       - estimation.md
   - The models:
       - lifecycle.md
+      - crash-risk.md
       - welfare.md
       - policy.md
       - existence.md

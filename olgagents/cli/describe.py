@@ -80,6 +80,8 @@ def irf(
     announce_compilation()
     response = chosen.impulse_response(shock, periods)
     title = f"Response of {chosen.name} to a {shock.replace('tfp', 'TFP')} shock"
+    if chosen.model.response_note:
+        title += chosen.model.response_note(chosen.parameters)
     if as_json:
         show_json(response.drop("period").to_dict(as_series=False))
     else:

@@ -65,6 +65,8 @@ class Model:
         returns `period` (0 is impact) and one column a variable, in percent.
     responses : mapping
         For each shock of `impulse_response`: its size and what the response is measured against.
+    response_note : callable, optional
+        Given the parameters, what to add to the title of a response.
     resume : callable, optional
         `resume(run, request)` adds `request.periods` periods. Without it a run is
         continued by simulating again from its seed, for longer.
@@ -94,6 +96,7 @@ class Model:
     steady_state: Callable[[Any], SteadyState] | str
     impulse_response: Callable[[Any, str, int], pl.DataFrame] | str
     responses: Mapping[str, str] = field(default_factory=dict)
+    response_note: Callable[[Any], str] | None = None
     resume: Callable[[Run, Request], Run] | None = None
     figures: str = "olgagents.plots.series:run_figures"
     notes: Callable[[Run], list[str]] | None = None

@@ -128,7 +128,10 @@ class Scenario:
         return self.model.steady_state(self.parameters)
 
     def impulse_response(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
-        """Return the response to a shock, in percent, one row a period from the impact."""
+        """Return the response to a shock, in percent, one row a period from the impact.
+
+        For rational households it is a mean over simulated futures.
+        """
         respond = self.model.impulse_response
         if isinstance(respond, str):
             raise InputError(f"{self.model.name} has no impulse responses: {respond}")

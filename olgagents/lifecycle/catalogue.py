@@ -12,7 +12,7 @@ from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import class_name, lifecycle_parameters
-from olgagents.lifecycle.responses import RESPONSES, impulse_response
+from olgagents.lifecycle.responses import RESPONSES, foresight_note, impulse_response
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 WHOSE_ERRORS = {
@@ -92,6 +92,7 @@ MODELS = (
         steady_state=LifecycleSteadyState,
         impulse_response=impulse_response,
         responses=RESPONSES,
+        response_note=foresight_note,
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
         verify=verify,

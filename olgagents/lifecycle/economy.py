@@ -53,6 +53,7 @@ class BubbleEconomy(mesa.Model):
         If one is left out, it is drawn from the seed.
     horizon : int, optional
         Years of the expected path. By default 150, or more for long lives and slow economies.
+        Under rational expectations it only sets the length of `expected_path`: a life by default.
     record_agents : bool
         Whether to keep every household's accounts for every year.
     household_class : type, optional

@@ -10,7 +10,7 @@ from olgagents.lifecycle.parameters import Parameters
 
 _AGAINST = (
     "Measured against the steady state; afterwards the bubble earns its expected return. Under "
-    "rational expectations it is the mean over simulated futures, against the mean with no shock."
+    "rational expectations luck goes on, and it is measured against the future with no shock."
 )
 RESPONSES = {
     "tfp": f"TFP rises by one standard deviation. {_AGAINST}",
@@ -19,6 +19,11 @@ RESPONSES = {
 }
 LEVELS = ("output", "consumption", "investment", "hours", "capital", "bubble", "wage")
 RATES = ("interest_rate", "saver_return")
+
+
+def foresight_note(p: Parameters) -> str:
+    """Return what to add to the name of a plan, an expected path or a response."""
+    return " (mean over simulated futures)" if p.rational else ""
 
 
 def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.responses import foresight_note
 from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import (
     BLUE,
@@ -59,8 +60,7 @@ def mark_retirement(panel: Axes, run: Run) -> None:
 
 
 def planned_as(run: Run) -> str:
-    """Return what to add to the name of a plan or an expected path, to say what it is."""
-    return " (mean over simulated futures)" if lifecycle_parameters(run).rational else ""
+    return foresight_note(lifecycle_parameters(run))
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:

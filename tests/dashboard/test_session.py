@@ -29,6 +29,14 @@ def test_an_untouched_form_gives_the_run_of_the_preset(preset):
     assert_frame_equal(shown.aggregates, expected.aggregates, check_exact=True)
 
 
+def test_the_form_can_make_households_rational():
+    session = opened("us", expectations="rational")
+    for optimistic in (True, False):
+        session.step(optimistic)
+    years = session.to_run().aggregates
+    assert years["crash_premium"][0] > 0 and years["bubble"][1] == 0
+
+
 def test_a_file_brings_its_parameters_horizon_and_shocks(tmp_path):
     (tmp_path / "shocks.csv").write_text("tfp_innovation,optimistic\n0.01,1\n0,0\n")
     path = tmp_path / "mine.toml"

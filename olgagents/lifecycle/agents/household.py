@@ -165,7 +165,10 @@ class Household(mesa.Agent):
         return self.model.inspect(self).history()
 
     def plan(self) -> pl.DataFrame:
-        """Return what it now plans for the rest of its life, this year included."""
+        """Return what it now plans for the rest of its life, this year included.
+
+        Under rational expectations that is the mean over simulated futures.
+        """
         return self.model.inspect(self).plan()
 
     def surprises(self, since: int | None = None) -> pl.DataFrame:
