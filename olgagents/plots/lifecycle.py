@@ -161,7 +161,9 @@ def crash_risk(run: Run) -> Figure:
     year = pl.int_ranges(1, pl.col("length") + 1)
     booms = episodes.select("start", year=year).explode("year")
     booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
-    booms = booms.join(run.aggregates, on="period").sort("period")
+    premium = run.aggregates.get_column("crash_premium", default=0.0)  # older runs lack it
+    booms = booms.join(run.aggregates.with_columns(crash_premium=premium), on="period")
+    booms = booms.sort("period")
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)

@@ -109,6 +109,9 @@ def differences(folder: Path, plan: SweepPlan) -> list[str]:
 
     def compare(save: Save) -> list[str]:
         saved, version = save.header["design"], save.header.get("package_version")
+        # A parameter that is newer than the sweep had its default.
+        defaults = plan.scenario.model.parameters().model_dump(mode="json")
+        saved = saved | {"parameters": defaults | saved["parameters"]}
         found = [k for k, v in plan.to_json().items() if k != "name" and saved.get(k) != v]
         return found if version == __version__ else [*found, "olgagents version"]
 

@@ -1,10 +1,11 @@
+import json
 from pathlib import Path
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from olgagents import InputError, StorageError, load_sweep, sweep
+from olgagents import InputError, StorageError, load_scenario, load_sweep, sweep
 from olgagents.sweeps import journal
 from olgagents.sweeps.plan import SweepPlan
 
@@ -130,3 +131,17 @@ def test_the_samples_of_each_format_open(version):
     assert_frame_equal(unfinished.runs, complete.runs.head(3))
     printed = pl.read_csv(samples / "complete" / "summary.csv")
     assert_frame_equal(complete.summary(), printed, check_dtypes=False)
+
+
+def test_a_sweep_goes_on_though_the_model_has_gained_a_parameter(tmp_path, rewrite):
+    design = {"scenario": "baseline", "replications": 2, "periods": 30, "workers": 1}
+    first = sweep(**design, out=tmp_path)
+    saved = json.loads((tmp_path / "sweep.json").read_text())["design"]
+    del saved["parameters"]["expectations"]
+    rewrite(tmp_path / "sweep.json", design=saved)
+    assert_frame_equal(sweep(**design, out=tmp_path).runs, first.runs)
+    with pytest.raises(InputError, match="differs in: parameters"):
+        sweep(
+            **design | {"scenario": load_scenario("baseline", expectations="rational")},
+            out=tmp_path,
+        )
