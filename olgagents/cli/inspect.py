@@ -88,7 +88,7 @@ def _economy_tables(run: "Run", period: int | None) -> Tables:
 
 
 def _show_economy(run: "Run", tables: Tables) -> None:
-    from olgagents.plots.lifecycle import planned_as
+    from olgagents.lifecycle.inspection.forecasts import planned_as
 
     path = tables["expected_path"]
     period = path["period"][0]
@@ -109,7 +109,7 @@ def _household_tables(life: "Life", since: int | None) -> Tables:
 
 
 def _show_household(life: "Life", tables: Tables) -> None:
-    from olgagents.plots.lifecycle import planned_as
+    from olgagents.lifecycle.inspection.forecasts import planned_as
 
     note = planned_as(life.run)
     say(f"The {life.kind} household born in period {life.born}, at age {life.age}")

@@ -4,11 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
-
-Result = TypeVar("Result")
 
 _libraries = cache(ThreadpoolController)  # finding them takes milliseconds
 
@@ -18,8 +15,8 @@ def one_thread() -> AbstractContextManager[object]:
     return _libraries().limit(limits=1)
 
 
-def in_threads(function: Callable[[slice], Result], count: int) -> list[Result]:
-    """Share `range(count)` among NUMBA_NUM_THREADS threads, and return each share's result.
+def in_threads(function: Callable[[slice], None], count: int) -> None:
+    """Share `range(count)` among NUMBA_NUM_THREADS threads, and wait for them.
 
     Results do not depend on the number of threads if every item is worked out by itself.
     """
@@ -28,6 +25,7 @@ def in_threads(function: Callable[[slice], Result], count: int) -> list[Result]:
     threads = max(min(getattr(config, "NUMBA_NUM_THREADS", 1), count), 1)
     shares = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
     if threads == 1:
-        return [function(shares[0])]
+        function(shares[0])
+        return
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, shares))
+        list(pool.map(function, shares))  # reading the results raises their errors

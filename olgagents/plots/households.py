@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini, lorenz_curve
+from olgagents.lifecycle.inspection.forecasts import planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
 from olgagents.lifecycle.inspection.life import CHOICES, Life
@@ -13,7 +14,6 @@ from olgagents.plots.lifecycle import (
     AGE,
     EPISODE,
     PER_PERSON,
-    planned_as,
     plot_by_kind,
     shade_episodes,
 )

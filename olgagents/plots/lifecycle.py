@@ -7,13 +7,13 @@ from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.forecasts import expected_path
+from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.state import lifecycle_parameters
-from olgagents.lifecycle.responses import foresight_note
 from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import (
     BLUE,
@@ -57,10 +57,6 @@ def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> 
 def mark_retirement(panel: Axes, run: Run) -> None:
     retirement = lifecycle_parameters(run).working_years + 0.5
     panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
-
-
-def planned_as(run: Run) -> str:
-    return foresight_note(lifecycle_parameters(run))
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
@@ -161,9 +157,7 @@ def crash_risk(run: Run) -> Figure:
     year = pl.int_ranges(1, pl.col("length") + 1)
     booms = episodes.select("start", year=year).explode("year")
     booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
-    premium = run.aggregates.get_column("crash_premium", default=0.0)  # older runs lack it
-    booms = booms.join(run.aggregates.with_columns(crash_premium=premium), on="period")
-    booms = booms.sort("period")
+    booms = booms.join(aggregates_of(run, lifecycle_parameters(run)), on="period").sort("period")
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)

@@ -11,7 +11,8 @@ from olgagents.lifecycle.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
 from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.inspection.households import check_period, households_in
-from olgagents.lifecycle.records.state import read_state
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_state
+from olgagents.lifecycle.responses import foresight_note
 
 
 class Forecaster:
@@ -24,14 +25,14 @@ class Forecaster:
             saved.end.beliefs,
             saved.expectations,
         )
-        schedule = saved.expectations.schedule
+        schedule, self._booms = saved.expectations.schedule, booms(run)
         self._schedule = replace(schedule, horizon=horizon or schedule.horizon)
 
     def of(self, period: int) -> Forecast:
         if (known := self._schedule.known_in(period)) != self._expectations.schedule:
             self._expectations = expectations_for(known)
         beliefs = self._last_beliefs if period == self._run.periods - 1 else None
-        recorded = None if period < 0 else _recorded(self._run, period)
+        recorded = None if period < 0 else _recorded(self._run, period, self._booms[period])
         return self._expectations.forecast(recorded, beliefs)
 
 
@@ -39,7 +40,7 @@ def forecast(run: Run, period: int, horizon: int | None = None) -> Forecast:
     return Forecaster(run, horizon).of(period)
 
 
-def _recorded(run: Run, period: int) -> RecordedYear:
+def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     households = households_in(run, period)
 
     def by_age(*names: str) -> Array:
@@ -51,7 +52,7 @@ def _recorded(run: Run, period: int) -> RecordedYear:
     row = run.aggregates.row(period, named=True)
     choices = by_age("consumption", "capital", "bubble")
     holdings = by_age("capital_in", "bubble_in")
-    return RecordedYear(row, holdings, departures, choices, booms(run)[period])
+    return RecordedYear(row, holdings, departures, choices, boom)
 
 
 def booms(run: Run) -> Array:
@@ -59,6 +60,10 @@ def booms(run: Run) -> Array:
     periods = np.arange(run.periods)
     gloomy = np.where(run.aggregates["optimistic"].to_numpy(), -np.inf, periods)
     return periods - np.maximum.accumulate(gloomy)
+
+
+def planned_as(run: Run) -> str:
+    return foresight_note(lifecycle_parameters(run))
 
 
 def expected_path(run: Run, period: int | None = None) -> pl.DataFrame:

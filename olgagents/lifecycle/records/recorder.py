@@ -22,6 +22,7 @@ from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_about
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
+from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import SavedState, YearEnd
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -115,13 +116,8 @@ class Recorder:
 
     def load(self, run: Run, saved: SavedState) -> None:
         """Go on from the end of a run."""
-        # Older versions had only the extended path, and did not record its premium of 0.
-        premium = run.aggregates.get_column("crash_premium", default=0.0)
-        table = (
-            run.aggregates.with_columns(crash_premium=premium)
-            .select(Aggregates._fields)
-            .cast(pl.Float64)
-        )
+        recorded = aggregates_of(run, saved.expectations.schedule.initial)
+        table = recorded.select(Aggregates._fields).cast(pl.Float64)
         self._aggregates = bytearray(table.to_numpy().tobytes())
         self._earlier, self._earlier_periods = run.agents, run.periods
         self.last, self.seed = saved.end, run.seed

@@ -16,7 +16,7 @@ from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import find_stationary, premium_ceiling, regime_of
+from olgagents.lifecycle.steady import LifecycleSteadyState, find_stationary
 
 NO_DEPARTURES = np.zeros((0, 2))
 
@@ -75,9 +75,7 @@ class Years(NamedTuple):
 def steady_start(p: Parameters) -> Years:
     """Return the steady state as the year before period 0, with its usual split of wealth."""
     steady, weights = find_stationary(p), Population.of(p).saver_weights
-    regime = regime_of(
-        steady.premium, premium_ceiling(p.investment_efficiency), steady.spare_wealth
-    )
+    regime = int(LifecycleSteadyState(p).regime)
     saving = steady.lives[SAVING]
     bubbles = share_out(steady.bubble, saving, weights, regime, False).ravel()
     cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * saving

@@ -12,6 +12,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.gifts import Gift
+from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.schedule import Schedule
 
 TOLERANCE = 1e-9
@@ -35,8 +36,8 @@ class Frames:
 
     def __init__(self, run: Run, schedule: Schedule, gifts_since: int, gifts: list[Gift]) -> None:
         self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
-        self.periods, self._aggregates, self._panel = run.periods, run.aggregates, run.agents
         self.initial = p = schedule.initial
+        self.periods, self._aggregates, self._panel = run.periods, aggregates_of(run, p), run.agents
         self.age = np.arange(1, p.ages + 1)
         self.working, self.productive = self.age <= p.working_years, np.array([[True], [False]])
         sizes = np.exp((self.age - 1) * -np.log1p(p.population_growth))
@@ -62,11 +63,6 @@ class Frames:
 
     def aggregate(self, name: str) -> Array:
         return _column(self._aggregates, name).cast(float).to_numpy()[:, None, None]
-
-    def crash_premium(self) -> Array:
-        """Older runs, which are all on the extended path, lack the column."""
-        recorded = self.initial.rational or "crash_premium" in self._aggregates.columns
-        return self.aggregate("crash_premium") if recorded else np.zeros((self.periods, 1, 1))
 
     def panel(self, name: str) -> Array:
         assert self._panel is not None

@@ -62,7 +62,7 @@ def returns(run: Frames) -> Gaps:
         for period, sentiment in enumerate(optimistic.ravel().tolist()[:-1])
     ]
     expected = np.reshape(chance, (-1, 1, 1)) * paid[1:]
-    premium = run.crash_premium()
+    premium = run.aggregate("crash_premium")
     if not run.initial.rational:
         yield Gap("crash_premium is not 0, though households ignore the risk", premium)
     what = "bubble_return does not make up for the risk of a burst"
