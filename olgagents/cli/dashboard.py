@@ -62,11 +62,13 @@ def _starting_point(
     """Return the scenario and the form's texts. What the page cannot mend is refused here."""
     from olgagents.dashboard.form import first_entries
     from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
-    from olgagents.lifecycle.parameters import Parameters
+    from olgagents.lifecycle.parameters import PROFILES, Parameters
     from olgagents.lifecycle.presets import PRESETS
 
     given = options.assignments(settings)
-    changes = {key: given.pop(key) for key in Parameters.model_fields if key in given}
+    # A profile is not on the form, and must fit the ages from the start.
+    kept = (*PROFILES, "working_years", "retired_years") if given.keys() & set(PROFILES) else ()
+    changes = {k: given.pop(k) for k in Parameters.model_fields if k in given and k not in kept}
     chosen = options.chosen_scenario(name, [f"{key}={text}" for key, text in given.items()])
     if not isinstance(chosen.parameters, Parameters):
         raise InputError(

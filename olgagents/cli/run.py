@@ -130,6 +130,7 @@ def _save(result: "Run", checkpoints: "Checkpoints", no_figures: bool) -> None:
 
 def _summarise(name: str, result: "Run", folder: Path) -> None:
     from olgagents.core.moments import moments_title
+    from olgagents.core.parameters import in_words
     from olgagents.core.run import RUN_FORMAT, describe_luck
     from olgagents.registry import model_named
 
@@ -137,7 +138,10 @@ def _summarise(name: str, result: "Run", folder: Path) -> None:
     length = f"{result.periods:,} {model.period}s"
     say(f"Ran {name} ({model.name}) for {length}, {describe_luck(result)}.")
     if changes := result.parameters.changes_from(model.parameters()):
-        say("Changed from the defaults: " + ", ".join(f"{k} = {v}" for k, v in changes.items()))
+        say(
+            "Changed from the defaults: "
+            + in_words({n: result.parameters.plain(n) for n in changes})
+        )
     title = moments_title(model.moments.smoothing, model.moments.unlogged)
     show_table(result.moments(), f"\n{title}", digits=3)
     for note in model.notes(result) if model.notes else []:

@@ -102,7 +102,8 @@ def reform(
 ) -> None:
     """Change parameters for good, and see who gains.
 
-    The unreformed economy runs beside it under the same luck. --set changes both.
+    The unreformed economy runs beside it under the same luck. --set changes both. Without
+    --change, the scenario file's dated reforms are the change.
 
     Example: olgagents reform baseline --change foreign_capital=0.1 --at 20 --notice 5
     """
@@ -131,11 +132,14 @@ def reform(
     if as_json:
         show_json(shares | {name: table.to_dicts() for name, table in tables.items()})
     else:
+        say(f"Reform: {result.description}.")
         say(f"Announced in period {result.announced}, in force from period {result.at}.")
-        columns = pl.col("output", "consumption", "capital", "hours", "bubble")
+        columns = pl.col(
+            "output", "consumption", "capital", "hours", "bubble", "retirees_per_worker"
+        )
         later = result.paths.filter(pl.col("period") >= result.at)
         means = later.group_by("economy", maintain_order=True).agg(columns.mean())
-        show_table(means, "\nMeans from the reform on")
+        show_table(means, "\nMeans from the reform on, per person and divided by technology")
         alive = result.gains.drop_nulls("age").sort("kind", "age")
         sample = alive.filter(pl.col("age") % 10 == 1).select(
             "kind", "age", "gain", "expected_gain"

@@ -65,7 +65,7 @@ def inner_kernel(function: Function) -> Function:
 
 def inlined_kernel(function: Function) -> Function:
     """Paste a function into each kernel that calls it, so that it is compiled only there."""
-    return cast(Function, register_jitable(inline="always")(function))
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 def threaded_kernel(function: Function) -> Function:

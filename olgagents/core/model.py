@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
@@ -79,6 +80,9 @@ class Model:
         Checks a run that has periods, and returns a `Finding` for each condition.
     settings : tuple of str
         Names of solver settings that a scenario may give.
+    read_settings : callable, optional
+        `read_settings(parameters, settings, folder)` checks those of a scenario file, and returns
+        them with the numbers in place of any file in `folder` that they name.
     tables : tuple of str
         Further tables that a scenario file may hold, beside `[parameters]`.
     household_class : type, optional
@@ -102,6 +106,7 @@ class Model:
     notes: Callable[[Run], list[str]] | None = None
     verify: Callable[[Run], Iterable[Finding]] | None = None
     settings: tuple[str, ...] = ()
+    read_settings: Callable[[Any, dict[str, Any], Path], dict[str, Any]] | None = None
     tables: tuple[str, ...] = ()
     household_class: type | None = None
     max_periods: int = MAX_PERIODS

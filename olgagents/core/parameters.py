@@ -1,6 +1,7 @@
 """The base of every model's parameters."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Self
 
 import polars as pl
@@ -35,7 +36,7 @@ class ModelParameters(BaseModel):
     @classmethod
     def _explain(cls, problem: Any) -> str:
         reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        if not problem["loc"]:
+        if not problem["loc"] or isinstance(problem.get("ctx", {}).get("error"), InputError):
             return str(reason)
         name = str(problem["loc"][0])
         if problem["type"] == "extra_forbidden":
@@ -43,6 +44,14 @@ class ModelParameters(BaseModel):
         if problem["type"] in ("float_parsing", "int_parsing"):
             reason = "should be a number" if "float" in problem["type"] else "should be an integer"
         return f"{name} {reason}, not {problem['input']!r}."
+
+    @classmethod
+    def located(cls, values: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+        """Return the `values` of a file, with any that name another file taken from `folder`.
+
+        Saved results have no `folder`, and may not name one.
+        """
+        return dict(values)
 
     def replace(self, /, **changes: Any) -> Self:
         """Return a validated copy with some values changed."""
@@ -56,6 +65,10 @@ class ModelParameters(BaseModel):
         """Return the values that differ from those of `other`."""
         return {name: value for name, value in self if getattr(other, name) != value}
 
+    def plain(self, name: str) -> Any:
+        """Return a value as one number, switch or text that stands for it exactly."""
+        return self.model_dump(mode="json", include={name})[name]
+
     def describe(self) -> pl.DataFrame:
         """Return each parameter's name, value, valid range and description, as text."""
         rows = []
@@ -66,16 +79,33 @@ class ModelParameters(BaseModel):
                 for key, sign in _BOUNDS.items()
                 if hasattr(bound, key)
             ]
-            value = getattr(self, name)
-            text = f"{value:.6g}" if isinstance(value, float) else str(value).lower()
+            value = self.plain(name)
+            text = f"{value:.6g}" if isinstance(value, float) else _in_brief(value).lower()
             rows.append((name, text, ", ".join(bounds), field.description or ""))
         return pl.DataFrame(rows, ["parameter", "value", "range", "description"], orient="row")
 
     def __repr__(self) -> str:
-        changes = self.changes_from(type(self).model_construct())
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in changes.items())})"
+        changed = self.changes_from(type(self).model_construct())
+        return f"{type(self).__name__}({', '.join(f'{n}={self._shown(n)!r}' for n in changed)})"
+
+    def _shown(self, name: str) -> object:
+        return getattr(self, name)
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
         return html_table(type(self).__name__, self.describe().drop("range").rows())
+
+
+def in_words(changes: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {_in_brief(value)}" for name, value in changes.items())
+
+
+def _in_brief(value: object) -> str:
+    """Write a value for a title or a table. A long list of numbers is cut to its ends."""
+    parts = value if isinstance(value, list | tuple) else str(value).split(",")
+    try:
+        first, *middle, last = map(float, parts)
+    except ValueError:
+        return str(value)
+    return f"{first:.4g} … {last:.4g} ({len(middle) + 2} values)"

@@ -5,7 +5,7 @@ from typing import get_args
 
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import PROFILES, Parameters
 
 MAIN_PARAMETERS = (
     "bubble_creation",
@@ -30,7 +30,9 @@ def first_entries(scenario: Scenario, changes: Mapping[str, str]) -> dict[str, s
     Floats are written in full, so that an untouched form gives exactly the scenario.
     """
     parameters = scenario.parameters
-    names = (*MAIN_PARAMETERS, *parameters.changes_from(Parameters()))
+    # A profile's text may be a path, and a visitor of the page must not open the server's files.
+    changed = [name for name in parameters.changes_from(Parameters()) if name not in PROFILES]
+    names = (*MAIN_PARAMETERS, *changed)
     entries = {name: str(getattr(parameters, name)).lower() for name in names} | dict(changes)
     if not leaves_no_luck(scenario.shocks, scenario.model.shock_columns):
         entries["seed"] = str(scenario.seed)

@@ -45,7 +45,7 @@ def _saved_run(save: Save) -> Run:
     model, facts = model_named(save.header["model"]), _Facts.model_validate(save.header)
     return Run(
         model=model.name,
-        parameters=model.parameters(**save.header["parameters"]),
+        parameters=model.parameters(**model.parameters.located(save.header["parameters"], None)),
         aggregates=save.frame("aggregates.parquet"),
         agents=save.frame("agents.parquet") if save.has("agents.parquet") else None,
         moment_rule=model.moments,

@@ -93,7 +93,7 @@ def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
     model, own = model_named(content["model"]), content.get("household_class")
     return Scenario(
         model=model,
-        parameters=model.parameters(**content["parameters"]),
+        parameters=model.parameters(**model.parameters.located(content["parameters"], None)),
         shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
         household_class=None if own is None else str(own),
         **{key: content[key] for key in ("name", "settings", "periods", "seed")},
@@ -130,14 +130,18 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
     shocks = content.get("shocks")
     if not isinstance(shocks, str | None):
         raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
+    scenario = base.replace(**model.parameters.located(content.get("parameters", {}), path.parent))
+    settings = {**base.settings, **{k: content[k] for k in model.settings if k in content}}
+    if model.read_settings:
+        settings = model.read_settings(scenario.parameters, settings, path.parent)
     return replace(
-        base.replace(**content.get("parameters", {})),
+        scenario,
         name=path.stem.encode(errors="replace").decode(),  # a file's name need not be text
         periods=content.get("periods"),
         seed=content.get("seed", 0),
         shocks=None
         if shocks is None
         else read_shocks(path.parent / shocks, model.shock_columns, model.period),
-        settings={**base.settings, **{k: content[k] for k in model.settings if k in content}},
+        settings=settings,
         tables={key: content[key] for key in model.tables if key in content},
     )

@@ -1,9 +1,13 @@
 """The life-cycle economy, as the registry sees it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from olgagents.core.model import Model, Request
 from olgagents.core.run import Run
+from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.inspection.verification.report import verify
@@ -13,6 +17,7 @@ from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import class_name, lifecycle_parameters
 from olgagents.lifecycle.responses import RESPONSES, foresight_note, impulse_response
+from olgagents.lifecycle.schedule import dated_reforms
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 WHOSE_ERRORS = {
@@ -24,13 +29,19 @@ WHOSE_ERRORS = {
 
 def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
     return BubbleEconomy(
-        parameters,
+        replace(load_scenario(parameters), settings=request.settings),
         seed=request.seed,
         shocks=request.shocks,
-        horizon=request.settings.get("horizon"),
         record_agents=request.record_agents,
         household_class=request.household_class,
     )
+
+
+def _read_settings(p: Parameters, settings: dict[str, Any], folder: Path) -> dict[str, Any]:
+    if "reforms" not in settings:
+        return settings
+    reforms = dated_reforms(p, settings["reforms"], folder)
+    return settings | {"reforms": [{"at": reform.period, **reform.changes} for reform in reforms]}
 
 
 def _simulate(parameters: Parameters, request: Request) -> Run:
@@ -96,7 +107,8 @@ MODELS = (
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
         verify=verify,
-        settings=("horizon",),
+        settings=("horizon", "reforms"),
+        read_settings=_read_settings,
         household_class=Household,
         max_periods=MAX_PERIODS,
     ),

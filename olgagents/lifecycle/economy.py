@@ -32,6 +32,7 @@ from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder
 from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_class
+from olgagents.lifecycle.schedule import Reform, dated_reforms
 from olgagents.lifecycle.undo import all_or_nothing
 from olgagents.lifecycle.year import YearStart
 
@@ -45,7 +46,8 @@ class BubbleEconomy(mesa.Model):
     ----------
     parameters : Parameters, str, Path or Scenario, optional
         Parameters, a preset's name, a scenario file or a scenario. The baseline by default.
-        What a scenario says of the arguments below holds unless they are given.
+        What a scenario says of the arguments below holds unless they are given. Its dated
+        reforms are announced in period 0.
     seed : int, optional
         Seeds TFP and sentiment, in separate streams. 0 by default.
     shocks : DataFrame or dict, optional
@@ -76,26 +78,28 @@ class BubbleEconomy(mesa.Model):
         seed = check_seed(scenario.seed if seed is None else seed)
         shocks = scenario.shocks if shocks is None else shocks
         horizon = scenario.settings.get("horizon") if horizon is None else horizon
+        reforms = dated_reforms(parameters, scenario.settings.get("reforms", ()))
         super().__init__(rng=seed)
         self._usual_periods = scenario.periods or DEFAULT_PERIODS
         self._luck = Luck(seed)
         if shocks is not None:
             self._luck.follow(shocks, start=0)
-        self._expectations = expectations_for(first_schedule(parameters, horizon))
-        self._population = people = Population.of(parameters)
+        self._expectations = expectations_for(first_schedule(parameters, horizon, reforms))
         year, carried = self._expectations.steady_year()
-        self._cohorts = cohorts = (
-            OwnCohorts(self, people, own_class, seed) if own_class else Cohorts(self, people)
-        )
-        steady = YearEnd(0, year.carryover, year.prices, carried, {}, year.beliefs)
+        ages = parameters.ages
+        cohorts = OwnCohorts(self, ages, own_class, seed) if own_class else Cohorts(self, ages)
+        self._cohorts = cohorts
+        steady = YearEnd(0, year.carryover, year.prices, year.population, carried, {}, year.beliefs)
         own_seed = seed if shocks is None or self._luck.mixture else None
-        self._recorder = Recorder(people, record_agents, own_seed, steady, scenario.household_name)
+        self._recorder = Recorder(record_agents, own_seed, steady, scenario.household_name)
         cohorts.start(year, carried)
         self._recorder.last = steady._replace(
             accounts=cohorts.accounts(), own=cohorts.own_columns()
         )
         self._recorder.warn(warnings_at_start(parameters))
         self._recorder.warn(self._luck.warnings(parameters.tfp_volatility))
+        if reforms:
+            self._announce(reforms)
 
     @property
     def period(self) -> int:
@@ -111,6 +115,11 @@ class BubbleEconomy(mesa.Model):
     def prices(self) -> Prices:
         """The prices of the year being lived, or between steps of the one just finished."""
         return self._cohorts.prices
+
+    @property
+    def population(self) -> Population:
+        """That same year's people: their `weights`, `growth`, `workers` and `retirees`."""
+        return self._cohorts.population
 
     @property
     def past(self) -> pl.DataFrame:
@@ -140,7 +149,7 @@ class BubbleEconomy(mesa.Model):
             saving = cohorts.settle_budgets(year)
             cohorts.trade_bubble(year, saving, equally=p.holdings == "equal")
             accounts = cohorts.accounts()
-            row = add_up(start, year, accounts, p, self._population)
+            row = add_up(start, year, accounts, p)
             check_markets(row)
             own = cohorts.end_year()
             if own:
@@ -182,11 +191,15 @@ class BubbleEconomy(mesa.Model):
     def reform(self, in_years: int = 0, **changes: Any) -> None:
         """Change parameters for good, from `in_years` after the next period.
 
-        Households learn of it in the next period, so 0 is a surprise.
+        Households learn of it in the next period, so 0 is a surprise. Call it several times for a
+        gradual change. With `working_years`, `retired_years` gives way.
         """
         self._require_between_years("A reform")
         start = self.period + whole_number("in_years", in_years, 0, MAX_PERIODS)
-        schedule = self._expectations.schedule.with_reform(self.period, start, changes)
+        self._announce([Reform(self.period, start, changes)])
+
+    def _announce(self, reforms: list[Reform]) -> None:
+        schedule = self._expectations.schedule.with_reforms(reforms)
         try:
             self._expectations = expectations_for(schedule)
         except NoSteadyStateError as error:
@@ -236,8 +249,9 @@ class BubbleEconomy(mesa.Model):
             economy = cls(scenario, horizon=schedule.horizon, record_agents=run.agents is not None)
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
-        economy._cohorts.restore(run.periods - 1, saved.end.prices, saved.end.accounts)
-        economy._cohorts.restore_own(saved.end.own)
+        end = saved.end
+        economy._cohorts.restore(run.periods - 1, end.prices, end.population, end.accounts)
+        economy._cohorts.restore_own(end.own)
         set_clock(economy, run.periods)
         return economy
 

@@ -1,14 +1,25 @@
 """Parameters of the life-cycle economy."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from olgagents.core.errors import InputError
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.scenario import Scenario
+from olgagents.lifecycle.profiles import (
+    FLAT,
+    US,
+    Profile,
+    names_a_table,
+    profile_from,
+    us_profile,
+)
 
 MAX_AGES = 500
+PROFILES = ("earnings", "survival")
 
 
 class Parameters(ModelParameters):
@@ -17,12 +28,24 @@ class Parameters(ModelParameters):
     A period is a year. The defaults are Larin's (2016) with fixed hours, except that the capital
     share and technology growth were chosen to match his results and are not those he prints.
     `describe()` lists them all, and `replace(...)` returns a changed copy.
+
+    `earnings` and `survival` take a list by age, "us", "flat" or the path of a table, and keep the
+    numbers.
     """
 
     working_years: int = Field(
         default=40, ge=1, description="Years of work, T. Age 1 is 21 years old."
     )
     retired_years: int = Field(default=20, ge=1, description="Years of retirement, S − T.")
+    earnings: Profile | None = Field(
+        default=None,
+        description="Labour in an hour of each working age, e: a list, us, flat or a table's path.",
+    )
+    survival: Profile | None = Field(
+        default=None,
+        description="Chance of living from each age to the next, φ: a list, us, flat or a table's "
+        "path.",
+    )
     population_growth: float = Field(
         default=0.01, gt=-1, description="Growth of each new cohort, n."
     )
@@ -103,6 +126,14 @@ class Parameters(ModelParameters):
         description="How finely the rules of rational households are fitted: 1 is quick, 3 fine.",
     )
 
+    @field_validator(*PROFILES, mode="before")
+    @classmethod
+    def _read_profile(cls, given: object, info: ValidationInfo) -> Profile | None:
+        working, retired = (info.data.get(name) for name in ("working_years", "retired_years"))
+        if working is None or retired is None or working + retired > MAX_AGES:
+            return None  # the length of life has an error of its own
+        return profile_from(str(info.field_name), given, working, working + retired)
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.ages > MAX_AGES:
@@ -126,6 +157,33 @@ class Parameters(ModelParameters):
                 'holds, so holdings cannot be "equal". Leave it at "proportional".'
             )
         return self
+
+    @classmethod
+    def located(cls, values: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+        found = dict(values)
+        for name in PROFILES:
+            if names_a_table(given := found.get(name)):
+                if folder is None:
+                    raise InputError(f"A saved {name} must be numbers, not a table's path.")
+                found[name] = _in_folder(given, folder)
+        return found
+
+    def replace(self, /, **changes: Any) -> Self:
+        """Return a validated copy with some values changed. A `us` profile follows the ages."""
+        return super().replace(**dict.fromkeys(self._shipped(), US) | changes)
+
+    def plain(self, name: str) -> Any:
+        if name not in PROFILES:
+            return super().plain(name)
+        if name in self._shipped():
+            return US
+        return ",".join(map(repr, getattr(self, name) or ())) or FLAT
+
+    def _shipped(self) -> list[str]:
+        return [n for n in PROFILES if getattr(self, n) == us_profile(n, self.ages)]
+
+    def _shown(self, name: str) -> object:
+        return US if name in self._shipped() else getattr(self, name)
 
     @property
     def rational(self) -> bool:
@@ -154,6 +212,13 @@ class Parameters(ModelParameters):
         if optimistic is None:
             return self.optimistic_share
         return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence
+
+
+def _in_folder(table: Any, folder: Path) -> Any:
+    if not isinstance(table, Mapping):
+        return folder / table
+    path = table.get("table")
+    return {**table, "table": folder / path} if isinstance(path, str) else table
 
 
 def household_parameters(scenario: Scenario) -> Parameters:

@@ -1,15 +1,15 @@
-"""Who lives in the economy. Arrays over households have the shape (kind, age)."""
+"""Who lives in the economy in one year. Arrays over households have the shape (kind, age)."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy.special import softmax
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import unknown_name
-from olgagents.lifecycle.kernels.layout import Tastes
 from olgagents.lifecycle.parameters import Parameters
 
 Kind = Literal["productive", "unproductive"]
@@ -22,41 +22,117 @@ def kind_index(kind: str) -> int:
     return KINDS.index(kind)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Population:
-    """Population shares and preferences, which never change during a run.
+    """One year's people.
 
     Attributes
     ----------
     weights : ndarray (2, S)
-        Each household's share of the population.
+        Each household's share of them.
     saver_weights : ndarray (2, S)
-        Its share next year, at which what it carries out is summed. Zero for the oldest.
-    workers, creators : float
-        The shares of working age (L), and of working age and productive (ηL).
+        The same per head of next year's people, at which what is carried out is summed. Zero for
+        the oldest.
+    owner_weights : ndarray (2, S)
+        Those at which what is carried in is summed, which counts the estates of the dead.
+    earnings : ndarray (S,)
+        The labour in an hour at each age. Zero in retirement.
+    survived : ndarray (S,)
+        The share of each cohort that lived through last year's end. 1 for the newborn.
+    workers, retirees, creators : float
+        The shares of working age (L), retired, and of working age and productive (ηL).
+    labour : float
+        What the workers supply if all work full time.
+    growth, technology_growth : float
+        Of the whole population and of technology into next year, gross.
     """
 
     weights: Array
     saver_weights: Array
+    owner_weights: Array
+    earnings: Array
+    survived: Array
+    working_years: int
     workers: float
+    retirees: float
     creators: float
-    tastes: Tastes
+    labour: float
+    growth: float
+    technology_growth: float
+    # Of each cohort against the newborn, in logs: all that next year's people depend on.
+    next_log_sizes: Array
+    next_survived: Array
 
     @classmethod
     @lru_cache(maxsize=64)
     def of(cls, p: Parameters) -> "Population":
-        cohorts = softmax(-np.arange(p.ages) * np.log1p(p.population_growth))
-        weights = np.outer([p.productive_share, 1 - p.productive_share], cohorts)
-        workers = float(cohorts[: p.working_years].sum())
-        tastes = Tastes(
-            working_years=p.working_years,
-            ages=p.ages,
-            technology_growth=1 + p.technology_growth,
-            discount_factor=p.discount_factor,
-            risk_aversion=p.risk_aversion,
-            leisure_weight=p.leisure_weight,
-            allow_negative_hours=p.allow_negative_hours,
-            allow_borrowing=p.allow_borrowing,
+        """Return the population that has always lived under `p`."""
+        return cls._with(p, np.r_[0, _thinning(p).cumsum()], _survived(p))
+
+    def following(self, p: Parameters) -> "Population":
+        """Return next year's population, in which `p` holds."""
+        return self._with(p, self.next_log_sizes, self.next_survived)
+
+    @classmethod
+    def _with(cls, p: Parameters, log_sizes: Array, survived: Array) -> "Population":
+        next_log_sizes, working = np.r_[0, log_sizes[:-1] + _thinning(p)], p.working_years
+        log_total = np.logaddexp.reduce(log_sizes)
+        cohorts = np.exp(log_sizes - log_total)
+        growth = (1 + p.population_growth) * math.exp(
+            np.logaddexp.reduce(next_log_sizes) - log_total
         )
-        saver_weights = np.pad(weights[:, 1:], ((0, 0), (0, 1)))
-        return cls(weights, saver_weights, workers, p.productive_share * workers, tastes)
+        earnings = np.zeros(p.ages)
+        earnings[:working] = p.earnings[:working] if p.earnings else 1.0
+        weights = np.outer([p.productive_share, 1 - p.productive_share], cohorts)
+        workers = float(cohorts[:working].sum())
+        return cls(
+            weights, weights / growth * (np.arange(p.ages) < p.ages - 1), weights / survived,
+            earnings, survived, working, workers, float(cohorts[working:].sum()),
+            p.productive_share * workers, float((cohorts * earnings)[:working].sum()), growth,
+            1 + p.technology_growth, next_log_sizes, _survived(p),
+        )  # fmt: skip
+
+    @property
+    def ages(self) -> int:
+        return len(self.earnings)
+
+    @property
+    def working(self) -> Array:
+        return np.arange(self.ages) < self.working_years
+
+    @cached_property
+    def labour_weights(self) -> Array:
+        """Those at which hours are summed to labour, (2, S)."""
+        return self.weights * self.earnings
+
+    @cached_property
+    def by_household(self) -> tuple[list[float], list[float]]:
+        """`earnings` and `survived` as lists, by kind and then age."""
+        return 2 * self.earnings.tolist(), 2 * self.survived.tolist()
+
+    def __deepcopy__(self, memo: object) -> "Population":
+        return self  # it never changes, so branches share it
+
+    def __repr__(self) -> str:
+        return f"Population({self.workers:.1%} of working age, growing by {self.growth - 1:.2%})"
+
+
+def by_year(people: Sequence[Population], name: str) -> Array:
+    """Stack an attribute of each year's population. If all are the same, one row stands for all."""
+    return np.array(
+        [getattr(year, name) for year in (people[:1] if len(set(people)) == 1 else people)]
+    )
+
+
+def population_levels(growth: Array) -> Array:
+    """Return the population of each period, from 1 in the first, given its net `growth`."""
+    with np.errstate(over="ignore"):  # at 1% a year it is infinite after 71,000 years
+        return np.r_[1, 1 + growth][:-1].cumprod()
+
+
+def _survived(p: Parameters) -> Array:
+    return np.r_[1.0, p.survival] if p.survival else np.ones(p.ages)
+
+
+def _thinning(p: Parameters) -> Array:
+    return np.log(_survived(p)[1:]) - math.log1p(p.population_growth)

@@ -12,10 +12,13 @@ INCOME = (
     "pension",
     "bubble_tax",
     "transfer",
+    "mortality_credit",
 )
 
 # The wage after tax, the returns on capital and on the bubble, and all other income.
-Offer = tuple[float, float, float, float]
+Terms = tuple[float, float, float, float]
+# Those, then the labour in the household's hour, and the share of its cohort that has survived.
+Offer = tuple[Terms, float, float]
 
 
 class Prices(NamedTuple):
@@ -24,7 +27,7 @@ class Prices(NamedTuple):
     Attributes
     ----------
     wage, productive_return, unproductive_return, bubble_return : float
-        What an hour earns, and what each kind's capital and the bubble pay this year.
+        What a unit of labour earns, and what each kind's capital and the bubble pay this year.
     bubble_sales : float
         What each productive worker gets for its new bubbles.
     pension_tax, bubble_tax : float
@@ -54,24 +57,30 @@ class Prices(NamedTuple):
     optimistic: bool | None
 
     def income(
-        self, productive: Any, working: Any, hours: Any, capital: Any, bubble: Any
+        self, productive: Any, efficiency: Any, survived: Any, hours: Any, capital: Any, bubble: Any
     ) -> dict[str, Any]:
-        """Itemise a household's resources. It takes numbers, or arrays that broadcast."""
-        earnings, sales = self.wage * hours, self.bubble_sales * productive * working
+        """Itemise a household's resources. It takes numbers, or arrays that broadcast.
+
+        `efficiency` is the labour in its hour, and 0 in retirement.
+        """
+        working = efficiency > 0
+        earnings, sales = self.wage * efficiency * hours, self.bubble_sales * productive * working
         paid = self.productive_return * productive + self.unproductive_return * (1 - productive)
+        on_capital, on_bubble = paid * capital, self.bubble_return * bubble
         lines = (
             earnings,
-            paid * capital,
-            self.bubble_return * bubble,
+            on_capital,
+            on_bubble,
             sales,
             0.0 - self.pension_tax * earnings,
             self.pension * (1 - working),
             0.0 - self.bubble_tax * sales,
             self.transfer,
+            0.0 + (on_capital + on_bubble) * (1 / survived - 1),
         )
         return dict(zip(INCOME, lines, strict=True))
 
-    def offer(self, productive: bool, working: bool) -> Offer:
+    def terms(self, productive: bool, working: bool) -> Terms:
         """Fold the prices into what one group of households needs to add up its budget."""
         sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
         return (

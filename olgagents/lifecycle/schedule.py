@@ -1,15 +1,20 @@
 """Which parameters are in force in each year, and which changes households know of."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import PROFILES, Parameters
+from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.profiles import names_a_table
 
 # What a reform may change, and households foresee along their expected path.
 POLICY_FIELDS = (
@@ -22,13 +27,23 @@ POLICY_FIELDS = (
     "foreign_capital",
     "tfp_persistence",
 )
+DEMOGRAPHY = (
+    "population_growth",
+    "technology_growth",
+    "survival",
+    "earnings",
+    "working_years",
+    "retired_years",
+)
 REFORMABLE = (
     *POLICY_FIELDS,
+    *DEMOGRAPHY,
     "tfp_volatility",
     "optimism_persistence",
     "pessimism_persistence",
     "holdings",
 )
+LATEST_DATE = 1000  # of a scenario's reforms: half the longest horizon
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,62 @@ class Reform:
 _REFORMS = TypeAdapter(tuple[Reform, ...])
 
 
+def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
+    """Apply a reform's `changes`. A life keeps its length, so retirement gives way to work."""
+    if p.rational:
+        raise InputError(
+            "Reforms are not possible under rational expectations: the households' rules hold "
+            "for one set of parameters, for ever. Use the extended path, or compare two "
+            "economies with `welfare`."
+        )
+    changes = dict(changes)
+    if "working_years" in changes and "retired_years" not in changes:
+        working = Parameters(working_years=changes["working_years"], retired_years=1).working_years
+        if working >= p.ages:
+            raise InputError(
+                f"working_years must stay below the {p.ages} ages of a life, whose length cannot "
+                f"change within a run, so it cannot be {working}."
+            )
+        changes["retired_years"] = p.ages - working
+    lives = {name: changes.get(name, getattr(p, name)) for name in DEMOGRAPHY[-2:]}
+    if Parameters(**lives).ages != p.ages:
+        raise InputError(
+            f"The {p.ages} ages of a life cannot change within a run. Change working_years, and "
+            "retired_years gives way. For longer lives, change survival."
+        )
+    after = p.replace(**changes)
+    for name in after.changes_from(p):
+        if name not in REFORMABLE:
+            raise InputError(
+                f"{name} cannot change within a run: preferences and the limits on plans define "
+                f"who the households are. A reform may change {', '.join(REFORMABLE)}."
+            )
+    return after
+
+
+def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
+    """Check a scenario's `reforms`, which are all known from period 0. Tables are in `folder`."""
+    if not (isinstance(listed, list | tuple) and all(isinstance(x, Mapping) for x in listed)):
+        raise InputError("reforms must be a list of tables, each headed [[reforms]].")
+    for number, entry in enumerate(listed, 1):
+        if "at" not in entry or len(entry) < 2:
+            raise InputError(
+                f"Reform {number} needs its period and what changes, as in at = 10 and "
+                "population_growth = 0."
+            )
+        whole_number(f"at, of reform {number},", entry["at"], 0, LATEST_DATE)
+    reforms = []
+    for entry in sorted(listed, key=lambda entry: entry["at"]):
+        try:
+            changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
+            p = reformed(p, changes)
+        except InputError as error:
+            raise InputError(f"In the reform at period {entry['at']}: {error}") from None
+        read = {n: list(getattr(p, n)) for n in PROFILES if names_a_table(changes.get(n))}
+        reforms.append(Reform(0, entry["at"], changes | read))
+    return reforms
+
+
 @dataclass(frozen=True)
 class Schedule:
     """The parameters at period 0, the reforms since, and the horizon of the expected path."""
@@ -54,33 +125,27 @@ class Schedule:
     @classmethod
     def from_settings(cls, initial: Parameters, settings: Mapping[str, Any]) -> "Schedule":
         reforms = _REFORMS.validate_python(settings.get("reforms", ()))
+        for reform in reforms:
+            Parameters.located(reform.changes, None)
         return cls(initial, whole_number("horizon", settings["horizon"], 1, 2**31), reforms)
 
-    def with_reform(self, announced: int, period: int, changes: Mapping[str, Any]) -> "Schedule":
-        if self.initial.rational:
-            raise InputError(
-                "Reforms are not possible under rational expectations: the households' rules hold "
-                "for one set of parameters, for ever. Use the extended path, or compare two "
-                "economies with `welfare`."
-            )
-        reformed = self.at(period).replace(**changes)
-        for name in reformed.changes_from(self.at(period)):
-            if name not in REFORMABLE:
-                raise InputError(
-                    f"{name} cannot change within a run: demography, preferences and the limits "
-                    f"on plans define who the households are. A reform may change "
-                    f"{', '.join(REFORMABLE)}."
-                )
-        if period - announced > self.horizon // 2:
+    def with_reforms(self, reforms: Sequence[Reform]) -> "Schedule":
+        """Add `reforms`, with their changes checked and turned into plain numbers."""
+        given = self._of([*self.reforms, *reforms])
+        values = [stage.model_dump(mode="json") for _, stage in given.stages[1:]]
+        if (notice := max(r.period - r.announced for r in reforms)) > self.horizon // 2:
             raise InputError(
                 f"A reform can be announced at most {self.horizon // 2} years ahead, half the "
-                f"horizon, not {period - announced}. Set a longer horizon."
+                f"horizon, not {notice}. Set a longer horizon."
             )
-        reform = Reform(announced, period, {name: getattr(reformed, name) for name in changes})
-        return self._of([*self.reforms, reform])
+        return self._of(
+            replace(reform, changes={name: after[name] for name in reform.changes})
+            for reform, after in zip(given.reforms, values, strict=True)
+        )
 
     def known_in(self, period: int) -> "Schedule":
-        return self._of(reform for reform in self.reforms if reform.announced <= period)
+        known = [reform for reform in self.reforms if reform.announced <= period]
+        return self if len(known) == len(self.reforms) else self._of(known)
 
     def _of(self, reforms: Iterable[Reform]) -> "Schedule":
         return Schedule(self.initial, self.horizon, tuple(sorted(reforms, key=lambda r: r.period)))
@@ -90,7 +155,7 @@ class Schedule:
         """Each set of parameters, with the period from which it holds."""
         stages = [(-1, self.initial)]
         for reform in self.reforms:
-            stages.append((reform.period, stages[-1][1].replace(**reform.changes)))
+            stages.append((reform.period, reformed(stages[-1][1], reform.changes)))
         return stages
 
     @property
@@ -102,3 +167,31 @@ class Schedule:
             if start <= period:
                 return parameters
         return self.initial
+
+    def population(self, period: int) -> Population:
+        starts, populations = self._populations
+        return populations[bisect_right(starts, period)]
+
+    @property
+    def steady_population_from(self) -> int:
+        """The period from which the population no longer changes."""
+        return max(self._populations[0], default=-1)
+
+    @cached_property
+    def _populations(self) -> tuple[list[int], list[Population]]:
+        """Each population in turn, and the periods in which all but the first begin.
+
+        The age structure remembers a change of births or deaths for a life's length.
+        """
+        starts: list[int] = []
+        for (_, before), (start, after) in pairwise(self.stages):
+            if changed := after.changes_from(before).keys() & set(DEMOGRAPHY):
+                lasting = changed & {"population_growth", "survival"}
+                starts += range(start, start + (after.ages if lasting else 1))
+        starts, populations = sorted(set(starts)), [Population.of(self.initial)]
+        for period in starts:
+            populations.append(populations[-1].following(self.at(period)))
+        return starts, populations
+
+    def __deepcopy__(self, memo: object) -> "Schedule":
+        return self  # it never changes, so branches share it

@@ -18,8 +18,15 @@ from scipy.special import expit
 from olgagents.core.compiled import Array
 from olgagents.core.errors import NoSteadyStateError
 from olgagents.core.steady import SteadyState
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, OUTLOOK_ROWS, SAVING
-from olgagents.lifecycle.kernels.outlook import complete_outlook
+from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    HOURS,
+    OUTLOOK_ROWS,
+    SAVING,
+    YEAR_DISCOUNT,
+    Tastes,
+)
+from olgagents.lifecycle.kernels.outlook import complete_outlook, courses_of
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS, Population
@@ -37,20 +44,22 @@ class Stationary:
     interest_rate: float
     saver_return: float
     premium: float
-    capital_per_hour: float
+    capital_per_labour: float
     wage: float
     pension: float
     transfer: float
     bubble: float
     outlook: Array  # (2, OUTLOOK_ROWS, S)
+    course: Array  # (S, COURSE_COLUMNS)
+    tastes: Tastes
     lives: Array  # (3, 2, S): consumption, hours and saving
-    hours: float
+    labour: float
     productive_surplus: float  # W^P + F − k
     spare_wealth: float  # W^U − B
 
     @property
     def capital(self) -> float:
-        return self.capital_per_hour * self.hours
+        return self.capital_per_labour * self.labour
 
     @property
     def excess_capital(self) -> float:
@@ -80,43 +89,45 @@ class StationarySearch:
         self.p = parameters
         self.population = Population.of(parameters)
         self.ceiling = premium_ceiling(parameters.investment_efficiency)
+        self.tastes = Tastes(*(getattr(parameters, name) for name in Tastes._fields))
+        self.course = courses_of(self.population.earnings, self.population.survived, self.tastes)
 
     def at(self, saver_return: float, premium: float) -> Stationary:
         """Return the households' answer to R̃ and u, with a pension whose budget balances."""
-        workers = self.population.workers
         if not (self.p.pension_tax and self.p.leisure_weight):
-            return self._given_hours(saver_return, premium, workers)
+            return self._given_labour(saver_return, premium, self.population.labour)
 
-        def excess_hours(hours: float) -> float:
-            return self._given_hours(saver_return, premium, hours).hours - hours
+        def excess(labour: float) -> float:
+            return self._given_labour(saver_return, premium, labour).labour - labour
 
-        # A pension lowers hours, so they lie between zero and what is worked without one.
-        most = excess_hours(0.0)
-        hours = most if excess_hours(most) * most >= 0 else _find_root(excess_hours, 0.0, most)
-        return self._given_hours(saver_return, premium, hours)
+        # A pension lowers labour, so that lies between zero and what is supplied without one.
+        most = excess(0.0)
+        labour = most if excess(most) * most >= 0 else _find_root(excess, 0.0, most)
+        return self._given_labour(saver_return, premium, labour)
 
-    def _given_hours(self, saver_return: float, premium: float, taxed_hours: float) -> Stationary:
+    def _given_labour(self, saver_return: float, premium: float, taxed_labour: float) -> Stationary:
         p, population = self.p, self.population
         interest = saver_return / (p.investment_efficiency * math.exp(premium))
         rental = interest - 1 + p.depreciation
-        capital_per_hour = math.pow(p.capital_share / rental, 1 / (1 - p.capital_share))
-        wage = (1 - p.capital_share) * capital_per_hour**p.capital_share
+        capital_per_labour = math.pow(p.capital_share / rental, 1 / (1 - p.capital_share))
+        wage = (1 - p.capital_share) * capital_per_labour**p.capital_share
         sales = saver_return * p.bubble_creation
         bubble = sales * population.creators / (p.growth - saver_return) if sales else 0.0
         transfer = p.bubble_tax * sales * population.creators
-        pension = p.pension_tax * wage * taxed_hours / (1 - population.workers)
+        pension = p.pension_tax * wage * taxed_labour / population.retirees
         net_wage, kept = (1 - p.pension_tax) * wage, (1 - p.bubble_tax) * sales
         outlook, lives = np.empty((2, OUTLOOK_ROWS, p.ages)), np.empty((3, 2, p.ages))
         for kind, (gross, own_sales) in enumerate(((interest, kept), (saver_return, 0.0))):
-            outlook[kind, :4].T[:] = gross, net_wage, own_sales + transfer, pension + transfer
-            complete_outlook(outlook[kind], p.ages, population.tastes)
-            lives[:, kind] = plan_one_life(outlook[kind], 0, 0.0, population.tastes)
-        hours = float((population.weights * lives[HOURS]).sum())
+            incomes = net_wage, own_sales + transfer, pension + transfer
+            outlook[kind, :YEAR_DISCOUNT].T[:] = gross, *incomes, population.technology_growth
+            complete_outlook(outlook[kind], self.tastes)
+            lives[:, kind] = plan_one_life(outlook[kind], self.course, 0.0, self.tastes)
+        labour = float((population.weights * population.earnings * lives[HOURS]).sum())
         productive, unproductive = (population.saver_weights * lives[SAVING]).sum(axis=1).tolist()
-        surplus = productive + p.foreign_capital - capital_per_hour * hours
+        surplus = productive + p.foreign_capital - capital_per_labour * labour
         return Stationary(
-            interest, saver_return, premium, capital_per_hour, wage, pension, transfer, bubble,
-            outlook, lives, hours, surplus, unproductive - bubble,
+            interest, saver_return, premium, capital_per_labour, wage, pension, transfer, bubble,
+            outlook, self.course, self.tastes, lives, labour, surplus, unproductive - bubble,
         )  # fmt: skip
 
     def given_return(self, saver_return: float) -> Stationary:
@@ -169,7 +180,7 @@ class StationarySearch:
             state = self.given_return(self.saver_return(_find_root(self.excess, low, high)))
         except (ArithmeticError, ValueError, RuntimeError):
             return None
-        output = state.wage * state.hours / (1 - self.p.capital_share)
+        output = state.wage * state.labour / (1 - self.p.capital_share)
         # A jump in the scanned function also changes its sign.
         return state if abs(state.excess_capital) <= TOLERANCE * output else None
 
@@ -222,15 +233,15 @@ class LifecycleSteadyState(SteadyState):
 
     def __init__(self, parameters: Parameters) -> None:
         p, state = parameters, find_stationary(parameters)
-        weights = Population.of(p).weights
-        ceiling = premium_ceiling(p.investment_efficiency)
+        people = Population.of(p)
+        weights, ceiling = people.weights, premium_ceiling(p.investment_efficiency)
         regime = regime_of(state.premium, ceiling, state.spare_wealth)
-        output = state.capital_per_hour**p.capital_share * state.hours
+        output = state.capital_per_labour**p.capital_share * state.labour
         consumption = float((weights * state.lives[CONSUMPTION]).sum())
         invested = state.spare_wealth if regime == 1 else 0.0
         values = {
             "capital": state.capital,
-            "hours": state.hours,
+            "hours": float((weights * state.lives[HOURS]).sum()),
             "bubble": state.bubble,
             "output": output,
             "consumption": consumption,
@@ -246,6 +257,8 @@ class LifecycleSteadyState(SteadyState):
             "consumption_to_output": consumption / output,
             "bubble_to_output": state.bubble / output,
             "bubble_growth": state.saver_return / (p.optimism_persistence * p.growth),
+            "labour": state.labour,
+            "retirees_per_worker": people.retirees / people.workers,
         }
         super().__init__(values)
         self.__dict__.update(_lives=state.lives, _weights=weights)

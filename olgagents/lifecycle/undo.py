@@ -24,7 +24,7 @@ def all_or_nothing(
         last = recorder.last
         if holdings is not None and cohorts.period != last.period - 1:
             accounts = np.concatenate([last.accounts[:-2], np.roll(holdings, -1, axis=2)])
-            cohorts.undo_year(last.period - 1, last.prices, accounts)
+            cohorts.undo_year(last.period - 1, last.prices, last.population, accounts)
         recorder.drop_unfinished()
         set_clock(model, last.period)
         raise

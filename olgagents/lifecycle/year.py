@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 
 
@@ -35,6 +36,7 @@ class SolvedYear(NamedTuple):
     """A year's prices, the advice that goes with them, and the quantities it should add up to."""
 
     prices: Prices
+    population: Population
     # Each household's advice, by kind and then age.
     consumption: list[float]
     hours: list[float]
@@ -42,7 +44,7 @@ class SolvedYear(NamedTuple):
     regime: int
     bubble_supply: float  # B′: old and new bubbles at this year's price
     capital: float
-    capital_per_hour: float
+    capital_per_labour: float
     next_capital: float  # what firms will want next year
     sweeps: int
     carryover: Carryover

@@ -1,7 +1,6 @@
 # The public interface. `__init__.py` imports each name from here on first use.
 
 from .comparisons import accuracy as accuracy
-from .comparisons import reform as reform
 from .comparisons import welfare as welfare
 from .estimation import estimate as estimate
 from .existence import existence_map as existence_map
@@ -14,6 +13,7 @@ from .lifecycle import burst as burst
 from .lifecycle import crash_risk as crash_risk
 from .lifecycle import expectations as expectations
 from .lifecycle import profiles as profiles
+from .reforms import reform as reform
 from .series import figures as figures
 from .series import impulse_response as impulse_response
 from .style import label as label

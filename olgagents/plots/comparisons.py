@@ -1,19 +1,14 @@
-"""Figures of welfare, reforms and accuracy."""
+"""Figures of welfare and accuracy."""
 
 import polars as pl
 from matplotlib.figure import Figure
 
 from olgagents.plots.lifecycle import (
     AGE,
-    EPISODE,
     KIND_COLOURS,
-    PER_PERSON,
-    plot_by_kind,
-    shade_episodes,
 )
-from olgagents.plots.style import GREEN, GREY, label, legend, panels, words, zero_line
+from olgagents.plots.style import GREY, label, legend, panels, words, zero_line
 from olgagents.studies.accuracy import Accuracy
-from olgagents.studies.reforms import Transition
 from olgagents.studies.welfare import Welfare
 
 GAIN = "% of consumption"
@@ -39,28 +34,6 @@ def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -
         capsize=4,
     )
     label(bars, f"A newborn, over {result.histories} histories", "± 2 standard errors", GAIN)
-    return figure
-
-
-def reform(transition: Transition) -> Figure:
-    """Plot the economy with and without a reform, and what each cohort gains."""
-    changes = transition.reformed.settings["reforms"][-1]["changes"]
-    what = ", ".join(f"{name} = {value}" for name, value in changes.items())
-    figure, axes = panels(f"Reform: {what} from year {transition.at}", 6, 3, size=(4.2, 2.8))
-    before, after = transition.unreformed.aggregates, transition.reformed.aggregates
-    for panel, name in zip(axes, ("bubble", "output", "consumption", "capital"), strict=False):
-        panel.plot(before["period"], before[name], color=GREY, linewidth=1, label="unreformed")
-        panel.plot(after["period"], after[name], color=GREEN, linewidth=1.3, label="reformed")
-        panel.axvline(transition.at, color="black", linestyle=":", linewidth=1, label="reform")
-        shade_episodes(panel, after)
-        label(panel, words(name), "year", PER_PERSON)
-    zero_line(axes[4])
-    plot_by_kind(axes[4], transition.gains, "born", 100 * pl.col("gain"))
-    label(axes[4], "Gain of each cohort", "year of birth", GAIN)
-    zero_line(axes[5])
-    plot_by_kind(axes[5], transition.gains.drop_nulls("age"), "age", 100 * pl.col("expected_gain"))
-    label(axes[5], f"Gain expected in year {transition.announced}", AGE, GAIN)
-    legend(figure, axes, shaded=EPISODE)
     return figure
 
 

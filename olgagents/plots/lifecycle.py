@@ -13,7 +13,7 @@ from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.older import aggregates_of
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import (
     BLUE,
@@ -54,8 +54,8 @@ def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> 
         panel.plot(rows[x], rows["value"], color=colour, label=kind, linewidth=1.5)
 
 
-def mark_retirement(panel: Axes, run: Run) -> None:
-    retirement = lifecycle_parameters(run).working_years + 0.5
+def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
+    retirement = read_schedule(run).at(period).working_years + 0.5
     panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
 
 
@@ -143,7 +143,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
     for panel, (title, value, unit) in zip(axes, views, strict=True):
         zero_line(panel)
         plot_by_kind(panel, losses, "age", value)
-        mark_retirement(panel, run)
+        mark_retirement(panel, run, period)
         label(panel, title, AGE, unit)
     legend(figure, axes)
     return figure

@@ -96,7 +96,7 @@ def accuracy(
                 raise
             _warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
             break
-        errors.append(_euler_errors(economy, run, p, nodes))
+        errors.append(_euler_errors(economy, run, economy.parameters, nodes))
         horizon.append(_horizon_errors(run, p))
         if progress:
             progress(sample)
@@ -143,7 +143,10 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     else:
         if np.isnan(expected).any():
             _warn("Errors are undefined for households whose consumption may not be positive.")
-    cost = (1 + p.technology_growth) ** p.risk_aversion * _marginal_utility(households, p)[:, :-1]
+    cost = (
+        economy.population.technology_growth**p.risk_aversion
+        * _marginal_utility(households, p)[:, :-1]
+    )
     ratios = (p.discount_factor * expected / cost).reshape(2, -1)
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
     savers = households.filter(pl.col("age") < p.ages)

@@ -9,14 +9,17 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.parameters import in_words
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
+from olgagents.lifecycle.expectations.extended_path.horizon import horizon_through
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
-from olgagents.lifecycle.parameters import household_parameters
+from olgagents.lifecycle.parameters import Parameters, household_parameters
+from olgagents.lifecycle.records.state import read_schedule
+from olgagents.lifecycle.schedule import Reform, Schedule, dated_reforms, reformed
 from olgagents.studies.economies import planned_run, require_whole_life
 
 # A smaller gain is within the solver's tolerance of none.
@@ -32,7 +35,7 @@ class Transition:
     reformed, unreformed : Run
         They are the same until period `announced`.
     announced, at : int
-        The periods in which the reform became known and took effect.
+        The periods in which the reform became known and took effect, or its first step did.
     gains : polars.DataFrame
         By `kind` and `born`, as fractions of consumption from the announcement on: the `gain`
         that the cohort really had. For those alive then, also their `age`, `weight`, and the
@@ -73,14 +76,27 @@ class Transition:
             return None
         return float(alive.filter(pl.col(column) > LEAST_GAIN)["weight"].sum())
 
+    @property
+    def description(self) -> str:
+        """The reform in words, with the values at which it ends."""
+        schedule = read_schedule(self.reformed)
+        steps = list(schedule.reforms)
+        for shared in read_schedule(self.unreformed).reforms:
+            steps.remove(shared)
+        last = schedule.at(steps[-1].period)
+        text = in_words({name: last.plain(name) for step in steps for name in step.changes})
+        until = f", in {len(steps)} steps to period {steps[-1].period}" if steps[1:] else ""
+        return text + until
+
     def __repr__(self) -> str:
-        changes = self.reformed.settings["reforms"][-1]["changes"]
-        return f"Transition({changes}, announced in period {self.announced}, from {self.at})"
+        return (
+            f"Transition({self.description}, announced in period {self.announced}, from {self.at})"
+        )
 
 
 def reform(
     scenario: ScenarioLike,
-    changes: Mapping[str, Any],
+    changes: Mapping[str, Any] | None = None,
     *,
     at: int | None = None,
     notice: int = 0,
@@ -94,8 +110,10 @@ def reform(
     ----------
     scenario : str, Path, Scenario or Parameters
         A life-cycle economy.
-    changes : mapping
-        The new values. Demography, preferences and the limits on plans cannot change.
+    changes : mapping, optional
+        The new values. Preferences, the limits on plans and the length of life cannot change.
+        Without any, the scenario's dated reforms are the change; with some, both economies have
+        those.
     at : int, optional
         The period in which they take effect; by default `notice`.
     notice : int
@@ -107,27 +125,46 @@ def reform(
     """
     chosen = load_scenario(scenario, household_class=household_class)
     p = household_parameters(chosen)
-    if not changes:
+    dated = dated_reforms(p, chosen.settings.get("reforms", ()))
+    steps = [_step(p, dated, changes, at, notice)] if changes else dated
+    if not steps:
         raise InputError("Say what the reform changes, such as pension_tax=0.02.")
+    if not changes and (at is not None or notice):
+        raise InputError(
+            "The scenario's reforms have their own dates, so at and notice need changes."
+        )
+    announced, at, end = steps[0].announced, steps[0].period, steps[-1].period
+    luck = planned_run(chosen, periods, seed, end + 2 * p.ages)
+    require_whole_life(luck.periods, at, p)
+    horizon = luck.settings.get("horizon")
+    horizon = (
+        horizon_through(p, dated + steps if changes else dated) if horizon is None else horizon
+    )
+    luck = replace(luck, settings={**luck.settings, "horizon": horizon})
+    if changes:
+        economy = start_economy(p, luck)
+        economy.branch().reform(notice, **steps[0].changes)  # refuse it before any work is done
+        economy.simulate(announced)
+        twin = economy.branch()
+        twin.reform(notice, **steps[0].changes)
+    else:
+        twin, economy = (
+            start_economy(p, x) for x in (luck, replace(luck, settings={"horizon": horizon}))
+        )
+    changed = _finish(twin, luck.periods, "With the reform")
+    kept = _finish(economy, luck.periods, "Without the reform")
+    return Transition(changed, kept, announced, at, _gains(kept, changed, announced))
+
+
+def _step(
+    p: Parameters, dated: list[Reform], changes: Mapping[str, Any], at: int | None, notice: int
+) -> Reform:
     notice = whole_number("notice", notice, 0, MAX_PERIODS)
     at = notice if at is None else whole_number("at", at, 0, MAX_PERIODS)
     if notice > at:
         raise InputError(f"A reform in period {at} cannot be announced {notice} years earlier.")
-    announced, luck = at - notice, planned_run(chosen, periods, seed, at + 2 * p.ages)
-    require_whole_life(luck.periods, at, p)
-    economy = start_economy(p, luck)
-    economy.branch().reform(notice, **changes)  # refuse a bad reform before any work is done
-    if luck.settings.get("horizon") is None:
-        # A run keeps its horizon, so it must suit the reformed economy from the start.
-        horizon = horizon_for(p.replace(**changes))
-        if horizon > horizon_for(p):
-            economy = start_economy(p, replace(luck, settings={"horizon": horizon}))
-    economy.simulate(announced)
-    twin = economy.branch()
-    twin.reform(notice, **changes)
-    reformed = _finish(twin, luck.periods, "With the reform")
-    unreformed = _finish(economy, luck.periods, "Without the reform")
-    return Transition(reformed, unreformed, announced, at, _gains(unreformed, reformed, announced))
+    after = reformed(Schedule(p, 1, tuple(dated)).at(at), changes)  # which reads a table, once
+    return Reform(at - notice, at, {name: getattr(after, name) for name in changes})
 
 
 def _finish(economy: BubbleEconomy, periods: int, which: str) -> Run:
@@ -138,7 +175,8 @@ def _finish(economy: BubbleEconomy, periods: int, which: str) -> Run:
 
 
 def _gains(unreformed: Run, reformed: Run, announced: int) -> pl.DataFrame:
-    change = planned_standards(reformed, announced) - planned_standards(unreformed, announced)
+    change = planned_standards(reformed, announced, unreformed)
+    change -= planned_standards(unreformed, announced, unreformed)
     alive = households_in(reformed, announced).select(
         "kind",
         "born",

@@ -11,6 +11,7 @@ import polars as pl
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.core.run import Run
 from olgagents.core.shocks import leaves_no_luck
 from olgagents.files.scenarios import ScenarioLike, load_scenario, steady_state
 from olgagents.lifecycle.inspection.welfare import (
@@ -21,6 +22,7 @@ from olgagents.lifecycle.inspection.welfare import (
 )
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.studies.economies import planned_run, require_whole_life
 
 
@@ -88,7 +90,8 @@ def welfare(
     require_whole_life(luck.periods, 0, tastes[0])
     one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
-    if tastes[0] == tastes[1] and scenarios[0].household_class is scenarios[1].household_class:
+    sides = [(s.parameters, s.household_class, s.settings.get("reforms")) for s in scenarios]
+    if sides[0] == sides[1]:
         warnings.warn(
             f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "
             "so nobody gains. Name another economy, or change a parameter of the alternative.",
@@ -107,7 +110,7 @@ def welfare(
             failures.append(error)
         else:
             first = first or (cohort_gains(runs[0], runs[1]), history)
-            standards.append([_at_birth(*living_standards(run, 0), tastes[0]) for run in runs])
+            standards.append([_at_birth(run, runs[0]) for run in runs])
         if progress:
             progress(number)
     if first is None:
@@ -124,8 +127,9 @@ def welfare(
     return Welfare(first[0], _newborn(np.array(standards), tastes), len(standards), first[1])
 
 
-def _at_birth(born: Array, standards: Array, p: Parameters) -> Array:
+def _at_birth(run: Run, base: Run) -> Array:
     """Return the certainty equivalent over a history's newborns, (2,), relative to trend."""
+    p, (born, standards) = lifecycle_parameters(base), living_standards(run, 0, base)
     # The first generation is shaped by the steady start, so it is dropped if there is a second.
     newborn = born >= (p.ages if born[-1] >= p.ages else 0)
     relative = standards[:, newborn] - born[newborn] * np.log1p(p.technology_growth)

@@ -112,5 +112,5 @@ def _converted(base: ModelParameters, axes: Mapping[str, list[Any]], name: str) 
             if not _in_range(base, name, axes[name][0]):
                 break
         else:
-            return point.model_dump(mode="json")[name]
+            return point.plain(name)
     raise InputError(f"In the grid: {refusal}")

@@ -20,7 +20,7 @@ from olgagents.core.run import Run
 from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import PROFILES, Parameters
 from olgagents.lifecycle.steady import find_stationary
 
 if TYPE_CHECKING:
@@ -72,6 +72,20 @@ _RATIONAL = {
 }
 
 
+def _profiles(working_years: int, ages: int) -> dict[str, st.SearchStrategy[Any]]:
+    earnings = st.lists(_around(1, 0.4, 1.8), min_size=working_years, max_size=ages)
+    survival = st.lists(_around(1, 0.8, 1), min_size=ages - 1, max_size=ages - 1)
+    return {"earnings": st.none() | earnings, "survival": st.none() | survival}
+
+
+@st.composite
+def _economies(draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]]) -> Parameters:
+    values = draw(st.fixed_dictionaries({n: s for n, s in strategies.items() if n not in PROFILES}))
+    lives = Parameters(**{name: values[name] for name in ("working_years", "retired_years")})
+    profiles = _profiles(lives.working_years, lives.ages) | strategies
+    return Parameters(**values, **{name: draw(profiles[name]) for name in PROFILES})
+
+
 def _drawn(value: Any) -> st.SearchStrategy[Any]:
     return value if isinstance(value, st.SearchStrategy) else st.just(value)
 
@@ -96,7 +110,8 @@ def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
     """Draw the parameters of an economy with short lives that has a steady state.
 
     Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`. With
-    `expectations` that may be rational, hours are fixed and the precision is 1.
+    `expectations` that may be rational, hours are fixed and the precision is 1. `earnings` and
+    `survival` are drawn to fit the ages; give None for flat lives, or a list with its ages.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)
@@ -106,7 +121,7 @@ def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
     if chosen.get("expectations", "extended-path") != "extended-path":
         _compile_kernels("rational")
         usual = _USUAL | _RATIONAL
-    return st.builds(Parameters, **usual | given).filter(_has_steady_state)
+    return _economies(usual | given).filter(_has_steady_state)
 
 
 def shock_histories(

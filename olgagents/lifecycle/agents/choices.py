@@ -12,7 +12,6 @@ from olgagents.lifecycle.departures import departures_of, extra_consumption, no_
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
 from olgagents.lifecycle.kernels.layout import OF_ADVICE
-from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 # Between what all ask for and what the prices allow for, as a share of all wages. With the
@@ -73,7 +72,6 @@ def settle(
     expectations: Expectations,
     start: YearStart,
     year: SolvedYear,
-    population: Population,
     living: Sequence[Household],
 ) -> tuple[SolvedYear, Answers]:
     """Ask, solve the year again with the answers held as departures, and ask again.
@@ -85,10 +83,10 @@ def settle(
         answers = ask(year)
         wanted = answers.departures()
         gaps = np.abs(extra_consumption(wanted - held, answers.advice, answers.resources))
-        wages = year.prices.wage * year.capital / year.capital_per_hour
-        return Round(year, answers, held, wanted, population.weights * gaps / wages)
+        wages = year.prices.wage * year.capital / year.capital_per_labour
+        return Round(year, answers, held, wanted, year.population.weights * gaps / wages)
 
-    best = last = round_at(year, no_departures(population.tastes.ages))
+    best = last = round_at(year, no_departures(year.population.ages))
     history, mixed, damping = np.empty((2, MIXING_DEPTH + 1, last.held.size)), 0, 1.0
     failures: list[EquilibriumError] = []
     for _ in range(MAX_ROUNDS):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
+from collections.abc import Iterator
 from functools import cache
 
 import mesa
@@ -16,7 +17,7 @@ from olgagents.lifecycle.agents.household import ACCOUNTS, Household
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.population import KINDS, Population, kind_index
-from olgagents.lifecycle.prices import Offer, Prices
+from olgagents.lifecycle.prices import Offer, Prices, Terms
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 _pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack
@@ -36,13 +37,12 @@ class Cohorts:
     """
 
     household_class = Household
-    prices: Prices  # of the year that the households' attributes describe
+    # Of the year that the households' attributes describe.
+    prices: Prices
+    population: Population
 
-    def __init__(self, model: mesa.Model, population: Population) -> None:
-        self._model, self._ages = model, population.tastes.ages
-        self._population = population
-        self._working_years = population.tastes.working_years
-        self._technology_growth = population.tastes.technology_growth
+    def __init__(self, model: mesa.Model, ages: int) -> None:
+        self._model, self._ages = model, ages
         self.living: list[Household] = []
         self.period = -1  # the year that the households' attributes describe
         self.concerns: dict[str, str] = {}  # warnings by key
@@ -55,15 +55,15 @@ class Cohorts:
         """Create the households, and let them live through a steady `year`, period −1."""
         accounts = np.zeros((len(ACCOUNTS), 2, self._ages))
         accounts[-2:] = np.roll(carried, 1, axis=2)
-        self.restore(-1, year.prices, accounts)
+        self.restore(-1, year.prices, year.population, accounts)
         self.collect_income(year)
         self.settle_budgets(year)
         self._buy_bubble(carried[1])
 
-    def restore(self, period: int, prices: Prices, accounts: Array) -> None:
+    def restore(self, period: int, prices: Prices, population: Population, accounts: Array) -> None:
         """Replace the households by those of `accounts`, (accounts, 2, S)."""
         self._remove_all()
-        self.period, self.prices = period, prices
+        self.period, self.prices, self.population = period, prices, population
         self.living = [
             self.household_class(self._model, kind, index + 1, period - index)
             for kind in KINDS
@@ -78,9 +78,11 @@ class Cohorts:
             household.collect_income(offer, hours)
             household.capital, household.bubble = carried
 
-    def undo_year(self, period: int, prices: Prices, accounts: Array) -> None:
+    def undo_year(
+        self, period: int, prices: Prices, population: Population, accounts: Array
+    ) -> None:
         """Go back to the end of `period`, as `open_year` found it."""
-        self.restore(period, prices, accounts)
+        self.restore(period, prices, population, accounts)
 
     def _remove_all(self) -> None:
         for household in list(self._model.agents_by_type.get(self.household_class, ())):
@@ -121,21 +123,22 @@ class Cohorts:
             household.age += 1
         for first, kind in zip((0, self._ages), KINDS, strict=True):
             oldest = self.living.pop(first + self._ages - 1)
+            oldest.age -= 1
             oldest.die()
             self.living.insert(first, self.household_class(self._model, kind, 1, self.period))
 
     def collect_income(self, year: SolvedYear) -> None:
-        self.prices = year.prices
+        self.prices, self.population = year.prices, year.population
         for household, offer, hours in zip(self.living, self._offers(), year.hours, strict=True):
             household.collect_income(offer, hours)
 
-    def _offers(self) -> list[Offer]:
-        prices, retired_years = self.prices, self._ages - self._working_years
-        offers: list[Offer] = []
+    def _offers(self) -> Iterator[Offer]:
+        prices, working_years = self.prices, self.population.working_years
+        terms: list[Terms] = []
         for productive in (True, False):
-            offers += [prices.offer(productive, working=True)] * self._working_years
-            offers += [prices.offer(productive, working=False)] * retired_years
-        return offers
+            terms += [prices.terms(productive, working=True)] * working_years
+            terms += [prices.terms(productive, working=False)] * (self._ages - working_years)
+        return zip(terms, *self.population.by_household, strict=True)
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
         """Return the year at its final prices, with what the households consume and save."""
@@ -143,7 +146,7 @@ class Cohorts:
 
     def settle_budgets(self, year: SolvedYear) -> Array:
         """Return what each household saves, (2, S)."""
-        growth = self._technology_growth
+        growth = year.population.technology_growth
         plans = zip(self.living, year.consumption, year.saving, strict=True)
         return _pack([h.settle_budget(c, s == 0.0, growth) for h, c, s in plans], (2, self._ages))
 
@@ -156,7 +159,7 @@ class Cohorts:
             self._buy_bubble(np.where(claims == 0, saving, bubbles))
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
-        weights = self._population.saver_weights
+        weights = year.population.saver_weights
         return share_out(year.bubble_supply, saving, weights, year.regime, equally)
 
     def _buy_bubble(self, purchases: Array) -> None:

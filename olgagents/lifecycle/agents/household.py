@@ -26,21 +26,24 @@ class Economy(Protocol):
     @property
     def prices(self) -> Prices: ...
     @property
+    def population(self) -> Population: ...
+    @property
     def past(self) -> pl.DataFrame: ...
     def inspect(self, household: Household) -> Any: ...
 
 
 def _income_line(name: str) -> property:
     def read(self: Household) -> float:
-        productive, held = self.kind == "productive", (self.capital_in, self.bubble_in)
-        prices = self._last_prices or self.model.prices
-        return float(prices.income(productive, self.working, self.hours, *held)[name])
+        prices, people = self._last_year or (self.model.prices, self.model.population)
+        own = people.earnings[self.age - 1], people.survived[self.age - 1]
+        held = self.capital_in, self.bubble_in
+        return float(prices.income(self.kind == "productive", *own, self.hours, *held)[name])
 
     return property(read)
 
 
 class Household(mesa.Agent):
-    """One kind of one cohort. Amounts are per person, divided by technology.
+    """The survivors of one kind and cohort. Amounts are per person, divided by technology.
 
     Between steps the attributes describe the year just finished. `capital` and `bubble` are
     the economy's state: change them, and the next step starts from there.
@@ -68,10 +71,12 @@ class Household(mesa.Agent):
         Wages; what its capital and its bubble paid, principal included; and new bubbles sold.
     pension_contribution, pension, bubble_tax, transfer : float
         Taxes (negative) and benefits.
+    mortality_credit : float
+        Its share of the estates, or debts, of those of its kind and cohort who died last year.
     """
 
     model: Economy
-    _last_prices: Prices | None = None  # set at death; the living share this year's
+    _last_year: tuple[Prices, Population] | None = None  # set at death
 
     def __init__(self, model: Economy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
@@ -90,6 +95,7 @@ class Household(mesa.Agent):
     pension = _income_line("pension")
     bubble_tax = _income_line("bubble_tax")
     transfer = _income_line("transfer")
+    mortality_credit = _income_line("mortality_credit")
 
     @property
     def wealth(self) -> float:
@@ -103,13 +109,16 @@ class Household(mesa.Agent):
     @property
     def weight(self) -> float:
         """Its share of the population."""
-        weights = Population.of(self.model.parameters).weights
-        return float(weights[int(self.kind == "unproductive"), self.age - 1])
+        return float(self._population.weights[int(self.kind == "unproductive"), self.age - 1])
 
     @property
     def working(self) -> bool:
         """Whether it is of working age."""
-        return self.age <= self.model.parameters.working_years
+        return self.age <= self._population.working_years
+
+    @property
+    def _population(self) -> Population:
+        return self._last_year[1] if self._last_year else self.model.population
 
     def choose_consumption(self, advice: float) -> float:
         """Return what it consumes this year. `advice` is the optimum at `model.prices`.
@@ -132,12 +141,12 @@ class Household(mesa.Agent):
 
     def collect_income(self, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
-        net_wage, capital_return, bubble_return, other_income = offer
+        (net_wage, capital_return, bubble_return, other_income), efficiency, survived = offer
         self.hours = hours
         self.capital_in = capital = self.capital
         self.bubble_in = bubble = self.bubble
         held = capital_return * capital + bubble_return * bubble
-        self.resources = net_wage * hours + held + other_income
+        self.resources = net_wage * efficiency * hours + held / survived + other_income
 
     def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
         """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
@@ -153,7 +162,7 @@ class Household(mesa.Agent):
 
     def die(self) -> None:
         """Leave the economy. Its attributes go on describing its last year."""
-        self._last_prices = self.model.prices
+        self._last_year = self.model.prices, self.model.population
         self.remove()
 
     def budget(self) -> pl.DataFrame:

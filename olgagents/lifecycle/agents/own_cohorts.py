@@ -27,9 +27,9 @@ _CONTAINERS = (list, dict, set, deque, np.ndarray)
 
 class OwnCohorts(Cohorts):
     def __init__(
-        self, model: mesa.Model, population: Population, household_class: type[Household], seed: int
+        self, model: mesa.Model, ages: int, household_class: type[Household], seed: int
     ) -> None:
-        super().__init__(model, population)
+        super().__init__(model, ages)
         self.household_class, self._seed = household_class, seed
         self._declared: tuple[str, ...] = ()
         self._advice: list[float] = []
@@ -66,14 +66,16 @@ class OwnCohorts(Cohorts):
         self._seed, self._before = seed, (self.living.copy(), kept, self._advice)
         return super().open_year(seed)
 
-    def undo_year(self, period: int, prices: Prices, accounts: Array) -> None:
+    def undo_year(
+        self, period: int, prices: Prices, population: Population, accounts: Array
+    ) -> None:
         """Bring back the very same objects, since a user's methods fail often enough."""
         self._remove_all()
         self.living, kept, self._advice = self._before
         for household, attributes in zip(self.living, kept, strict=True):
             household.__dict__ = attributes
         self._register_all()
-        self.period, self.prices = period, prices
+        self.period, self.prices, self.population = period, prices, population
 
     def grow_older(self) -> None:
         self._reseed("birth", ahead=1)
@@ -81,7 +83,7 @@ class OwnCohorts(Cohorts):
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
         before, ask = self.own_columns(), partial(self._ask, expectations)
-        year, answers = settle(ask, expectations, start, year, self._population, self.living)
+        year, answers = settle(ask, expectations, start, year, self.living)
         for name, values in self.own_columns().items():
             if values != before[name]:
                 self.concerns["side effects"] = (
@@ -90,7 +92,7 @@ class OwnCohorts(Cohorts):
                 )
         consumption = answers.consumption
         self._advice = np.where(answers.follows, consumption, answers.advice).ravel().tolist()
-        saving = (answers.resources - consumption) / self._technology_growth
+        saving = (answers.resources - consumption) / year.population.technology_growth
         return year._replace(
             consumption=consumption.ravel().tolist(), saving=saving.ravel().tolist()
         )
@@ -114,7 +116,7 @@ class OwnCohorts(Cohorts):
         purchases = super()._purchases(year, saving, equally)
         self._reseed("bubble")
         for kind in np.flatnonzero(purchases.any(axis=1)):
-            weights = self._population.saver_weights[kind]
+            weights = year.population.saver_weights[kind]
             usual = usual_appetites(saving[kind], weights, equally)
             buyers = self.living[kind * self._ages : (kind + 1) * self._ages - 1]
             appetites = np.array([*map(self._appetite, buyers, usual.tolist()), 0.0])

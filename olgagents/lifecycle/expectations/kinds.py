@@ -1,18 +1,24 @@
 """Which expectations an economy has. The rational ones are imported only when they are needed."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from olgagents.lifecycle.expectations.extended_path import responses
-from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for
+from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for, horizon_through
 from olgagents.lifecycle.expectations.extended_path.method import ExtendedPath
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.schedule import Reform, Schedule
 
 
-def first_schedule(parameters: Parameters, horizon: int | None) -> Schedule:
-    """Return the schedule of an economy that has seen no reform."""
+def first_schedule(
+    parameters: Parameters, horizon: int | None, coming: Sequence[Reform]
+) -> Schedule:
+    """Return the schedule of an economy that has seen no reform, with room for those `coming`."""
+    if coming and horizon is None:
+        return Schedule(parameters, horizon_through(parameters, coming))
     if parameters.rational:  # only expected paths have a horizon, and a life's length will do
         length = parameters.ages + 1 if horizon is None else choose_horizon(parameters, horizon)
         return Schedule(parameters, length)

@@ -7,19 +7,25 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.records.older import panel_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year, read_schedule
 
 
 def agent_panel(run: Run) -> pl.DataFrame:
     """Return `run.agents`, or say why there is none."""
     lifecycle_parameters(run)
-    if run.agents is None:
+    if (panel := panel_of(run)) is None:
         raise InputError(
             "This needs the households' past, which the run did not record. Run it again "
             "without --no-agents (record_agents=True in Python)."
         )
-    return run.agents
+    return panel
+
+
+def people_in(run: Run) -> list[Population]:
+    """Return each period's population."""
+    return list(map(read_schedule(run).population, range(run.periods)))
 
 
 def check_period(run: Run, period: int | None) -> int:
@@ -33,7 +39,7 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     """Return one period of the panel. The last is known even if the panel was not recorded."""
     p = lifecycle_parameters(run)
     if period == run.periods - 1 and (run.agents is None or period < 0):
-        _, prices, accounts, own = read_last_year(run)
+        _, prices, people, accounts, own = read_last_year(run)
         year = np.array([prices], float), with_own(accounts, own)[:, None]
-        return panel_frame(*year, period, Population.of(p), own)
+        return panel_frame(*year, period, [people], own)
     return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

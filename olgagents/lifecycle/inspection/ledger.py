@@ -1,12 +1,14 @@
 """The bubble market's ledger: trades, losses in bursts, and episodes."""
 
+import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import unknown_name
 from olgagents.core.moments import stretches
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.households import agent_panel
+from olgagents.lifecycle.inspection.households import agent_panel, people_in
+from olgagents.lifecycle.population import by_year
 from olgagents.lifecycle.records.state import lifecycle_parameters
 
 GROUPS = ("kind", "age", "born", "agent_id")
@@ -22,18 +24,27 @@ EPISODE_SCHEMA = pl.Schema(
 )
 
 
+def _with_estates(run: Run) -> pl.DataFrame:
+    """Return the panel, with the holdings of last year's dead given to those who inherit them."""
+    panel, people, ages = agent_panel(run), people_in(run), lifecycle_parameters(run).ages
+    survived = by_year(people, "survived").reshape(-1, 1, ages)
+    share = pl.Series(np.broadcast_to(survived, (run.periods, 2, ages)).ravel())
+    return panel.with_columns(pl.col("capital_in", "bubble_in", "bubble_income") / share)
+
+
 def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
     """Return who created, sold, bought and lost how much of the bubble in each period.
 
     `by` names the panel's columns to group by: "kind", ("kind", "age"), or () for the market.
     Amounts are weighted by population, in this period's units, like output. For each row,
-    `held + gain − lost = sold`; over a period, `created + sold = bought`.
+    `held + gain − lost = sold`; over a period, `created + sold = bought`. The holdings of those who
+    have just died count as their heirs'.
     """
     groups = ["period", *([by] if isinstance(by, str) else by)]
     for name in groups[1:]:
         if name not in GROUPS:
             raise unknown_name("grouping", name, GROUPS)
-    growth = 1 + lifecycle_parameters(run).technology_growth
+    growth = pl.Series([year.technology_growth for year in people_in(run)], dtype=pl.Float64)
     held, sold = pl.col("bubble_in"), pl.col("bubble_income")
     burst = pl.col("bubble_return") == 0
     amounts = {
@@ -42,10 +53,12 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
         "lost": pl.when(burst).then(held).otherwise(0.0),
         "sold": sold,
         "created": pl.col("bubble_sales"),
-        "bought": pl.col("bubble") * growth,
+        "bought": pl.col("bubble") * pl.col("_growth"),
     }
-    panel = agent_panel(run).join(
-        run.aggregates.select("period", "bubble_return"), on="period", maintain_order="left"
+    panel = _with_estates(run).join(
+        run.aggregates.select("period", "bubble_return", _growth=growth),
+        on="period",
+        maintain_order="left",
     )
     totals = {name: (amount * pl.col("weight")).sum() for name, amount in amounts.items()}
     return panel.group_by(groups).agg(**totals).sort(groups)
@@ -54,10 +67,10 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
 def burst_losses(run: Run) -> pl.DataFrame:
     """Return what each household lost in each burst.
 
-    `lost` is the bubble that it had bought, per person. `lost_to_wealth` divides that by all
-    that it carried in, and is null if that was not positive.
+    `lost` is the bubble that it had bought or inherited, per person. `lost_to_wealth` divides that
+    by all that it carried in, and is null if that was not positive.
     """
-    panel = agent_panel(run)
+    panel = _with_estates(run)
     held = panel.group_by("period").agg(pl.col("bubble_in").max())
     bursts = (
         run.aggregates.select("period", "optimistic")

@@ -12,7 +12,7 @@ from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import agent_panel, check_period, households_in
 from olgagents.lifecycle.population import kind_index
 from olgagents.lifecycle.prices import INCOME
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 
 CHOICES = ("consumption", "hours", "wealth")
 
@@ -42,7 +42,7 @@ class Life:
         which is in next year's units of technology.
         """
         row = self._own(households_in(self.run, self.period)).row(0, named=True)
-        growth = 1 + lifecycle_parameters(self.run).technology_growth
+        growth = 1 + read_schedule(self.run).at(self.period).technology_growth
         lines = [("income", name, row[name]) for name in INCOME]
         lines += [
             ("spending", "consumption", row["consumption"]),

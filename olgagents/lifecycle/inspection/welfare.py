@@ -14,7 +14,8 @@ from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
+from olgagents.lifecycle.schedule import Schedule
 
 # Utility can be compared only between households with the same tastes and length of life.
 SAME_TASTES = ("discount_factor", "risk_aversion", "leisure_weight", "ages")
@@ -44,11 +45,22 @@ def log_average(logs: Array, weights: Array, risk_aversion: float) -> Array:
         return mean + logsumexp(curved, b=shares, axis=-1) / (1 - risk_aversion)
 
 
-def living_standards(run: Run, since: int) -> tuple[Array, Array]:
+def log_technology(schedule: Schedule, first: int, years: int) -> Array:
+    """Return its level in each of some years, against that of period `first`."""
+    rates = [schedule.at(period).technology_growth for period in range(first, first + years - 1)]
+    return np.r_[0, np.log1p(rates).cumsum()]
+
+
+def _survived(schedule: Schedule, first: int, years: int) -> Array:
+    return np.array([schedule.population(first + ahead).survived for ahead in range(years)])
+
+
+def living_standards(run: Run, since: int, base: Run) -> tuple[Array, Array]:
     """Return birth periods, and the log of each life's constant equivalent, (2, cohorts).
 
     Lives count from period `since`, and only if they end within the run. The equivalent is of
-    c·ℓ^ψ in levels, technology included. It is NaN if consumption is ever not positive.
+    c·ℓ^ψ in levels, technology included. Each year counts by the chance of reaching it in `base`.
+    It is NaN if consumption is ever not positive.
     """
     p, panel = lifecycle_parameters(run), agent_panel(run)
     if run.periods <= since:
@@ -64,19 +76,24 @@ def living_standards(run: Run, since: int) -> tuple[Array, Array]:
     index = period - born[:, None]
     consumed, leisure = consumption[period, :, index], 1 - hours[period, :, index]
     logs = np.moveaxis(_log_bundle(consumed, leisure, p), 2, 0)
-    logs += period * np.log1p(p.technology_growth)
-    return born, log_average(logs, counted * p.discount_factor**index, p.risk_aversion)
+    logs += log_technology(read_schedule(run), 0, run.periods)[period]
+    survived = _survived(read_schedule(base), 0, run.periods)[period, index]
+    alive = np.where(period > since, survived, 1).cumprod(axis=1)
+    return born, log_average(logs, counted * alive * p.discount_factor**index, p.risk_aversion)
 
 
-def planned_standards(run: Run, period: int) -> Array:
+def planned_standards(run: Run, period: int, base: Run) -> Array:
     """Return the log of the constant equivalent of each plan made in `period`, (2, S)."""
     p, expected = lifecycle_parameters(run), forecast(run, period)
+    technology = log_technology(read_schedule(run).known_in(period), period, p.ages)
+    survived = _survived(read_schedule(base).known_in(period), period, p.ages)
     standards = np.empty((2, p.ages))
     for kind, index in np.ndindex(2, p.ages):
         consumed, hours, _ = expected.plan(kind, index)
         ahead = np.arange(len(consumed))
-        logs = _log_bundle(consumed, 1 - hours, p) + ahead * np.log1p(p.technology_growth)
-        standards[kind, index] = log_average(logs, p.discount_factor**ahead, p.risk_aversion)
+        logs = _log_bundle(consumed, 1 - hours, p) + technology[ahead]
+        weights = survived[ahead, index + ahead].cumprod() * p.discount_factor**ahead
+        standards[kind, index] = log_average(logs, weights, p.risk_aversion)
     return standards
 
 
@@ -92,14 +109,25 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
     from period `since` on, to give the same utility. Only lives that end within the runs are
     listed; `born` is negative for those alive at the start. Where consumption is ever zero or
     negative, welfare is undefined: the gain is null, with a warning.
+
+    Each year counts by the chance of reaching it in `base`, also if survival differs.
     """
     check_comparable(lifecycle_parameters(base), lifecycle_parameters(alternative))
     if base.periods != alternative.periods:
         raise InputError(
             f"The runs must be equally long, not {base.periods} and {alternative.periods} periods."
         )
-    born, before = living_standards(base, whole_number("since", since, 0, base.periods))
-    _, after = living_standards(alternative, since)
+    born, before = living_standards(base, whole_number("since", since, 0, base.periods), base)
+    _, after = living_standards(alternative, since, base)
+    ours, theirs = (_survived(read_schedule(run), 0, run.periods) for run in (base, alternative))
+    if not np.array_equal(ours, theirs):
+        warnings.warn(
+            "Survival differs between the two economies. Both sides' years are weighted by the "
+            "survival of the one compared against, so the gains leave out what a longer life is "
+            "worth in itself.",
+            ModelWarning,
+            stacklevel=2,
+        )
     gain = np.expm1(after - before).ravel()
     if undefined := int(np.isnan(gain).sum()):
         warnings.warn(

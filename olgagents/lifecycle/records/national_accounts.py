@@ -9,7 +9,6 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
 from olgagents.lifecycle.kernels.trade import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 MARKET_TOLERANCE = 1e-10  # as a share of output
@@ -49,27 +48,34 @@ class Aggregates(NamedTuple):
     bubble_residual: float
     government_residual: float
     crash_premium: float
+    labour: float
+    population_growth: float
+    retirees_per_worker: float
 
 
-def add_up(
-    start: YearStart, year: SolvedYear, accounts: Array, p: Parameters, population: Population
-) -> Aggregates:
+_FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
+
+
+def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -> Aggregates:
     """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
     period, shocks, foreign_capital = start.period, start.shocks, start.carryover.foreign_capital
+    population = year.population
     flows = sum_by_kind(accounts, 0, population.weights)
+    labour = sum(sum_by_kind(accounts, 0, population.labour_weights)[2:])
     productive, unproductive, *bubbles = sum_by_kind(accounts, 4, population.saver_weights)
     consumption, hours, bubble = flows[0] + flows[1], flows[2] + flows[3], sum(bubbles)
     efficiency = year.carryover.efficiency
     wasted = 0.0 if efficiency is None else (1 - efficiency) * unproductive
     next_capital = productive + unproductive - wasted + p.foreign_capital
 
-    prices, growth, tfp, capital = year.prices, p.growth, year.prices.tfp, year.capital
-    output = tfp * capital**p.capital_share * max(hours, 0.0) ** (1 - p.capital_share)
+    prices, tfp, capital = year.prices, year.prices.tfp, year.capital
+    growth = population.growth * population.technology_growth
+    output = tfp * capital**p.capital_share * max(labour, 0.0) ** (1 - p.capital_share)
     investment = growth * next_capital - (1 - p.depreciation) * capital
     net_exports = prices.interest_rate * foreign_capital - growth * p.foreign_capital
     spending = consumption + investment + growth * wasted + net_exports
-    benefits = prices.pension * (1 - population.workers) + prices.transfer
-    taxes = prices.pension_tax * prices.wage * hours
+    benefits = prices.pension * population.retirees + prices.transfer
+    taxes = prices.pension_tax * prices.wage * labour
     taxes += prices.bubble_tax * prices.bubble_sales * population.creators
     scale = 1 / output if output else math.nan
     return Aggregates(
@@ -99,15 +105,18 @@ def add_up(
         sweeps=year.sweeps,
         goods_residual=(output - spending) * scale,
         capital_residual=(next_capital - year.next_capital) * scale,
-        labour_residual=(hours - capital / year.capital_per_hour) * prices.wage * scale,
+        labour_residual=(labour - capital / year.capital_per_labour) * prices.wage * scale,
         bubble_residual=(year.bubble_supply - bubble) * scale,
         government_residual=(benefits - taxes) * scale,
         crash_premium=year.crash_premium,
+        labour=labour,
+        population_growth=population.growth - 1,
+        retirees_per_worker=population.retirees / population.workers,
     )
 
 
 def check_markets(row: Aggregates) -> None:
-    for market, residual in zip(MARKETS, row[-1 - len(MARKETS) : -1], strict=True):
+    for market, residual in zip(MARKETS, row[_FIRST_RESIDUAL:], strict=False):
         if not abs(residual) <= MARKET_TOLERANCE:
             what = "government's budget" if market == "government" else f"{market} market"
             raise MarketClearingError(

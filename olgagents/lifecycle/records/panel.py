@@ -1,6 +1,6 @@
 """The panel: one row for each household and year."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import polars as pl
@@ -8,7 +8,7 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS, agent_id
-from olgagents.lifecycle.population import KINDS, Population
+from olgagents.lifecycle.population import KINDS, Population, by_year
 from olgagents.lifecycle.prices import Prices
 
 
@@ -20,19 +20,24 @@ def with_own(accounts: Array, own: OwnColumns) -> Array:
 
 
 def panel_frame(
-    prices: Array, accounts: Array, first_period: int, population: Population, own: Iterable[str]
+    prices: Array,
+    accounts: Array,
+    first_period: int,
+    people: Sequence[Population],
+    own: Iterable[str],
 ) -> pl.DataFrame:
-    """Turn `prices` by year and `accounts`, (accounts, years, 2, S), into rows.
+    """Turn `prices` and `people` by year, and `accounts`, (accounts, years, 2, S), into rows.
 
     `accounts` has a further row for each of the `own` columns.
     The frame shares the memory of `accounts`, so give it a copy.
     """
-    shape = periods, _, ages = (len(prices), *population.weights.shape)
+    shape = periods, _, ages = accounts.shape[1:]
     period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
     kept = dict(zip(ACCOUNTS, accounts, strict=False))
     income = Prices(*prices.T[:, :, None, None]).income(
         kind == 0,
-        index < population.tastes.working_years,
+        by_year(people, "earnings").reshape(-1, 1, ages),
+        by_year(people, "survived").reshape(-1, 1, ages),
         kept["hours"],
         kept["capital_in"],
         kept["bubble_in"],
@@ -43,7 +48,7 @@ def panel_frame(
         "kind": kind.astype(np.uint32),
         "age": index + 1,
         "born": period - index,
-        "weight": population.weights,
+        "weight": by_year(people, "weights").reshape(-1, 2, ages),
         "consumption": kept.pop("consumption"),
         "hours": kept.pop("hours"),
         **income,

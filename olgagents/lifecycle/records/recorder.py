@@ -17,12 +17,12 @@ from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.population import Population, population_levels
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_about
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.records.older import aggregates_of
+from olgagents.lifecycle.records.older import aggregates_of, panel_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import SavedState, YearEnd
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -47,7 +47,6 @@ class Recorder:
 
     def __init__(
         self,
-        population: Population,
         record_agents: bool,
         seed: int | None,
         last: YearEnd,
@@ -59,10 +58,10 @@ class Recorder:
         self._gifts: list[Gift] = []
         self._gifts_since, self._household_class = 0, household_class
         self._past: pl.DataFrame | None = None
-        self._population, self._record_agents = population, record_agents
+        self._record_agents = record_agents
         self._aggregates = bytearray()
-        # Each year's prices and accounts, since the panel that a resumed run came with.
-        self._years: list[tuple[Prices, Array]] = []
+        # Each year's prices, people and accounts, since the panel that a resumed run came with.
+        self._years: list[tuple[Prices, Population, Array]] = []
         self._earlier: pl.DataFrame | None = None
         self._earlier_periods = 0
 
@@ -74,7 +73,7 @@ class Recorder:
         return twin
 
     def require_room(self, periods: int) -> None:
-        households = self._population.weights.size
+        households = self.last.population.weights.size
         if self._record_agents and periods * households > MAX_PANEL_ROWS:
             raise InputError(
                 f"{periods:,} periods of {households} households exceed the panel's limit "
@@ -101,9 +100,15 @@ class Recorder:
         gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
         self._aggregates += _ROW.pack(*row)
         if self._record_agents:
-            self._years.append((year.prices, with_own(accounts, own)))
+            self._years.append((year.prices, year.population, with_own(accounts, own)))
         self.last = YearEnd(
-            start.period + 1, year.carryover, year.prices, accounts, own, year.beliefs
+            start.period + 1,
+            year.carryover,
+            year.prices,
+            year.population,
+            accounts,
+            own,
+            year.beliefs,
         )
         if gifts:
             self._gifts += gifts
@@ -119,7 +124,7 @@ class Recorder:
         recorded = aggregates_of(run, saved.expectations.schedule.initial)
         table = recorded.select(Aggregates._fields).cast(pl.Float64)
         self._aggregates = bytearray(table.to_numpy().tobytes())
-        self._earlier, self._earlier_periods = run.agents, run.periods
+        self._earlier, self._earlier_periods = panel_of(run), run.periods
         self.last, self.seed = saved.end, run.seed
         self._warnings, self.interventions = saved.warnings, saved.interventions
         self._gifts, self._gifts_since = saved.gifts, saved.gifts_since
@@ -161,18 +166,20 @@ class Recorder:
     def _aggregate_frame(self) -> pl.DataFrame:
         table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(Aggregates._fields))
         types = Aggregates.__annotations__.items()
-        return pl.DataFrame({name: table[:, i].astype(t) for i, (name, t) in enumerate(types)})
+        columns = {name: table[:, i].astype(t) for i, (name, t) in enumerate(types)}
+        return pl.DataFrame(
+            columns | {"population": population_levels(columns["population_growth"])}
+        )
 
     def _agent_frame(self) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
-        numbers = chain.from_iterable(prices for prices, _ in self._years)
+        numbers = chain.from_iterable(prices for prices, _, _ in self._years)
         prices = np.fromiter(numbers, float).reshape(-1, len(Prices._fields))
         own = list(self.last.own)
-        accounts = np.empty(
-            (len(ACCOUNTS) + len(own), len(prices), *self._population.weights.shape)
-        )
-        for year, (_, recorded) in enumerate(self._years):
+        accounts = np.empty((len(ACCOUNTS) + len(own), len(prices), *self.last.accounts.shape[1:]))
+        for year, (_, _, recorded) in enumerate(self._years):
             accounts[:, year] = recorded
-        panel = panel_frame(prices, accounts, self._earlier_periods, self._population, own)
+        people = [population for _, population, _ in self._years]
+        panel = panel_frame(prices, accounts, self._earlier_periods, people, own)
         return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)

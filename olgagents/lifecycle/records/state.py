@@ -20,6 +20,7 @@ from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.gifts import Gift
 from olgagents.lifecycle.schedule import Schedule
@@ -39,6 +40,7 @@ class YearEnd(NamedTuple):
     period: int  # the number of finished periods
     carryover: Carryover
     prices: Prices
+    population: Population
     accounts: Array  # (accounts, 2, S)
     own: OwnColumns
     beliefs: Any
@@ -69,7 +71,7 @@ class SavedState(NamedTuple):
 
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
-        _, carryover, prices, accounts, own, beliefs = self.end
+        _, carryover, prices, _, accounts, own, beliefs = self.end
         return {
             "legacy": carryover._asdict(),
             "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
@@ -109,8 +111,8 @@ def read_schedule(run: Run) -> Schedule:
         return Schedule.from_settings(lifecycle_parameters(run), run.settings)
 
 
-def read_last_year(run: Run) -> tuple[Carryover, Prices, Array, OwnColumns]:
-    """Return what the last year left, its prices, and the households' accounts and own columns."""
+def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnColumns]:
+    """Return what the last year left, its prices and people, and their accounts and own columns."""
     p = lifecycle_parameters(run)
     state: Any = run.state
     interest = (
@@ -129,7 +131,7 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Array, OwnColumns]:
         )
     if accounts.shape[1:] != (2, p.ages) or any(len(x) != 2 * p.ages for x in own.values()):
         raise InputError("The run is damaged: its state does not fit its ages.")
-    return left, prices, accounts, own
+    return left, prices, read_schedule(run).population(run.periods - 1), accounts, own
 
 
 def class_name(run: Run) -> str | None:

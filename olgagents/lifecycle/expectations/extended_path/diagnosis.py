@@ -6,13 +6,14 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
-from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
     InitialConditions,
+    People,
     Workspace,
 )
-from olgagents.lifecycle.kernels.layout import NET_WAGE, RETIRED_INCOME, WORK_INCOME, YEAR_DISCOUNT
+from olgagents.lifecycle.expectations.extended_path.kernels.plans import full_incomes
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.year import SolvedYear
@@ -23,15 +24,14 @@ HORIZON_GAP = 1e-3
 
 
 def check_solvency(
-    year: SolvedYear, work: Workspace, initial: InitialConditions, p: Parameters, period: int
+    year: SolvedYear, work: Workspace, problem: PathProblem, p: Parameters, period: int
 ) -> None:
     """Raise `InsolvencyError` if some household has no plan with positive consumption."""
     wage = year.prices.wage
     if min(year.consumption) > PENNILESS * wage:  # nobody consumes more than it has
         return
-    consumption, (at_work, retired) = np.reshape(year.consumption, (2, -1)), _full_incomes(work)
-    income = np.where(np.arange(p.ages) < p.working_years, at_work[:, :1], retired[:, :1])
-    means = work.cash + income + credit_limits(work)
+    consumption, (initial, *_, people) = np.reshape(year.consumption, (2, -1)), problem
+    means = work.cash + full_incomes(work.outlook, people)[0] + credit_limits(work, people)
     for kind, index in np.argwhere(consumption <= PENNILESS * wage).tolist():
         linear = not p.leisure_weight or index >= p.working_years
         if p.holdings == "equal" and linear:
@@ -46,21 +46,11 @@ def check_solvency(
             )
 
 
-def _full_incomes(work: Workspace) -> tuple[Array, Array]:
-    """Return what full-time work brings in and what retirement does, by kind and year."""
-    outlook = work.outlook[:, :, : work.tastes.ages]
-    return outlook[:, NET_WAGE] + outlook[:, WORK_INCOME], outlook[:, RETIRED_INCOME]
-
-
-def credit_limits(work: Workspace) -> Array:
+def credit_limits(work: Workspace, people: People) -> Array:
     """Return the most that each household may borrow, (2, S): what its later income is worth."""
-    ages, working_years = work.tastes.ages, work.tastes.working_years
     if not work.tastes.allow_borrowing:
-        return np.zeros((2, ages))
-    discount = work.outlook[:, YEAR_DISCOUNT, 1:ages].cumprod(axis=1)
-    at_work, retired = (discount * income[:, 1:] for income in _full_incomes(work))
-    then = np.arange(1, ages)[:, None] + np.arange(ages)  # each one's index, by years ahead
-    return at_work @ (then < working_years) + retired @ ((then >= working_years) & (then < ages))
+        return np.zeros(work.cash.shape)
+    return full_incomes(work.outlook, people)[1]
 
 
 def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> str:
@@ -97,7 +87,7 @@ def horizon_warnings(
 ) -> tuple[tuple[str, str], ...]:
     """Warn if the path ends far from the steady state, in log k/l or bubble over capital."""
     steady, horizon = equations.steady, equations.horizon
-    capital_gap = unknowns.item(INTENSITY, -1) - math.log(steady.capital_per_hour)
+    capital_gap = unknowns.item(INTENSITY, -1) - math.log(steady.capital_per_labour)
     bubble_gap = (equations.work.prices["bubble"].item(-1) - steady.bubble) / steady.capital
     if (gap := max(abs(capital_gap), abs(bubble_gap))) <= HORIZON_GAP:
         return ()

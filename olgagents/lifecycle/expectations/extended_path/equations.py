@@ -12,11 +12,13 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     POLICY,
     PREMIUM,
     PRICES,
-    TAXED_HOURS,
+    TAXED_LABOUR,
     InitialConditions,
+    People,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
+from olgagents.lifecycle.expectations.extended_path.people import people_of
 from olgagents.lifecycle.expectations.extended_path.policy import ceilings, policy_of
 from olgagents.lifecycle.kernels.layout import SAVING
 from olgagents.lifecycle.parameters import Parameters
@@ -26,17 +28,18 @@ from olgagents.lifecycle.steady import find_stationary
 EQUATIONS = {
     PREMIUM: "the market for the bubble and loans",
     INTENSITY: "the capital market",
-    TAXED_HOURS: "the pension's budget",
+    TAXED_LABOUR: "the pension's budget",
 }
 _NO_STEPS = np.empty((0, 0), np.float32)
 
 
 class PathProblem(NamedTuple):
-    """One path to solve: where it starts, the policy along it and the premium's upper bound."""
+    """One path to solve: where it starts, and the policy, premium's ceiling and people along it."""
 
     initial: InitialConditions
     policy: Array  # (horizon + 1,) of POLICY
     ceiling: Array  # (horizon,)
+    people: People
 
     def toward(self, other: "PathProblem", share: float) -> "PathProblem":
         """Return the problem that lies `share` of the way to `other`."""
@@ -45,9 +48,9 @@ class PathProblem(NamedTuple):
             return end + (1 - share) * (start - end)
 
         policy = blend(self.policy.view(float), other.policy.view(float)).view(POLICY)
-        return PathProblem(
-            InitialConditions(*map(blend, self.initial, other.initial)), policy, ceilings(policy)
-        )
+        initial = InitialConditions(*map(blend, self.initial, other.initial))
+        people = People(*map(blend, self.people, other.people))._replace(now=other.people.now)
+        return PathProblem(initial, policy, ceilings(policy), people)
 
     def paying(self, bubble_return: float) -> "PathProblem":
         """Return the problem in which the bubble pays another return this year."""
@@ -69,28 +72,25 @@ class PathEquations:
 
     def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
         self.parameters, self.horizon, self.rows = parameters, horizon, rows
-        self.population = people = Population.of(parameters)
-        self.steady = find_stationary(parameters)
+        self.population, self.steady = Population.of(parameters), find_stationary(parameters)
+        self.steady_people = people_of([self.population], horizon, self.steady.tastes)
         self.work = Workspace(
-            tastes=people.tastes,
-            growth=parameters.growth,
-            workers=people.workers,
-            creators=people.creators,
-            steady_hours=self.steady.hours,
-            weights=people.weights,
+            tastes=self.steady.tastes,
+            productive_share=parameters.productive_share,
+            steady_labour=self.steady.labour,
             prices=np.empty(horizon, PRICES),
             outlook=np.repeat(self.steady.outlook[:, :, :1], horizon + parameters.ages + 1, axis=2),
             cash=np.empty((2, parameters.ages)),
             wealth=np.empty((2, horizon)),
-            hours=np.empty(horizon),
-            totals=np.empty((2, 2, horizon + parameters.ages - 1)),
+            labour=np.empty(horizon),
+            totals=np.empty((2, 3, horizon + parameters.ages - 1)),
             decisions=np.empty((2, 3, parameters.ages)),
             residuals=np.empty((rows, horizon)),
         )
         self.sweeps = 0
 
     def steady_unknowns(self) -> Array:
-        values = [self.steady.premium, np.log(self.steady.capital_per_hour), self.steady.hours]
+        values = [self.steady.premium, np.log(self.steady.capital_per_labour), self.steady.labour]
         return np.outer(values, np.ones(self.horizon))
 
     def steady_problem(self) -> PathProblem:
@@ -112,7 +112,7 @@ class PathEquations:
             unproductive_intercept=steady.saver_return,
         )
         policy = policy_of([self.parameters]).repeat(self.horizon + 1)
-        return PathProblem(initial, policy, ceilings(policy))
+        return PathProblem(initial, policy, ceilings(policy), self.steady_people)
 
     def sweep(self, problem: PathProblem, unknowns: Array) -> Verdict:
         """Plan all cohorts at the prices that `unknowns`, (3, horizon), imply."""

@@ -13,6 +13,7 @@ from olgagents.lifecycle.expectations.interface import RecordedYear
 from olgagents.lifecycle.kernels.layout import RETURN
 from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.steady import regime_of
 from olgagents.lifecycle.year import Carryover, SolvedYear
@@ -21,7 +22,10 @@ from olgagents.lifecycle.year import Carryover, SolvedYear
 def initial_conditions(
     carryover: Carryover, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
 ) -> InitialConditions:
-    """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age."""
+    """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age.
+
+    `weights` are the owners', which count the estates of the dead.
+    """
     productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
     if carryover.efficiency is not None:
         capital = productive + carryover.efficiency * unproductive
@@ -38,14 +42,14 @@ def initial_conditions(
     return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, departures, *returns)
 
 
-def recorded_conditions(recorded: RecordedYear, weights: Array) -> InitialConditions:
+def recorded_conditions(recorded: RecordedYear, population: Population) -> InitialConditions:
     """Return the start of a finished year, whose claims have paid what they paid."""
     row, holdings = recorded.row, recorded.holdings
     return InitialConditions(
         log_tfp=math.log(row["tfp"]),
         bubble_return=row["bubble_return"],
         capital=row["capital"],
-        bubble=float((weights * holdings[1]).sum()),
+        bubble=float((population.owner_weights * holdings[1]).sum()),
         holdings=holdings,
         departures=recorded.departures,
         productive_slope=0.0,
@@ -60,6 +64,7 @@ def first_year(
     problem: PathProblem,
     unknowns: Array,
     p: Parameters,
+    population: Population,
     optimistic: bool | None,
     chance: float,
     warnings: tuple[tuple[str, str], ...] = (),
@@ -81,12 +86,12 @@ def first_year(
     left = Carryover(
         log_tfp, optimistic, expected, expected / chance, efficiency, p.foreign_capital
     )
-    next_capital = work.prices.item(1)[0] * work.hours.item(1)
+    next_capital = work.prices.item(1)[0] * work.labour.item(1)
     productive, unproductive = work.decisions.tolist()
     consumption, hours, saving = map(add, productive, unproductive)
     return SolvedYear(
-        prices, consumption, hours, saving, regime, bubble, problem.initial.capital, intensity,
-        next_capital, equations.sweeps, left, unknowns, warnings,
+        prices, population, consumption, hours, saving, regime, bubble, problem.initial.capital,
+        intensity, next_capital, equations.sweeps, left, unknowns, warnings,
     )  # fmt: skip
 
 
@@ -94,7 +99,7 @@ def steady_year(equations: PathEquations, chance: float) -> tuple[SolvedYear, Ar
     """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
     p, problem, path = equations.parameters, equations.steady_problem(), equations.steady_unknowns()
     equations.sweep(problem, path)
-    year = first_year(equations, problem, path, p, None, chance)
+    year = first_year(equations, problem, path, p, equations.population, None, chance)
     saving, weights = np.reshape(year.saving, (2, -1)), equations.population.saver_weights
     bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")
     return year, np.array([saving - bubbles, bubbles])
@@ -104,4 +109,4 @@ def after_steady_state(equations: PathEquations) -> InitialConditions:
     """Start a year after the steady state, with the bubble paying just what was expected."""
     year, carried = steady_year(equations, chance=1.0)
     holdings = np.roll(carried, 1, axis=2)
-    return initial_conditions(year.carryover, 0.0, True, holdings, equations.population.weights)
+    return initial_conditions(year.carryover, 0.0, True, holdings, year.population.owner_weights)

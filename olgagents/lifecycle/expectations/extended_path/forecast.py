@@ -7,9 +7,20 @@ import polars as pl
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN, SAVING, UNPRODUCTIVE
-from olgagents.lifecycle.kernels.spells import depart, plan_one_life
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import ECONOMY_GROWTH, PREMIUM
+from olgagents.lifecycle.expectations.extended_path.people import course_of
+from olgagents.lifecycle.kernels.layout import (
+    ALIVE,
+    CONSUMPTION,
+    HOURS,
+    OF_ADVICE,
+    OF_SAVING,
+    RETURN,
+    SAVING,
+    TECHNOLOGY,
+    UNPRODUCTIVE,
+)
+from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.steady import regime_of
 
 
@@ -25,34 +36,40 @@ class PathForecast(NamedTuple):
         """Tabulate the path in the columns of `Run.aggregates`, but for its last year."""
         equations, problem, unknowns, period = self
         work, prices, policy = equations.work, equations.work.prices, problem.policy
-        growth, years = work.growth, slice(equations.horizon - 1)
-        capital = prices["capital_per_hour"] * work.hours
-        spare = work.wealth[UNPRODUCTIVE] - prices["bubble"]
+        share, years = work.productive_share, slice(equations.horizon - 1)
+        growth = problem.people.years[ECONOMY_GROWTH, years]
+        totals = share * work.totals[0] + (1 - share) * work.totals[1]
+        capital = prices["capital_per_labour"] * work.labour
+        spare = (1 - share) * work.wealth[UNPRODUCTIVE] - prices["bubble"]
         regime = np.array(list(map(regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
         wasted = (1 - policy["investment_efficiency"][:-1]) * spare * (regime == 1)
         columns = {
             "period": period + np.arange(equations.horizon),
-            "output": prices["output_per_hour"] * work.hours,
-            "consumption": work.totals[:, CONSUMPTION].sum(axis=0),
+            "output": prices["output_per_labour"] * work.labour,
+            "consumption": totals[CONSUMPTION],
             "investment": growth * capital[1:]
             - (1 - policy["depreciation"][years]) * capital[years],
-            "friction_loss": growth * wasted,
-            "hours": work.hours,
+            "friction_loss": growth * wasted[years],
+            "hours": totals[HOURS],
             "capital": capital,
             **{
                 n: prices[n]
                 for n in ("bubble", "wage", "interest_rate", "bubble_return", "saver_return")
             },
             "regime": regime,
+            "labour": work.labour,
         }
         return pl.DataFrame({name: values[years].copy() for name, values in columns.items()})
 
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         work, departure = self.equations.work, self.problem.initial.departures[kind, index]
-        outlook = work.outlook[kind]
-        life = plan_one_life(outlook, index, work.cash[kind, index], work.tastes)
-        if departure.any():
-            depart(life, departure, work.tastes.technology_growth)
-            cash = outlook[RETURN, 1] * life[SAVING, 0]
-            life[:, 1:] = plan_one_life(outlook[:, 1:].copy(), index + 1, cash, work.tastes)
+        outlook, course = work.outlook[kind], course_of(self.problem.people, index)
+        life = plan_one_life(outlook, course, work.cash[kind, index], work.tastes)
+        if departure.any():  # its hours stay as they were, and next year it plans again
+            growth, (consumption, _, saving) = outlook[TECHNOLOGY, 1], life[:, 0]
+            more, unsaved = departure[OF_ADVICE] * consumption, departure[OF_SAVING] * saving
+            life[CONSUMPTION, 0] += more + growth * unsaved
+            life[SAVING, 0] -= unsaved + more / growth
+            cash = outlook[RETURN, 1] * life[SAVING, 0] * course[0, ALIVE] / course[1, ALIVE]
+            life[:, 1:] = plan_one_life(outlook[:, 1:].copy(), course[1:], cash, work.tastes)
         return life[:, :years]

@@ -1,16 +1,18 @@
 """How far ahead households look: further by default where the economy settles slowly."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from olgagents.core.errors import NoSteadyStateError
 from olgagents.lifecycle.expectations.extended_path.diagnosis import HORIZON_GAP
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import INTENSITY
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
 from olgagents.lifecycle.expectations.extended_path.policy import unknowns_a_year
-from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
+from olgagents.lifecycle.expectations.extended_path.solver import MAX_HORIZON, choose_horizon
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.schedule import Reform, Schedule
 
 # A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
 LONGEST_DOUBLED = 600
@@ -22,6 +24,25 @@ def horizon_for(parameters: Parameters, given: int | None = None) -> int:
     while given is None and 2 * horizon <= LONGEST_DOUBLED and _outlasts(parameters, horizon):
         horizon *= 2
     return horizon
+
+
+def horizon_through(parameters: Parameters, reforms: Sequence[Reform]) -> int:
+    """Return a horizon that suits an economy before and after `reforms`, as a run keeps its own.
+
+    It starts to count when the population has settled, and is at least twice the longest notice.
+    """
+    schedule, usual = (
+        Schedule(parameters, MAX_HORIZON).with_reforms(reforms),
+        horizon_for(parameters),
+    )
+    try:
+        final = horizon_for(schedule.final)
+    except NoSteadyStateError as error:
+        raise NoSteadyStateError(f"After the reform: {error}") from None
+    first = min(reform.announced for reform in reforms)
+    notice = max(reform.period - reform.announced for reform in reforms)
+    settling = max(schedule.steady_population_from - first, 0)
+    return min(max(usual, final + settling, 2 * notice), MAX_HORIZON)
 
 
 @lru_cache(maxsize=64)

@@ -20,7 +20,8 @@ from olgagents.lifecycle.expectations.extended_path.first_year import (
     steady_year,
 )
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
-from olgagents.lifecycle.expectations.extended_path.policy import policy_ahead, unknowns_a_year
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
+from olgagents.lifecycle.expectations.extended_path.policy import foreseen, unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import TOLERANCE, PathSolver
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.schedule import Schedule
@@ -31,8 +32,8 @@ class ExtendedPath(Expectations):
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
         self._solver = PathSolver(schedule.final, schedule.horizon, unknowns_a_year(schedule))
-        self._settled_from = schedule.stages[-1][0]
-        self._settled_policy = policy_ahead(schedule, self._settled_from)
+        self._settled_from = max(schedule.stages[-1][0], schedule.steady_population_from)
+        self._latest: tuple[int, tuple[Array, Array, People]] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -61,7 +62,8 @@ class ExtendedPath(Expectations):
         return revised._replace(sweeps=year.sweeps + revised.sweeps)
 
     def credit_limits(self) -> Array:
-        return credit_limits(self._solver.equations.work)
+        assert self._latest
+        return credit_limits(self._solver.equations.work, self._latest[1][2])
 
     def forecast(self, recorded: RecordedYear | None, beliefs: Array | None) -> PathForecast:
         equations = self._solver.equations
@@ -69,8 +71,8 @@ class ExtendedPath(Expectations):
             period, problem = -1, equations.steady_problem()
         else:
             period = recorded.row["period"]
-            initial = recorded_conditions(recorded, equations.population.weights)
-            problem = PathProblem(initial, *self._policy(period))
+            initial = recorded_conditions(recorded, self.schedule.population(period))
+            problem = PathProblem(initial, *self._foreseen(period))
         guess = equations.steady_unknowns()
         if beliefs is not None:  # their horizon may be shorter
             guess[:, : beliefs.shape[1]] = beliefs
@@ -85,13 +87,16 @@ class ExtendedPath(Expectations):
             raise InputError("The run is damaged: its state does not fit its horizon.")
         return path
 
-    def _policy(self, period: int) -> tuple[Array, Array]:
-        settled = period >= self._settled_from
-        return self._settled_policy if settled else policy_ahead(self.schedule, period)
+    def _foreseen(self, period: int) -> tuple[Array, Array, People]:
+        period = min(period, self._settled_from)
+        if self._latest is None or self._latest[0] != period:
+            tastes = self._solver.equations.work.tastes
+            self._latest = period, foreseen(self.schedule, period, tastes)
+        return self._latest[1]
 
     def _problem(self, start: YearStart) -> PathProblem:
         period, (_, log_tfp, optimistic), holdings, carryover = start
-        weights = self._solver.equations.population.weights
+        weights = self.schedule.population(period).owner_weights
         initial = initial_conditions(carryover, log_tfp, optimistic, holdings, weights)
         if not initial.capital > 0:
             raise EquilibriumError(
@@ -99,19 +104,16 @@ class ExtendedPath(Expectations):
                 f"{initial.capital:.3g}.",
                 period=period,
             )
-        return PathProblem(initial, *self._policy(period))
+        return PathProblem(initial, *self._foreseen(period))
 
     def _year(self, start: YearStart, problem: PathProblem, path: Array) -> SolvedYear:
-        period, optimistic, equations = (
-            start.period,
-            start.shocks.optimistic,
-            self._solver.equations,
+        period, optimistic, schedule = start.period, start.shocks.optimistic, self.schedule
+        equations, p = self._solver.equations, schedule.at(period)
+        chance = schedule.at(period + 1).chance_of_optimism(optimistic)
+        population, warnings = (
+            schedule.population(period),
+            horizon_warnings(equations, path, period),
         )
-        p, chance = (
-            self.schedule.at(period),
-            self.schedule.at(period + 1).chance_of_optimism(optimistic),
-        )
-        warnings = horizon_warnings(equations, path, period)
-        year = first_year(equations, problem, path, p, optimistic, chance, warnings)
-        check_solvency(year, equations.work, problem.initial, p, period)
+        year = first_year(equations, problem, path, p, population, optimistic, chance, warnings)
+        check_solvency(year, equations.work, problem, p, period)
         return year

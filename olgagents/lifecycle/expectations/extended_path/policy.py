@@ -1,9 +1,11 @@
-"""The policy that households foresee along a path."""
+"""The policy and the people that households foresee along a path."""
 
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, People
+from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.kernels.layout import Tastes
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import POLICY_FIELDS, Schedule
 from olgagents.lifecycle.steady import premium_ceiling
@@ -17,13 +19,15 @@ def ceilings(policy: Array) -> Array:
     return np.array(list(map(premium_ceiling, policy["investment_efficiency"][:-1].tolist())))
 
 
-def policy_ahead(schedule: Schedule, period: int) -> tuple[Array, Array]:
-    """Return the policy, and the premium's ceiling, along the path that starts at `period`."""
+def foreseen(schedule: Schedule, period: int, tastes: Tastes) -> tuple[Array, Array, People]:
+    """Return the policy, the premium's ceiling and the people of the path from `period`."""
     if period >= schedule.stages[-1][0]:
         policy = policy_of([schedule.final]).repeat(schedule.horizon + 1)
     else:
         policy = policy_of([schedule.at(period + ahead) for ahead in range(schedule.horizon + 1)])
-    return policy, ceilings(policy)
+    changing = range(period, max(period, schedule.steady_population_from) + 1)
+    populations = [schedule.population(year) for year in changing]
+    return policy, ceilings(policy), people_of(populations, schedule.horizon, tastes)
 
 
 def unknowns_a_year(schedule: Schedule) -> int:

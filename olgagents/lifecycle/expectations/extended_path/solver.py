@@ -26,7 +26,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     first_guess,
     iterate_in_regime,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME, PREMIUM
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
 from olgagents.lifecycle.parameters import Parameters
@@ -85,7 +85,8 @@ class PathSolver:
         """
         work, responses = self.equations.work, self._responses
         known = not work.tastes.leisure_weight  # with fixed hours, this year's k/l is given
-        intensity = math.log(problem.initial.capital / work.workers) if known else math.nan
+        labour = problem.people.years.item(FULL_TIME, 0)
+        intensity = math.log(problem.initial.capital / labour) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
         verdict, self.equations.sweeps = iterate_in_regime(
             unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
@@ -209,7 +210,7 @@ class PathSolver:
         peak = int(prices["bubble"].argmax())
         swollen = prices["bubble"][peak] > steady.bubble > 0
         if swollen and prices["bubble_return"][1:].max() > steady.saver_return:
-            output = prices["output_per_hour"][peak] * equations.work.hours[peak]
+            output = prices["output_per_labour"][peak] * equations.work.labour[peak]
             raise BubbleOutgrewError(
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "

@@ -12,10 +12,11 @@ from olgagents.lifecycle.expectations.rational.kernels.backward import (
     bench_for,
     fit_backward,
 )
-from olgagents.lifecycle.expectations.rational.kernels.layout import Rules, aligned, aligned_copy
+from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
 from olgagents.lifecycle.expectations.rational.recasting import features_by_phase, second_moments
 from olgagents.lifecycle.expectations.rational.years import World, Years
 from olgagents.lifecycle.kernels.acceleration import mix
+from olgagents.lifecycle.kernels.packs import aligned, aligned_copy
 
 MAX_ROUNDS = 50
 PATIENCE = 16  # rounds in which the change must halve

@@ -51,15 +51,15 @@ def simulate_futures(
 
 def mean_aggregates(p: Parameters, world: World, lives: Lives) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
-    e, years = world.e, lives.solved_years()
+    e, years, people = world.e, lives.solved_years(), Population.of(p)
     _, interest, _, paid, wage, capital = lives.prices.reshape(-1, layout.PRICES).T
-    output, left = wage * e.workers / (1 - e.capital_share), carried_out(e, years)
+    output, left = wage * e.labour / (1 - e.capital_share), carried_out(e, years)
     columns = {
         "output": output,
-        "consumption": (years.consumption(e) * Population.of(p).weights.ravel()).sum(axis=1),
+        "consumption": (years.consumption(e) * people.weights.ravel()).sum(axis=1),
         "investment": e.growth * left["next_capital"] - (1 - e.depreciation) * capital,
         "friction_loss": left["friction_loss"],
-        "hours": np.full(len(wage), e.workers),
+        "hours": np.full(len(wage), people.workers),
         "capital": capital,
         "bubble": years.states[:, layout.SUPPLY],
         "wage": wage,
@@ -69,7 +69,7 @@ def mean_aggregates(p: Parameters, world: World, lives: Lives) -> dict[str, Arra
     }
     counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)
     means = {name: values.reshape(FUTURES, -1).mean(axis=0) for name, values in columns.items()}
-    return means | {"regime": 1 + counts.argmax(axis=1)}
+    return means | {"regime": 1 + counts.argmax(axis=1), "labour": np.full(len(counts), e.labour)}
 
 
 @dataclass

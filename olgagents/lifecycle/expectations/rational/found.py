@@ -11,8 +11,9 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.expectations.rational.errors import WARN_ABOVE, Size, worst_mean
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.layout import Rules, aligned_copy
+from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
 from olgagents.lifecycle.expectations.rational.years import Years
+from olgagents.lifecycle.kernels.packs import aligned_copy
 
 MARGIN = 1.0  # beyond the fitted states, in their standard deviations
 

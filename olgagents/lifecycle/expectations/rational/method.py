@@ -47,8 +47,9 @@ class Rational(Expectations):
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
         self._p = p = schedule.initial
+        self._people = Population.of(p)
         self._e, self._start = fundamentals(p), steady_start(p)
-        self._hours = [float(age < p.working_years) for age in range(p.ages)] * 2
+        self._hours = 2 * self._people.working.astype(float).tolist()
         self._found: Found | None = None
         self._desk: Desk | None = None
 
@@ -83,8 +84,8 @@ class Rational(Expectations):
         )
         consumption, hours, saving = steady.lives.reshape(3, -1).tolist()
         year = SolvedYear(
-            prices, consumption, hours, saving, int(LifecycleSteadyState(p).regime), steady.bubble,
-            steady.capital, steady.capital_per_hour, steady.capital, 0, left,
+            prices, self._people, consumption, hours, saving, int(LifecycleSteadyState(p).regime),
+            steady.bubble, steady.capital, steady.capital_per_labour, steady.capital, 0, left,
             Beliefs(layout.LONG_BOOM), (), holdings,
         )  # fmt: skip
         return year, holdings
@@ -152,10 +153,10 @@ class Rational(Expectations):
         self, wage: float, interest: float, savers: float, paid: float, expected: float,
         log_tfp: float, optimistic: bool | None,
     ) -> Prices:  # fmt: skip
-        p, people = self._p, Population.of(self._p)
+        p, people = self._p, self._people
         sales = paid * p.bubble_creation
         transfer = p.bubble_tax * sales * people.creators
-        pension = p.pension_tax * wage * people.workers / (1 - people.workers)
+        pension = p.pension_tax * wage * people.labour / people.retirees
         return Prices(
             wage, interest, savers, paid, sales, p.pension_tax, pension, p.bubble_tax,
             transfer, interest, expected, math.exp(log_tfp), optimistic,
@@ -181,8 +182,8 @@ class Rational(Expectations):
         )
         return SolvedYear(
             self._prices(wage, interest, savers, paid, expected, log_tfp, optimistic),
-            consumption.tolist(), self._hours, saving.tolist(), out["regime"],
-            now.states.item(layout.SUPPLY), capital, capital / e.workers, out["next_capital"],
+            self._people, consumption.tolist(), self._hours, saving.tolist(), out["regime"],
+            now.states.item(layout.SUPPLY), capital, capital / e.labour, out["next_capital"],
             solution.steps.item(), left, Beliefs(now.phases.item(), now, prices, advised),
             (*self.found.doubts(), *beyond_reach(self.found, now, start.period)),
             now.holdings.reshape(2, 2, -1), payoff - expected,

@@ -26,16 +26,17 @@ Pairing = Callable[[Array], Array]
 
 
 def paired_in_steady_state(p: Parameters, states: int) -> Pairing:
-    steady, tastes = find_stationary(p), Population.of(p).tastes
+    steady, people = find_stationary(p), Population.of(p)
 
     def paired(saving: Array) -> Array:
         consumption = np.ones(saving.shape)
         for point, kind, age in np.ndindex(len(saving), 2, p.ages - 2):
             outlook, place = steady.outlook[kind], (point, kind * p.ages + age)
             gross = outlook[RETURN, 0]
-            later = plan_one_life(outlook, age + 2, gross * saving[place], tastes)[CONSUMPTION, 0]
+            cash = gross * saving[place] / people.survived[age + 2]
+            later = plan_one_life(outlook, steady.course[age + 2 :], cash, steady.tastes)
             patience = (p.discount_factor * gross) ** (1 / p.risk_aversion)
-            consumption[place] = later * tastes.technology_growth / patience
+            consumption[place] = later[CONSUMPTION, 0] * people.technology_growth / patience
         return consumption[None].repeat(states, axis=0)
 
     return paired

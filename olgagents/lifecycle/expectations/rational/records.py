@@ -20,7 +20,7 @@ def _expected_interest(e: Fundamentals, log_tfp: Array, claims: Array) -> tuple[
     """Return next year's capital and the mean of its return, from each kind's total `claims`."""
     capital = claims[0] + e.efficiency * claims[1] + e.foreign_capital
     tfp = np.exp(e.tfp_persistence * log_tfp + e.tfp_volatility**2 / 2)
-    rental = e.capital_share * tfp * (capital / e.workers) ** (e.capital_share - 1)
+    rental = e.capital_share * tfp * (capital / e.labour) ** (e.capital_share - 1)
     return capital, 1 - e.depreciation + rental
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import describe_states
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN, SAVING
+from olgagents.lifecycle.kernels.layout import ALIVE, CONSUMPTION, RETURN, SAVING
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
@@ -55,14 +55,19 @@ def _lasting_effects(p: Parameters, kind: int) -> Array:
 
     That is at steady prices, both with the borrowing limit, if any, and without it.
     """
-    steady, tastes = find_stationary(p), Population.of(p).tastes
-    outlook, gift = steady.outlook[kind], 0.1 * steady.wage
-    held = outlook[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind]]
+    steady, survived = find_stationary(p), Population.of(p).survived
+    outlook, course, gift = steady.outlook[kind], steady.course, 0.1 * steady.wage
+    held = outlook[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind, :-1]] / survived
     effects = np.zeros((2, p.ages, p.ages))
     for free, age in product(range(2), range(p.ages)):
-        own = tastes._replace(allow_borrowing=p.allow_borrowing or free == 1)
-        before, after = (plan_one_life(outlook, age, held[age] + x, own)[SAVING] for x in (0, gift))
-        effects[free, : p.ages - age, age] = (after - before) / gift
+        own, left = (
+            steady.tastes._replace(allow_borrowing=p.allow_borrowing or free == 1),
+            course[age:],
+        )
+        before, after = (
+            plan_one_life(outlook, left, held[age] + x, own)[SAVING] for x in (0, gift)
+        )
+        effects[free, : len(left), age] = (after - before) / gift * left[:, ALIVE] / left[0, ALIVE]
     return (effects / (1 + p.population_growth) ** np.arange(p.ages)[:, None]).reshape(-1, p.ages)
 
 

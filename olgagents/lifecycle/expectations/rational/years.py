@@ -23,17 +23,18 @@ NO_DEPARTURES = np.zeros((0, 2))
 
 def fundamentals(p: Parameters) -> Fundamentals:
     people = Population.of(p)
-    working = np.tile(np.arange(p.ages) < p.working_years, 2)
+    working = np.tile(people.working, 2)
     creates = working & (np.arange(2 * p.ages) < p.ages)
-    pension = p.pension_tax * people.workers / (1 - people.workers)
+    pension = p.pension_tax * people.labour / people.retirees
     sales = p.bubble_creation * ((1 - p.bubble_tax) * creates + p.bubble_tax * people.creators)
     return Fundamentals(
         people.saver_weights.flatten(),
-        np.roll(np.where(working, 1 - p.pension_tax, pension), -1),
+        np.roll(np.tile(people.survived, 2), -1),
+        np.roll(np.where(working, (1 - p.pension_tax) * np.tile(people.earnings, 2), pension), -1),
         np.roll(sales, -1),
         1 + p.technology_growth, p.growth, p.discount_factor, p.risk_aversion, p.allow_borrowing,
         p.capital_share, p.depreciation, p.investment_efficiency, p.foreign_capital,
-        people.workers, p.bubble_creation * people.creators, p.tfp_persistence, p.tfp_volatility,
+        people.labour, p.bubble_creation * people.creators, p.tfp_persistence, p.tfp_volatility,
         1 - p.pessimism_persistence, p.optimism_persistence,
     )  # fmt: skip
 

@@ -14,23 +14,21 @@ def _income_lines(run: Frames) -> dict[str, Array]:
     paid = np.where(
         run.productive, run.aggregate("productive_return"), run.aggregate("unproductive_return")
     )
-    earnings = wage * run.panel("hours")
+    earnings = wage * run.efficiency * run.panel("hours")
     sales = bubble_return * run.parameter("bubble_creation") * (run.productive & run.working)
     contribution, tax = run.parameter("pension_tax") * earnings, run.parameter("bubble_tax") * sales
-    retirees = run.weights[:, ~run.working].sum()
+    on_capital, on_bubble = paid * run.panel("capital_in"), bubble_return * run.panel("bubble_in")
+    pension = run.parameter("pension_tax") * wage * run.aggregate("labour") / run.retirees
     return {
         "labour_income": earnings,
-        "capital_income": paid * run.panel("capital_in"),
-        "bubble_income": bubble_return * run.panel("bubble_in"),
+        "capital_income": on_capital,
+        "bubble_income": on_bubble,
         "bubble_sales": sales,
         "pension_contribution": -contribution,
-        "pension": run.parameter("pension_tax")
-        * wage
-        * run.aggregate("hours")
-        / retirees
-        * ~run.working,
+        "pension": pension * ~run.working,
         "bubble_tax": -tax,
         "transfer": run.total(tax),
+        "mortality_credit": (on_capital + on_bubble) * (1 - run.survived) / run.survived,
     }
 
 
@@ -40,7 +38,7 @@ def budgets(run: Frames) -> Gaps:
         yield run.amount(f"{name} is not what the year's prices give", run.panel(name) - due)
     held = run.panel("capital") + run.panel("bubble")
     yield run.amount("wealth is not capital plus bubble", run.panel("wealth") - held)
-    spent = run.panel("consumption") + (1 + run.initial.technology_growth) * held
+    spent = run.panel("consumption") + run.technology_growth * held
     yield run.amount("spending differs from income", spent - sum(map(run.panel, lines)))
 
 

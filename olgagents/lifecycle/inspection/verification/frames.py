@@ -10,9 +10,10 @@ from olgagents.core.compiled import Array
 from olgagents.core.conditions import Finding
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run
+from olgagents.lifecycle.inspection.verification.people import Demography
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.gifts import Gift
-from olgagents.lifecycle.records.older import aggregates_of
+from olgagents.lifecycle.records.older import aggregates_of, panel_of
 from olgagents.lifecycle.schedule import Schedule
 
 TOLERANCE = 1e-9
@@ -37,11 +38,21 @@ class Frames:
     def __init__(self, run: Run, schedule: Schedule, gifts_since: int, gifts: list[Gift]) -> None:
         self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
         self.initial = p = schedule.initial
-        self.periods, self._aggregates, self._panel = run.periods, aggregates_of(run, p), run.agents
+        self.periods, self._aggregates, self._panel = (
+            run.periods,
+            aggregates_of(run, p),
+            panel_of(run),
+        )
         self.age = np.arange(1, p.ages + 1)
-        self.working, self.productive = self.age <= p.working_years, np.array([[True], [False]])
-        sizes = np.exp((self.age - 1) * -np.log1p(p.population_growth))
-        self.weights = np.outer([p.productive_share, 1 - p.productive_share], sizes / sizes.sum())
+        self.productive = np.array([[True], [False]])
+        people = Demography(schedule, 0, run.periods)
+        self.efficiency, self.survived = people.efficiency[:, None], people.survived[:, None]
+        self.working, self.retirees = self.efficiency > 0, people.retirees[:, None, None]
+        self.population_growth = people.growth[:, None, None]
+        self.technology_growth = people.technology_growth[:, None, None]
+        self.growth = self.population_growth * self.technology_growth
+        kinds = np.where(self.productive, p.productive_share, 1 - p.productive_share)
+        self.weights = kinds * people.shares[:, None]
         self.has_panel = run.agents is not None
         self._check_rows()
 
@@ -51,7 +62,7 @@ class Frames:
         if self._panel is not None:
             in_order = (
                 in_order
-                and self._panel.height == self.periods * self.weights.size
+                and self._panel.height == self.weights.size
                 and (self.panel("period") == period).all()
                 and (self.panel("age") == index + 1).all()
                 and (self._by_age(self._panel["kind"] == KINDS[1]) == kind).all()
@@ -69,7 +80,7 @@ class Frames:
         return self._by_age(_column(self._panel, name))
 
     def _by_age(self, column: pl.Series) -> Array:
-        return column.cast(float).to_numpy().reshape(self.periods, *self.weights.shape)
+        return column.cast(float).to_numpy().reshape(self.weights.shape)
 
     def parameter(self, name: str, lag: int = 0) -> Array:
         """Return the value in force in each period, or `lag` periods before it."""
@@ -84,11 +95,15 @@ class Frames:
 
     def carried(self, amounts: Array) -> Array:
         """Sum what is carried out of the year, per head of next year's population."""
-        return self.total(amounts) / (1 + self.initial.population_growth)
+        return self.total(amounts) / self.population_growth
+
+    def owned(self, amounts: Array) -> Array:
+        """Sum what is carried into the year, with what the dead have left."""
+        return self.total(amounts / self.survived)
 
     def given(self) -> Array:
         """Return the gifts of capital and bubble, (2, years, 2, S), by the year that they enter."""
-        given = np.zeros((2, self.periods, *self.weights.shape))
+        given = np.zeros((2, *self.weights.shape))
         for gift in self.gifts:
             if 0 <= gift.period < self.periods and 0 <= (index := gift.period - gift.born) < len(
                 self.age

@@ -21,7 +21,7 @@ def _efficiency(run: Frames) -> Array:
 def _expected_interest(run: Frames) -> Array:
     p, claims = run.initial, run.aggregate("unproductive_capital")
     capital = run.aggregate("productive_capital") + p.investment_efficiency * claims
-    intensity = (capital + p.foreign_capital) / run.aggregate("hours")
+    intensity = (capital + p.foreign_capital) / run.aggregate("labour")
     tfp = run.aggregate("tfp") ** p.tfp_persistence * np.exp(p.tfp_volatility**2 / 2)
     return 1 - p.depreciation + p.capital_share * tfp * intensity ** (p.capital_share - 1)
 
@@ -32,14 +32,14 @@ def _next_capital(run: Frames) -> Array:
 
 
 def factor_prices(run: Frames) -> Gaps:
-    tfp, output, capital, hours = map(run.aggregate, ("tfp", "output", "capital", "hours"))
+    tfp, output, capital, labour = map(run.aggregate, ("tfp", "output", "capital", "labour"))
     alpha, log_tfp = run.parameter("capital_share"), np.log(tfp)
     last = np.concatenate([np.zeros((1, 1, 1)), log_tfp[:-1]])
     innovation = log_tfp - run.parameter("tfp_persistence") * last
     yield Gap("tfp does not follow its innovations", innovation - run.aggregate("tfp_innovation"))
-    made = tfp * capital**alpha * hours ** (1 - alpha)
-    yield run.amount("output is not what capital and hours make", output - made)
-    wage = (1 - alpha) * output / hours
+    made = tfp * capital**alpha * labour ** (1 - alpha)
+    yield run.amount("output is not what capital and labour make", output - made)
+    wage = (1 - alpha) * output / labour
     yield Gap("wage is not the marginal product of labour", run.aggregate("wage") / wage - 1)
     interest = 1 + alpha * output / capital - run.parameter("depreciation")
     what = "interest_rate is not the marginal product of capital"
@@ -65,12 +65,13 @@ def returns(run: Frames) -> Gaps:
     premium = run.aggregate("crash_premium")
     if not run.initial.rational:
         yield Gap("crash_premium is not 0, though households ignore the risk", premium)
+        premium = np.zeros(premium.shape)
     what = "bubble_return does not make up for the risk of a burst"
     yield Gap(what, (expected - agreed - premium[:-1]) * optimistic[1:], 1)
 
 
 def goods_market(run: Frames) -> Gaps:
-    growth, capital = run.initial.growth, run.aggregate("capital")
+    growth, capital = run.growth, run.aggregate("capital")
     uses = {
         "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
         "friction_loss": growth * (1 - _efficiency(run)) * run.aggregate("unproductive_capital"),
@@ -91,14 +92,15 @@ def capital_market(run: Frames) -> Gaps:
     capital, foreign = run.aggregate("capital"), run.aggregate("foreign_capital")
     what = "foreign_capital is not what was set"
     yield run.amount(what, foreign - run.parameter("foreign_capital", lag=1))
-    efficiency = np.where(run.productive, 1.0, _efficiency(run)[:-1])
+    # By the year in which claims arrive. The first year's are set against the steady state.
+    efficiency = np.where(run.productive, 1.0, np.roll(_efficiency(run), 1, axis=0))
     what = "firms' capital is not what households own"
     if not run.has_panel:
-        owned = _next_capital(run)[:-1] + run.total(efficiency * run.given()[0, 1:])
+        owned = _next_capital(run)[:-1] + run.owned(efficiency * run.given()[0])[1:]
         yield run.amount(what, capital[1:] - owned, 1, run.gifts_since)
         return
-    owned = run.total(efficiency * run.panel("capital_in")[1:]) + foreign[1:]
-    yield run.amount(what, capital[1:] - owned, 1)
+    owned = run.owned(efficiency * run.panel("capital_in")) + foreign
+    yield run.amount(what, (capital - owned)[1:], 1)
     for kind, theirs in (("productive", run.productive), ("unproductive", ~run.productive)):
         gap = run.aggregate(f"{kind}_capital") - run.carried(run.panel("capital") * theirs)
         yield run.amount(f"{kind}_capital is not the households' sum", gap)
@@ -106,7 +108,20 @@ def capital_market(run: Frames) -> Gaps:
 
 def labour_market(run: Frames) -> Gaps:
     yield Gap("its weight is not its share of the population", run.panel("weight") - run.weights)
-    yield run.amount("firms' hours are not the households' sum", _excess_labour(run))
+    yield run.amount("firms' labour is not the households' sum", _excess_labour(run))
+    gap = run.aggregate("hours") - run.total(run.panel("hours"))
+    yield run.amount("hours are not the households' sum", run.aggregate("wage") * gap)
+
+
+def population(run: Frames) -> Gaps:
+    what, growth = "population_growth does not follow from births and deaths", run.population_growth
+    yield Gap(what, (1 + run.aggregate("population_growth")) / growth - 1)
+    what, workers = "retirees_per_worker does not fit the age structure", run.total(run.working)
+    yield Gap(what, run.aggregate("retirees_per_worker") * workers - run.retirees)
+    logs = np.log(growth).cumsum(axis=0) - np.log(growth)
+    gap = (np.log(run.aggregate("population")) - logs) / np.maximum(np.abs(logs), 1)
+    # Beyond that it is out of floating point's range.
+    yield Gap("population does not follow its growth", np.where(np.abs(logs) < 700, gap, 0))
 
 
 def loan_market(run: Frames) -> Gaps:
@@ -131,7 +146,7 @@ def walras_law(run: Frames) -> Gaps:
     capital, interest = run.aggregate("capital"), run.aggregate("interest_rate")
     goods = (
         run.total(run.panel("consumption"))
-        + run.initial.growth * run.carried(run.panel("capital"))
+        + run.growth * run.carried(run.panel("capital"))
         + interest * run.aggregate("foreign_capital")
         - (1 - run.parameter("depreciation")) * capital
         - run.aggregate("output")
@@ -142,17 +157,18 @@ def walras_law(run: Frames) -> Gaps:
 
 
 def _excess_labour(run: Frames) -> Array:
-    return run.aggregate("wage") * (run.aggregate("hours") - run.total(run.panel("hours")))
+    supplied = run.total(run.efficiency * run.panel("hours"))
+    return run.aggregate("wage") * (run.aggregate("labour") - supplied)
 
 
 def _unpaid_earnings(run: Frames) -> Array:
     at_home = run.aggregate("capital") - run.aggregate("foreign_capital")
-    return run.aggregate("interest_rate") * at_home - run.total(run.panel("capital_income"))
+    return run.aggregate("interest_rate") * at_home - run.owned(run.panel("capital_income"))
 
 
 def _excess_bubble(run: Frames) -> Array:
-    sold = run.total(run.panel("bubble_income") + run.panel("bubble_sales"))
-    return run.initial.growth * run.carried(run.panel("bubble")) - sold
+    sold = run.owned(run.panel("bubble_income")) + run.total(run.panel("bubble_sales"))
+    return run.growth * run.carried(run.panel("bubble")) - sold
 
 
 def regimes(run: Frames) -> Gaps:

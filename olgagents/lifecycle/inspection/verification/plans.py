@@ -15,6 +15,7 @@ from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.inspection.life import CHOICES
 from olgagents.lifecycle.inspection.verification.budgets import ASSETS
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
+from olgagents.lifecycle.inspection.verification.people import Demography
 
 EULER = "Euler equations"
 # A path that is solved again starts from another guess, and prices move more than markets do.
@@ -106,24 +107,28 @@ class _Plans:
         pension_tax, bubble_tax, creation = np.array(
             [(rule.pension_tax, rule.bubble_tax, rule.bubble_creation) for rule in rules]
         ).T
-        wage, total_hours, bubble_return, interest, saver_return = (
+        wage, labour, bubble_return, interest, saver_return = (
             path[name].to_numpy()[: len(ahead)]
-            for name in ("wage", "hours", "bubble_return", "interest_rate", "saver_return")
+            for name in ("wage", "labour", "bubble_return", "interest_rate", "saver_return")
         )
         age = frames.age[:, None] + ahead
-        alive, working, growth = age <= p.ages, age <= p.working_years, 1 + p.technology_growth
-        returns = np.array([interest[1:], saver_return[:-1]])[:, None]
+        people, cells = Demography(known, period, len(ahead)), (ahead, np.minimum(age, p.ages) - 1)
+        alive, efficiency, growth = (
+            age <= p.ages,
+            people.efficiency[cells],
+            people.technology_growth,
+        )
+        working, returns = efficiency > 0, np.array([interest[1:], saver_return[:-1]])[:, None]
 
-        net_wage, sales = (1 - pension_tax) * wage, creation * bubble_return
-        pension = pension_tax * wage * total_hours / frames.weights[:, ~frames.working].sum()
-        income = net_wage * hours + pension * ~working
+        net_wage, sales = (1 - pension_tax) * wage * efficiency, creation * bubble_return
+        income = net_wage * hours + pension_tax * wage * labour / people.retirees * ~working
         income += (1 - bubble_tax) * sales * working * frames.productive[..., None]
-        income += bubble_tax * sales * frames.weights[0, frames.working].sum()
+        income += bubble_tax * sales * p.productive_share * (1 - people.retirees)
         lines = (
             income[..., 1:],
-            returns * wealth[..., :-1],
+            returns * wealth[..., :-1] / people.survived[cells][:, 1:],
             -consumption[..., 1:],
-            -growth * wealth[..., 1:],
+            -(growth * wealth)[..., 1:],
         )
         size = sum(map(np.abs, lines)) + wage[1:]
         yield "its plan breaks a later budget", sum(lines) / size, alive[:, 1:]
@@ -146,7 +151,7 @@ class _Plans:
         if p.leisure_weight:
             log_marginal += p.leisure_weight * (1 - p.risk_aversion) * np.log(leisure)
         gain = np.log(p.discount_factor * returns) + np.diff(log_marginal)
-        gaps = gain / p.risk_aversion - np.log(growth)
+        gaps = gain / p.risk_aversion - np.log(growth[:-1])
         if not p.allow_borrowing:  # at the limit it may wish to consume more
             gaps = np.where(wealth[..., :-1] == 0, np.maximum(gaps, 0), gaps)
         counted = alive[:, 1:] & positive & follows[..., :-1]

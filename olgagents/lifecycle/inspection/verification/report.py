@@ -16,6 +16,7 @@ CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
     ("holdings carried", budgets.holdings_carried, True),
     ("empty hands", budgets.empty_hands, True),
     ("constraints", budgets.constraints, True),
+    ("population", markets.population, False),
     ("factor prices", markets.factor_prices, False),
     ("returns", markets.returns, False),
     ("goods market", markets.goods_market, False),

@@ -55,7 +55,7 @@ def euler_conditions(run: Run, frames: Frames) -> Iterator[Finding]:
 
 def _gaps(errors: np.ma.MaskedArray, frames: Frames) -> Iterator[Gap]:
     for what, sizes in zip(WHAT, errors.filled(0), strict=True):
-        yield Gap(what, sizes.reshape(-1, *frames.weights.shape))
+        yield Gap(what, sizes.reshape(frames.weights.shape))
 
 
 def _errors(run: Run, frames: Frames) -> np.ma.MaskedArray:

@@ -11,7 +11,6 @@ import pytest
 import olgagents as olg
 from olgagents import testing
 from olgagents.lifecycle.expectations.rational import errors, search
-from olgagents.lifecycle.expectations.rational.kernels import arithmetic
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RISKY, RISKY_POLICIES, sentiments
 

@@ -1,127 +1,126 @@
-"""Plans of one kind's cohorts with fixed hours and free borrowing, where c = (cash + H)/D.
+"""Plans of one kind's cohorts where c = (cash + H)/D: with fixed hours and free borrowing, in a
+population that does not change.
 
-H is the present value of income from this year on, and D that of a consumption path which
-starts at 1 and follows the Euler equation. Both are discounted sums over a window of years, and
-so is total consumption. Each is found for all cohorts at once, by doubling the window.
+H is the present value of income from this year on, and D that of a consumption path which starts
+at 1 and follows the Euler equation. Each term of these sums is a factor of the age times a factor
+of the year, so they are convolutions, and so is total consumption. The steady state's discount
+and growth go with the age: over the whole horizon they would overflow.
 """
 
 import numpy as np
 
-from olgagents.core.compiled import Array, inner_kernel
+from olgagents.core.compiled import Array, inner_kernel, lean_kernel
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import WEIGHT, Room
 from olgagents.lifecycle.kernels.layout import (
+    ALIVE,
     CONSUMPTION,
+    EARNINGS,
     GROWTH,
     HOURS,
     NET_WAGE,
     RETIRED_INCOME,
     SAVING,
     WORK_INCOME,
+    WORKING,
     YEAR_DISCOUNT,
-    Tastes,
 )
 from olgagents.lifecycle.kernels.outlook import span
+from olgagents.lifecycle.kernels.packs import WIDTH, load, store
+
+STRIDE = 4 * WIDTH
+DISCOUNT, PATH, WAGES, INCOME, COST, SPENDING = range(6)  # rows of factors, by age or by year
 
 
-@inner_kernel
-def _windows(values: Array, factors: Array, length: int) -> tuple[Array, Array]:
-    """Return v[i] + f[i]·v[i+1] + f[i]·f[i+1]·v[i+2] + … over `length` terms, and the f's product.
-
-    They hold for each i at which the window fits. A difference of running sums would be shorter,
-    but its terms grow by orders of magnitude over the horizon and would cancel to noise.
-    """
-    size = len(values)
-    sums, products, room, turn = values, factors, np.empty((2, 2, size)), 0
-    bit, width = 1, 1
-    while 2 * bit <= length:
-        bit *= 2
-    while width < length:
-        # Follow the binary digits of `length`: join a window to itself, or one term to its front.
-        if width < length // bit:
-            head_sums, head_products, head = values, factors, 1
-        else:
-            head_sums, head_products, head, bit = sums, products, width, bit // 2
-        width, offset = width + head, np.uintp(head)
-        longer_sums, longer_products = room[turn, 0], room[turn, 1]
-        for i in span(0, size - width + 1):
-            longer_sums[i] = head_sums[i] + head_products[i] * sums[i + offset]
-            longer_products[i] = head_products[i] * products[i + offset]
-        sums, products, turn = longer_sums, longer_products, 1 - turn
-    return sums, products
+@lean_kernel
+def _convolve(by_age: Array, by_year: Array, first: int, end: int, count: int, sums: Array) -> None:
+    """Add by_age[a] · by_year[i + a], over the ages [first, end), to the first `count` `sums`."""
+    for i in range(0, count, STRIDE):  # four packs at a time keep the processor's adders busy
+        a, b = load(sums, (i,)), load(sums, (i + WIDTH,))
+        c, d = load(sums, (i + 2 * WIDTH,)), load(sums, (i + 3 * WIDTH,))
+        for offset in range(first, min(first + WIDTH, end)):
+            # Ages a pack's width apart share their loads, which cost more than the sums.
+            t = i + offset
+            w, x, y = (
+                load(by_year, (t,)),
+                load(by_year, (t + WIDTH,)),
+                load(by_year, (t + 2 * WIDTH,)),
+            )
+            while t < i + end:
+                factor, z = by_age[np.uintp(t - i)], load(by_year, (t + 3 * WIDTH,))
+                a, b, c, d = a + factor * w, b + factor * x, c + factor * y, d + factor * z
+                w, x, y, t = x, y, z, t + WIDTH
+        store(sums, (i,), a)
+        store(sums, (i + WIDTH,), b)
+        store(sums, (i + 2 * WIDTH,), c)
+        store(sums, (i + 3 * WIDTH,), d)
 
 
-@inner_kernel
-def _first_consumption(
-    outlook: Array, cash: Array, tastes: Tastes, horizon: int
-) -> tuple[Array, Array]:
-    """Return this year's consumption by age, and that of the newborn in each year."""
-    ages, working, size = tastes.ages, tastes.working_years, horizon + tastes.ages - 1
-    discount, pension = outlook[YEAR_DISCOUNT, 1 : size + 1], outlook[RETIRED_INCOME, :size]
-    earned, tilt, ones = np.empty(size), np.empty(size), np.empty(size)
-    for t in span(0, size):
-        earned[t] = outlook[NET_WAGE, t] + outlook[WORK_INCOME, t]
-        tilt[t], ones[t] = discount[t] * outlook[GROWTH, t + np.uintp(1)], 1.0
-    earnings, to_retirement = _windows(earned, discount, working)
-    pensions = _windows(pension, discount, ages - working)[0] if pension.any() else pension
-    cost = _windows(ones, tilt, ages)[0]
-    at_birth, retirement = np.empty(horizon), np.uintp(working)
-    for t in span(0, horizon):
-        at_birth[t] = (earnings[t] + to_retirement[t] * pensions[t + retirement]) / cost[t]
+@lean_kernel
+def _by_age(life: Array, discount: float, growth: float, factors: Array) -> int:
+    """Fill the `factors` of each age, and return the years of work."""
+    value, grown, working_years = 1.0, 1.0, 0
+    for age in span(0, len(life)):
+        factors[DISCOUNT, age], factors[PATH, age] = value, grown
+        factors[INCOME, age] = worth = value * life[age, ALIVE, 0]
+        factors[WAGES, age], factors[COST, age] = worth * life[age, EARNINGS, 0], worth * grown
+        factors[SPENDING, len(life) - 1 - np.intp(age)] = life[age, WEIGHT, 0] * grown
+        value, grown = value * discount, grown * growth
+        working_years += life[age, WORKING, 0] > 0
+    return working_years
 
-    # The living have what is left of a life. Each step adds a year to the end of these sums.
-    now = np.empty(ages)
-    own_cost = own_pension = own_earnings = 0.0
-    tilted = pension_discount = work_discount = 1.0
-    for left in range(ages):
-        age = ages - 1 - left
-        own_cost, tilted = own_cost + tilted, tilted * tilt[left]
-        if age >= working:
-            own_pension += pension_discount * pension[left]
-            pension_discount *= discount[left]
-        else:
-            last = working - 1 - age
-            own_earnings += work_discount * earned[last]
-            work_discount *= discount[last]
-            own_pension = work_discount * pensions[last + 1]
-        now[age] = (cash[age] + own_earnings + own_pension) / own_cost
-    return now, at_birth
+
+@lean_kernel
+def _by_year(years: Array, start: int, factors: Array) -> None:
+    """Fill the discount and the path of consumption from `start`, against the steady state's."""
+    discounts, path = factors[DISCOUNT], factors[PATH]
+    value, grown = years[YEAR_DISCOUNT, -1], years[GROWTH, -1]
+    for t in span(start, years.shape[1]):
+        discounts[t], path[t] = years[YEAR_DISCOUNT, t] / value, years[GROWTH, t] / grown
+    for t in span(start, years.shape[1]):
+        discounts[t], path[t] = value, grown = value * discounts[t], grown * path[t]
+
+
+@lean_kernel
+def _discounted(amounts: Array, discounts: Array, values: Array) -> bool:
+    """Write the `amounts`' present `values`, and return whether there are any."""
+    size = 0.0
+    for t in span(0, len(amounts)):
+        values[t] = amounts[t] * discounts[t]
+        size += abs(values[t])
+    return size != 0
 
 
 @inner_kernel
 def plan_in_closed_form(
-    outlook: Array, cash: Array, tastes: Tastes, weights: Array, totals: Array, decisions: Array
+    life: Array, now: int, first: int, room: Room, totals: Array, decisions: Array
 ) -> None:
-    """Fill this year's `decisions`, and the `totals` of consumption and hours (see `Workspace`)."""
-    ages, years = tastes.ages, totals.shape[1]
-    horizon, thinning = years - ages + 1, weights[1] / weights[0]
-    now, at_birth = _first_consumption(outlook, cash, tastes, horizon)
+    """Plan from the year `first`, as `plan_in_packs` does. `life` is a block of `People.lives`."""
+    years, ages, cohorts, start = room.years, len(life), len(room.cash), now + first
+    by_age, by_year = np.empty((6, ages)), np.zeros((6, years.shape[1] + STRIDE))
+    values, means, cost, spent = by_year[WAGES], by_year[INCOME], by_year[COST], by_year[SPENDING]
+    retiring = _by_age(life, years[YEAR_DISCOUNT, -1], years[GROWTH, -1], by_age)
+    _by_year(years, start, by_year)
+    for age in range(first, ages):
+        means[start - age] = by_age[DISCOUNT, age] * room.cash[start - age]
+    for amounts, row, youngest, oldest in (
+        (years[NET_WAGE], WAGES, 0, retiring),
+        (years[WORK_INCOME], INCOME, 0, retiring),
+        (years[RETIRED_INCOME], INCOME, retiring, ages),
+        (by_year[PATH], COST, 0, ages),
+    ):
+        if _discounted(amounts, by_year[DISCOUNT], values):
+            _convolve(
+                by_age[row], values, youngest, oldest, cohorts, cost if row == COST else means
+            )
 
-    # A year's total looks back over those born before it, so these arrays run backward in time.
-    births, growth = np.zeros(years + ages), np.zeros(years + ages)
-    last, newborns = np.uintp(years - 1), weights[0]
-    for t in span(1, horizon):
-        births[last - t] = newborns * at_birth[t]
-    for t in span(1, years):
-        growth[last - t] = thinning * outlook[GROWTH, t]
-    later_born = _windows(births, growth, ages)[0]
-    for t in span(0, years):
-        totals[CONSUMPTION, t] = later_born[last - t]
-
-    survivors, spent = np.empty(ages), 0.0
-    for age in range(ages):
-        working = age < tastes.working_years
-        earned = outlook[NET_WAGE, 0] + outlook[WORK_INCOME, 0]
-        left = cash[age] + (earned if working else outlook[RETIRED_INCOME, 0]) - now[age]
-        decisions[CONSUMPTION, age], decisions[HOURS, age] = now[age], working
-        decisions[SAVING, age] = left / tastes.technology_growth if age < ages - 1 else 0.0
-        survivors[ages - 1 - age] = spent = spent + weights[age] * now[age]
-    grown = 1.0
-    for t in range(ages):
-        totals[CONSUMPTION, t] += grown * survivors[t]
-        grown *= thinning * outlook[GROWTH, t + 1]
-
-    workers = 0.0
-    for youngest in range(ages - 1, -1, -1):
-        workers += weights[youngest] if youngest < tastes.working_years else 0.0
-        totals[HOURS, horizon - 1 + youngest] = workers
-    for t in span(0, horizon - 1):
-        totals[HOURS, t] = workers
+    levels, count = means[start - ages + 1 :], totals.shape[1] - first
+    for cohort in span(start - ages + 1, cohorts):
+        means[cohort] /= cost[cohort]
+    means[cohorts:] = 0.0
+    _convolve(by_age[SPENDING], levels, 0, ages, count, spent)
+    path, consumption = by_year[PATH, start:], totals[CONSUMPTION, first:]
+    for t in span(0, count):
+        consumption[t] = path[t] * spent[t]
+    for age in range(0 if first else ages):
+        decisions[CONSUMPTION, age] = means[now - age] * by_age[PATH, age]
+        decisions[HOURS, age], decisions[SAVING, age] = life[age, WORKING, 0], age < ages - 1

@@ -9,9 +9,11 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
     PREMIUM,
     InitialConditions,
+    People,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict, sweep
+from olgagents.lifecycle.expectations.extended_path.kernels.plans import room_for
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, dot, mix
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
@@ -47,6 +49,7 @@ def iterate_in_regime(
     initial: InitialConditions,
     policy: Array,
     ceiling: Array,
+    people: People,
     work: Workspace,
     newton: Array,
     steps: int,
@@ -63,8 +66,9 @@ def iterate_in_regime(
     bounded = ceiling if moving == size else ceiling[:0]
     history, target = np.empty((2, MIXING_DEPTH + 1, moving)), np.empty(moving)
     rounded, shortest, count = np.empty(moving, np.float32), math.inf, 0
+    room = room_for(people, len(ceiling))
     while True:
-        verdict = sweep(unknowns, initial, policy, ceiling, work)
+        verdict = sweep(unknowns, initial, policy, ceiling, people, work, room, count == 0)
         if verdict[1] <= tolerance or count == steps or not verdict[0] < 0.9 * shortest:
             return verdict, count + 1
         for i in range(moving):

@@ -5,13 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.kernels.layout import Tastes
+from olgagents.lifecycle.kernels.layout import COURSE_COLUMNS, Tastes
+from olgagents.lifecycle.kernels.spells import TABLE_ROWS
 from olgagents.lifecycle.schedule import POLICY_FIELDS
 
 # Rows of the solver's unknowns, (3, horizon), and of the residual that each one answers to.
 PREMIUM = 0  # u = ln(R̃/σR′), against the unproductive's wealth less the bubble
 INTENSITY = 1  # ln(k/l), against the capital market
-TAXED_HOURS = 2  # l, against hours worked; unknown only when a pension meets elastic hours
+TAXED_LABOUR = 2  # l, against the labour supplied; unknown only when a pension meets elastic hours
+
+# Rows of `People.years`. Growth is gross, into the next year.
+TECHNOLOGY_GROWTH, ECONOMY_GROWTH, WORKERS, RETIREES, FULL_TIME = range(5)
+# Rows of `People.lives`, after those of a course of life.
+WEIGHT, HOURS_A_UNIT, SURVIVED = range(COURSE_COLUMNS, COURSE_COLUMNS + 3)
+
+LABOUR = 2  # the row of `Workspace.totals` after consumption and hours
+ENDS, RESTS = 0, 1  # a year's flags: whether a spell ends in it, and whether it has no work
+CELL_ROWS = TABLE_ROWS + 2
 
 
 def _record(*names: str) -> np.dtype:
@@ -22,8 +32,8 @@ def _record(*names: str) -> np.dtype:
 POLICY = _record(*POLICY_FIELDS)
 # One record a year. Returns are gross, the bubble is carried out, and R̃ is next year's.
 PRICES = _record(
-    "capital_per_hour",
-    "output_per_hour",
+    "capital_per_labour",
+    "output_per_labour",
     "wage",
     "interest_rate",
     "bubble_return",
@@ -53,21 +63,43 @@ class InitialConditions(NamedTuple):
     unproductive_intercept: float
 
 
+class People(NamedTuple):
+    """The population along a path: all who are alive this year or born within the horizon.
+
+    Cohorts are numbered by birth, in blocks of a pack's width.
+    """
+
+    years: Array  # (5, horizon + S): shares of the population, and its labour at full time
+    lives: Array  # (blocks, S, 7, WIDTH); one block stands for all if nothing changes
+    now: int  # the number of this year's newborn. Cohort c has the index a in year c + a − now.
+
+
 class Workspace(NamedTuple):
-    """The constants of a path's equations, and the arrays that a sweep fills."""
+    """The constants of a path's equations, and the arrays that a sweep fills.
+
+    A kind's wealth and totals are per head of that kind.
+    """
 
     tastes: Tastes
-    growth: float  # G
-    workers: float  # L
-    creators: float  # ηL
-    steady_hours: float
-    weights: Array  # (2, S)
+    productive_share: float
+    steady_labour: float
     prices: Array  # (horizon,) of PRICES
     outlook: Array  # (2, OUTLOOK_ROWS, horizon + S + 1); steady beyond the horizon
-    cash: Array  # (2, S): what this year's holdings pay
-    wealth: Array  # (2, horizon): each kind's total, carried out of the year
-    hours: Array  # (horizon,): the total
-    # (2, 2, horizon + S − 1): by kind, the consumption and hours of all born within the horizon
-    totals: Array
+    cash: Array  # (2, S): what this year's holdings pay, with the mortality credit
+    wealth: Array  # (2, horizon): each kind's, carried out of the year
+    labour: Array  # (horizon,): the total
+    totals: Array  # (2, 3, horizon + S − 1): each kind's consumption, hours and labour
     decisions: Array  # (2, 3, S): this year's advice, by kind, decision and age
     residuals: Array  # (unknown rows, horizon)
+
+
+class Room(NamedTuple):
+    """What a few sweeps in a row work in. Nothing in it outlasts them, so results repeat."""
+
+    years: Array  # (OUTLOOK_ROWS, cohorts + S): one kind's outlook, with year 0 at `People.now`
+    cash: Array  # (cohorts,): times the cohort's survivors
+    cells: Array  # (S, CELL_ROWS, WIDTH): the lives of one pack
+    sums: Array  # (3, WIDTH, cohorts + S): parts of the totals
+    # By kind and first year of the plan: masks, (blocks, S, 2), and log levels, (blocks, WIDTH).
+    flags: Array
+    guesses: Array

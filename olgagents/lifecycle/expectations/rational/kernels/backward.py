@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.arithmetic import log, multiply
 from olgagents.lifecycle.expectations.rational.kernels.euler import (
     BUBBLE,
     BUBBLE_A,
@@ -24,6 +23,9 @@ from olgagents.lifecycle.expectations.rational.kernels.euler import (
     weigh,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
+from olgagents.lifecycle.expectations.rational.kernels.product import multiply
+from olgagents.lifecycle.kernels.elementary import log
+from olgagents.lifecycle.kernels.packs import aligned
 
 MAX_STEPS = 12
 # A portfolio is settled once a step moves consumption by less than this share. What is then left
@@ -66,7 +68,7 @@ class Bench(NamedTuple):
 
 def bench_for(points: int, states: int) -> Bench:
     shapes = (points, states), (points, states), (SIDES, states), (states,)
-    return Bench(lanes_for(points, states), *(layout.aligned(*shape) for shape in shapes))
+    return Bench(lanes_for(points, states), *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
@@ -106,6 +108,7 @@ def fit_backward(
     points, states = bench.logs.shape
     paying = layout.SAVER_RETURN if kind else layout.INTEREST
     for h in range((kind + 1) * ages - 2, kind * ages, -1):
+        survival, credit = e.survival[h], 1 / e.survival[h]
         for m in range(points):
             for i in range(states):
                 bench.grid[m, i] = grid[m, h]
@@ -113,10 +116,11 @@ def fit_backward(
             for node in range(NODES):
                 prices, terms = sample.prices[phase, node], lanes.terms
                 for i in range(states):
-                    terms[ODDS, node, i] = prices[layout.CHANCE, i]
-                    terms[CLAIM_PAYS, node, i] = prices[paying, i]
+                    terms[ODDS, node, i] = prices[layout.CHANCE, i] * survival
+                    terms[CLAIM_PAYS, node, i] = prices[paying, i] * credit
                 for i in range(states):
-                    terms[BUBBLE_PAYS, node, i] = paid = prices[layout.BUBBLE_RETURN, i]
+                    paid = prices[layout.BUBBLE_RETURN, i]
+                    terms[BUBBLE_PAYS, node, i] = paid * credit
                     earned = prices[layout.WAGE, i] * e.earnings[h]
                     terms[INCOME, node, i] = earned + paid * e.sales[h]
                 then = min(phase + 1, phases - 1) * (node // 3)

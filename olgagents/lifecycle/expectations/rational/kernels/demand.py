@@ -32,7 +32,7 @@ def _price_effects(
     e: Fundamentals, sides: Array, h: int, claim: float, bubble: float
 ) -> tuple[float, float, float, float]:
     """Return the slopes of ĉ for claims, and then for the bubble, in ln Q° and in u."""
-    exposure, lends = bubble + e.sales[h], 1.0 if 2 * h >= len(e.sales) else 0.0
+    exposure, lends = bubble + e.sales[h] * e.survival[h], 1.0 if 2 * h >= len(e.sales) else 0.0
     return (
         sides[CLAIM_B, h] * exposure,
         lends * (sides[CLAIM_A, h] * claim - sides[CLAIM, h] / e.risk_aversion),

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array, lean_kernel
-from olgagents.lifecycle.expectations.rational.kernels.arithmetic import exp, log
-from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals, aligned
+from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
+from olgagents.lifecycle.kernels.elementary import exp, log
+from olgagents.lifecycle.kernels.packs import aligned
 
-# Rows of `Lanes.terms`.
+# Rows of `Lanes.terms`. The odds are of living to see the node, and assets pay what survivors get.
 ODDS, CLAIM_PAYS, BUBBLE_PAYS, INCOME = range(4)
 # Rows of what `weigh` writes: ĉ for claims and its slopes in a′ and b′, then for the bubble.
 CLAIM, CLAIM_A, CLAIM_B, BUBBLE, BUBBLE_A, BUBBLE_B = range(6)

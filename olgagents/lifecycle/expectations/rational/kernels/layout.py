@@ -7,8 +7,6 @@ under the number that a household has this year.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from olgagents.core.compiled import Array
 
 # A state, (CASH + H,): ln A, the bubble B′ on offer, and every household's cash.
@@ -32,23 +30,11 @@ LONG_BOOM = 3  # the last phase
 SOLVED, UNSETTLED, NO_CAPITAL, INSOLVENT = range(4)
 
 
-def aligned(*shape: int) -> Array:
-    """Return zeros that start on a cache line, where vector instructions load them fastest."""
-    room = np.zeros(math.prod(shape) + 8)
-    first = -room.ctypes.data % 64 // 8
-    return room[first : first + math.prod(shape)].reshape(shape)
-
-
-def aligned_copy(values: Array) -> Array:
-    copy = aligned(*values.shape)
-    copy[...] = values
-    return copy
-
-
 class Fundamentals(NamedTuple):
     """The parameters, as the kernels use them. Arrays are by household."""
 
-    weights: Array  # next year's shares of the population; 0 for the oldest
+    weights: Array  # at which what is carried out is summed; 0 for the oldest
+    survival: Array  # the chance of living to next year; 1 for the oldest, who carry nothing
     earnings: Array  # next year's income after taxes and benefits, for each unit of the wage
     sales: Array  # and for each unit of the bubble's return
     technology_growth: float  # gross, 1 + g
@@ -60,7 +46,7 @@ class Fundamentals(NamedTuple):
     depreciation: float
     efficiency: float
     foreign_capital: float
-    workers: float
+    labour: float
     new_bubbles: float  # θηL
     tfp_persistence: float
     tfp_volatility: float

@@ -40,7 +40,7 @@ def open_year(
     count = len(e.weights)
     log_tfp = e.tfp_persistence * state[LOG_TFP] + innovation
     prices[CAPITAL] = next_capital(e, choice)
-    intensity = prices[CAPITAL] / e.workers
+    intensity = prices[CAPITAL] / e.labour
     output = math.exp(log_tfp + e.capital_share * math.log(intensity))
     prices[WAGE] = wage = (1 - e.capital_share) * output
     prices[INTEREST] = interest = 1 - e.depreciation + e.capital_share * output / intensity
@@ -53,7 +53,8 @@ def open_year(
     following[CASH] = wage * e.earnings[count - 1] + paid * e.sales[count - 1]
     for h in range(count - 1):
         gross = interest if 2 * h < count else savers
-        cash[h] = gross * claims[h] + paid * (bubbles[h] + e.sales[h]) + wage * e.earnings[h]
+        held = (gross * claims[h] + paid * bubbles[h]) / e.survival[h]
+        cash[h] = held + paid * e.sales[h] + wage * e.earnings[h]
 
 
 @threaded_kernel

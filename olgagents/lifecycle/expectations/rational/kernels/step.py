@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.arithmetic import multiply
 from olgagents.lifecycle.expectations.rational.kernels.demand import (
     LINES,
     clear,
@@ -40,12 +39,14 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import (
     Fundamentals,
     Rules,
 )
+from olgagents.lifecycle.expectations.rational.kernels.product import multiply
 from olgagents.lifecycle.expectations.rational.kernels.states import (
     describe,
     open_year,
 )
 from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
+from olgagents.lifecycle.kernels.packs import aligned
 
 NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
@@ -82,7 +83,7 @@ def desk_for(rules: Rules) -> Desk:
         (2, HOLDINGS + 2 * count),
         (2, MIXING_DEPTH + 1, HOLDINGS + 2 * count),
     )
-    return Desk(lanes_for(points, count), *(layout.aligned(*shape) for shape in shapes))
+    return Desk(lanes_for(points, count), *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
@@ -103,9 +104,10 @@ def look_ahead(
             chance, paid, wage = own[layout.CHANCE], own[layout.BUBBLE_RETURN], own[layout.WAGE]
             interest, savers = own[layout.INTEREST], own[layout.SAVER_RETURN]
             for h in range(count):
-                lanes.terms[ODDS, node, h] = chance
-                lanes.terms[CLAIM_PAYS, node, h] = interest if 2 * h < count else savers
-                lanes.terms[BUBBLE_PAYS, node, h] = paid
+                credit = 1 / e.survival[h]
+                lanes.terms[ODDS, node, h] = chance * e.survival[h]
+                lanes.terms[CLAIM_PAYS, node, h] = (interest if 2 * h < count else savers) * credit
+                lanes.terms[BUBBLE_PAYS, node, h] = paid * credit
             for h in range(count):
                 lanes.terms[INCOME, node, h] = wage * e.earnings[h] + paid * e.sales[h]
         then = min(phase + 1, len(rules.centres) - 1) * optimistic

@@ -1,0 +1,264 @@
+"""Plans of one kind's cohorts with any options and any demography, a pack of cohorts at a time.
+
+`kernels/spells.py` describes the spells of a life. Here the years in which they end, and those
+without work, are guessed from the last sweep. A pass forward through life finds each spell's
+level, and a pass backward checks the guess and mends it. A plan that passes is the exact optimum.
+One that has not after a few rounds is left to `plan_one_life`.
+"""
+
+import math
+
+import numpy as np
+
+from olgagents.core.compiled import Array, inner_kernel, lean_kernel
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
+    CELL_ROWS,
+    ENDS,
+    HOURS_A_UNIT,
+    LABOUR,
+    RESTS,
+    WEIGHT,
+    Room,
+)
+from olgagents.lifecycle.kernels.elementary import exp, log
+from olgagents.lifecycle.kernels.layout import (
+    ALIVE,
+    CONSUMPTION,
+    COURSE_COLUMNS,
+    EARNINGS,
+    EARNINGS_EFFECT,
+    GROWTH,
+    HOURS,
+    NET_WAGE,
+    RETIRED_INCOME,
+    SAVING,
+    WAGE_EFFECT,
+    WORK_GROWTH,
+    WORK_INCOME,
+    WORKING,
+    YEAR_DISCOUNT,
+    Tastes,
+)
+from olgagents.lifecycle.kernels.outlook import idle_power, span
+from olgagents.lifecycle.kernels.packs import ALL_LANES, WIDTH, Pack, load, spread, store, where
+from olgagents.lifecycle.kernels.spells import (
+    IDLE_LEVEL,
+    IDLE_PATH,
+    LEVEL,
+    OTHER_INCOME,
+    VALUE,
+    WAGE,
+    WORK_PATH,
+    plan_one_life,
+)
+
+# `Room.cells` has the rows of one life's table, and then these.
+CONSUMED, EARNED = CELL_ROWS - 2, CELL_ROWS - 1
+
+MAX_ROUNDS = 10
+MAX_STEPS = 30
+
+
+@lean_kernel
+def _begun(start: int, age: int) -> int:
+    """Return the lanes whose plans have begun by `age`, if the first lane's begins at `start`."""
+    return (ALL_LANES << min(max(start - age, 0), WIDTH)) & ALL_LANES
+
+
+@lean_kernel
+def _roots(
+    a: Pack, b: Pack, c: Pack, lanes: int, power: float, guess: Array
+) -> tuple[Pack, Pack, int]:
+    """Solve a·m + b·n = c with m = n^power. Return n, m and the `lanes` that failed."""
+    linear, curved = c / (a + b), lanes & (a > 0) & (c > 0)
+    if power == 1 or not curved:
+        return linear, linear, 0
+    log_level = load(guess, (0,))
+    for _ in range(MAX_STEPS):  # Newton in logs, where the left side is convex and nearly straight
+        n, m = exp(log_level), exp(power * log_level)
+        spent = a * m + b * n
+        step = where(curved, log(c / spent) * spent / (power * a * m + b * n), 0)
+        log_level = log_level + step
+        moving = step * step > 1e-17
+        if not moving:
+            break
+    store(guess, (0,), where(b > 0, log_level, load(guess, (0,))))
+    return where(curved, n + n * step, linear), where(curved, m + m * power * step, linear), moving
+
+
+@lean_kernel
+def _find_levels(
+    life: Array, cohort: int, start: int, tastes: Tastes, room: Room, flags: Array, guess: Array
+) -> int:
+    """Fill the cells, with the levels in the last year of each spell. Return the failed lanes."""
+    years, cells, psi, failed = room.years, room.cells, tastes.leisure_weight, 0
+    discount = idle = work = spread(1)
+    a, b, c = spread(0), spread(0), load(room.cash, (cohort,))
+    for age in range(max(start - WIDTH + 1, 0), len(life)):
+        t, own = cohort + age, flags[np.uintp(age)]
+        discount = discount * load(years, (YEAR_DISCOUNT, t))
+        value, idle = discount * load(life, (age, ALIVE, 0)), idle * load(years, (GROWTH, t))
+        if age < start:
+            value, own[ENDS] = where(_begun(start, age), value, 0), own[ENDS] & _begun(start, age)
+        wage = load(years, (NET_WAGE, t)) * load(life, (age, EARNINGS, 0))
+        other, working = load(years, (WORK_INCOME, t)), load(life, (age, WORKING, 0))
+        if working < 1:
+            other = working * other + (1 - working) * load(years, (RETIRED_INCOME, t))
+        store(cells, (age, VALUE, 0), value)
+        store(cells, (age, IDLE_PATH, 0), idle)
+        store(cells, (age, WAGE, 0), wage)
+        store(cells, (age, OTHER_INCOME, 0), other)
+        if psi:
+            work = work * load(years, (WORK_GROWTH, t))
+        if psi and wage > 0:  # some lane chooses its hours
+            at_work = work * load(years, (WAGE_EFFECT, t)) * load(life, (age, EARNINGS_EFFECT, 0))
+            store(cells, (age, WORK_PATH, 0), at_work)
+            own[RESTS] = rests = own[RESTS] | (wage <= 0)
+            a, b = where(rests, a + value * idle, a), where(rests, b, b + value * at_work)
+            c = c + value * where(rests, other, other + wage)
+        else:
+            a, c = a + value * idle, c + value * (other + wage)
+        if own[ENDS]:
+            ends = own[ENDS]
+            n, m, lost = _roots(a, b * (1 + psi), c, ends, idle_power(tastes), guess)
+            store(cells, (age, LEVEL, 0), n)
+            store(cells, (age, IDLE_LEVEL, 0), m)
+            a, b, c, failed = where(ends, 0, a), where(ends, 0, b), where(ends, 0, c), failed | lost
+    return failed
+
+
+@lean_kernel
+def _mend_guess(start: int, tastes: Tastes, cells: Array, flags: Array) -> int:
+    """Write consumption and wages earned. Return the lanes whose flags had to change."""
+    psi, most_leisure = tastes.leisure_weight, math.inf if tastes.allow_negative_hours else 1.0
+    n = m = wealth = spread(0)  # that is the present value of what is carried out of the year
+    later, changed = spread(math.inf), 0
+    for age in range(len(cells) - 1, max(start - WIDTH, -1), -1):
+        own = flags[np.uintp(age)]
+        ended, ends = own[ENDS], 0
+        if ended:
+            n = where(ended, load(cells, (age, LEVEL, 0)), n)
+            m = where(ended, load(cells, (age, IDLE_LEVEL, 0)), m)
+            # A spell joins the later ones if its level is above theirs.
+            ends = ended & ~(n > later)
+            wealth, later = where(ended, 0, wealth), where(ends, n, later)
+        if not tastes.allow_borrowing:
+            ends |= wealth < 0
+        earned, consumed = load(cells, (age, WAGE, 0)), m * load(cells, (age, IDLE_PATH, 0))
+        if psi and earned > 0:
+            rested, at_work = own[RESTS], n * load(cells, (age, WORK_PATH, 0))
+            rests = (earned <= 0) | (psi * at_work >= most_leisure * earned)
+            consumed, earned = (
+                where(rested, consumed, at_work),
+                where(rested, 0, earned - psi * at_work),
+            )
+            store(cells, (age, EARNED, 0), earned)
+            if rests != rested:
+                own[RESTS], changed = rests, changed | ((rests ^ rested) & _begun(start, age))
+        store(cells, (age, CONSUMED, 0), consumed)
+        surplus = earned + load(cells, (age, OTHER_INCOME, 0)) - consumed
+        wealth = wealth - load(cells, (age, VALUE, 0)) * surplus
+        if ends != ended:
+            own[ENDS], changed = ends, changed | ((ends ^ ended) & _begun(start, age))
+    return changed
+
+
+@inner_kernel
+def _plan_alone(
+    life: Array, cohort: int, start: int, lane: int, tastes: Tastes, room: Room, flags: Array
+) -> None:
+    age = max(start - lane, 0)
+    left, rows, bit = len(life) - age, len(room.years), 1 << lane
+    outlook, course = np.empty((rows, left)), np.empty((left, COURSE_COLUMNS))
+    for j in range(left):
+        for row in range(rows):
+            outlook[row, j] = room.years[row, cohort + lane + age + j]
+        for column in range(COURSE_COLUMNS):
+            course[j, column] = life[age + j, column, lane]
+    plan = plan_one_life(outlook, course, room.cash[cohort + lane] / course[0, ALIVE], tastes)
+    for j in range(left):
+        cell, own = room.cells[age + j], flags[age + j]
+        cell[CONSUMED, lane] = plan[CONSUMPTION, j]
+        cell[EARNED, lane] = plan[HOURS, j] * cell[WAGE, lane]
+        ends = j == left - 1 or (plan[SAVING, j] == 0 and not tastes.allow_borrowing)
+        own[ENDS] = (np.intp(own[ENDS]) & ~bit) | (bit * ends)
+        own[RESTS] = (np.intp(own[RESTS]) & ~bit) | (bit * (plan[HOURS, j] == 0))
+
+
+@lean_kernel
+def _count(life: Array, cohort: int, start: int, elastic: bool, room: Room) -> None:
+    """Add a pack's lives to the years' sums.
+
+    Ages take turns among the rows, each of which lags a year more, so that every pack is aligned.
+    """
+    sums, cells = room.sums, room.cells
+    for age in range(max(start - WIDTH + 1, 0), len(life)):
+        turn, weight = age % WIDTH, load(life, (age, WEIGHT, 0))
+        t = cohort + age - turn
+        consumed = weight * load(cells, (age, CONSUMED, 0))
+        store(sums, (CONSUMPTION, turn, t), load(sums, (CONSUMPTION, turn, t)) + consumed)
+        if elastic and load(cells, (age, WAGE, 0)) > 0:
+            earned = weight * load(cells, (age, EARNED, 0))
+            store(sums, (LABOUR, turn, t), load(sums, (LABOUR, turn, t)) + earned)
+            earned = earned * load(life, (age, HOURS_A_UNIT, 0))
+            store(sums, (HOURS, turn, t), load(sums, (HOURS, turn, t)) + earned)
+
+
+@lean_kernel
+def _fold(rows: int, now: int, first: int, room: Room, totals: Array) -> None:
+    for row in range(rows):
+        sums, total = room.sums[row], totals[row]
+        for t in span(first, len(total)):
+            total[t] = 0.0
+        for turn in range(min(WIDTH, now + 1)):
+            lagging = sums[turn, now - turn :]
+            for t in span(first, len(total)):
+                total[t] += lagging[t]
+        wages = room.years[NET_WAGE, now:]
+        for t in span(first, 0 if row == CONSUMPTION else len(total)):
+            total[t] /= wages[t]
+
+
+@inner_kernel
+def plan_in_packs(
+    lives: Array, now: int, first: int, tastes: Tastes, room: Room, memory: tuple[Array, Array],
+    fresh: bool, totals: Array, decisions: Array,
+) -> None:  # fmt: skip
+    """Plan from the year `first`, and fill the `totals` from then on (see `Workspace`).
+
+    From year 0 it also fills `decisions`, but for saving it says only whether there is any.
+    `memory` has the flags and levels of the last sweep, unless this one is `fresh`.
+    """
+    (all_flags, guesses), ages, rows = memory, lives.shape[1], 3 if tastes.leisure_weight else 1
+    sums, last = room.sums[:rows].reshape(-1), len(all_flags) - 1
+    for i in span(0, len(sums)):
+        sums[i] = 0.0
+    for block in range(last, -1, -1):
+        life, flags, guess = lives[min(block, len(lives) - 1)], all_flags[block], guesses[block]
+        cohort, start = WIDTH * block, now + first - WIDTH * block
+        if fresh and block < last:  # the later cohorts' lives are the best guess
+            store(guess, (0,), load(guesses, (block + 1, 0)))
+            for j in span(0, ages):
+                flags[j, ENDS], flags[j, RESTS] = (
+                    all_flags[block + 1, j, ENDS],
+                    all_flags[block + 1, j, RESTS],
+                )
+        flags[ages - 1, ENDS] = ALL_LANES
+        for _ in range(MAX_ROUNDS):
+            unsettled = _find_levels(life, cohort, start, tastes, room, flags, guess)
+            unsettled |= _mend_guess(start, tastes, room.cells, flags)
+            if not unsettled:
+                break
+        for lane in range(WIDTH):
+            if unsettled >> lane & 1:
+                _plan_alone(life, cohort, start, lane, tastes, room, flags)
+            age = start - lane
+            if first == 0 and 0 <= age < ages:
+                cell = room.cells[age]
+                decisions[CONSUMPTION, age] = cell[CONSUMED, lane]
+                works = life[age, EARNINGS, lane] > 0
+                hours = cell[EARNED, lane] / cell[WAGE, lane] if works and rows > 1 else works
+                decisions[HOURS, age] = hours
+                decisions[SAVING, age] = 1 - (np.intp(flags[age, ENDS]) >> lane & 1)
+        _count(life, cohort, start, rows > 1, room)
+    _fold(rows, now, first, room, totals)
