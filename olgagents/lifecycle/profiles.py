@@ -3,10 +3,12 @@
 import math
 import os
 import re
+import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from olgagents.core.errors import InputError
@@ -68,7 +70,8 @@ def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profil
     if names_a_table(given):
         from olgagents.files.profiles import read_profile
 
-        given = read_profile(name, given, range(FIRST_AGE, FIRST_AGE + ages), working_years)
+        years_old = range(FIRST_AGE, FIRST_AGE + ages)
+        given = read_profile(name, _table(name, given), years_old, working_years)
     elif isinstance(given, str):
         given = _shipped(name, ages) if given.strip().lower() == US else _typed_list(given)
     if given is None:
@@ -83,9 +86,31 @@ def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profil
     if name == "survival" and math.prod(values) < FEWEST_SURVIVORS:
         raise InputError(
             f"By this survival, fewer than {FEWEST_SURVIVORS:g} of a cohort reach the last age. "
-            "It takes the chance of living another year, such as 0.99, not that of dying."
+            "It takes the chance of living another year, such as 0.99, not that of dying. In a "
+            "table, head the first p and the second q."
         )
     return tuple(map(float, values))
+
+
+def _table(name: str, given: Any) -> Path | Mapping[str, Any]:
+    """Return a table's path, or its choices, which the command line has as TOML."""
+    if isinstance(given, str) and given.startswith("{"):
+        try:
+            return dict(tomllib.loads(f"choices = {given}")["choices"])
+        except tomllib.TOMLDecodeError:
+            raise InputError(
+                f'Cannot read {name} = {given[:200]}. Write it as {{table = "life.csv", year = '
+                "2017}, within single quotes in a shell."
+            ) from None
+    if isinstance(given, Mapping):
+        return given
+    path = Path(given)
+    if not (path.suffix[1:].isalpha() or os.path.exists(path)):  # noqa: PTH110  it never raises
+        raise InputError(
+            f'{name} must be a list of numbers by age, "us", "flat" or the path of a table, but '
+            f"{path.name[:60]!r} is none of these: there is no such file."
+        )
+    return path
 
 
 def _shipped(name: str, ages: int) -> Profile:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from olgagents.core.errors import InputError
 from olgagents.files.tables.grid import Cell, Grid, Row
@@ -63,10 +63,13 @@ def _number(text: str, mark: str) -> float | None:
 
 
 def read_numbers(
-    grid: Grid, columns: Mapping[str, Sequence[Cell]]
+    grid: Grid, columns: Mapping[str, Sequence[Cell]], beside: Iterable[Cell] = ()
 ) -> dict[str, list[float | None]]:
-    """Return the values of named series of cells, with None where one is missing."""
-    mark = _decimal_mark(grid, columns)
+    """Return the values of named series of cells, with None where one is missing.
+
+    Where they leave the decimal mark in doubt, the cells `beside` them may settle it.
+    """
+    mark = _decimal_mark(grid, columns, beside)
 
     def value(name: str, cell: Cell) -> float | None:
         if is_missing(cell.text):
@@ -88,7 +91,7 @@ def read_numbers(
     return numbers
 
 
-def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]]) -> str:
+def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]], beside: Iterable[Cell]) -> str:
     """Find the mark from cells that allow only one reading, such as 0,25 or 1234.5."""
     proofs: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
@@ -111,7 +114,17 @@ def _decimal_mark(grid: Grid, columns: Mapping[str, Sequence[Cell]]) -> str:
         )
     if proofs or not doubtful:
         return next(iter(proofs), ".")
-    return _customary_mark(grid, columns, doubtful)
+    return _mark_shown_by(beside) or _customary_mark(grid, columns, doubtful)
+
+
+def _mark_shown_by(cells: Iterable[Cell]) -> str | None:
+    texts = {cell.text for cell in cells if cell.number is None and is_number(cell.text)}
+    marks = [mark for mark in ".," if all(_number(text, mark) is not None for text in texts)]
+    if len(marks) == 1:
+        return marks[0]
+    # Those who put a dollar or pound sign first set off thousands with commas.
+    in_money = any(text.startswith(("$", "£")) for text in texts)
+    return "." if in_money and not any("." in text for text in texts) else None
 
 
 def _customary_mark(

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from olgagents.core.errors import InputError
+from olgagents.files.tables.ages import band_of
 from olgagents.files.tables.grid import MAX_CELLS, Cell, Grid, check_size, text_cell
 from olgagents.files.tables.labels import is_period
 from olgagents.files.tables.numbers import counts_rows, is_number
@@ -67,7 +68,7 @@ def _lacks_first_name(rows: list[list[Cell]], lines: list[str], delimiter: str) 
 
 
 def _delimiter(lines: list[str]) -> str:
-    """Choose the delimiter that lays bare the most numbers and periods.
+    """Choose the delimiter that lays bare the most numbers, periods and ages.
 
     `csv.Sniffer` goes by how regular the lines are, so titles and decimal commas mislead it.
     """
@@ -85,7 +86,8 @@ def _values_found(lines: list[str], delimiter: str) -> int:
     for line in lines:
         with suppress(csv.Error):
             row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            found += sum(is_number(c) or is_period(c) for c in map(str.strip, row) if len(row) > 1)
+            cells = map(str.strip, row) if len(row) > 1 else ()
+            found += sum(is_number(c) or is_period(c) or band_of(c) is not None for c in cells)
     return found
 
 
