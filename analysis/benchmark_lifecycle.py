@@ -43,6 +43,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "elastic hours, no borrowing": {"leisure_weight": 2, "allow_borrowing": False},
     "second regime (risk aversion 2)": {"risk_aversion": 2},
 }
+US_PROFILES = {"earnings": "us", "survival": "us"}
 STAGES = {
     "solving the expected path": ["_expectations.solve"],
     "reading holdings, births and deaths": ["_cohorts.open_year", "_cohorts.grow_older"],
@@ -100,7 +101,21 @@ def periods() -> None:
         f"\nThose include building the economy and the run's frames. A step of the baseline that "
         f"records its panel takes {1e6 * stepping:.0f} µs, {stepping / floor:.1f} × the idle one."
     )
-    print("Targets: baseline at most 16 × idle (8 beyond that); one option at most 5 × baseline.")
+    print("Targets: baseline 16 to 18 × idle (8 beyond that); no borrowing 2 ×, and both 3 ×.")
+
+
+def profiles() -> None:
+    cases = {name: load_scenario(name).parameters for name in ("baseline", "us", "elastic")}
+    cases["no borrowing"] = Parameters(allow_borrowing=False)
+    cases["baseline, rational"] = Parameters(expectations="rational")
+    rows = []
+    for name, flat in cases.items():
+        # The horizon is the same on both sides, as the cost grows with it.
+        options = {} if flat.rational else {"horizon": HORIZON}
+        works = [partial(simulate, p, **options) for p in (flat, flat.replace(**US_PROFILES))]
+        usual, varied = np.min([[best(w, 1) for w in works] for _ in range(ROUNDS)], axis=0)
+        rows.append({"economy": name, "flat, s": usual, "with the us profiles, ×": varied / usual})
+    show("Earnings and survival by age, against flat lives of the same length (target 1.2)", rows)
 
 
 def own_households() -> None:
@@ -263,6 +278,7 @@ def commands() -> None:
 def main() -> None:
     every = (
         periods,
+        profiles,
         own_households,
         rational,
         stages,

@@ -1,6 +1,6 @@
 """Draw random economies, run each, and count how they end.
 
-    python analysis/robustness.py [--economies 500] [--policies]
+    python analysis/robustness.py [--economies 500] [--policies] [--profiles]
 
 A sample of the "no steady state" verdicts is checked by a brute-force scan that shares the
 households' kernel with the product, but not its search.
@@ -45,6 +45,17 @@ def draw(rng: np.random.Generator, policies: bool) -> Parameters:
     )
 
 
+def with_profiles(rng: np.random.Generator, p: Parameters) -> Parameters:
+    """Give `p` a longer life, with powers of the US profiles and noise on its earnings."""
+    working, ages = int(rng.integers(38, 48)), int(rng.integers(60, 81))
+    us = p.replace(
+        working_years=working, retired_years=ages - working, earnings="us", survival="us"
+    )
+    earnings = np.array(us.earnings) ** rng.uniform(0, 2) * rng.lognormal(0, 0.05, ages)
+    survival = np.array(us.survival) ** rng.uniform(0.5, 2)
+    return us.replace(earnings=earnings / earnings[:working].mean(), survival=survival)
+
+
 def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
     start, run, result, message = time.process_time(), None, "checked equilibrium", ""
     try:
@@ -58,7 +69,7 @@ def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
         "periods": run.periods if run else 0,
         "largest_residual": float(np.abs(residuals).max(initial=0)),
         "seconds": time.process_time() - start,
-        **parameters.changes_from(Parameters.model_construct()),
+        **{name: parameters.plain(name) for name in parameters.changes_from(Parameters())},
         "message": message,
     }
 
@@ -95,10 +106,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--economies", type=int, default=500)
     parser.add_argument("--policies", action="store_true", help="draw the policy options too")
+    parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ModelWarning)
     rng = np.random.default_rng(0)
     economies = [draw(rng, arguments.policies) for _ in range(arguments.economies)]
+    if arguments.profiles:
+        economies = [with_profiles(rng, p) for p in economies]
     rows = [outcome(parameters, seed) for seed, parameters in enumerate(economies)]
     table = pl.DataFrame(rows, infer_schema_length=None)
     RESULTS.mkdir(exist_ok=True)

@@ -72,7 +72,7 @@ FILES = {
         ("irf --shock tpf", "Unknown shock"),
         ("resume nowhere --periods 3", "does not exist"),
         ("reform", "Say what the reform changes"),
-        ("reform --change working_years=45", "cannot change within a run"),
+        ("reform --change retired_years=30", "cannot change within a run"),
         ("welfare baseline rbc", "no household agents"),
     ],
 )

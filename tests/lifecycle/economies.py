@@ -26,6 +26,8 @@ SMALL = Parameters(
     bubble_tax=0.2,
     foreign_capital=0.02,
 )
+PROFILES = {"earnings": [0.7, 1.1, 1.3, 0.9, 0.8], "survival": [0.99, 0.98, 0.96, 0.9, 0.8]}
+MORTAL = SMALL.replace(**PROFILES, discount_factor=1.5, bubble_creation=0.002)
 
 
 def sentiments(optimistic):
@@ -83,6 +85,7 @@ RISKY = CLOSED_FORM.replace(
     working_years=3, retired_years=3, risk_aversion=2, tfp_volatility=0.02, bubble_creation=0.1
 )
 RISKY_POLICIES = RISKY.replace(pension_tax=0.01, bubble_tax=0.2, foreign_capital=0.002)
+RISKY_MORTAL = RISKY_POLICIES.replace(**PROFILES)
 # The unproductive lend only to one another.
 RISKY_LOANS = RISKY.replace(
     working_years=11,

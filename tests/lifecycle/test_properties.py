@@ -14,7 +14,8 @@ from olgagents import (
     NoSteadyStateError,
     testing,
 )
-from olgagents.lifecycle.schedule import REFORMABLE
+from olgagents.lifecycle.schedule import DEMOGRAPHY, REFORMABLE
+from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RARE_RUNS
 
 
@@ -40,20 +41,36 @@ def test_the_third_regime_has_the_same_properties(build):
     assert set(testing.equilibrium_report(run)["status"]) == {"holds"}
 
 
-@settings(max_examples=50)
+@st.composite
+def changes_to(draw, p):
+    """Draw a reform from another economy with as many ages. Earnings must cover its work."""
+    working = draw(st.integers(max(p.working_years - 2, 2), min(p.working_years + 2, p.ages - 1)))
+    earnings = st.none() | st.lists(st.floats(0.4, 1.8), min_size=p.ages, max_size=p.ages)
+    other = draw(
+        testing.parameters(working_years=working, retired_years=p.ages - working, earnings=earnings)
+    )
+    names = draw(st.sets(st.sampled_from(REFORMABLE)) | st.just(set()))
+    names |= draw(st.sets(st.sampled_from(DEMOGRAPHY), min_size=0 if names else 1))
+    if names & {"working_years", "retired_years"}:
+        names |= {"working_years", "earnings"}
+    return {name: getattr(other, name) for name in sorted(names)}
+
+
+@settings(max_examples=80)
 @given(
     testing.parameters(),
     testing.shock_histories(periods=5),
-    testing.parameters(),
-    st.sets(st.sampled_from(REFORMABLE), min_size=1),
+    st.sampled_from([None, None, Cautious]),
     st.integers(0, 2),
-    st.integers(0, 2),
+    st.lists(st.integers(0, 3), min_size=1, max_size=2),
+    st.data(),
 )
-def test_the_conditions_hold_through_a_reform_and_a_gift(p, shocks, other, names, wait, notice):
-    economy = BubbleEconomy(p, shocks=shocks, horizon=50)
+def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, wait, notices, data):
+    economy = BubbleEconomy(p, shocks=shocks, horizon=70, household_class=own)
     try:
         economy.simulate(wait)
-        economy.reform(notice, **{name: getattr(other, name) for name in names})
+        for notice in notices:
+            economy.reform(notice, **data.draw(changes_to(p)))
         economy.household("unproductive", 1).capital += 0.01
         run = economy.simulate()
     except NoSteadyStateError:

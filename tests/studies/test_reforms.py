@@ -15,13 +15,26 @@ SMALL = CALM.replace(working_years=12, retired_years=6, bubble_creation=0.05, de
         {"foreign_capital": 0.05, "bubble_tax": 0.5},
         {"investment_efficiency": 0.55, "capital_share": 0.3, "depreciation": 0.25},
         {"bubble_creation": 0},
+        {"population_growth": 0.03, "technology_growth": 0.01},
+        {"survival": [0.99] * 17, "working_years": 13, "capital_share": 0.25},
+        {"earnings": "us", "working_years": 10},
     ],
 )
+@pytest.mark.filterwarnings("ignore:Survival differs")
 def test_a_transition_ends_in_the_new_steady_state(changes, leisure_weight):
-    p = SMALL.replace(leisure_weight=leisure_weight)
+    p = SMALL.replace(leisure_weight=leisure_weight, bubble_creation=0.01)
     transition = olg.reform(p, changes, at=6, notice=3, periods=320)
-    steady = olg.steady_state(p.replace(**changes))
-    for name in ("capital", "consumption", "bubble", "hours", "net_exports"):
+    steady = olg.steady_state(
+        p.replace(**changes, retired_years=18 - changes.get("working_years", 12))
+    )
+    for name in (
+        "capital",
+        "consumption",
+        "bubble",
+        "labour",
+        "net_exports",
+        "retirees_per_worker",
+    ):
         assert transition.reformed.aggregates[name][-1] == pytest.approx(
             getattr(steady, name), abs=1e-7
         )
@@ -55,7 +68,8 @@ def test_households_react_on_the_announcement_and_pay_from_the_start_date():
 def test_a_run_resumes_between_announcement_and_reform(tmp_path):
     economy = olg.BubbleEconomy(SMALL.replace(tfp_volatility=0.01, leisure_weight=2))
     economy.simulate(2)
-    economy.reform(in_years=4, pension_tax=0.005)
+    economy.reform(in_years=4, pension_tax=0.005, working_years=11)
+    economy.reform(survival="us", population_growth=0)
     economy.simulate(2).save(tmp_path / "run")
     assert olg.resume(tmp_path / "run", 6).agents.equals(economy.simulate(6).agents)
 
@@ -64,7 +78,11 @@ def test_impossible_reforms_are_refused():
     with pytest.raises(olg.InputError, match="risk_aversion cannot change within a run"):
         olg.reform("baseline", {"risk_aversion": 2})
     with pytest.raises(olg.InputError, match="at most 75 years ahead"):
-        olg.reform("baseline", {"pension_tax": 0.01}, notice=100)
+        olg.BubbleEconomy().reform(100, pension_tax=0.01)
+    with pytest.raises(olg.InputError, match="must stay below the 60 ages"):
+        olg.reform("baseline", {"working_years": 60})
+    with pytest.raises(olg.InputError, match="earnings has 12 values, but working_years is 13"):
+        olg.reform(SMALL.replace(earnings=[1.0] * 12), {"working_years": 13})
     with pytest.raises(olg.NoSteadyStateError, match="After the reform: No bubbly steady state"):
         olg.reform("baseline", {"investment_efficiency": 1})
 

@@ -12,10 +12,11 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
+from olgagents.lifecycle.kernels.layout import Tastes
 from olgagents.lifecycle.prices import INCOME
 from olgagents.registry import models
 from tests.lifecycle.agents.households import Cautious
-from tests.lifecycle.economies import SMALL, crossing_run, sentiments, third_regime_run
+from tests.lifecycle.economies import MORTAL, SMALL, crossing_run, sentiments, third_regime_run
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 HOUSEHOLD_COLUMNS = (
@@ -28,6 +29,13 @@ AGGREGATES = pl.selectors.float() - pl.selectors.ends_with("_residual")
 
 def small_run(optimistic=(0, 1, 0), p=SMALL, **options):
     return olg.BubbleEconomy(p, shocks=sentiments(optimistic), horizon=40, **options).simulate()
+
+
+def ageing_run():
+    economy = olg.BubbleEconomy(MORTAL, shocks=sentiments((1, 0, 1, 1)), horizon=60)
+    economy.reform(1, population_growth=0.03, survival=[0.97] * 5)
+    economy.reform(2, working_years=3, technology_growth=0.09)
+    return economy.simulate()
 
 
 def nudged(run, frame, column, row, by=1e-6):
@@ -48,7 +56,7 @@ def by_status(run, status):
 
 @pytest.mark.parametrize("column", HOUSEHOLD_COLUMNS)
 def test_a_millionth_more_in_any_households_cell_is_caught(column):
-    run = small_run()
+    run = small_run(p=MORTAL)
     assert failures(run).is_empty()
     for row, cell in enumerate(run.agents.select("period", "kind", "age").iter_rows()):
         assert (
@@ -61,6 +69,7 @@ def test_a_millionth_more_in_any_households_cell_is_caught(column):
     "build",
     [
         small_run,
+        ageing_run,
         lambda: small_run((1, 0, 1), SMALL.replace(leisure_weight=1), household_class=Cautious),
         lambda: crossing_run(horizon=80),
         lambda: third_regime_run(horizon=80),
@@ -97,6 +106,7 @@ def test_the_error_names_the_condition_the_period_and_the_household():
         ("agents", "transfer", 14, 1e-6, "government budget"),
         ("agents", "consumption", 14, 1e-6, "Walras' law"),
         ("agents", "consumption", 14, math.nan, "budgets"),
+        ("aggregates", "population", 1, 1e-6, "population"),
         ("aggregates", "wage", 1, 1e-6, "factor prices"),
         ("aggregates", "tfp", 1, -5, "factor prices"),
         ("aggregates", "bubble_return", 1, 1e-6, "returns"),
@@ -118,12 +128,13 @@ def test_a_departure_is_no_fault_unless_it_goes_unrecorded():
 
 
 def test_plans_that_are_affordable_but_not_optimal_are_caught(monkeypatch):
-    from olgagents.lifecycle.population import Population
-
-    people = Population.of(SMALL)
     p = SMALL.replace(tfp_volatility=0.0123)  # nothing is cached for these
-    wrong = replace(people, tastes=people.tastes._replace(discount_factor=1.10001))
-    monkeypatch.setattr(Population, "of", lambda _: wrong)
+
+    class Mistaken(Tastes):
+        def __new__(cls, beta, *rest):
+            return Tastes(beta + 1e-5, *rest)
+
+    monkeypatch.setattr("olgagents.lifecycle.steady.Tastes", Mistaken)
     found = failures(small_run(p=p))
     assert found["condition"].to_list() == ["Euler equations"]
     assert "moving consumption" in found["note"][0]
@@ -168,7 +179,8 @@ def test_what_is_undefined_or_lacks_data_is_not_checked():
     assert by_status(run, "not checked") == {"Euler equations"}
     bare = small_run(record_agents=False)
     aggregate = {"factor prices", "returns", "goods market", "capital market", "regimes"}
-    assert by_status(bare, "holds") == aggregate and "budgets" in by_status(bare, "not checked")
+    assert by_status(bare, "holds") == aggregate | {"population"}
+    assert "budgets" in by_status(bare, "not checked")
     with pytest.warns(olg.ModelWarning, match="budgets: not checked"):
         testing.check_equilibrium(bare)
     assert by_status(olg.BubbleEconomy(SMALL).to_run(), "not checked") == {"equilibrium"}
@@ -198,7 +210,7 @@ def test_frames_that_were_cut_or_sorted_are_refused():
 @pytest.mark.parametrize("sample", ["run-v1", "run-v2"])
 def test_verify_passes_saved_runs(cli, sample):
     result = cli("verify", SAMPLES / sample)
-    assert result.exit_code == 0 and "Holds: 16" in result.stdout
+    assert result.exit_code == 0 and "Holds: 17" in result.stdout
 
 
 def test_verify_exits_with_1_if_a_condition_fails(cli):

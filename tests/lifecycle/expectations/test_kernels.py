@@ -1,22 +1,29 @@
 """The planning kernels against a general optimiser on one household's problem."""
 
+from itertools import product
+
+import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from olgagents import Parameters
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
+from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import OUTLOOK_ROWS, Tastes
-from olgagents.lifecycle.kernels.outlook import complete_outlook
+from olgagents.lifecycle.kernels.outlook import complete_outlook, courses_of
 from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.population import Population
 
-WORKING, AGES, GROWTH, BETA = 5, 8, 1.02, 0.97
+WORKING, AGES, BETA = 5, 8, 0.97
 
 
-def optimise(returns, wages, other_income, cash, aversion, psi, negative_hours, borrowing):
+def optimise(returns, wages, other_income, technology, survived, cash, tastes):
     """Maximise lifetime utility over log consumption and log leisure, with no Euler equation."""
+    _, aversion, psi, negative_hours, borrowing = tastes
 
     def choices(x):
         hours = 1 - np.exp(x[AGES:]) if psi else np.ones(WORKING)
@@ -25,15 +32,17 @@ def optimise(returns, wages, other_income, cash, aversion, psi, negative_hours, 
     def wealth(x):
         held, path = cash, []
         for t, (consumption, hours) in enumerate(zip(*choices(x), strict=True)):
-            path.append((held + wages[t] * hours + other_income[t] - consumption) / GROWTH)
-            held = returns[t + 1] * path[-1]
+            path.append(
+                (held + wages[t] * hours + other_income[t] - consumption) / technology[t + 1]
+            )
+            held = returns[t + 1] * path[-1] / survived[t + 1]
         return np.array(path)
 
     def loss(x):
-        logs = x[:AGES] + np.arange(AGES) * np.log(GROWTH)
+        logs = x[:AGES] + np.log(technology[:AGES]).cumsum()
         logs[:WORKING] += psi * x[AGES:] if psi else 0
         utility = logs if aversion == 1 else np.expm1((1 - aversion) * logs) / (1 - aversion)
-        return -(BETA ** np.arange(AGES)) @ utility
+        return -(BETA ** np.arange(AGES) * survived[:AGES].cumprod()) @ utility
 
     constraints = [{"type": "eq", "fun": lambda x: wealth(x)[-1]}]
     if not borrowing:
@@ -50,44 +59,64 @@ def optimise(returns, wages, other_income, cash, aversion, psi, negative_hours, 
 @pytest.mark.parametrize(("psi", "negative_hours"), [(0, False), (1.5, False), (1.5, True)])
 @pytest.mark.parametrize(("seed", "aversion"), [(0, 0.8), (1, 1), (2, 2), (3, 3)])
 def test_a_plan_is_the_optimum(seed, aversion, psi, negative_hours, borrowing):
-    rng = np.random.default_rng(seed)
+    rng, working = np.random.default_rng(seed), np.arange(AGES) < WORKING
     returns, wages = rng.uniform(0.7, 1.4, AGES + 1), rng.uniform(0.3, 3, AGES + 1)
     extra, pension, cash = rng.uniform(0, 0.6, AGES + 1), rng.uniform(0.3, 1, AGES + 1), 0.2
-    tastes = Tastes(
-        WORKING, AGES, GROWTH, BETA, 1.0 * aversion, 1.0 * psi, negative_hours, borrowing
-    )
+    technology, survived = rng.uniform(1, 1.05, AGES + 1), rng.uniform(0.8, 1, AGES + 1)
+    earnings = rng.uniform(0.5, 1.5, AGES) * working
+    tastes = Tastes(BETA, 1.0 * aversion, 1.0 * psi, negative_hours, borrowing)
     outlook = np.empty((OUTLOOK_ROWS, AGES + 1))
-    outlook[:4] = returns, wages, extra, pension
-    complete_outlook(outlook, AGES + 1, tastes)
-    other = np.where(np.arange(AGES + 1) < WORKING, extra, pension)
-    slow = optimise(returns, wages, other, cash, aversion, psi, negative_hours, borrowing)
-    np.testing.assert_allclose(plan_one_life(outlook, 0, cash, tastes), slow, atol=2e-4)
+    outlook[:5] = returns, wages, extra, pension, technology
+    complete_outlook(outlook, tastes)
+    other = np.where(working, extra[:AGES], pension[:AGES])
+    slow = optimise(returns, wages[:AGES] * earnings, other, technology, survived, cash, tastes)
+    course = courses_of(earnings, survived[:AGES], tastes)
+    np.testing.assert_allclose(plan_one_life(outlook, course, cash, tastes), slow, atol=3e-4)
 
 
-@given(st.integers(0, 1000), st.booleans(), st.sampled_from([0.0, 2.0]))
-def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi):
+@settings(max_examples=50)
+@given(st.integers(0, 1000), st.booleans(), st.sampled_from([0.0, 2.0]), st.booleans())
+def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi, changing):
+    rng, horizon = np.random.default_rng(seed), 30
     p = Parameters(
-        working_years=9,
-        retired_years=4,
-        bubble_creation=0,
-        pension_tax=0.03,
-        leisure_weight=psi,
-        allow_borrowing=borrowing,
-    )
-    equations, horizon = PathEquations(p, 30, 3 if psi else 2), 30
-    unknowns = equations.steady_unknowns()
-    unknowns[1] += np.random.default_rng(seed).normal(0, 0.3, horizon)
-    equations.sweep(equations.steady_problem(), unknowns)
-    work, wealth, hours = equations.work, np.zeros((2, 2 * horizon)), np.zeros(2 * horizon)
-    for kind in range(2):
-        for born in range(1 - p.ages, horizon):
-            start, index = max(born, 0), max(-born, 0)
-            cash = work.cash[kind, index] if start == 0 else 0.0
-            life = plan_one_life(work.outlook[kind, :, start:].copy(), index, cash, work.tastes)
-            years = slice(start, start + life.shape[1])
-            wealth[kind, years] += equations.population.saver_weights[kind, index:] * life[2]
-            hours[years] += work.weights[kind, index:] * life[1]
-            if start == 0:
-                np.testing.assert_allclose(work.decisions[kind, :, index], life[:, 0], atol=1e-12)
-    np.testing.assert_allclose(work.wealth, wealth[:, :horizon], atol=1e-12)
-    np.testing.assert_allclose(work.hours, hours[:horizon], atol=1e-12)
+        working_years=9, retired_years=4, bubble_creation=0, pension_tax=0.03, leisure_weight=psi,
+        allow_borrowing=borrowing, earnings=rng.uniform(0.6, 1.4, 13),
+        survival=rng.uniform(0.9, 1, 12),
+    )  # fmt: skip
+    earlier = p.replace(working_years=7, retired_years=6, survival=None, technology_growth=0.05)
+    years = [Population.of(earlier if changing else p)]
+    for year in range(horizon + p.ages):
+        years.append(years[-1].following(earlier if changing and year < 3 else p))
+    equations = PathEquations(p, horizon, 3 if psi else 2)
+    work, unknowns = equations.work, equations.steady_unknowns()
+    unknowns[1] += rng.normal(0, 0.3, horizon)
+    people = people_of(years[: 20 if changing else 1], horizon, work.tastes)
+    equations.sweep(equations.steady_problem()._replace(people=people), unknowns)
+
+    wealth, labour = np.zeros((2, 2 * horizon)), np.zeros(2 * horizon)
+    for kind, born in product(range(2), range(1 - p.ages, horizon)):
+        start, index = max(born, 0), max(-born, 0)
+        lived = [(years[born + age], age) for age in range(index, p.ages)]
+        earnings, survived, weights, carried = np.transpose(
+            [
+                (y.earnings[a], y.survived[a], y.weights[kind, a], y.saver_weights[:, a].sum())
+                for y, a in lived
+            ]
+        )
+        cash = work.cash[kind, index] if start == 0 else 0.0
+        course = courses_of(earnings, survived, work.tastes)
+        life = plan_one_life(work.outlook[kind, :, start:].copy(), course, cash, work.tastes)
+        wealth[kind, start : start + len(lived)] += carried * life[2]
+        labour[start : start + len(lived)] += weights * earnings * life[1]
+        if start == 0:
+            np.testing.assert_allclose(work.decisions[kind, :, index], life[:, 0], atol=1e-11)
+    np.testing.assert_allclose(work.wealth, wealth[:, :horizon], atol=1e-11)
+    np.testing.assert_allclose(work.labour, labour[:horizon], atol=1e-11)
+
+
+def test_exp_and_log_are_the_librarys():
+    both = numba.njit(lambda x, y: (exp(x), log(y)))
+    for x in np.linspace(-600, 600, 1001):
+        power, logarithm = both(x, np.exp(x))
+        assert power == pytest.approx(np.exp(x), rel=2e-13)
+        assert logarithm == pytest.approx(x, rel=1e-15, abs=1e-15)

@@ -17,6 +17,7 @@ from tests.lifecycle.economies import (
     RISKY,
     RISKY_CROWDED,
     RISKY_LOANS,
+    RISKY_MORTAL,
     RISKY_POLICIES,
     sentiments,
 )
@@ -72,7 +73,7 @@ def test_reference_paths(name):
     assert ["Strictly" in text for text in run.warnings] == [True] * (name == "us_no_borrowing")
 
 
-@pytest.mark.parametrize("p", [RISKY_POLICIES, RISKY_LOANS], ids=["capital", "loans"])
+@pytest.mark.parametrize("p", [RISKY_MORTAL, RISKY_LOANS], ids=["capital", "loans"])
 def test_without_risk_it_stays_in_the_steady_state(p):
     p = p.replace(bubble_creation=0, tfp_volatility=0)
     years, steady = olg.simulate(p, 50).aggregates, olg.steady_state(p).to_dict()
@@ -100,9 +101,7 @@ def test_every_run_is_an_equilibrium(run):
 
 
 @pytest.mark.parametrize("own", [None, Thrifty, Spender])
-@pytest.mark.parametrize(
-    ("p", "regime"), [(RISKY_POLICIES, 1), (RISKY_LOANS, 2), (RISKY_CROWDED, 3)]
-)
+@pytest.mark.parametrize(("p", "regime"), [(RISKY_MORTAL, 1), (RISKY_LOANS, 2), (RISKY_CROWDED, 3)])
 def test_each_regime_is_an_equilibrium(p, regime, own):
     run = olg.simulate(p, shocks=HISTORY, household_class=own)
     assert regime in run.aggregates["regime"]

@@ -44,12 +44,6 @@ def options(p):
     return [word for name, value in changes.items() for word in ("--set", f"{name}={value}")]
 
 
-def test_exp_and_log_are_the_librarys():
-    for x in np.linspace(-600, 600, 1001):
-        assert arithmetic.exp(x) == pytest.approx(np.exp(x), rel=2e-13)
-        assert arithmetic.log(np.exp(x)) == pytest.approx(x, rel=1e-15, abs=1e-15)
-
-
 def test_seeds_branches_and_histories_share_one_search(afresh):
     economy = olg.BubbleEconomy(RISKY, seed=1)
     economy.simulate(3)
