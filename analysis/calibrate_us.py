@@ -1,10 +1,14 @@
-"""Derive the preset `us`, check that it finishes long histories, and draw its trade-offs.
+"""Derive the presets `us` and `us-lifecycle`, and check that they finish long histories.
 
-python analysis/calibrate_us.py [--runs 100] [--workers N]
+python analysis/calibrate_us.py [WEALTH_BY_AGE.csv] [--preset NAME] [--runs 100] [--workers N]
+
+The file has a `year` and the total net worth of four age groups, as in the Federal Reserve's
+Distributional Financial Accounts: `ageunder40`, `age40to54`, `age55to69` and `age70plus`.
 """
 
 import argparse
 import warnings
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -12,6 +16,8 @@ from verdicts import PUBLISHED, RESULTS, markdown
 
 import olgagents
 from olgagents import ModelWarning, Scenario, calibrate, load_scenario, plots, sweep
+from olgagents.calibration.result import Calibration
+from olgagents.lifecycle.profiles import FIRST_AGE
 
 CHOSEN = {
     "risk_aversion": 2,
@@ -36,10 +42,17 @@ RETURNS = np.linspace(0.96, 1.02, 13).tolist()
 BUBBLES = (0.1, 0.25, 0.5, 0.75, 1.0)
 HISTORIES = 20  # for each size of the bubble
 
+LIVES = {"working_years": 44, "retired_years": 36, "earnings": "us", "survival": "us"}
+PAYROLL_TAX = 0.124  # old-age, survivors and disability insurance; 0.106 without disability
+TAXES = (0, 0.02, 0.04, 0.06, 0.08, 0.106, PAYROLL_TAX, 0.16, 0.2, 0.24, 0.28, 0.32, 0.36)
+CHECKED = (*TARGETS, "output_against_no_bubble")  # in simulated runs
+BOOM = 1000  # years of unbroken optimism
+AGE_GROUPS = {"ageunder40": 0, "age40to54": 40, "age55to69": 55, "age70plus": 70}  # youngest age
+
 
 def steady_states() -> pl.DataFrame:
-    rows = []
-    for name in ("baseline", "us"):
+    rows, names = [], ["baseline", "us", "us-lifecycle"]
+    for name in names:
         steady = olgagents.steady_state(name)
         plain = load_scenario(name, bubble_creation=0).steady_state()
         row = {key: getattr(steady, key) for key in (*TARGETS, "interest_rate", "bubble_growth")}
@@ -47,17 +60,17 @@ def steady_states() -> pl.DataFrame:
         row["output_against_no_bubble"] = steady.output / plain.output
         rows.append(row)
     table = pl.DataFrame(rows)
-    return table.transpose(include_header=True, header_name="", column_names=["baseline", "us"])
+    return table.transpose(include_header=True, header_name="", column_names=names)
 
 
-def cycles(runs: int, workers: int | None) -> pl.DataFrame:
-    """Run `us`, and set its moments, which were no targets, beside the paper's US figures."""
-    result = sweep("us", replications=runs, periods=YEARS, workers=workers)
+def cycles(preset: str, runs: int, workers: int | None) -> pl.DataFrame:
+    """Run a preset, and set its moments, which were no targets, beside the paper's US figures."""
+    result = sweep(preset, replications=runs, periods=YEARS, workers=workers)
     finished, warned = result.runs.filter(outcome="finished"), result.runs["warnings"].count()
     print(f"{finished.height} of {runs} runs of {YEARS} years finished, and {warned} warned.\n")
     published = pl.read_csv(PUBLISHED / "larin2016.csv").filter(table=3)
     data = published.select("variable", "statistic", data=pl.col("published").cast(pl.Float64))
-    table = result.summary().select("variable", "statistic", us="mean")
+    table = result.summary().select("variable", "statistic", pl.col("mean").alias(preset))
     return table.join(data, on=["variable", "statistic"], maintain_order="left")
 
 
@@ -117,23 +130,163 @@ def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
     figure.savefig(RESULTS / "us-trade-off.png", dpi=100)
 
 
+def by_pension() -> dict[float, Calibration]:
+    """Meet the targets at each pension tax, until they are missed.
+
+    Each search starts from the last fit, since from afar it can stall in the second regime.
+    """
+    scenario, fits = load_scenario("us", **LIVES), {}
+    for tax in TAXES:
+        fits[tax] = calibrate(scenario.replace(pension_tax=tax), FREE, TARGETS)
+        if not fits[tax].met:
+            break
+        scenario = fits[tax].scenario
+    return fits
+
+
+def after_long_boom(scenario: Scenario) -> float | None:
+    """Return the bubble over output at the end of unbroken optimism, or None if the run fails."""
+    shocks = {"optimistic": [1] * BOOM, "tfp_innovation": [0] * BOOM}
+    try:
+        last = scenario.run(shocks=shocks, record_agents=False).aggregates.row(-1, named=True)
+    except olgagents.EquilibriumError:
+        return None
+    return last["bubble"] / last["output"]
+
+
+def pension_table(fits: dict[float, Calibration]) -> pl.DataFrame:
+    return pl.DataFrame(
+        {"pension_tax": float(tax), "met": fit.met}
+        | {name: getattr(fit.scenario.parameters, name) for name in FREE}
+        | {"bubble_after_long_boom": after_long_boom(fit.scenario)}
+        for tax, fit in fits.items()
+    )
+
+
+def largest_pension(scenario: Scenario) -> float:
+    """Return the tax at which the bubble loses its steady state, with nothing recalibrated."""
+    possible, impossible = scenario.parameters.pension_tax, 0.9
+    while impossible - possible > 1e-4:
+        tax = (possible + impossible) / 2
+        try:
+            scenario.replace(pension_tax=tax).steady_state()
+            possible = tax
+        except olgagents.NoSteadyStateError:
+            impossible = tax
+    return possible
+
+
+def group_shares(households: pl.DataFrame, column: pl.Expr) -> dict[str, float]:
+    """Return each age group's share of the weighted total of `column`."""
+    years_old = households["age"].to_numpy() + FIRST_AGE - 1
+    group = np.digitize(years_old, list(AGE_GROUPS.values())) - 1
+    totals = np.bincount(group, households.select(column * pl.col("weight")).to_series())
+    return dict(zip(AGE_GROUPS, (totals / totals.sum()).tolist(), strict=True))
+
+
+def simulated_means(preset: str, runs: int) -> pl.DataFrame:
+    """Return each run's means of the `CHECKED` and of the age groups' shares of wealth."""
+    scenario, rows = load_scenario(preset), []
+    ratios = pl.col("capital", "consumption", "bubble") / pl.col("output")
+    for seed in range(runs):
+        run = scenario.run(YEARS, seed=seed)
+        plain = scenario.replace(bubble_creation=0).run(YEARS, seed=seed, record_agents=False)
+        yearly = run.aggregates.select(
+            ratios.name.suffix("_to_output"),
+            "saver_return",
+            output_against_no_bubble=pl.col("output") / plain.aggregates["output"],
+        )
+        rows.append(yearly.mean().row(0, named=True) | group_shares(run.agents, pl.col("wealth")))
+    return pl.DataFrame(rows)
+
+
+def beside_runs(preset: str, means: pl.DataFrame) -> pl.DataFrame:
+    steady = dict(steady_states().select("", preset).iter_rows())
+    rows = [(name, steady[name], means[name].mean(), means[name].std()) for name in CHECKED]
+    return pl.DataFrame(
+        rows, [preset, "steady state", "mean of runs", "sd over runs"], orient="row"
+    )
+
+
+def read_wealth(path: Path) -> pl.DataFrame:
+    """Return each year's shares of net worth by age group."""
+    totals = pl.read_csv(path, columns=["year", *AGE_GROUPS]).sort("year")
+    return totals.with_columns(pl.col(*AGE_GROUPS) / pl.sum_horizontal(*AGE_GROUPS))
+
+
+def wealth_by_age(means: pl.DataFrame, data: pl.DataFrame | None) -> pl.DataFrame:
+    """Set the model's shares of net worth, which were no targets, beside those of the data."""
+    profiles = olgagents.steady_state("us-lifecycle").profiles
+    rows = {
+        "share of people": group_shares(profiles, pl.lit(1.0)),
+        "steady state": group_shares(profiles, pl.col("wealth")),
+        "mean of runs": means.mean().row(0, named=True),
+    }
+    if data is not None:
+        first, last = data.row(0, named=True), data.row(-1, named=True)
+        rows[f"data, mean of {first['year']}–{last['year']}"] = data.mean().row(0, named=True)
+        rows |= {f"data, {year['year']}": year for year in (first, last)}
+    return pl.DataFrame(
+        {"": name} | {group: row[group] for group in AGE_GROUPS} for name, row in rows.items()
+    )
+
+
+def show_fit(preset: str, fit: Calibration) -> None:
+    fit.save(RESULTS / f"{preset}.toml", overwrite=True)
+    shipped = pl.Series("preset", [getattr(load_scenario(preset).parameters, n) for n in FREE])
+    print(f"## {preset}\n")
+    print(markdown(fit.targets.drop("noise")), *fit.notes, sep="\n", end="\n\n")
+    print(markdown(fit.parameters.with_columns(shipped), digits=7), end="\n\n")
+
+
+def derive_us(runs: int, workers: int | None) -> None:
+    us = load_scenario("us")
+    show_fit("us", calibrate(load_scenario("baseline", **CHOSEN), FREE, TARGETS))
+    print(markdown(cycles("us", runs, workers), digits=3), end="\n\n")
+    returns, bubbles = by_return(us), by_bubble(us, workers)
+    print(markdown(returns), markdown(bubbles), sep="\n\n", end="\n\n")
+    draw(returns, bubbles)
+
+
+def derive_us_lifecycle(runs: int, workers: int | None, wealth: pl.DataFrame | None) -> None:
+    """Take the largest tax, up to the payroll tax, that meets the targets and lasts a long boom."""
+    fits = by_pension()
+    pensions = pension_table(fits)
+    chosen = pensions.drop_nulls().filter("met", pl.col("pension_tax") <= PAYROLL_TAX)
+    tax = chosen["pension_tax"][-1]
+    show_fit("us-lifecycle", fits[tax])
+    print(markdown(pensions), end="\n\n")
+    print(
+        f"The pension tax is {tax:.1%}. With nothing recalibrated, the steady state ends at "
+        f"{largest_pension(fits[tax].scenario):.1%}, and that of the fit without a pension at "
+        f"{largest_pension(fits[0].scenario):.1%}.\n"
+    )
+    print(markdown(cycles("us-lifecycle", runs, workers), digits=3), end="\n\n")
+    means = simulated_means("us-lifecycle", runs)
+    print(markdown(beside_runs("us-lifecycle", means)), end="\n\n")
+    print(markdown(wealth_by_age(means, wealth), digits=3))
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("wealth", nargs="?", type=Path, help="net worth by age group")
+    parser.add_argument("--preset", choices=["us", "us-lifecycle"], help="derive only this one")
     parser.add_argument("--runs", type=int, default=100)
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
+    try:
+        wealth = read_wealth(arguments.wealth) if arguments.wealth else None
+    except (OSError, pl.exceptions.PolarsError) as error:
+        parser.error(f"{arguments.wealth} cannot be read as net worth by age group: {error}")
     warnings.simplefilter("ignore", ModelWarning)  # the tables count what failed or warned
     RESULTS.mkdir(exist_ok=True)
-    fit, us = calibrate(load_scenario("baseline", **CHOSEN), FREE, TARGETS), load_scenario("us")
-    fit.save(RESULTS / "us.toml", overwrite=True)
-    shipped = pl.Series("preset", [getattr(us.parameters, name) for name in FREE])
-    print(markdown(fit.targets.drop("noise")), *fit.notes, sep="\n", end="\n\n")
-    print(markdown(fit.parameters.with_columns(shipped), digits=6), end="\n\n")
     print(markdown(steady_states()), end="\n\n")
-    print(markdown(cycles(arguments.runs, arguments.workers), digits=3), end="\n\n")
-    returns, bubbles = by_return(us), by_bubble(us, arguments.workers)
-    print(markdown(returns), markdown(bubbles), sep="\n\n")
-    draw(returns, bubbles)
+    if arguments.preset != "us-lifecycle":
+        derive_us(arguments.runs, arguments.workers)
+    if arguments.preset != "us":
+        derive_us_lifecycle(arguments.runs, arguments.workers, wealth)
 
 
 if __name__ == "__main__":

@@ -2,20 +2,36 @@
 
 from olgagents.core.model import Preset
 
+# What analysis/calibrate_us.py sets beforehand, for both US presets.
+_US = {"risk_aversion": 2, "capital_share": 0.3, "depreciation": 0.05, "optimism_persistence": 0.98}
+
 PRESETS = {
     "baseline": Preset("Larin's calibration with fixed hours."),
     "us": Preset(
         "Nearer to US data: capital 3 times output, consumption 65%, savers earn −1%.",
         {
-            "risk_aversion": 2,
-            "capital_share": 0.3,
-            "depreciation": 0.05,
-            "optimism_persistence": 0.98,
+            **_US,
             # These four meet the targets of analysis/calibrate_us.py.
             "discount_factor": 0.998022,
             "investment_efficiency": 0.942857,
             "productive_share": 0.200136,
             "bubble_creation": 0.0808204,
+        },
+    ),
+    "us-lifecycle": Preset(
+        "The ratios of us, with US earnings and mortality to 100, and a pension tax of 12.4%.",
+        {
+            **_US,
+            "working_years": 44,
+            "retired_years": 36,
+            "earnings": "us",
+            "survival": "us",
+            "pension_tax": 0.124,
+            # These four meet the same targets.
+            "discount_factor": 1.049947,
+            "investment_efficiency": 0.942857,
+            "productive_share": 0.118378,
+            "bubble_creation": 0.134681,
         },
     ),
     "no-bubble": Preset("The baseline without bubbles.", {"bubble_creation": 0}),
