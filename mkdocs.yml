@@ -41,12 +41,14 @@ nav:
       - testing.md
       - formats.md
       - data.md
+      - profiles.md
       - dashboard.md
       - sweeps.md
       - calibration.md
       - estimation.md
   - The models:
       - lifecycle.md
+      - demography.md
       - crash-risk.md
       - welfare.md
       - policy.md

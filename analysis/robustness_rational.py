@@ -1,6 +1,7 @@
 """Draw random economies, solve each under rational expectations, and count how they end.
 
     python analysis/robustness_rational.py [--economies 100] [--with-loans 15] [--seed 0]
+        [--profiles]
 
 They have fixed hours, and come through 400 optimistic years on the extended path. Those with loans
 are in the second regime with borrowing. Each that is solved then lives 500 years of other luck,
@@ -14,7 +15,7 @@ from functools import partial
 
 import numpy as np
 import polars as pl
-from robustness import draw
+from robustness import draw, with_profiles
 from verdicts import RESULTS, markdown
 
 from olgagents import BubbleEconomy, EquilibriumError, ModelWarning, Parameters, steady_state
@@ -24,9 +25,10 @@ from olgagents.testing import equilibrium_report
 BOOM, PERIODS, ACCURATE = 400, 500, 1e-3
 
 
-def draw_until_fit(rng: np.random.Generator, loans: bool) -> Parameters:
+def draw_until_fit(rng: np.random.Generator, loans: bool, profiles: bool) -> Parameters:
     while True:
         p = draw(rng, False).replace(leisure_weight=0, optimism_persistence=rng.uniform(0.8, 0.98))
+        p = with_profiles(rng, p) if profiles else p
         try:
             if not loans or (p.allow_borrowing and steady_state(p).regime == 2):
                 BubbleEconomy(p, shocks={"optimistic": [1] * BOOM}, record_agents=False).simulate()
@@ -38,7 +40,7 @@ def draw_until_fit(rng: np.random.Generator, loans: bool) -> Parameters:
 def outcome(economies: list[tuple[str, Parameters]], number: int) -> dict[str, object]:
     warnings.simplefilter("ignore", ModelWarning)
     (sort, p), start = economies[number], time.process_time()
-    row = {"number": number, "sort": sort, **p.changes_from(Parameters())}
+    row = {"number": number, "sort": sort, **{n: p.plain(n) for n in p.changes_from(Parameters())}}
     try:
         run = BubbleEconomy(p, seed=number).simulate(PERIODS)
     except EquilibriumError as error:
@@ -63,11 +65,12 @@ def main() -> None:
     parser.add_argument("--economies", type=int, default=100)
     parser.add_argument("--with-loans", type=int, default=15)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ModelWarning)
     rng = np.random.default_rng(arguments.seed)
     sorts = ["any"] * arguments.economies + ["with loans"] * arguments.with_loans
-    economies = [(sort, draw_until_fit(rng, sort != "any")) for sort in sorts]
+    economies = [(sort, draw_until_fit(rng, sort != "any", arguments.profiles)) for sort in sorts]
     rows = list(Pool().map(partial(outcome, economies), range(len(sorts)), len(sorts)))
     table = pl.DataFrame(rows, infer_schema_length=None).sort("number")
     RESULTS.mkdir(exist_ok=True)

@@ -15,7 +15,7 @@ from olgagents.lifecycle.luck import SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
-from olgagents.lifecycle.records.state import class_name, lifecycle_parameters
+from olgagents.lifecycle.records.state import class_name, lifecycle_parameters, read_schedule
 from olgagents.lifecycle.responses import RESPONSES, foresight_note, impulse_response
 from olgagents.lifecycle.schedule import dated_reforms
 from olgagents.lifecycle.steady import LifecycleSteadyState
@@ -65,6 +65,12 @@ def _notes(run: Run) -> list[str]:
         notes.append(_errors_in_words(errors))
     if name := class_name(run):
         notes.append(f"The households are of the class {name!r}.")
+    if dates := sorted({reform.period for reform in read_schedule(run).reforms}):
+        when = f"period {dates[0]}" + f" to period {dates[-1]}" * (len(dates) > 1)
+        notes.append(
+            f"Reforms take effect from {when}. The moments include the transition, and the "
+            "figures' steady state is the one before it."
+        )
     loss = steady.friction_loss / steady.output
     if loss > 0.25 or steady.saver_return < 0.85:
         notes.append(

@@ -68,6 +68,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
     names = ["output", "consumption", "investment", "capital"]
     names += ["hours" if p.leisure_weight else "tfp"]
     figure, axes = panels("The bubble and the business cycle", 6, size=(5.4, 2.3))
+    unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
     time, width = years["period"], 1.5 if years.height <= 150 else 0.8
     axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
     label(axes[0], "Bubble", y="% of output")
@@ -78,7 +79,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
             panel.plot(time, (100 * (years[name] / normal - 1)).round(8), linewidth=width)
         else:
             panel.plot(time, years[name], linewidth=width)
-        label(panel, words(name), y="% from steady state" if normal > 0 else "detrended")
+        label(panel, words(name), y=unit if normal > 0 else "detrended")
     for panel in axes:
         shade_episodes(panel, years)
         panel.margins(x=0)

@@ -139,7 +139,9 @@ def test_a_scenarios_dated_reforms_are_known_from_the_start(cli):
     half = olg.simulate("ageing.toml", 6).save("half")
     assert olg.resume(half, 24).agents.equals(run.agents)
 
-    transition = olg.reform("ageing.toml")
+    assert "from period 4 to period 8" in cli("run", "ageing.toml", "--no-figures").stdout
+    with pytest.warns(olg.ModelWarning, match="not the leisure that is lost"):
+        transition = olg.reform("ageing.toml")
     assert transition.reformed.agents.equals(run.agents)
     assert np.ptp(transition.unreformed.aggregates["retirees_per_worker"].to_numpy()) == 0
     titles = [axes.get_title("left") for axes in olg.plots.reform(transition).axes]

@@ -1,6 +1,7 @@
 """Consumption-equivalent gains between two histories, from what households really had."""
 
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
@@ -102,6 +103,23 @@ def _log_bundle(consumption: Array, leisure: Array, p: Parameters) -> Array:
     return logs + p.leisure_weight * np.log(leisure) if p.leisure_weight else logs
 
 
+def _left_out(ours: Schedule, theirs: Schedule, periods: int) -> Iterator[str]:
+    if not np.array_equal(_survived(ours, 0, periods), _survived(theirs, 0, periods)):
+        yield (
+            "Survival differs between the two economies. Both sides' years are weighted by the "
+            "survival of the one compared against, so the gains leave out what a longer life is "
+            "worth in itself."
+        )
+    if not ours.initial.leisure_weight and any(
+        ours.at(period).working_years != theirs.at(period).working_years
+        for period in range(periods)
+    ):
+        yield (
+            "The age of retirement differs between the two economies. With leisure_weight = 0 "
+            "work costs nothing, so the gains count its wages and not the leisure that is lost."
+        )
+
+
 def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
     """Return each cohort's gain from living in `alternative` rather than `base`.
 
@@ -119,15 +137,8 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
         )
     born, before = living_standards(base, whole_number("since", since, 0, base.periods), base)
     _, after = living_standards(alternative, since, base)
-    ours, theirs = (_survived(read_schedule(run), 0, run.periods) for run in (base, alternative))
-    if not np.array_equal(ours, theirs):
-        warnings.warn(
-            "Survival differs between the two economies. Both sides' years are weighted by the "
-            "survival of the one compared against, so the gains leave out what a longer life is "
-            "worth in itself.",
-            ModelWarning,
-            stacklevel=2,
-        )
+    for omission in _left_out(read_schedule(base), read_schedule(alternative), base.periods):
+        warnings.warn(omission, ModelWarning, stacklevel=2)
     gain = np.expm1(after - before).ravel()
     if undefined := int(np.isnan(gain).sum()):
         warnings.warn(
