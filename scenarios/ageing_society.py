@@ -8,7 +8,6 @@ tax rises to keep them up.
 the room for a bubble: how far growth exceeds what savers would earn without one.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,7 @@ def changes(step: int) -> dict[str, dict[str, Any]]:
 
 def bubbles(reforms: list[dict[str, Any]], seed: int = SEED) -> np.ndarray:
     """Return each year's bubble over output, in an economy that follows the dated `reforms`."""
-    scenario = replace(TODAY, settings={"reforms": reforms}) if reforms else TODAY
+    scenario = olg.load_scenario(TODAY, reforms=reforms)
     aggregates = scenario.run(YEARS, seed=seed, record_agents=False).aggregates
     return (aggregates["bubble"] / aggregates["output"]).to_numpy()
 

@@ -1,6 +1,6 @@
 """Scenarios from presets, parameters and TOML files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,12 +23,18 @@ ScenarioLike = str | Path | Scenario | ModelParameters
 
 
 def load_scenario(
-    source: ScenarioLike = "baseline", /, *, household_class: type | None = None, **changes: Any
+    source: ScenarioLike = "baseline",
+    /,
+    *,
+    household_class: type | None = None,
+    reforms: Sequence[Mapping[str, Any]] | None = None,
+    **changes: Any,
 ) -> Scenario:
     """Return the scenario for a preset's name, a TOML file or a model's parameters.
 
     Keyword arguments change parameters: `load_scenario("elastic", risk_aversion=3)`.
-    `household_class` is your own subclass of `Household`, for every run of the scenario.
+    `household_class` is your own subclass of `Household`, for every run of the scenario. `reforms`
+    take the place of a file's dated ones: `[{"at": 10, "population_growth": 0}]`.
     """
     if isinstance(source, Scenario):
         scenario = source
@@ -44,7 +50,13 @@ def load_scenario(
     if household_class is not None:
         own = check_household_class(scenario.model, household_class)
         scenario = replace(scenario, household_class=own)
-    return scenario.replace(**changes)
+    scenario = scenario.replace(**changes)
+    if reforms is None:
+        return scenario
+    if "reforms" not in scenario.model.settings or not (read := scenario.model.read_settings):
+        raise InputError(f"The model {scenario.model.name} has no reforms.")
+    settings = read(scenario.parameters, {**scenario.settings, "reforms": reforms}, Path())
+    return replace(scenario, settings=settings)
 
 
 def simulate(

@@ -14,7 +14,7 @@ from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.parameters import PROFILES, Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.profiles import names_a_table
+from olgagents.lifecycle.profiles import FLAT, US
 
 # What a reform may change, and households foresee along their expected path.
 POLICY_FIELDS = (
@@ -94,7 +94,9 @@ def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
 def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
     """Check a scenario's `reforms`, which are all known from period 0. Tables are in `folder`."""
     if not (isinstance(listed, list | tuple) and all(isinstance(x, Mapping) for x in listed)):
-        raise InputError("reforms must be a list of tables, each headed [[reforms]].")
+        raise InputError(
+            "reforms must be a list of tables, which in a file are headed [[reforms]]."
+        )
     for number, entry in enumerate(listed, 1):
         if "at" not in entry or len(entry) < 2:
             raise InputError(
@@ -109,9 +111,14 @@ def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> 
             p = reformed(p, changes)
         except InputError as error:
             raise InputError(f"In the reform at period {entry['at']}: {error}") from None
-        read = {n: list(getattr(p, n)) for n in PROFILES if names_a_table(changes.get(n))}
-        reforms.append(Reform(0, entry["at"], changes | read))
+        reforms.append(Reform(0, entry["at"], {name: _as_written(p, name) for name in changes}))
     return reforms
+
+
+def _as_written(p: Parameters, name: str) -> Any:
+    """Return a value as a scenario file would have it, with a table's numbers for its path."""
+    value = p.plain(name)
+    return list(getattr(p, name)) if name in PROFILES and value not in (US, FLAT) else value
 
 
 @dataclass(frozen=True)

@@ -136,6 +136,10 @@ def test_a_scenarios_dated_reforms_are_known_from_the_start(cli):
     by_hand.reform(4, population_growth=0)
     by_hand.reform(8, population_growth=-0.01, working_years=13)
     assert by_hand.simulate(30).agents.equals(run.agents)
+    steps = [{"at": 4, "population_growth": np.int64(0)}, {"at": 8, "population_growth": -0.01}]
+    steps[1]["working_years"] = 13
+    listed = olg.load_scenario(run.parameters, reforms=steps)
+    assert listed.settings == olg.load_scenario("ageing.toml").settings
     half = olg.simulate("ageing.toml", 6).save("half")
     assert olg.resume(half, 24).agents.equals(run.agents)
 

@@ -11,8 +11,9 @@ def too_short(run):
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_the_presets_keep_150_years(preset):
-    assert olg.simulate(preset, 1).settings["horizon"] == 150
+def test_the_presets_keep_two_and_a_half_lives(preset):
+    run = olg.simulate(preset, 1)
+    assert run.settings["horizon"] == 2.5 * run.parameters.ages
 
 
 def test_an_economy_that_settles_slowly_gets_longer_unless_a_horizon_is_given():
