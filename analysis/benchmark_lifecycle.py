@@ -105,13 +105,14 @@ def periods() -> None:
 
 
 def profiles() -> None:
-    cases = {name: load_scenario(name).parameters for name in ("baseline", "us", "elastic")}
+    cases = {name: load_scenario(name).parameters for name in ("baseline", "elastic")}
+    cases["us-lifecycle"] = load_scenario("us-lifecycle", earnings=None, survival=None).parameters
     cases["no borrowing"] = Parameters(allow_borrowing=False)
     cases["baseline, rational"] = Parameters(expectations="rational")
     rows = []
     for name, flat in cases.items():
         # The horizon is the same on both sides, as the cost grows with it.
-        options = {} if flat.rational else {"horizon": HORIZON}
+        options = {} if flat.rational else {"horizon": flat.ages * 5 // 2}
         works = [partial(simulate, p, **options) for p in (flat, flat.replace(**US_PROFILES))]
         usual, varied = np.min([[best(w, 1) for w in works] for _ in range(ROUNDS)], axis=0)
         rows.append({"economy": name, "flat, s": usual, "with the us profiles, ×": varied / usual})
