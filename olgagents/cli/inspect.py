@@ -27,6 +27,10 @@ def inspect(
     period: Annotated[
         int | None, Option(help="The period to look at; the last by default.")
     ] = None,
+    year: Annotated[int | None, Option(help="The year to look at, in a run with dates.")] = None,
+    birth_year: Annotated[
+        int | None, Option(help="Pick a household by its year of birth, 21 years before age 1.")
+    ] = None,
     since: Annotated[int | None, Option(help="Judge surprises by this period's plan.")] = None,
     as_json: options.Json = False,
     out: options.Out = None,
@@ -35,21 +39,23 @@ def inspect(
 ) -> None:
     """Look inside a saved run, or at one of its households.
 
-    With --age or --born: that household's budget, history, plan and surprises. Without:
-    the bubble episodes, the market's ledger, inequality and the expected path.
+    With --age, --born or --birth-year: that household's budget, history, plan and surprises.
+    Without: the bubble episodes, the market's ledger, inequality and the expected path.
 
     Example: olgagents inspect runs/baseline --kind unproductive --age 45
     """
     from olgagents import plots
     from olgagents.files.runs import load_run
+    from olgagents.lifecycle.inspection.households import period_or_year
     from olgagents.lifecycle.inspection.life import inspect_household
 
     run = load_run(folder)
+    period = period_or_year(run, period, year)
     destination = optional_folder(out, f"{folder.resolve().name}-inspect", overwrite, as_json)
     announce_compilation()
-    if age is None and born is None:
+    if age is None and born is None and birth_year is None:
         if kind is not None or since is not None:
-            raise InputError("Say which household: add --age or --born.")
+            raise InputError("Say which household: add --age, --born or --birth-year.")
         tables, show = _economy_tables(run, period), lambda: _show_economy(run, tables)
         drawings = {
             "episodes": lambda: plots.episodes(run),
@@ -58,7 +64,10 @@ def inspect(
             "expectations": lambda: plots.expectations(run, period),
         }
     else:
-        life = inspect_household(run, kind or "unproductive", age, born=born, period=period)
+        life = inspect_household(
+            run, kind or "unproductive", age, born=born, period=period, birth_year=birth_year
+        )
+        born = born if age else life.born
         tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
         drawings = {"life": lambda: plots.life(life, since)}
     if as_json:
@@ -88,17 +97,20 @@ def _economy_tables(run: "Run", period: int | None) -> Tables:
 
 
 def _show_economy(run: "Run", tables: Tables) -> None:
+    from olgagents.core.run import timeline_of
     from olgagents.lifecycle.inspection.forecasts import planned_as
 
-    path = tables["expected_path"]
+    path, timeline = tables["expected_path"], timeline_of(run)
     period = path["period"][0]
     show_table(tables["episodes"], "Bubble episodes (output_fall as a fraction)")
-    show_table(tables["ledger"].filter(period=period), f"\nThe bubble market in period {period}")
+    show_table(
+        tables["ledger"].filter(period=period), f"\nThe bubble market in {timeline.name(period)}"
+    )
     show_table(tables["gini"].filter(period=period), "\nGini coefficients")
     columns = ("period", "output", "consumption", "investment", "capital", "bubble", "regime")
     title = f"\nThe first years of the expected path{planned_as(run)}"
-    show_table(path.select(columns).head(10), title)
-    say("\nFor one household, add --kind with --age or --born.")
+    show_table(timeline.stamp(path.select(columns).head(10)), title)
+    say(f"\nFor one household, add --kind with --age or --{'birth-year' if timeline else 'born'}.")
 
 
 def _household_tables(life: "Life", since: int | None) -> Tables:
@@ -109,17 +121,21 @@ def _household_tables(life: "Life", since: int | None) -> Tables:
 
 
 def _show_household(life: "Life", tables: Tables) -> None:
+    from olgagents.core.run import timeline_of
     from olgagents.lifecycle.inspection.forecasts import planned_as
+    from olgagents.lifecycle.inspection.life import who_and_when
 
-    note = planned_as(life.run)
-    say(f"The {life.kind} household born in period {life.born}, at age {life.age}")
-    show_table(tables["budget"], f"\nIts budget in period {life.period}")
+    note, timeline = planned_as(life.run), timeline_of(life.run)
+    say(f"The {life.kind} household {who_and_when(life)}")
+    show_table(tables["budget"], f"\nIts budget in {timeline.name(life.period)}")
     if "history" in tables:
         columns = ("period", "age", "consumption", "hours", "capital", "bubble", "wealth")
-        show_table(tables["history"].select(columns), "\nIts history")
+        show_table(timeline.stamp(tables["history"].select(columns)), "\nIts history")
         surprises = tables["surprises"].select("period", "age", "^.*consumption.*$", "^.*wealth.*$")
-        title = f"\nWhat happened, against its plan of period {surprises['period'][0]}{note}"
-        show_table(surprises, title)
+        title = (
+            f"\nWhat happened, against its plan of {timeline.name(surprises['period'][0])}{note}"
+        )
+        show_table(timeline.stamp(surprises), title)
     else:
         say("\nIts history was not recorded (--no-agents).")
     show_table(tables["plan"], f"\nIts plan for the rest of its life{note}")

@@ -28,11 +28,11 @@ def moments(
     smoothing: options.Smoothing = None,
     start: Annotated[
         int | None,
-        Option("--from", metavar="YEAR", help="The data's first year, or a lone run's period."),
+        Option("--from", metavar="YEAR", help="The first year, or a lone run's first period."),
     ] = None,
     end: Annotated[
         int | None,
-        Option("--to", metavar="YEAR", help="The data's last year, or a lone run's period."),
+        Option("--to", metavar="YEAR", help="The last year, or a lone run's last period."),
     ] = None,
     columns: options.Columns = None,
     sheet: options.Sheet = None,
@@ -68,6 +68,8 @@ def moments(
         data = read_data(
             data_file or source, options.chosen_columns(columns), start, end, **reading
         )
+        if run is not None and (start, end) != (None, None):
+            run = _same_years(run, start, end)
         smoothing = data.smoothing if smoothing is None else smoothing
         table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
@@ -88,22 +90,36 @@ def _saved_run(folder: Path) -> "Run":
 
 
 def _stretch(run: "Run", start: int | None, end: int | None) -> "Run":
-    from olgagents.core.checks import whole_number
     from olgagents.core.moments import SHORTEST_SERIES
+    from olgagents.core.run import timeline_of
 
-    last = run.periods - 1
-    first = 0 if start is None else whole_number("For this run, --from", start, 0, last)
-    last = last if end is None else whole_number("For this run, --to", end, first, last)
+    last, period = run.periods - 1, timeline_of(run).period
+    first = 0 if start is None else period("For this run, --from", start, 0, last)
+    last = last if end is None else period("For this run, --to", end, first, last, end=True)
     if last - first + 1 < SHORTEST_SERIES:
         raise InputError(f"The filter needs {SHORTEST_SERIES} periods, not {last - first + 1}.")
     return replace(run, aggregates=run.aggregates[first : last + 1])
 
 
+def _same_years(run: "Run", start: int | None, end: int | None) -> "Run":
+    """Cut a run with dates as the data are cut, if it reaches into those years."""
+    from olgagents.core.moments import SHORTEST_SERIES
+    from olgagents.core.run import timeline_of
+
+    if not timeline_of(run):
+        return run
+    years = run.aggregates["year"]
+    kept = run.aggregates.filter(years.is_between(start or 0, end or years[-1]))
+    return replace(run, aggregates=kept) if kept.height >= SHORTEST_SERIES else run
+
+
 def _describe_run(run: "Run") -> str:
+    from olgagents.core.run import describe_dates
     from olgagents.registry import model_named
 
     periods, model = run.aggregates["period"], model_named(run.model)
-    lines = [f"A run of {run.model}: {model.period}s {periods[0]} to {periods[-1]}."]
+    unit = "period" if (dates := describe_dates(run)) else model.period
+    lines = [f"A run of {run.model}: {unit}s {periods[0]} to {periods[-1]}{dates}."]
     if run.moment_rule.method and model.notes:  # they explain a method of the model's own
         lines += model.notes(run)
     return "\n".join(lines)

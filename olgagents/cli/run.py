@@ -131,12 +131,12 @@ def _save(result: "Run", checkpoints: "Checkpoints", no_figures: bool) -> None:
 def _summarise(name: str, result: "Run", folder: Path) -> None:
     from olgagents.core.moments import moments_title
     from olgagents.core.parameters import in_words
-    from olgagents.core.run import RUN_FORMAT, describe_luck
+    from olgagents.core.run import RUN_FORMAT, describe_dates, describe_luck, timeline_of
     from olgagents.registry import model_named
 
     model = model_named(result.model)
     length = f"{result.periods:,} {model.period}s"
-    say(f"Ran {name} ({model.name}) for {length}, {describe_luck(result)}.")
+    say(f"Ran {name} ({model.name}) for {length}{describe_dates(result)}, {describe_luck(result)}.")
     if changes := result.parameters.changes_from(model.parameters()):
         say(
             "Changed from the defaults: "
@@ -145,7 +145,7 @@ def _summarise(name: str, result: "Run", folder: Path) -> None:
     title = moments_title(model.moments.smoothing, model.moments.unlogged)
     show_table(result.moments(), f"\n{title}", digits=3)
     for note in model.notes(result) if model.notes else []:
-        say(f"\n{note}")
+        say(f"\n{timeline_of(result).annotate(note)}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")
 
 

@@ -110,6 +110,7 @@ def reform(
     import polars as pl
 
     from olgagents import plots
+    from olgagents.core.run import timeline_of
     from olgagents.studies.reforms import reform as carry_out
 
     chosen, new = (
@@ -133,7 +134,8 @@ def reform(
         show_json(shares | {name: table.to_dicts() for name, table in tables.items()})
     else:
         say(f"Reform: {result.description}.")
-        say(f"Announced in period {result.announced}, in force from period {result.at}.")
+        dates = f"Announced in period {result.announced}, in force from period {result.at}."
+        say(timeline_of(result.reformed).annotate(dates))
         columns = pl.col(
             "output", "consumption", "capital", "hours", "bubble", "retirees_per_worker"
         )
@@ -191,7 +193,7 @@ def accuracy(
         show_table(tables["summary"], title, digits=3)
         if result.horizon["output"].count():
             title = "\nLargest relative error against a horizon twice as long"
-            show_table(result.horizon.drop("period").max(), title, digits=2)
+            show_table(result.horizon.drop("period", "year", strict=False).max(), title, digits=2)
     if folder:
         title = f"True Euler errors of {chosen.name}"
         figures = {} if no_figures else {"accuracy": plots.accuracy(result, title)}

@@ -17,21 +17,23 @@ def verify(folder: options.RunFolder, as_json: options.Json = False) -> None:
     Example: olgagents verify runs/baseline
     """
     from olgagents.core.conditions import Finding
+    from olgagents.core.run import timeline_of
+    from olgagents.files.runs import load_run
     from olgagents.testing.checks import equilibrium_report
 
     announce_compilation()
-    report = equilibrium_report(folder)
-    found = [Finding(*row) for row in report.iter_rows()]
+    run = load_run(folder)
+    report = equilibrium_report(run)
+    found = [Finding(*row) for row in report.select(Finding._fields).iter_rows()]
     if as_json:
         # JSON has no infinity, which is the error of a number that is missing.
-        rows = (f._replace(error=None) if f.error == math.inf else f for f in found)
-        show_json([row._asdict() for row in rows])
+        show_json(report.with_columns(report["error"].replace(math.inf, None)).to_dicts())
     elif report["error"].is_null().all():
         say("\n".join(map(str, found)))
     else:
         title = "The largest error of each condition (in goods, as a share of output)"
         show_table(report.drop("note"), title, digits=2)
-        say("".join(f"\n{finding}" for finding in found if finding.note))
+        say(timeline_of(run).annotate("".join(f"\n{one}" for one in found if one.note)))
         statuses = report["status"].value_counts(sort=False).sort("status").iter_rows()
         say(", ".join(f"{status}: {count}" for status, count in statuses).capitalize())
     if "fails" in report["status"]:

@@ -16,8 +16,13 @@ def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     number = int(value)
     if not lowest <= number <= highest:
-        raise InputError(f"{name} must be from {lowest:,} to {highest:,}, not {number:,}.")
+        low, high, given = map(_written, (lowest, highest, number))
+        raise InputError(f"{name} must be from {low} to {high}, not {given}.")
     return number
+
+
+def _written(number: int) -> str:
+    return f"{number:,}" if abs(number) > 9999 else str(number)  # four digits may be a year
 
 
 def check_plain_data(content: Any) -> Any:

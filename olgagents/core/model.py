@@ -1,19 +1,21 @@
 """What a model tells the commands, sweeps and figures about itself."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import polars as pl
 
 from olgagents.core.checks import MAX_PERIODS
 from olgagents.core.conditions import Finding
+from olgagents.core.errors import EquilibriumError, Interrupted
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
 from olgagents.core.shocks import ShockColumn
 from olgagents.core.steady import SteadyState
+from olgagents.core.timeline import Timeline, without_dates
 
 # Called during a long run with the periods finished so far and a way to get them as a Run.
 Observer = Callable[[int, Callable[[], Run]], None]
@@ -26,6 +28,7 @@ class Request:
     `shocks`, if given, has the model's shock columns and `periods` rows, and replaces the draws.
     `settings` has only keys of the model's `settings`. `record_agents` is False when
     nobody will read `Run.agents`. `household_class` is a user's subclass of the model's own.
+    `timeline` has the dates of the table's rows.
     """
 
     periods: int
@@ -35,6 +38,32 @@ class Request:
     record_agents: bool = True
     observer: Observer | None = None
     household_class: type | None = None
+    timeline: Timeline = field(default_factory=Timeline)
+
+    def following(self, table: pl.DataFrame | None) -> Self:
+        """Return the request with a checked table, whose dates are kept apart from its shocks."""
+        shocks = None if table is None else without_dates(table)
+        return replace(self, shocks=shocks, timeline=Timeline.of_table(table))
+
+    @property
+    def dated_shocks(self) -> pl.DataFrame | None:
+        """The table as it was given."""
+        dates = self.timeline.date(pl.int_range(pl.len()))
+        return None if self.shocks is None else self.shocks.with_columns(**dates)
+
+    def carry_out(self, simulate: Callable[[Self], Run], amend: Callable[[Run], Run]) -> Run:
+        """Simulate, and `amend` each run that comes of it, also a checkpoint or a failed one."""
+
+        def observe(finished: int, run_so_far: Callable[[], Run]) -> None:
+            assert self.observer
+            self.observer(finished, lambda: amend(run_so_far()))
+
+        try:
+            return amend(simulate(replace(self, observer=self.observer and observe)))
+        except (EquilibriumError, Interrupted) as stop:
+            if stop.run is not None:
+                stop.run = amend(stop.run)
+            raise
 
 
 @dataclass(frozen=True)

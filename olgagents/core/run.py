@@ -18,13 +18,16 @@ from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
+from olgagents.core.timeline import Timeline
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
 
 RUN_FORMAT = Format(
-    "run.json", 2, ("aggregates.parquet", "agents.parquet", "state.json", "arrays.parquet")
+    "run.json",
+    2,
+    ("aggregates.parquet", "agents.parquet", "state.json", "arrays.parquet", "tables.json"),
 )
 
 Status = Literal["complete", "failed", "interrupted", "checkpoint"]
@@ -41,7 +44,7 @@ class Run(Described):
     parameters : ModelParameters
         The parameters at period 0.
     aggregates : polars.DataFrame
-        One row a period, from period 0.
+        One row a period, from period 0. A shock table with dates adds `year`, and any `quarter`.
     agents : polars.DataFrame or None
         One row for each household and period, where households were recorded.
     seed : int or None
@@ -56,6 +59,8 @@ class Run(Described):
         Every warning that the run raised.
     planned_periods : int or None
         The length that a command was asked for, if it stopped before it was done.
+    tables : mapping
+        Further frames by name, such as those of `infer_history`. Each is also saved as NAME.csv.
     """
 
     model: str
@@ -68,6 +73,7 @@ class Run(Described):
     message: str | None = None
     warnings: tuple[str, ...] = ()
     planned_periods: int | None = None
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     # For the model's own use: how to summarise the run, and (as JSON data) how to continue it.
     moment_rule: MomentRule
     state: Mapping[str, Any] | None = None
@@ -121,6 +127,10 @@ class Run(Described):
             files["agents.parquet"] = self.agents
         if self.state is not None:
             files["state.json"] = json.dumps(self.state, allow_nan=False)
+        if self.tables:  # opened from the JSON, since a spreadsheet may well rewrite a CSV
+            columns = {name: table.to_dict(as_series=False) for name, table in self.tables.items()}
+            files["tables.json"] = json.dumps(columns, allow_nan=False)
+            files |= {f"{name}.csv": table for name, table in self.tables.items()}
         if self.arrays:
             parts = self.arrays.values()
             files["arrays.parquet"] = pl.DataFrame(
@@ -149,7 +159,7 @@ class Run(Described):
     def _describe(self) -> tuple[str, dict[str, object]]:
         facts: dict[str, object] = {
             "parameters": repr(self.parameters),
-            "periods": self.periods,
+            "periods": f"{self.periods}{describe_dates(self)}",
             "shocks": describe_luck(self),
             "status": f"{self.status}: {self.message}" if self.message else self.status,
         }
@@ -162,6 +172,24 @@ def check_run(run: object) -> Run:
     if not isinstance(run, Run):
         raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
     return run
+
+
+def timeline_of(run: Run) -> Timeline:
+    return Timeline.from_settings(run.settings)
+
+
+def dated(run: Run, timeline: Timeline) -> Run:
+    """Return a run with dates in its frames and messages, unless its model has seen to that."""
+    if not timeline or timeline_of(run):
+        return run
+    return replace(
+        run,
+        aggregates=timeline.stamp(run.aggregates),
+        agents=None if run.agents is None else timeline.stamp(run.agents),
+        settings={**run.settings, **timeline.as_settings()},
+        message=run.message and timeline.annotate(run.message),
+        warnings=tuple(map(timeline.annotate, run.warnings)),
+    )
 
 
 @contextmanager
@@ -180,3 +208,11 @@ def describe_luck(run: Run) -> str:
     """Say where a run's shocks came from."""
     usual = "shocks from a table" if run.seed is None else f"seed {run.seed}"
     return str(run.settings.get("luck", usual))
+
+
+def describe_dates(run: Run) -> str:
+    """Return " (1959 to 2022)", or nothing for a run without dates."""
+    if not (run.periods and (timeline := timeline_of(run))):
+        return ""
+    first, last = (timeline.label(run.aggregates["period"][row]) for row in (0, -1))
+    return f" ({first} to {last})"

@@ -3,15 +3,16 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import InputError, ModelWarning, unknown_name
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, unknown_name
 from olgagents.core.model import Model, Observer, Request
 from olgagents.core.parameters import ModelParameters
-from olgagents.core.run import Run
+from olgagents.core.run import Run, dated
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.core.steady import SteadyState
 
@@ -33,7 +34,7 @@ class Scenario:
     periods, seed : int
         What `run` uses unless told otherwise. `periods` is None if nothing was said.
     shocks : polars.DataFrame or None
-        Shocks that replace the random draws.
+        Shocks that replace the random draws, with their `year` if they have dates.
     household_class : type, str or None
         Your own subclass of `Household`. A scenario from a saved sweep has only its name.
     """
@@ -79,7 +80,7 @@ class Scenario:
         if shocks is None:
             table, periods = self.shocks, self.periods if periods is None else periods
         else:
-            table = check_shocks(shocks, self.model.shock_columns)
+            table = check_shocks(shocks, self.model.shock_columns, period=self.model.period)
         if table is not None:
             if periods not in (None, table.height):
                 raise InputError(
@@ -91,10 +92,9 @@ class Scenario:
         return Request(
             periods=whole_number("periods", periods, 1, self.model.max_periods),
             seed=self.seed if seed is None else check_seed(seed),
-            shocks=table,
             settings=self.settings,
             household_class=self.own_households(),
-        )
+        ).following(table)
 
     def run(
         self,
@@ -112,7 +112,12 @@ class Scenario:
         """
         request = self.request(periods, seed, shocks)
         request = replace(request, record_agents=record_agents, observer=observer)
-        return self.model.simulate(self.parameters, request)
+        simulate, timeline = partial(self.model.simulate, self.parameters), request.timeline
+        try:
+            return request.carry_out(simulate, lambda run: dated(run, timeline))
+        except EquilibriumError as error:
+            error.args = (timeline.annotate(str(error)),)
+            raise
 
     def steady_state(self) -> SteadyState:
         """Solve for the steady state."""

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
-from olgagents.plots.lifecycle import AGE, shade_episodes
+from olgagents.plots.lifecycle import AGE, shade_episodes, when
 from olgagents.plots.style import label, panels, words, zero_line
 
 WINDOW = 100  # the most years on show
@@ -36,12 +36,11 @@ class AggregatesChart:
         self.figure.subplots_adjust(0.055, 0.115, 0.985, 0.93, wspace=0.2, hspace=0.42)
         for panel in axes:
             panel.plot([], [], linewidth=1.4, marker="o", markersize=3.5, markevery=[-1])
-        for panel in axes[3:]:
-            panel.set_xlabel("period")
 
     def png(self, run: Run) -> bytes:
         recent = run.aggregates.tail(WINDOW)
-        periods, bubble = recent["period"].to_numpy(), recent["bubble"].to_numpy()
+        periods, bubble = recent[when(recent)].to_numpy(), recent["bubble"].to_numpy()
+        end = timeline_of(run).time(max(run.periods, SHORTEST_AXIS))
         with _DRAWING:
             for panel, name in zip(self.figure.axes, SERIES, strict=True):
                 # Rounded, or a constant series would show its rounding errors magnified.
@@ -49,7 +48,9 @@ class AggregatesChart:
                 for old_shading in list(panel.collections):
                     old_shading.remove()
                 shade_episodes(panel, recent)
-                panel.set_xlim(periods[0] - 0.5, max(run.periods, SHORTEST_AXIS) + 0.5)
+                panel.set_xlim(periods[0] - 0.5, end + 0.5)
+            for panel in self.figure.axes[3:]:
+                panel.set_xlabel(when(recent))
             top = bubble.max() or 1.0
             self.figure.axes[0].set_ylim(-0.05 * top, 1.05 * top)
             return _as_png(self.figure)

@@ -93,7 +93,7 @@ def Readings(run: Run | None) -> None:
     if run is not None and run.periods:
         last = run.aggregates.row(-1, named=True)
         shown = {
-            "period": str(last["period"]),
+            "period": str(last["period"]) + (f" ({last['year']})" if "year" in last else ""),
             "sentiment": "optimistic" if last["optimistic"] else "pessimistic",
             "bubble": f"{last['bubble']:.4g}",
             "output": f"{last['output']:.4g}",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,7 @@ def _saved_run(save: Save) -> Run:
         moment_rule=model.moments,
         state=save.json("state.json") if save.has("state.json") else None,
         arrays=_arrays(save.frame("arrays.parquet")) if save.has("arrays.parquet") else {},
+        tables=_tables(save.json("tables.json")) if save.has("tables.json") else {},
         warnings=tuple(facts.warnings),
         **facts.model_dump(exclude={"warnings"}),
     )
@@ -59,6 +61,12 @@ def _saved_run(save: Save) -> Run:
 def _arrays(table: pl.DataFrame) -> dict[str, NDArray[Any]]:
     rows = zip(table["name"], table["shape"].to_list(), table["values"], strict=True)
     return {name: values.to_numpy().reshape(shape) for name, shape, values in rows}
+
+
+def _tables(saved: dict[str, Any]) -> dict[str, pl.DataFrame]:
+    if not all(name.isidentifier() for name in saved):  # the names become those of files
+        raise InputError("a table's name is not a plain word.")
+    return {name: pl.DataFrame(columns) for name, columns in saved.items()}
 
 
 def resume(
@@ -78,7 +86,8 @@ def resume(
     """
     run = run if isinstance(run, Run) else load_run(run)
     model = model_named(run.model)
-    table = None if shocks is None else check_shocks(shocks, model.shock_columns)
+    columns = model.shock_columns
+    table = None if shocks is None else check_shocks(shocks, columns, period=model.period)
     if table is not None and periods not in (None, table.height):
         raise InputError(f"The shock table adds {table.height} periods, not {periods}.")
     if table is None and periods is None:
@@ -90,13 +99,12 @@ def resume(
     whole_number("The run's total periods", run.periods + periods, 1, model.max_periods)
     request = Request(
         periods=periods,
-        shocks=table,
         record_agents=run.agents is not None,
         observer=observer,
         household_class=check_household_class(model, household_class),
-    )
+    ).following(table)
     if model.resume is not None:
-        return model.resume(run, request)
+        return request.carry_out(partial(model.resume, run), partial(_with_findings_of, run))
     if run.seed is None or table is not None:
         raise InputError(
             f"A run of {model.name} can be resumed only from its seed. To continue one with a "
@@ -106,6 +114,12 @@ def resume(
     settings = {name: run.settings[name] for name in model.settings if name in run.settings}
     request = replace(request, periods=run.periods + periods, seed=seed, settings=settings)
     return model.simulate(run.parameters, request)
+
+
+def _with_findings_of(earlier: Run, longer: Run) -> Run:
+    """Keep what was found out about the earlier periods, of which the model knows nothing."""
+    about = {name: value for name, value in earlier.settings.items() if name == "history"}
+    return replace(longer, tables=earlier.tables, settings={**longer.settings, **about})
 
 
 class Checkpoints:

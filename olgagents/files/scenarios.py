@@ -13,6 +13,7 @@ from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario, check_household_class
 from olgagents.core.steady import SteadyState
+from olgagents.core.timeline import without_dates
 from olgagents.files.shocks import read_shocks
 from olgagents.files.toml import read_toml
 from olgagents.registry import model_named, model_of, named_scenario
@@ -89,6 +90,8 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
+    # Dates change no result, and a sweep that was begun without them must still be the same one.
+    shocks = None if scenario.shocks is None else without_dates(scenario.shocks)
     return {
         "name": scenario.name,
         "model": scenario.model.name,
@@ -96,7 +99,7 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
         "settings": dict(scenario.settings),
         "periods": scenario.periods,
         "seed": scenario.seed,
-        "shocks": None if scenario.shocks is None else scenario.shocks.to_dict(as_series=False),
+        "shocks": None if shocks is None else shocks.to_dict(as_series=False),
         "household_class": scenario.household_name,
     }
 

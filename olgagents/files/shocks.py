@@ -10,6 +10,7 @@ import polars as pl
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
+from olgagents.core.timeline import Timeline
 from olgagents.files.tables.axes import SEARCHED_CELLS
 from olgagents.files.tables.formats.source import find_table, read_grids
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
@@ -33,7 +34,7 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
     if not cells:
         raise InputError(f"{grid.source} has none of the columns {', '.join(names)}.")
     for column in columns:
-        if column.name not in cells and column.default is None and not column.drawn:
+        if column.name not in cells and column.default is None and not column.optional:
             raise InputError(
                 f"The header on {grid.line_of(header[0])} needs a column {column.name}: "
                 f"{column.description}"
@@ -42,14 +43,17 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
             cells[column.name] = [_as_flag(cell) for cell in cells[column.name]]
         if column.name in cells and column.first_row_unused:
             cells[column.name][0] = cells[column.name][0]._replace(text="")
-    if dates:
-        starts = (0,) if any(column.first_row_unused for column in columns) else (0, 1)
-        _check_periods(grid, _periods(grid, dates), period, starts)
-    elif len(header) == 1:
+    starts = (0,) if any(column.first_row_unused for column in columns) else (0, 1)
+    timeline = Timeline()
+    for line in _periods(grid, dates):
+        timeline = _check_periods(grid, line, period, starts) or timeline
+    if len(header) == 1:
         warn_of_empty_lines(grid, body)
     numbers = read_numbers(grid, cells)
     frame = pl.DataFrame(numbers, dict.fromkeys(numbers, pl.Float64))
-    return check_shocks(frame, columns, [grid.strip_of(row[0], not across) for row in body])
+    frame = frame.with_columns(**timeline.date(pl.int_range(pl.len())))
+    places = [grid.strip_of(row[0], not across) for row in body]
+    return check_shocks(frame, columns, places, period)
 
 
 def _body(grid: Grid, columns: Sequence[ShockColumn]) -> list[Row]:
@@ -149,17 +153,24 @@ def _named_cells(
     return cells, dates
 
 
-def _periods(grid: Grid, dates: list[Row]) -> list[Cell]:
-    """Return one column of periods, which may be made of years and their quarters."""
-    for index in range(len(dates)):
-        labels, used = period_line(dates, index)
-        if len(used) == len(dates):
-            return labels[1:]
+def _periods(grid: Grid, dates: list[Row]) -> list[Row]:
+    """Return the column of periods, which may be years with their quarters, and any that counts."""
+    if not dates:
+        return []
+    counts = [line for line in dates if plain_name(line[0].text) in ("period", "t")]
+    counts = [line for line in counts if line[1].text.isdecimal() and not is_period(line[1].text)]
+    for beside in ([], counts[:1]):
+        rest = [line for line in dates if line not in beside]
+        for index in range(len(rest)):
+            labels, used = period_line(rest, index)
+            if len(used) == len(rest):
+                return [line[1:] for line in (*beside, labels)]
     raise InputError(f"The periods are given twice on {grid.line_of(dates[1][0])}. Keep one.")
 
 
-def _check_periods(grid: Grid, cells: list[Cell], period: str, starts: Sequence[int]) -> None:
+def _check_periods(grid: Grid, cells: Row, period: str, starts: Sequence[int]) -> Timeline:
     """Require periods that count from one of `starts`, or consecutive dates like the model's."""
+    timeline = Timeline()
     if is_period(cells[0].text):
         needed = MODEL_FREQUENCIES.get(period)
         calendar, rule = read_calendar(grid, cells, needed), "follow one another without a gap,"
@@ -169,6 +180,8 @@ def _check_periods(grid: Grid, cells: list[Cell], period: str, starts: Sequence[
                 f"be run as a {period}. Give one row a {period}."
             )
         wrong = (row for row, label in enumerate(calendar.labels) if label != calendar.span[row])
+        if calendar.frequency in MODEL_FREQUENCIES.values():
+            timeline = Timeline(*map(int, calendar.labels[0].split("Q")))
     else:
         numbers = read_numbers(grid, {"period": cells})["period"]
         start = next((start for start in starts if start == numbers[0]), 0)
@@ -178,3 +191,4 @@ def _check_periods(grid: Grid, cells: list[Cell], period: str, starts: Sequence[
         raise InputError(
             f"Periods must {rule} but {grid.place_of(cells[row])} has {cells[row].text!r}."
         )
+    return timeline

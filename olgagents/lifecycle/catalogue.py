@@ -11,7 +11,7 @@ from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.inspection.verification.report import verify
-from olgagents.lifecycle.luck import SHOCK_COLUMNS
+from olgagents.lifecycle.luck import FIRST_BURST, SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
@@ -31,7 +31,7 @@ def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
     return BubbleEconomy(
         replace(load_scenario(parameters), settings=request.settings),
         seed=request.seed,
-        shocks=request.shocks,
+        shocks=request.dated_shocks,
         record_agents=request.record_agents,
         household_class=request.household_class,
     )
@@ -51,16 +51,20 @@ def _simulate(parameters: Parameters, request: Request) -> Run:
 def _resume(run: Run, request: Request) -> Run:
     economy = BubbleEconomy.from_run(run, request.household_class)
     if request.shocks is not None:
-        economy = economy.branch(shocks=request.shocks)
+        economy = economy.branch(shocks=request.dated_shocks)
     return economy.simulate(request.periods, request.observer)
 
 
 def _notes(run: Run) -> list[str]:
-    steady, aggregates = LifecycleSteadyState(lifecycle_parameters(run)), run.aggregates
+    p, aggregates = lifecycle_parameters(run), run.aggregates
+    steady = LifecycleSteadyState(p)
     notes = [f"Every market cleared in every year, to {_largest_residual(run):.0e} of output."]
     if years := int((aggregates["bubble"] > 0).sum()):
         peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
         notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
+    warned = any(text.startswith("The shock table's first year") for text in run.warnings)
+    if p.starts_with_bubble and not (aggregates["optimistic"][0] or warned):
+        notes.append(f"The first year is pessimistic. {FIRST_BURST}")
     if errors := run.settings.get("euler_errors"):
         notes.append(_errors_in_words(errors))
     if name := class_name(run):

@@ -16,6 +16,7 @@ from olgagents.core.model import Observer
 from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.core.scenario import DEFAULT_PERIODS
 from olgagents.core.shocks import ShockTable
+from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.agents.household import Household
@@ -24,7 +25,7 @@ from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.expectations.kinds import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.life import Life, inspect_household
-from olgagents.lifecycle.luck import Luck
+from olgagents.lifecycle.luck import NAMES, Luck
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
@@ -51,8 +52,8 @@ class BubbleEconomy(mesa.Model):
     seed : int, optional
         Seeds TFP and sentiment, in separate streams. 0 by default.
     shocks : DataFrame or dict, optional
-        `tfp_innovation` and `optimistic` for each period from 0, instead of random draws.
-        If one is left out, it is drawn from the seed.
+        `tfp_innovation` and `optimistic` or `bubble_return` for each period from 0, instead of
+        random draws. What is left out is drawn from the seed. A column `year` dates the run.
     horizon : int, optional
         Years of the expected path. By default 150, or more for long lives and slow economies.
         Under rational expectations it only sets the length of `expected_path`: a life by default.
@@ -82,8 +83,7 @@ class BubbleEconomy(mesa.Model):
         super().__init__(rng=seed)
         self._usual_periods = scenario.periods or DEFAULT_PERIODS
         self._luck = Luck(seed)
-        if shocks is not None:
-            self._luck.follow(shocks, start=0)
+        timeline = Timeline() if shocks is None else self._luck.follow(shocks, 0, parameters)
         self._expectations = expectations_for(first_schedule(parameters, horizon, reforms))
         year, carried = self._expectations.steady_year()
         ages = parameters.ages
@@ -92,12 +92,13 @@ class BubbleEconomy(mesa.Model):
         steady = YearEnd(0, year.carryover, year.prices, year.population, carried, {}, year.beliefs)
         own_seed = seed if shocks is None or self._luck.mixture else None
         self._recorder = Recorder(record_agents, own_seed, steady, scenario.household_name)
+        self._recorder.date(timeline)
         cohorts.start(year, carried)
         self._recorder.last = steady._replace(
             accounts=cohorts.accounts(), own=cohorts.own_columns()
         )
         self._recorder.warn(warnings_at_start(parameters))
-        self._recorder.warn(self._luck.warnings(parameters.tfp_volatility))
+        self._recorder.warn(self._luck.warnings(parameters))
         if reforms:
             self._announce(reforms)
 
@@ -180,12 +181,20 @@ class BubbleEconomy(mesa.Model):
                         observer(self.period, self.to_run)
         return self.to_run()
 
-    def force(self, optimistic: bool | None = None, tfp_innovation: float | None = None) -> None:
-        """Fix next period's sentiment or TFP innovation. Later periods keep their own luck."""
+    def force(
+        self,
+        optimistic: bool | None = None,
+        tfp_innovation: float | None = None,
+        bubble_return: float | None = None,
+    ) -> None:
+        """Fix some of next period's shocks. Later periods keep their own luck.
+
+        `bubble_return` is gross, so 0.7 is a crash of 30%. The year is optimistic unless it is 0.
+        """
         self._require_between_years("Forcing a shock")
-        given = {"optimistic": optimistic, "tfp_innovation": tfp_innovation}
-        shocks = self._luck.force(self.period, {k: v for k, v in given.items() if v is not None})
-        for name, value in shocks.items():
+        values = zip(NAMES, (tfp_innovation, optimistic, bubble_return), strict=True)
+        given = {name: value for name, value in values if value is not None}
+        for name, value in self._luck.force(self.period, given, self.parameters).items():
             self._recorder.note(f"{name} = {value:g}")
 
     def reform(self, in_years: int = 0, **changes: Any) -> None:
@@ -218,9 +227,9 @@ class BubbleEconomy(mesa.Model):
             twin._luck = Luck(check_seed(seed))
             twin._recorder.note(f"shocks from seed {seed}")
         if shocks is not None:
-            twin._luck.follow(shocks, start=twin.period)
+            twin._recorder.date(twin._luck.follow(shocks, twin.period, twin.parameters))
             twin._recorder.note(twin._luck.mixture or "shocks from a table")
-            twin._recorder.warn(twin._luck.warnings(twin.parameters.tfp_volatility))
+            twin._recorder.warn(twin._luck.warnings(twin.parameters))
         return twin
 
     def expected_path(self, period: int | None = None) -> pl.DataFrame:

@@ -1,23 +1,36 @@
 """Where each year's shocks come from: a seed, a table, or the user's say."""
 
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from statistics import median
 from typing import Any
 
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.luck import random_stream
 from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
+from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.year import Carryover, Shocks
 
 BLOCK = 512
 MAX_LOG_TFP = 50.0
+FIRST_BURST = (
+    "So the steady state's bubble bursts in period 0. To start from the steady state without a "
+    "bubble, set initial_bubble = false."
+)
 SHOCK_COLUMNS = (
     ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent.", drawn=True),
     ShockColumn(
         "optimistic", "1 if investors are optimistic, 0 if not.", values=(0, 1), drawn=True
     ),
+    ShockColumn(
+        "bubble_return",
+        "What the bubble pays, gross: 0.8 is a fall of 20%, and 0 a burst. It sets optimistic.",
+        size_of="optimistic",
+    ),
 )
+NAMES = tuple(column.name for column in SHOCK_COLUMNS)
 
 
 @lru_cache(maxsize=8)
@@ -33,7 +46,7 @@ class Luck:
     """The shocks to come. Its fields are plain data, and are saved with a run.
 
     A `table` of (innovation, optimistic) from period `table_start` replaces the seed's draws,
-    except where it has None.
+    except where it has None. Its rows may have the bubble's return as a third number.
     `forced` holds shocks that override both in `forced_period`.
     """
 
@@ -43,10 +56,14 @@ class Luck:
     forced: dict[str, float] = field(default_factory=dict)
     forced_period: int = 0
 
-    def follow(self, shocks: ShockTable, start: int) -> None:
+    def follow(self, shocks: ShockTable, start: int, p: Parameters) -> Timeline:
+        """Take a table's shocks from period `start` on, and return its dates."""
         frame = check_shocks(shocks, SHOCK_COLUMNS)
-        whole = (frame.get_column(c.name, default=[None] * frame.height) for c in SHOCK_COLUMNS)
+        _refuse_if_rational(frame.columns, p)
+        names = NAMES if "bubble_return" in frame.columns else NAMES[:2]
+        whole = (frame.get_column(name, default=[None] * frame.height) for name in names)
         self.table, self.table_start = [list(row) for row in zip(*whole, strict=True)], start
+        return Timeline.of_table(frame, start)
 
     @property
     def mixture(self) -> str | None:
@@ -54,22 +71,35 @@ class Luck:
         if not self.table or None not in self.table[0]:
             return None
         drawn = self.table[0].index(None)
-        names = [column.name for column in SHOCK_COLUMNS]
-        return f"{names[1 - drawn]} from a table, {names[drawn]} drawn from seed {self.seed}"
+        given = NAMES[0 if drawn else len(self.table[0]) - 1]
+        return f"{given} from a table, {NAMES[drawn]} drawn from seed {self.seed}"
 
-    def warnings(self, volatility: float) -> list[tuple[str, str]]:
-        largest = max((abs(innovation or 0) for innovation, _ in self.table or ()), default=0)
-        text = size_warning("tfp_innovation", largest, volatility)
-        return [("shock size", text)] if text else []
+    def warnings(self, p: Parameters) -> Iterator[tuple[str, str]]:
+        """Yield the key and text of each warning that the table calls for."""
+        if not self.table:
+            return
+        largest = max(abs(row[0] or 0) for row in self.table)
+        if text := size_warning("tfp_innovation", largest, p.tfp_volatility):
+            yield "shock size", text
+        if self.table_start == 0 and self.table[0][1] == 0 and p.starts_with_bubble:
+            yield "first burst", f"The shock table's first year is pessimistic. {FIRST_BURST}"
+        paid = [row[2] for row in self.table if row[2:] and row[2]]
+        if paid and not 0.5 < (usual := median(paid)) < 5:
+            text = (
+                "bubble_return is gross, so that 1.05 is a gain of 5%. The table's median of "
+                f"{usual:g} is a return of {usual - 1:+.0%} in a year."
+            )
+            yield "return size", text
 
-    def force(self, period: int, given: dict[str, Any]) -> dict[str, float]:
+    def force(self, period: int, given: dict[str, Any], p: Parameters) -> dict[str, float]:
         """Override shocks of one period, and return them as checked numbers."""
         if not given:
-            raise InputError("Say what to force: optimistic, tfp_innovation or both.")
-        columns = [column for column in SHOCK_COLUMNS if column.name in given]
-        table = {name: [value] for name, value in given.items()}
-        shocks = check_shocks(table, columns, ["the call to force"]).row(0, named=True)
+            raise InputError("Say what to force: optimistic, tfp_innovation or bubble_return.")
+        _refuse_if_rational(given, p)
         earlier = self.forced if self.forced_period == period else {}
+        shocks = _checked(given, "the call to force")
+        if earlier:  # a shock may be forced again, but the return and the sentiment have to agree
+            _checked(earlier | shocks, "the calls to force for this period")
         self.forced, self.forced_period = earlier | shocks, period
         return shocks
 
@@ -90,14 +120,18 @@ class Luck:
         chance = p.chance_of_optimism(last.optimistic)
         normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
         innovation, optimistic = p.tfp_volatility * normal + 0.0, float(uniform < chance)
+        paid = None
         if self.table is not None:
             self.require(period, 1)
             given = self.table[period - self.table_start]
             innovation = innovation if given[0] is None else given[0]
             optimistic = optimistic if given[1] is None else given[1]
+            paid = given[2] if given[2:] else None
         if period == self.forced_period:
             innovation = self.forced.get("tfp_innovation", innovation)
-            optimistic = self.forced.get("optimistic", optimistic)
+            if self.forced.get("optimistic", optimistic) != optimistic:
+                optimistic, paid = self.forced["optimistic"], None
+            paid = self.forced.get("bubble_return", paid)
         log_tfp = p.tfp_persistence * last.log_tfp + innovation
         if abs(log_tfp) > MAX_LOG_TFP:
             raise EquilibriumError(
@@ -105,4 +139,19 @@ class Luck:
                 "computed. Innovations and tfp_volatility are fractions: 0.01 is one percent.",
                 period=period,
             )
-        return Shocks(innovation, log_tfp, bool(optimistic))
+        return Shocks(innovation, log_tfp, bool(optimistic if paid is None else paid), paid)
+
+
+def _checked(shocks: Mapping[str, Any], place: str) -> dict[str, float]:
+    table = {name: [value] for name, value in shocks.items()}
+    numbers = check_shocks(table, SHOCK_COLUMNS, [place]).row(0, named=True)
+    return {name: numbers[name] for name in shocks}
+
+
+def _refuse_if_rational(given: Container[str], p: Parameters) -> None:
+    if p.rational and "bubble_return" in given:
+        raise InputError(
+            "bubble_return cannot be given under rational expectations: those households price a "
+            "bubble that pays what it offered or nothing, and no other return is an equilibrium. "
+            "Give optimistic, or use the extended path."
+        )

@@ -91,6 +91,10 @@ class Parameters(ModelParameters):
         ge=0,
         description="New bubbles of each productive worker in a year, θ. 0 means no bubble.",
     )
+    initial_bubble: bool = Field(
+        default=True,
+        description="Start from the steady state with its bubble, or else from the one without.",
+    )
     holdings: Literal["proportional", "equal"] = Field(
         default="proportional",
         description="How buyers share the bubble: proportional (to saving) or equal (the paper).",
@@ -191,6 +195,11 @@ class Parameters(ModelParameters):
         return self.expectations == "rational"
 
     @property
+    def starts_with_bubble(self) -> bool:
+        """Whether a bubble is carried into period 0."""
+        return self.initial_bubble and self.bubble_creation > 0
+
+    @property
     def ages(self) -> int:
         """The length of a life, S."""
         return self.working_years + self.retired_years
@@ -212,6 +221,11 @@ class Parameters(ModelParameters):
         if optimistic is None:
             return self.optimistic_share
         return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence
+
+
+def before_start(p: Parameters) -> Parameters:
+    """Return the parameters of the steady state that an economy starts from."""
+    return p if p.initial_bubble else p.replace(bubble_creation=0)
 
 
 def _in_folder(table: Any, folder: Path) -> Any:

@@ -7,6 +7,7 @@ import mesa
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.core.errors import EquilibriumError
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.records.recorder import Recorder
@@ -20,7 +21,9 @@ def all_or_nothing(
     holdings = None
     try:
         yield (holdings := cohorts.open_year(seed))
-    except BaseException:
+    except BaseException as error:
+        if isinstance(error, EquilibriumError):
+            error.args = (recorder.timeline.annotate(str(error)),)
         last = recorder.last
         if holdings is not None and cohorts.period != last.period - 1:
             accounts = np.concatenate([last.accounts[:-2], np.roll(holdings, -1, axis=2)])

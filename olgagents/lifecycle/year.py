@@ -11,6 +11,7 @@ class Shocks(NamedTuple):
     tfp_innovation: float
     log_tfp: float
     optimistic: bool
+    bubble_return: float | None = None  # if it is given, in place of what was offered
 
 
 class Carryover(NamedTuple):

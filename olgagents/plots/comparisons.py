@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from olgagents.plots.lifecycle import (
     AGE,
     KIND_COLOURS,
+    when,
 )
 from olgagents.plots.style import GREY, label, legend, panels, words, zero_line
 from olgagents.studies.accuracy import Accuracy
@@ -20,7 +21,7 @@ def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -
     for panel, (kind, colour) in zip(axes, KIND_COLOURS.items(), strict=False):
         cohorts = result.cohorts.filter(pl.col("kind") == kind)
         zero_line(panel)
-        panel.plot(cohorts["born"], 100 * cohorts["gain"], color=colour)
+        panel.plot(cohorts[when(cohorts, born=True)], 100 * cohorts["gain"], color=colour)
         undefined = cohorts["gain"].null_count()
         note = f" ({undefined} undefined)" if undefined else ""
         label(panel, f"{words(kind)} cohorts, seed {result.seed}{note}", "year of birth", GAIN)

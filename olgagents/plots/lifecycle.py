@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.errors import InputError
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
+from olgagents.core.timeline import without_dates
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
@@ -24,6 +25,7 @@ from olgagents.plots.style import (
     legend,
     panels,
     shade,
+    time_axis,
     words,
     zero_line,
 )
@@ -44,8 +46,18 @@ def run_figures(run: Run) -> dict[str, Figure]:
     return figures
 
 
+def when(frame: pl.DataFrame, *, born: bool = False) -> str:
+    """Return the column for an axis of time, or of birth: the calendar's, if the frame has it."""
+    dated, counted = ("birth_year", "born") if born else ("year", "period")
+    return dated if dated in frame.columns else counted
+
+
+def year_name(run: Run, period: int) -> str:
+    return timeline_of(run).name(period, "year")
+
+
 def shade_episodes(panel: Axes, years: pl.DataFrame) -> None:
-    shade(panel, years["period"], years["bubble"] > 0)
+    shade(panel, years[when(years)], years["bubble"] > 0)
 
 
 def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> None:
@@ -60,8 +72,8 @@ def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
-    """Plot the aggregates from period `start` up to `end`, with bubble episodes shaded."""
-    p, years = lifecycle_parameters(run), run.aggregates[start:end]
+    """Plot the aggregates from period or year `start` up to `end`, with bubble episodes shaded."""
+    p, years = lifecycle_parameters(run), run.aggregates[_row(run, start) : end and _row(run, end)]
     if years.is_empty():
         raise InputError(f"The run has no periods from {start} to {end or run.periods}.")
     steady = LifecycleSteadyState(p).to_dict()
@@ -69,7 +81,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
     names += ["hours" if p.leisure_weight else "tfp"]
     figure, axes = panels("The bubble and the business cycle", 6, size=(5.4, 2.3))
     unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
-    time, width = years["period"], 1.5 if years.height <= 150 else 0.8
+    time, width = years[when(years)], 1.5 if years.height <= 150 else 0.8
     axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
     label(axes[0], "Bubble", y="% of output")
     for panel, name in zip(axes[1:], names, strict=True):
@@ -82,12 +94,18 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         label(panel, words(name), y=unit if normal > 0 else "detrended")
     for panel in axes:
         shade_episodes(panel, years)
+        time_axis(panel)
         panel.margins(x=0)
     for panel in axes[-2:]:
         panel.set_xlabel("year", fontsize=9)
     if (years["bubble"] > 0).any():
         legend(figure, [], shaded=EPISODE)
     return figure
+
+
+def _row(run: Run, given: int) -> int:
+    year = timeline_of(run).year
+    return given - year if year is not None and given >= max(year, run.periods + 1) else given
 
 
 def profiles(run: Run) -> Figure:
@@ -120,17 +138,24 @@ def profiles(run: Run) -> Figure:
 
 
 def burst(run: Run, period: int | None = None) -> Figure:
-    """Plot who lost what in the burst of `period`, by default the run's largest."""
+    """Plot who lost what in the burst of `period`, by default the run's largest.
+
+    That of the steady state's bubble in period 0 is chosen only if there is no other.
+    """
     losses = burst_losses(run)
     sizes = losses.group_by("period").agg(size=(pl.col("lost") * pl.col("weight")).sum())
-    bursts = sizes.sort("size", "period")["period"].to_list()
+    bursts = sizes.sort(pl.col("period") > 0, "size", "period")["period"].to_list()
+    if period is not None and timeline_of(run):
+        period = check_period(run, period)
     if not bursts or period not in (None, *bursts):
-        where = "the run" if period is None else f"period {period}"
+        where = "the run" if period is None else timeline_of(run).name(period)
         raise InputError(f"No bubble burst in {where}.")
     period = bursts[-1] if period is None else period
     losses = losses.filter(pl.col("period") == period)
     losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
-    figure, axes = panels(f"Who lost what in the burst of year {period}", 3, 3, size=(3.8, 3.0))
+    title = f"Who lost what in the burst of {year_name(run, period)}"
+    title += " (the bubble that the run started with)" * (period == 0)
+    figure, axes = panels(title, 3, 3, size=(3.8, 3.0))
     plan = "mean plan" if lifecycle_parameters(run).rational else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
@@ -158,7 +183,8 @@ def crash_risk(run: Run) -> Figure:
     year = pl.int_ranges(1, pl.col("length") + 1)
     booms = episodes.select("start", year=year).explode("year")
     booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
-    booms = booms.join(aggregates_of(run, lifecycle_parameters(run)), on="period").sort("period")
+    years = without_dates(aggregates_of(run, lifecycle_parameters(run)))
+    booms = booms.join(years, on="period").sort("period")
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)
@@ -190,12 +216,13 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
     period = check_period(run, period)
     expected = expected_path(run, period).head(years)
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
-    figure, axes = panels(f"What households expected in year {period}", 4)
+    figure, axes = panels(f"What households expected in {year_name(run, period)}", 4)
     foreseen = f"expected{planned_as(run)}"
     for panel, name in zip(axes, ("bubble", "output", "consumption", "capital"), strict=True):
-        panel.plot(actual["period"], actual[name], label="what happened")
-        panel.plot(expected["period"], expected[name], "--", label=foreseen)
+        panel.plot(actual[when(actual)], actual[name], label="what happened")
+        panel.plot(expected[when(expected)], expected[name], "--", label=foreseen)
         shade_episodes(panel, actual)
+        time_axis(panel)
         label(panel, words(name), "year", PER_PERSON)
     legend(figure, axes, shaded=EPISODE)
     return figure

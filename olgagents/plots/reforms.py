@@ -7,11 +7,11 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.welfare import log_technology
 from olgagents.lifecycle.records.state import read_schedule
 from olgagents.plots.comparisons import GAIN
-from olgagents.plots.lifecycle import AGE, EPISODE, plot_by_kind, shade_episodes
+from olgagents.plots.lifecycle import AGE, EPISODE, plot_by_kind, shade_episodes, when, year_name
 from olgagents.plots.style import GREEN, GREY, label, legend, panels, words, zero_line
 from olgagents.studies.reforms import Transition
 
@@ -21,22 +21,25 @@ def reform(transition: Transition) -> Figure:
     before, after = transition.unreformed, transition.reformed
     kept, changed = [run.aggregates["retirees_per_worker"] for run in (before, after)]
     ageing = not np.allclose(kept, changed, rtol=1e-9, atol=0)
-    title = textwrap.fill(f"Reform from year {transition.at}: {transition.description}", 120)
+    title = f"Reform from {year_name(after, transition.at)}: {transition.description}"
+    title = textwrap.fill(title, 120)
     differences = _differences(before, after)
     figure, axes = panels(title, len(differences) + 2 + 2 * ageing, 3, size=(4.2, 2.8))
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
-        panel.plot(after.aggregates["period"], values.round(8), color=GREEN, linewidth=1.3)
+        panel.plot(
+            after.aggregates[when(after.aggregates)], values.round(8), color=GREEN, linewidth=1.3
+        )
         shade_episodes(panel, after.aggregates)
         _mark_dates(panel, transition)
         label(panel, name, "year", unit)
     lived, expected, *ages = axes[len(differences) :]
     zero_line(lived)
-    plot_by_kind(lived, transition.gains, "born", 100 * pl.col("gain"))
+    plot_by_kind(lived, transition.gains, when(transition.gains, born=True), 100 * pl.col("gain"))
     label(lived, "Gain of each cohort", "year of birth", GAIN)
     zero_line(expected)
     plot_by_kind(expected, transition.gains.drop_nulls("age"), "age", 100 * pl.col("expected_gain"))
-    label(expected, f"Gain expected in year {transition.announced}", AGE, GAIN)
+    label(expected, f"Gain expected in {year_name(after, transition.announced)}", AGE, GAIN)
     if ageing:
         _plot_ages(ages[0], ages[1], transition)
     legend(figure, axes, shaded=EPISODE)
@@ -67,21 +70,24 @@ def _differences(before: Run, after: Run) -> list[tuple[str, str, pl.Series]]:
 
 
 def _mark_dates(panel: Axes, transition: Transition) -> None:
+    time = timeline_of(transition.reformed).time
     if transition.announced < transition.at:
-        panel.axvline(transition.announced, color="black", ls="--", lw=1, label="announced")
+        panel.axvline(time(transition.announced), color="black", ls="--", lw=1, label="announced")
     name = "in force" if transition.announced < transition.at else "announced, and in force"
-    panel.axvline(transition.at, color="black", linestyle=":", linewidth=1, label=name)
+    panel.axvline(time(transition.at), color="black", linestyle=":", linewidth=1, label=name)
 
 
 def _plot_ages(over_time: Axes, by_age: Axes, transition: Transition) -> None:
     for name, colour in (("unreformed", GREY), ("reformed", GREEN)):
         run = getattr(transition, name)
         years, last = run.aggregates, read_schedule(run).population(run.periods - 1)
-        over_time.plot(years["period"], years["retirees_per_worker"], color=colour, label=name)
+        over_time.plot(years[when(years)], years["retirees_per_worker"], color=colour, label=name)
         shares, ages = 100 * last.weights.sum(axis=0), np.arange(1, last.ages + 1)
         by_age.plot(ages, shares, color=colour)
         by_age.fill_between(ages, shares, where=~last.working, color=colour, alpha=0.2, lw=0)
     _mark_dates(over_time, transition)
     by_age.set_ylim(bottom=0)
     label(over_time, "Retirees per worker", "year")
-    label(by_age, f"Ages in year {run.periods - 1} (retirees shaded)", AGE, "% of people")
+    label(
+        by_age, f"Ages in {year_name(run, run.periods - 1)} (retirees shaded)", AGE, "% of people"
+    )

@@ -6,23 +6,39 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.run import Run
-from olgagents.plots.style import label, panels, words, zero_line
+from olgagents.core.run import Run, timeline_of
+from olgagents.plots.style import label, panels, time_axis, words, zero_line
 from olgagents.registry import model_named
 
 
 def figures(run: Run) -> dict[str, Figure]:
     """Return the standard figures of a run, by name."""
-    return resolve_name(model_named(run.model).figures)(run) if run.periods else {}
+    if not run.periods:
+        return {}
+    drawn = resolve_name(model_named(run.model).figures)(run)
+    if "history" in run.settings and run.tables:
+        from olgagents.plots.history import history_figures  # slow, and of one model only
+
+        drawn |= history_figures(run)
+    return drawn
+
+
+def time_of(run: Run) -> tuple[pl.Series, str]:
+    """Return where a run's periods lie on an axis, and that axis's unit."""
+    timeline = timeline_of(run)
+    unit = "year" if timeline else model_named(run.model).period
+    return timeline.time(run.aggregates["period"]), unit
 
 
 def run_figures(run: Run) -> dict[str, Figure]:
     """Plot the variables that the run's moments cover, for a model without figures of its own."""
     variables = run.moment_rule.variables
     figure, axes = panels(f"A run of {run.model}", len(variables))
+    time, unit = time_of(run)
     for panel, name in zip(axes, variables, strict=True):
-        panel.plot(run.aggregates["period"], run.aggregates[name], linewidth=0.9)
-        label(panel, words(name), model_named(run.model).period, "model units")
+        panel.plot(time, run.aggregates[name], linewidth=0.9)
+        label(panel, words(name), unit, "model units")
+        time_axis(panel)
     return {"aggregates": figure}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from olgagents.core.moments import stretches
@@ -60,6 +61,12 @@ def words(column: str) -> str:
     return text[0].upper() + text[1:]
 
 
+def time_axis(panel: Axes) -> None:
+    """Mark whole years or periods, each in full."""
+    panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    panel.ticklabel_format(axis="x", useOffset=False)
+
+
 def zero_line(panel: Axes) -> None:
     panel.axhline(0, color=GREY, linewidth=0.6)
 
@@ -67,7 +74,8 @@ def zero_line(panel: Axes) -> None:
 def shade(panel: Axes, periods: ArrayLike, active: ArrayLike) -> None:
     """Shade the stretches of `periods` in which `active` is true."""
     time = np.asarray(periods)
-    spans = [(time[0] + start - 0.5, end - start) for start, end in stretches(active)]
+    step = time[1] - time[0] if len(time) > 1 and time.dtype.kind == "f" else 1  # quarters
+    spans = [(time[0] + step * (a - 0.5), step * (b - a)) for a, b in stretches(active)]
     # x in data units and y across the panel, without touching the limits of either.
     limits = panel.dataLim.frozen()
     panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color=SHADE, lw=0)

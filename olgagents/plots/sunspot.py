@@ -3,8 +3,9 @@
 import polars as pl
 from matplotlib.figure import Figure
 
-from olgagents.core.run import Run
-from olgagents.plots.style import label, legend, panels, shade, words, zero_line
+from olgagents.core.run import Run, timeline_of
+from olgagents.plots.series import time_of
+from olgagents.plots.style import label, legend, panels, shade, time_axis, words, zero_line
 from olgagents.registry import model_named
 from olgagents.sunspot.statistics import SHARES, deviations
 
@@ -16,13 +17,15 @@ LONG_BOOM = 4
 def run_figures(run: Run) -> dict[str, Figure]:
     figures = {"aggregates": paths(run)}
     if run.agents is not None:
-        figures["cohorts"] = _cohorts(run.agents)
+        figures["cohorts"] = _cohorts(run, run.agents)
     return figures
 
 
 def paths(run: Run, title: str | None = None) -> Figure:
     """Plot the start of a run against its no-bubble steady state, with long booms shaded."""
     shown = run.aggregates.head(SHOWN_PERIODS)
+    time, time_unit = time_of(run)
+    time = time.head(SHOWN_PERIODS)
     steady_state = model_named(run.model).steady_state
     assert not isinstance(steady_state, str)
     steady = steady_state(run.parameters).to_dict()
@@ -39,30 +42,31 @@ def paths(run: Run, title: str | None = None) -> Figure:
         if name in percent:
             zero_line(panel)
             unit = "percent" if name in SHARES else "% from steady state"
-            panel.plot(shown["period"], percent[name].round(9), linewidth=0.9)
+            panel.plot(time, percent[name].round(9), linewidth=0.9)
         else:
             unit = "level"
-            panel.plot(shown["period"], shown[name], linewidth=0.9)
+            panel.plot(time, shown[name], linewidth=0.9)
             panel.set_yscale("log" if (shown[name] > 0).all() else "linear")
         if f"foreign_{name}" in percent:
             panel.lines[-1].set_label("Home")
             foreign = percent[f"foreign_{name}"].round(9)
-            panel.plot(shown["period"], foreign, linewidth=0.7, label="Foreign", zorder=1.9)
-        shade(panel, shown["period"], long_boom)
-        label(panel, words(name), "quarter", unit)
+            panel.plot(time, foreign, linewidth=0.7, label="Foreign", zorder=1.9)
+        shade(panel, time, long_boom)
+        label(panel, words(name), time_unit, unit)
+        time_axis(panel)
     shaded = f"{LONG_BOOM} or more booms in a row" if long_boom.any() else None
     if shaded or "foreign_output" in shown:
         legend(figure, axes, shaded)
     return figure
 
 
-def _cohorts(cohorts: pl.DataFrame) -> Figure:
+def _cohorts(run: Run, cohorts: pl.DataFrame) -> Figure:
     figure, axes = panels("Consumption and wealth by cohort", 2)
     periods = cohorts["period"]
     for panel, name in zip(axes, ("consumption_share", "wealth_share"), strict=True):
         for period, style in {periods[0]: "-", periods[-1]: "--"}.items():
             rows = cohorts.filter(periods == period)
-            panel.plot(rows["age"], 100 * rows[name], style, label=f"period {period}")
+            panel.plot(rows["age"], 100 * rows[name], style, label=timeline_of(run).name(period))
         panel.set_ylim(0, 1.1 * panel.dataLim.ymax)
         label(panel, words(name), "age in quarters", "% of all cohorts")
     legend(figure, axes)

@@ -100,7 +100,8 @@ def accuracy(
         horizon.append(_horizon_errors(run, p))
         if progress:
             progress(sample)
-    return Accuracy(pl.concat(errors), pl.DataFrame(horizon).cast({pl.Null: pl.Float64}))
+    frames = pl.concat(errors), pl.DataFrame(horizon).cast({pl.Null: pl.Float64})
+    return Accuracy(*map(luck.timeline.stamp, frames))
 
 
 def _warn(message: str) -> None:

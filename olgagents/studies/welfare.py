@@ -104,7 +104,7 @@ def welfare(
     standards, failures, first = [], [], None
     for number, history in enumerate(range(luck.seed, luck.seed + histories), 1):
         try:
-            runs = [s.run(luck.periods, seed=history, shocks=luck.shocks) for s in scenarios]
+            runs = [s.run(luck.periods, seed=history, shocks=luck.dated_shocks) for s in scenarios]
         except EquilibriumError as error:
             error.run = None
             failures.append(error)

@@ -16,6 +16,7 @@ from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothi
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.core.shocks import leaves_no_luck
+from olgagents.core.timeline import without_dates
 from olgagents.files.scenarios import load_scenario, scenario_from_json, scenario_to_json
 from olgagents.sweeps.grid import INVALID, MAX_RUNS, Grid, GridValues
 
@@ -112,7 +113,7 @@ class SweepPlan:
 
     def _statistics(self, run: Run) -> dict[str, float | None]:
         values = {}
-        for column in run.aggregates.slice(self.burn_in):
+        for column in without_dates(run.aggregates).slice(self.burn_in):
             is_number = column.dtype.is_numeric() or column.dtype == pl.Boolean
             if is_number and column.name != "period" and not column.name.endswith("_residual"):
                 known = column.drop_nulls().to_numpy()

@@ -7,13 +7,16 @@ import polars as pl
 
 from olgagents.core.conditions import REPORT_SCHEMA, Finding
 from olgagents.core.errors import ModelWarning
-from olgagents.core.run import Run, check_run
+from olgagents.core.run import Run, check_run, timeline_of
 from olgagents.files.runs import load_run
 from olgagents.registry import model_named
 
 
-def findings(run: Run | str | Path) -> list[Finding]:
-    run = load_run(run) if isinstance(run, str | Path) else check_run(run)
+def opened(run: Run | str | Path) -> Run:
+    return load_run(run) if isinstance(run, str | Path) else check_run(run)
+
+
+def findings(run: Run) -> list[Finding]:
     verify = model_named(run.model).verify
     if verify is not None and run.periods:
         return list(verify(run))
@@ -30,9 +33,10 @@ def equilibrium_report(run: Run | str | Path) -> pl.DataFrame:
         `condition`; its `status`, which is "holds", "fails", "warning", "not checked", or
         "recorded" for what was done on purpose; the `error` and its `tolerance`; the `period`,
         and the `kind` and `age` of the household if it is one's; and a `note`. An error in goods
-        is a share of the year's output.
+        is a share of the year's output. A run with dates adds them after `period`.
     """
-    return pl.DataFrame(findings(run), REPORT_SCHEMA, orient="row")
+    run = opened(run)
+    return timeline_of(run).stamp(pl.DataFrame(findings(run), REPORT_SCHEMA, orient="row"))
 
 
 def check_equilibrium(run: Run | str | Path) -> None:
@@ -41,9 +45,10 @@ def check_equilibrium(run: Run | str | Path) -> None:
     What is doubtful or could not be checked gives a `ModelWarning`.
     """
     __tracebackhide__ = True  # pytest then shows the user's line
-    found = findings(run)
+    run = opened(run)
+    found, annotate = findings(run), timeline_of(run).annotate
     if failures := [f"\n  {finding}" for finding in found if finding.status == "fails"]:
-        raise AssertionError("The run is not an equilibrium." + "".join(failures))
+        raise AssertionError("The run is not an equilibrium." + annotate("".join(failures)))
     if doubts := [f"\n  {f}" for f in found if f.status in ("warning", "not checked")]:
         text = "No condition fails, but not all are shown to hold." + "".join(doubts)
-        warnings.warn(text, ModelWarning, stacklevel=2)
+        warnings.warn(annotate(text), ModelWarning, stacklevel=2)

@@ -5,7 +5,7 @@ import polars as pl
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.households import agent_panel, check_period, households_in
 from olgagents.lifecycle.records.state import lifecycle_parameters
 
@@ -15,7 +15,8 @@ VARIABLES = ("wealth", "consumption")
 def by_age(run: Run) -> pl.DataFrame:
     """Return mean wealth and consumption for each period and age, over both kinds."""
     means = ((pl.col(name) * pl.col("weight")).sum() / pl.col("weight").sum() for name in VARIABLES)
-    return agent_panel(run).group_by("period", "age").agg(*means).sort("period", "age")
+    table = agent_panel(run).group_by("period", "age").agg(*means).sort("period", "age")
+    return timeline_of(run).stamp(table)
 
 
 def _cumulate(values: Array, weights: Array) -> tuple[Array, Array]:
@@ -53,4 +54,4 @@ def gini(run: Run) -> pl.DataFrame:
         people, amounts = _cumulate(panel[name].to_numpy().reshape(shape), weights)
         total = np.where(amounts[:, -1] > 0, amounts[:, -1], np.nan)
         columns[name] = 1 - 2 * np.trapezoid(amounts, people) / total
-    return pl.DataFrame(columns, nan_to_null=True)
+    return timeline_of(run).stamp(pl.DataFrame(columns, nan_to_null=True))

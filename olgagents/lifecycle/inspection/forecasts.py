@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
 from olgagents.lifecycle.expectations.kinds import expectations_for
@@ -56,9 +56,12 @@ def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
 
 
 def booms(run: Run) -> Array:
-    """Return each period's years of unbroken optimism. The steady start counts as endless."""
-    periods = np.arange(run.periods)
-    gloomy = np.where(run.aggregates["optimistic"].to_numpy(), -np.inf, periods)
+    """Return each period's years of unbroken optimism. A start with a bubble counts as endless."""
+    periods, before = (
+        np.arange(run.periods),
+        -np.inf if lifecycle_parameters(run).initial_bubble else -1,
+    )
+    gloomy = np.where(run.aggregates["optimistic"].to_numpy(), before, periods)
     return periods - np.maximum.accumulate(gloomy)
 
 
@@ -73,4 +76,4 @@ def expected_path(run: Run, period: int | None = None) -> pl.DataFrame:
     surprises: TFP decays, and the bubble earns the savers' return. Under rational expectations
     they are means over 200 simulated futures.
     """
-    return forecast(run, check_period(run, period)).aggregates()
+    return timeline_of(run).stamp(forecast(run, check_period(run, period)).aggregates())

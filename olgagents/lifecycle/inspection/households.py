@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.older import panel_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
@@ -29,10 +29,21 @@ def people_in(run: Run) -> list[Population]:
 
 
 def check_period(run: Run, period: int | None) -> int:
-    """Return `period`, or by default the last; that is −1, the steady state, before any step."""
-    if period is None:
-        return run.periods - 1
-    return whole_number("period", period, min(0, run.periods - 1), run.periods - 1)
+    """Return `period`, or by default the last; that is −1, the steady state, before any step.
+
+    A number that is none of the run's periods may be one of its years.
+    """
+    last = run.periods - 1
+    return last if period is None else timeline_of(run).period("period", period, min(0, last), last)
+
+
+def period_or_year(run: Run, period: int | None, year: int | None) -> int | None:
+    """Return the period that either names."""
+    if year is None:
+        return None if period is None else check_period(run, period)
+    if period is not None:
+        raise InputError("Give the period or the year, not both.")
+    return timeline_of(run).period_in("year", year, min(0, run.periods - 1), run.periods - 1)
 
 
 def households_in(run: Run, period: int) -> pl.DataFrame:
@@ -41,5 +52,5 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     if period == run.periods - 1 and (run.agents is None or period < 0):
         _, prices, people, accounts, own = read_last_year(run)
         year = np.array([prices], float), with_own(accounts, own)[:, None]
-        return panel_frame(*year, period, [people], own)
+        return with_dates(panel_frame(*year, period, [people], own), timeline_of(run))
     return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

@@ -6,7 +6,9 @@ import polars as pl
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import unknown_name
 from olgagents.core.moments import stretches
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
+from olgagents.core.timeline import with_columns_after
+from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.inspection.households import agent_panel, people_in
 from olgagents.lifecycle.population import by_year
 from olgagents.lifecycle.records.state import lifecycle_parameters
@@ -38,7 +40,7 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
     `by` names the panel's columns to group by: "kind", ("kind", "age"), or () for the market.
     Amounts are weighted by population, in this period's units, like output. For each row,
     `held + gain − lost = sold`; over a period, `created + sold = bought`. The holdings of those who
-    have just died count as their heirs'.
+    have just died count as their heirs'. A partial crash is a negative `gain`.
     """
     groups = ["period", *([by] if isinstance(by, str) else by)]
     for name in groups[1:]:
@@ -61,7 +63,7 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
         maintain_order="left",
     )
     totals = {name: (amount * pl.col("weight")).sum() for name, amount in amounts.items()}
-    return panel.group_by(groups).agg(**totals).sort(groups)
+    return with_dates(panel.group_by(groups).agg(**totals).sort(groups), timeline_of(run))
 
 
 def burst_losses(run: Run) -> pl.DataFrame:
@@ -87,6 +89,7 @@ def burst_losses(run: Run) -> pl.DataFrame:
         .join(bursts, on="period")
         .select("period", "kind", "age", "weight", "lost", "lost_to_wealth")
         .sort("period", "kind", "age")
+        .pipe(timeline_of(run).stamp)
     )
 
 
@@ -96,6 +99,7 @@ def bubble_episodes(run: Run, within: int = 5) -> pl.DataFrame:
     `burst` is the period in which it ended, and null if it had not. `output_fall` is the largest
     fall of output, as a fraction, from the episode's last year to one of the next `within`
     years. It is negative if output stayed higher, and includes what TFP did meanwhile.
+    A run with dates also has `start_year` and `burst_year`.
     """
     lifecycle_parameters(run)
     within = whole_number("within", within, 1, 1000)
@@ -106,4 +110,7 @@ def bubble_episodes(run: Run, within: int = 5) -> pl.DataFrame:
         fall = 1 - output[end : end + within].min() / output[end - 1] if ended else None
         peaks = bubble[start:end].max(), (bubble[start:end] / output[start:end]).max()
         rows.append((start, end - start, *peaks, end if ended else None, fall))
-    return pl.DataFrame(rows, EPISODE_SCHEMA, orient="row")
+    episodes, timeline = pl.DataFrame(rows, EPISODE_SCHEMA, orient="row"), timeline_of(run)
+    for name in ("start", "burst") if timeline else ():
+        episodes = with_columns_after(episodes, name, {f"{name}_year": timeline.time(pl.col(name))})
+    return episodes

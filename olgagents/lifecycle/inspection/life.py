@@ -7,9 +7,15 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import AGE_AT_ENTRY, births
 from olgagents.lifecycle.inspection.forecasts import forecast
-from olgagents.lifecycle.inspection.households import agent_panel, check_period, households_in
+from olgagents.lifecycle.inspection.households import (
+    agent_panel,
+    check_period,
+    households_in,
+    period_or_year,
+)
 from olgagents.lifecycle.population import kind_index
 from olgagents.lifecycle.prices import INCOME
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
@@ -63,7 +69,8 @@ class Life:
         life = forecast(self.run, self.period).plan(kind_index(self.kind), self.age - 1)
         ahead = np.arange(life.shape[1])
         choices = dict(zip(CHOICES, life, strict=True))
-        return pl.DataFrame({"period": self.period + ahead, "age": self.age + ahead, **choices})
+        plan = pl.DataFrame({"period": self.period + ahead, "age": self.age + ahead, **choices})
+        return timeline_of(self.run).stamp(plan)
 
     def surprises(self, since: int | None = None) -> pl.DataFrame:
         """Set what happened against the plan made in period `since`, by default its first.
@@ -74,17 +81,25 @@ class Life:
         history, first = self.history(), max(self.born, 0)
         if history.is_empty():
             raise InputError("No period has been simulated yet, so there are no surprises.")
-        since = first if since is None else whole_number("since", since, first, self.period)
+        timeline = timeline_of(self.run)
+        since = first if since is None else timeline.period("since", since, first, self.period)
         plan = Life(self.run, self.kind, self.born, since).plan()
         planned = plan.select("period", pl.col(CHOICES).name.prefix("planned_"))
         columns = [pl.col("period"), pl.col("age")]
         for name in CHOICES:
             outcome, intended = pl.col(name), pl.col(f"planned_{name}")
             columns += [outcome, intended, (outcome - intended).alias(f"{name}_surprise")]
-        return history.join(planned, on="period").sort("period").select(columns)
+        return timeline.stamp(history.join(planned, on="period").sort("period").select(columns))
 
     def __repr__(self) -> str:
-        return f"Life({self.kind}, born in period {self.born}, age {self.age} in {self.period})"
+        return f"Life({self.kind}, {who_and_when(self)})"
+
+
+def who_and_when(life: Life, unit: str = "period") -> str:
+    timeline = timeline_of(life.run)
+    old = f" ({life.age - 1 + AGE_AT_ENTRY} years old)" if timeline else ""
+    born, now = births(timeline).name(life.born, unit), timeline.name(life.period, unit)
+    return f"born in {born}, at age {life.age}{old} in {now}"
 
 
 def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
@@ -105,18 +120,25 @@ def inspect_household(
     *,
     born: int | None = None,
     period: int | None = None,
+    year: int | None = None,
+    birth_year: int | None = None,
 ) -> Life:
     """Pick a household of a run, by its `age` in `period` or by the period it was `born`.
 
     `period` is by default the last of the run, or of that household's life if it ended earlier.
+    A run with dates also takes `year` and `birth_year`, which is 21 years before that of age 1.
     """
     ages = lifecycle_parameters(run).ages
     kind_index(kind)
-    last = check_period(run, period)
-    if (age is None) == (born is None):
-        raise InputError("Pick the household by its age or by the period it was born: give one.")
-    if born is None:
+    period = period_or_year(run, period, year)
+    last, timeline = check_period(run, period), births(timeline_of(run))
+    if [age, born, birth_year].count(None) != 2:
+        raise InputError("Pick the household by its age or by when it was born: give one.")
+    if age is not None:
         return Life(run, kind, last - whole_number("age", age, 1, ages) + 1, last)
     earliest = (min(0, last) if period is None else last) - ages + 1
-    born = whole_number("born", born, earliest, last)
+    if born is None:
+        born = timeline.period_in("birth_year", birth_year, earliest, last)
+    else:
+        born = timeline.period("born", born, earliest, last)
     return Life(run, kind, born, min(last, born + ages - 1))

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from scipy.special import logsumexp
 
-from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
@@ -135,7 +135,9 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
         raise InputError(
             f"The runs must be equally long, not {base.periods} and {alternative.periods} periods."
         )
-    born, before = living_standards(base, whole_number("since", since, 0, base.periods), base)
+    timeline = timeline_of(base) or timeline_of(alternative)
+    since = timeline.period("since", since, 0, base.periods)
+    born, before = living_standards(base, since, base)
     _, after = living_standards(alternative, since, base)
     for omission in _left_out(read_schedule(base), read_schedule(alternative), base.periods):
         warnings.warn(omission, ModelWarning, stacklevel=2)
@@ -148,4 +150,4 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
             stacklevel=2,
         )
     columns = {"kind": np.repeat(KINDS, len(born)), "born": np.tile(born, 2), "gain": gain}
-    return pl.DataFrame(columns, nan_to_null=True)
+    return with_dates(pl.DataFrame(columns, nan_to_null=True), timeline)

@@ -13,8 +13,10 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
+from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population, population_levels
@@ -43,6 +45,8 @@ class Recorder:
         The last finished year. A year counts from the moment that it is put here.
     seed : int or None
         The one that the run began with, unless a table gave all its shocks.
+    timeline : Timeline
+        The dates of the first shock table that had any.
     """
 
     def __init__(
@@ -53,7 +57,9 @@ class Recorder:
         household_class: str | None,
     ) -> None:
         self.last, self.seed = last, seed
+        self.timeline = Timeline()
         self.interventions: list[str] = []
+        self._given_returns: dict[int, float] = {}
         self._warnings: dict[str, str] = {}
         self._gifts: list[Gift] = []
         self._gifts_since, self._household_class = 0, household_class
@@ -69,7 +75,7 @@ class Recorder:
         twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
         twin._aggregates, twin._years = self._aggregates.copy(), self._years.copy()
         twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
-        twin._gifts = self._gifts.copy()
+        twin._gifts, twin._given_returns = self._gifts.copy(), self._given_returns.copy()
         return twin
 
     def require_room(self, periods: int) -> None:
@@ -81,6 +87,18 @@ class Recorder:
                 "(record_agents=False in Python)."
             )
 
+    def date(self, timeline: Timeline) -> None:
+        """Take a shock table's dates, unless the run has its own."""
+        if not self.timeline:
+            self.timeline, self._past = timeline, None
+        elif timeline and timeline != self.timeline:
+            theirs, ours = (dates.label(self.last.period) for dates in (timeline, self.timeline))
+            text = (
+                f"The shock table begins in {theirs}, but the run goes on in {ours}. The table's "
+                "shocks are used from there, and its years are not."
+            )
+            self.warn([(text, text)])
+
     def note(self, intervention: str) -> None:
         """Record what the user did to the next period."""
         self.interventions.append(f"period {self.last.period}: {intervention}")
@@ -89,8 +107,8 @@ class Recorder:
         """Raise each warning whose key has not been seen."""
         for key, text in found:
             if key not in self._warnings:
-                self._warnings[key] = text
-                warnings.warn(text, ModelWarning, stacklevel=2)
+                self._warnings[key] = self.timeline.annotate(text)
+                warnings.warn(self._warnings[key], ModelWarning, stacklevel=2)
 
     def close_year(
         self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns
@@ -110,6 +128,8 @@ class Recorder:
             own,
             year.beliefs,
         )
+        if start.shocks.bubble_return is not None:
+            self._given_returns[start.period] = start.shocks.bubble_return
         if gifts:
             self._gifts += gifts
             self.interventions += gifts_in_words(gifts)
@@ -128,6 +148,7 @@ class Recorder:
         self.last, self.seed = saved.end, run.seed
         self._warnings, self.interventions = saved.warnings, saved.interventions
         self._gifts, self._gifts_since = saved.gifts, saved.gifts_since
+        self.timeline, self._given_returns = saved.timeline, saved.given_returns
 
     def run(self, expectations: Expectations, luck: Luck, accounts: Array, own: OwnColumns) -> Run:
         """Return the run so far. `accounts` are the households' now, with any gifts since."""
@@ -142,6 +163,8 @@ class Recorder:
             self._gifts + gifts,
             self._gifts_since,
             self._household_class,
+            self.timeline,
+            self._given_returns,
         )
         return Run(
             model=MODEL_NAME,
@@ -167,9 +190,8 @@ class Recorder:
         table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(Aggregates._fields))
         types = Aggregates.__annotations__.items()
         columns = {name: table[:, i].astype(t) for i, (name, t) in enumerate(types)}
-        return pl.DataFrame(
-            columns | {"population": population_levels(columns["population_growth"])}
-        )
+        columns["population"] = population_levels(columns["population_growth"])
+        return self.timeline.stamp(pl.DataFrame(columns))
 
     def _agent_frame(self) -> pl.DataFrame | None:
         if not self._record_agents:
@@ -182,4 +204,7 @@ class Recorder:
             accounts[:, year] = recorded
         people = [population for _, population, _ in self._years]
         panel = panel_frame(prices, accounts, self._earlier_periods, people, own)
-        return panel if self._earlier is None else pl.concat([self._earlier, panel], rechunk=True)
+        panel = with_dates(panel, self.timeline)
+        if self._earlier is None:
+            return panel
+        return pl.concat([with_dates(self._earlier, self.timeline), panel], rechunk=True)

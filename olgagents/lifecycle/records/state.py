@@ -12,8 +12,9 @@ from pydantic import TypeAdapter
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
-from olgagents.core.run import Run, check_run
+from olgagents.core.run import Run, check_run, timeline_of
 from olgagents.core.scenario import class_needed
+from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.expectations.interface import Expectations
@@ -29,6 +30,7 @@ from olgagents.lifecycle.year import Carryover
 
 _TEXTS = TypeAdapter(list[str])
 _GIFTS = TypeAdapter(tuple[int, list[Gift]])
+_RETURNS = TypeAdapter(list[tuple[int, float]])
 _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
 # The other prices are in the aggregates or the carryover.
 _SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
@@ -55,12 +57,15 @@ class SavedState(NamedTuple):
     gifts: list[Gift]
     gifts_since: int  # the first period whose gifts are all known
     household_class: str | None  # the name of a user's own
+    timeline: Timeline
+    given_returns: dict[int, float]  # by period, where the bubble did not pay by its offer
 
     def as_settings(self) -> dict[str, Any]:
         settings = {
             **self.expectations.settings,
             "reforms": [asdict(reform) for reform in self.expectations.schedule.reforms],
             "interventions": list(self.interventions),
+            **self.timeline.as_settings(),
         }
         if mixture := self.luck.mixture:
             start = self.luck.table_start
@@ -72,6 +77,7 @@ class SavedState(NamedTuple):
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
         _, carryover, prices, _, accounts, own, beliefs = self.end
+        given = list(map(list, self.given_returns.items()))
         return {
             "legacy": carryover._asdict(),
             "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
@@ -81,6 +87,7 @@ class SavedState(NamedTuple):
             "warnings": dict(self.warnings),
             "gifts": {"since": self.gifts_since, "rows": list(map(list, self.gifts))},
             **({"own": own} if own else {}),
+            **({"given_returns": given} if given else {}),
         }
 
 
@@ -158,6 +165,11 @@ def read_gifts(run: Run) -> tuple[int, list[Gift]]:
         return _GIFTS.validate_python((gifts["since"], gifts["rows"]))
 
 
+def read_given_returns(run: Run) -> dict[int, float]:
+    with refusing_damage():
+        return dict(_RETURNS.validate_python((run.state or {}).get("given_returns", [])))
+
+
 def read_state(run: Run) -> SavedState:
     expectations, last_year = expectations_for(read_schedule(run)), read_last_year(run)
     state: Any = run.state
@@ -167,5 +179,6 @@ def read_state(run: Run) -> SavedState:
         luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
     since, gifts = read_gifts(run)
     return SavedState(
-        end, expectations, luck, warnings, interventions, gifts, since, class_name(run)
-    )
+        end, expectations, luck, warnings, interventions, gifts, since, class_name(run),
+        timeline_of(run), read_given_returns(run),
+    )  # fmt: skip

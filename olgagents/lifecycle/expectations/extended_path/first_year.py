@@ -16,11 +16,11 @@ from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.steady import regime_of
-from olgagents.lifecycle.year import Carryover, SolvedYear
+from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear
 
 
 def initial_conditions(
-    carryover: Carryover, log_tfp: float, optimistic: bool, holdings: Array, weights: Array
+    carryover: Carryover, shocks: Shocks, holdings: Array, weights: Array
 ) -> InitialConditions:
     """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age.
 
@@ -36,7 +36,9 @@ def initial_conditions(
         capital = productive + unproductive
         lent = unproductive / productive if productive else 0.0
         returns = 1 + lent, -lent * carryover.saver_return, 0.0, carryover.saver_return
-    paid = carryover.offered_return if optimistic else 0.0
+    _, log_tfp, optimistic, paid = shocks
+    if paid is None:
+        paid = carryover.offered_return if optimistic else 0.0
     capital += carryover.foreign_capital
     departures = no_departures(weights.shape[1])
     return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, departures, *returns)
@@ -109,4 +111,5 @@ def after_steady_state(equations: PathEquations) -> InitialConditions:
     """Start a year after the steady state, with the bubble paying just what was expected."""
     year, carried = steady_year(equations, chance=1.0)
     holdings = np.roll(carried, 1, axis=2)
-    return initial_conditions(year.carryover, 0.0, True, holdings, year.population.owner_weights)
+    calm = Shocks(0.0, 0.0, True)
+    return initial_conditions(year.carryover, calm, holdings, year.population.owner_weights)

@@ -24,6 +24,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
 from olgagents.lifecycle.expectations.extended_path.policy import foreseen, unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import TOLERANCE, PathSolver
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
+from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -40,7 +41,7 @@ class ExtendedPath(Expectations):
         return {"horizon": self.schedule.horizon, "tolerance": TOLERANCE}
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
-        return steady_year(self._solver.equations, self.schedule.initial.optimistic_share)
+        return steady_year(self._solver_before().equations, self.schedule.initial.optimistic_share)
 
     def solve(self, start: YearStart, beliefs: Array) -> SolvedYear:
         problem = self._problem(start)
@@ -66,7 +67,8 @@ class ExtendedPath(Expectations):
         return credit_limits(self._solver.equations.work, self._latest[1][2])
 
     def forecast(self, recorded: RecordedYear | None, beliefs: Array | None) -> PathForecast:
-        equations = self._solver.equations
+        solver = self._solver_before() if recorded is None else self._solver
+        equations = solver.equations
         if recorded is None:
             period, problem = -1, equations.steady_problem()
         else:
@@ -76,7 +78,7 @@ class ExtendedPath(Expectations):
         guess = equations.steady_unknowns()
         if beliefs is not None:  # their horizon may be shorter
             guess[:, : beliefs.shape[1]] = beliefs
-        return PathForecast(equations, problem, self._solver.solve(problem, guess, period), period)
+        return PathForecast(equations, problem, solver.solve(problem, guess, period), period)
 
     def save(self, beliefs: Array) -> dict[str, Any]:
         return {"path": beliefs.tolist()}
@@ -87,6 +89,13 @@ class ExtendedPath(Expectations):
             raise InputError("The run is damaged: its state does not fit its horizon.")
         return path
 
+    def _solver_before(self) -> PathSolver:
+        """Return the solver whose steady state the economy starts from."""
+        p, equations = self.schedule.initial, self._solver.equations
+        if p.initial_bubble:
+            return self._solver
+        return PathSolver(before_start(p), equations.horizon, equations.rows)
+
     def _foreseen(self, period: int) -> tuple[Array, Array, People]:
         period = min(period, self._settled_from)
         if self._latest is None or self._latest[0] != period:
@@ -95,9 +104,9 @@ class ExtendedPath(Expectations):
         return self._latest[1]
 
     def _problem(self, start: YearStart) -> PathProblem:
-        period, (_, log_tfp, optimistic), holdings, carryover = start
+        period, shocks, holdings, carryover = start
         weights = self.schedule.population(period).owner_weights
-        initial = initial_conditions(carryover, log_tfp, optimistic, holdings, weights)
+        initial = initial_conditions(carryover, shocks, holdings, weights)
         if not initial.capital > 0:
             raise EquilibriumError(
                 f"No capital is left in period {period}: households' claims sum to "

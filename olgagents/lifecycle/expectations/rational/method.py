@@ -24,6 +24,7 @@ from olgagents.lifecycle.expectations.rational.years import (
     fundamentals,
     steady_start,
 )
+from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.schedule import Schedule
@@ -48,7 +49,9 @@ class Rational(Expectations):
         super().__init__(schedule)
         self._p = p = schedule.initial
         self._people = Population.of(p)
-        self._e, self._start = fundamentals(p), steady_start(p)
+        self._e, self._start = fundamentals(p), steady_start(before_start(p))
+        if not p.initial_bubble:  # any boom is then a new one
+            self._start.phases[:] = 0
         self._hours = 2 * self._people.working.astype(float).tolist()
         self._found: Found | None = None
         self._desk: Desk | None = None
@@ -75,9 +78,12 @@ class Rational(Expectations):
         return self._found.arrays() if self._found else {}
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
-        p, steady, start = self._p, find_stationary(self._p), self._start
+        p, start = before_start(self._p), self._start
+        steady = find_stationary(p)
         gross, holdings = steady.saver_return, start.holdings[0].reshape(2, 2, -1)
         prices = self._prices(steady.wage, steady.interest_rate, gross, gross, gross, 0.0, None)
+        if not p.bubble_creation:
+            prices = prices._replace(bubble_sales=0.0, transfer=0.0)
         efficiency = p.investment_efficiency * math.exp(start.choices[0, layout.PREMIUM])
         left = Carryover(
             0.0, None, gross, gross / p.optimistic_share, efficiency, p.foreign_capital
@@ -86,12 +92,12 @@ class Rational(Expectations):
         year = SolvedYear(
             prices, self._people, consumption, hours, saving, int(LifecycleSteadyState(p).regime),
             steady.bubble, steady.capital, steady.capital_per_labour, steady.capital, 0, left,
-            Beliefs(layout.LONG_BOOM), (), holdings,
+            Beliefs(start.phases.item()), (), holdings,
         )  # fmt: skip
         return year, holdings
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
-        period, (innovation, _, optimistic), holdings, left = start
+        period, (innovation, _, optimistic, _), holdings, left = start
         # Last year's choice is what the households now hold, gifts included. Its claims become
         # capital at σe^u, which matters only if a gift has kept the loans from summing to 0.
         e = self._e._replace(efficiency=left.efficiency or self._e.efficiency)
@@ -130,7 +136,7 @@ class Rational(Expectations):
     def forecast(self, recorded: RecordedYear | None, beliefs: Any | None) -> MeanForecast:
         p, world, horizon = self._p, self.world, self.schedule.horizon
         if recorded is None:
-            steady = LifecycleSteadyState(p).to_dict()
+            steady = LifecycleSteadyState(before_start(p)).to_dict()
             steady |= {"period": -1, "bubble_return": steady["saver_return"]}
             return MeanForecast(p, world, self._start, steady, p.optimistic_share, horizon)
         row, choices = recorded.row, recorded.choices.reshape(1, 3, -1)
@@ -173,7 +179,7 @@ class Rational(Expectations):
         if not (solution.solved[0] and consumption.min() > 0):
             raise failure(self.found, now, solution.endings[0], desk, e, start.period)
         out = {name: values.item() for name, values in carried_out(e, now).items()}
-        (_, log_tfp, optimistic), expected = start.shocks, out["saver_return"]
+        (_, log_tfp, optimistic, _), expected = start.shocks, out["saver_return"]
         _, interest, savers, paid, wage, capital = prices.tolist()
         payoff = world.hope(now.phases).item() * math.exp(now.choices[0, layout.LOG_OFFER])
         offered = payoff / p.chance_of_optimism(optimistic)

@@ -1,6 +1,6 @@
 """A run's frames and parameters as arrays, and the largest of a condition's gaps."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +35,20 @@ Gaps = Iterator[Gap]
 class Frames:
     """Arrays that broadcast: (years, 1, 1) for aggregates, and (years, 2, S) for households."""
 
-    def __init__(self, run: Run, schedule: Schedule, gifts_since: int, gifts: list[Gift]) -> None:
+    def __init__(
+        self,
+        run: Run,
+        schedule: Schedule,
+        gifts_since: int,
+        gifts: list[Gift],
+        given_returns: Mapping[int, float],
+    ) -> None:
         self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
+        # What the bubble was made to pay, and whether it paid by last year's offer instead.
+        self.given_return = np.reshape(
+            [given_returns.get(t, np.nan) for t in range(run.periods)], (-1, 1, 1)
+        )
+        self.by_offer = np.isnan(self.given_return)
         self.initial = p = schedule.initial
         self.periods, self._aggregates, self._panel = (
             run.periods,

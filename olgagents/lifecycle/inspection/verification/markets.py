@@ -67,7 +67,9 @@ def returns(run: Frames) -> Gaps:
         yield Gap("crash_premium is not 0, though households ignore the risk", premium)
         premium = np.zeros(premium.shape)
     what = "bubble_return does not make up for the risk of a burst"
-    yield Gap(what, (expected - agreed - premium[:-1]) * optimistic[1:], 1)
+    yield Gap(what, (expected - agreed - premium[:-1]) * (optimistic & run.by_offer)[1:], 1)
+    gap = np.where(run.by_offer, 0, paid - run.given_return)
+    yield Gap("bubble_return is not the one that was given", gap)
 
 
 def goods_market(run: Frames) -> Gaps:

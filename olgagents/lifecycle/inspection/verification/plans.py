@@ -31,7 +31,10 @@ def steady_start(run: Frames) -> Gaps:
         "unproductive_return is not the one due", run.aggregate("unproductive_return")[:1] - due
     )
     due = left.offered_return * run.aggregate("optimistic")[:1]
-    yield Gap("bubble_return is not the one due", run.aggregate("bubble_return")[:1] - due)
+    yield Gap(
+        "bubble_return is not the one due",
+        (run.aggregate("bubble_return")[:1] - due) * run.by_offer[:1],
+    )
     for asset, steady, given in zip(ASSETS, np.roll(carried, 1, axis=2), run.given(), strict=True):
         change = run.panel(f"{asset}_in")[:1] - given[:1] - steady
         yield run.amount(f"{asset}_in is not the steady state's", change, 0, run.gifts_since)

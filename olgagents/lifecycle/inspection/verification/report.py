@@ -8,7 +8,12 @@ from olgagents.core.conditions import Finding
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.verification import budgets, markets, plans
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gaps, judge
-from olgagents.lifecycle.records.state import class_name, read_gifts, read_schedule
+from olgagents.lifecycle.records.state import (
+    class_name,
+    read_gifts,
+    read_given_returns,
+    read_schedule,
+)
 
 # Each condition's name and gaps, and whether it needs the panel.
 CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
@@ -33,7 +38,7 @@ NO_PANEL = "the households were not recorded"
 
 
 def verify(run: Run) -> list[Finding]:
-    frames = Frames(run, read_schedule(run), *read_gifts(run))
+    frames = Frames(run, read_schedule(run), *read_gifts(run), read_given_returns(run))
     # A damaged number makes NaN, which `judge` reports.
     with np.errstate(all="ignore"):
         found = [
@@ -42,7 +47,8 @@ def verify(run: Run) -> list[Finding]:
             else Finding(name, "not checked", note=NO_PANEL)
             for name, gaps, needs_panel in CONDITIONS
         ]
-        return [*found, *_optimality(run, frames), *_departures(run, frames), *_gifts(frames)]
+        on_purpose = *_departures(run, frames), *_gifts(frames), *_given_returns(frames)
+        return [*found, *_optimality(run, frames), *on_purpose]
 
 
 def _optimality(run: Run, frames: Frames) -> Iterator[Finding]:
@@ -67,6 +73,15 @@ def _departures(run: Run, frames: Frames) -> Iterator[Finding]:
     if count := np.count_nonzero(sizes.size):
         note = f"{count:,} of {sizes.size.size:,} choices, to which no Euler equation applies"
         yield judge(name, [sizes])._replace(status="recorded", tolerance=None, note=note)
+
+
+def _given_returns(frames: Frames) -> Iterator[Finding]:
+    if count := np.count_nonzero(~frames.by_offer):
+        note = (
+            f"in {count:,} of {frames.periods:,} years the bubble's return was a shock, and need "
+            "not make up for the risk of a burst"
+        )
+        yield Finding("given returns", "recorded", note=note)
 
 
 def _gifts(frames: Frames) -> Iterator[Finding]:

@@ -1,0 +1,1 @@
+"""The bubble's history, inferred from output and wealth."""
