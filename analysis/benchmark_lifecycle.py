@@ -25,7 +25,14 @@ import polars as pl
 import sequence_jacobian_peer
 from verdicts import markdown
 
-from olgagents import BubbleEconomy, Household, ModelWarning, Parameters, load_scenario
+from olgagents import (
+    BubbleEconomy,
+    Household,
+    ModelWarning,
+    Parameters,
+    infer_history,
+    load_scenario,
+)
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
@@ -117,6 +124,13 @@ def profiles() -> None:
         usual, varied = np.min([[best(w, 1) for w in works] for _ in range(ROUNDS)], axis=0)
         rows.append({"economy": name, "flat, s": usual, "with the us profiles, ×": varied / usual})
     show("Earnings and survival by age, against flat lives of the same length (target 1.2)", rows)
+
+
+def history() -> None:
+    works = [infer_history, partial(simulate, Parameters())]
+    inferred, usual = np.min([[best(work, 1) for work in works] for _ in range(ROUNDS)], axis=0)
+    row = {"64 years of history, s": inferred, "× 500 years of baseline": inferred / usual}
+    show("The default history, with its counterfactuals and cohorts (target 10)", [row])
 
 
 def own_households() -> None:
@@ -280,6 +294,7 @@ def main() -> None:
     every = (
         periods,
         profiles,
+        history,
         own_households,
         rational,
         stages,

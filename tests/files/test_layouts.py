@@ -229,6 +229,10 @@ def test_whole_numbers_near_2000_do_not_date_an_undated_table(read):
 
 def test_shocks_with_the_dates_of_a_pandas_index_have_their_frequency_checked(tmp_path):
     (tmp_path / "s.csv").write_text(",tfp_innovation\n2001-01-01,0\n2001-04-01,0.01\n")
-    assert read_shocks(tmp_path / "s.csv", SHOCK_COLUMNS, "quarter").shape == (2, 1)
+    assert read_shocks(tmp_path / "s.csv", SHOCK_COLUMNS, "quarter").columns == [
+        "year",
+        "quarter",
+        "tfp_innovation",
+    ]
     with pytest.raises(InputError, match="is quarterly, but the model is annual"):
         read_shocks(tmp_path / "s.csv", SHOCK_COLUMNS, "year")

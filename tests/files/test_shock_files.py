@@ -28,7 +28,6 @@ def read(tmp_path):
         f",{HEADER}0,0.012,1\n\n1,-0.004,0\n2,0,1\nSource: invented\n",
         f"period,{HEADER}-,-,-\n1,0.012,1\n2,-0.004,0\n3,0,1\n",
         f",period,{HEADER}1000,0,0.012,1\n1002,1,-0.004,0\n1004,2,0,1\n",
-        f"year,{HEADER}1954,0.012,1\n1955,-0.004,0\n1956,0,1\n",
         f"note,{HEADER}boom,0.012,1\n,-0.004,0\nsource of the next boom,0,1\n",
         f"# {HEADER}1.2e-02,1.0e+00\n-4.0e-03,0.0e+00\n0.0e+00,1.0e+00\n",
         "A title\nperiod,0,1,2\ntfp_innovation,0.012,-0.004,0\noptimistic,1,0,1\n",
@@ -36,6 +35,28 @@ def read(tmp_path):
 )
 def test_shocks_as_people_save_them(read, text):
     assert read(text) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("heading", "dates"),
+    [
+        ("year", ["1954", "1955", "1956"]),
+        ("period", ["1954", "1955", "1956"]),
+        ("DATE", ["1954-01-01", "1955-01-01", "1956-01-01"]),
+        ("period,year", ["0,1954", "1,1955", "2,1956"]),
+        ("year,t", ["1954,1", "1955,2", "1956,3"]),
+    ],
+)
+def test_years_are_kept(read, heading, dates):
+    rows = map(",".join, zip(dates, ["0.012,1", "-0.004,0", "0,1"], strict=True))
+    assert read(f"{heading},{HEADER}" + "\n".join(rows)) == {"year": [1954, 1955, 1956], **CLEAN}
+
+
+def test_a_return_that_contradicts_the_sentiment_is_refused_with_its_line(read):
+    with pytest.raises(
+        InputError, match=r"optimistic = 0 contradicts bubble_return = 0.5 .*line 3"
+    ):
+        read("optimistic,bubble_return\n1,1.1\n0,0.5\n")
 
 
 def test_shocks_from_a_workbook(tmp_path):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+import copy
+from typing import Any, Protocol, Self
 
 import mesa
 import polars as pl
@@ -86,6 +87,16 @@ class Household(mesa.Agent):
         self.kind, self.age, self.born = kind, age, born
         self.consumption = self.hours = self.resources = self._saving = 0.0
         self.capital_in = self.bubble_in = self.capital = self.bubble = 0.0
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # The general way spends most of a branch's time on finding that numbers need no copy.
+        twin = memo[id(self)] = object.__new__(type(self))
+        state: Any = object.__getstate__(self)  # a pair, if a subclass has slots
+        for attributes in state if isinstance(state, tuple) else (state,):
+            for name, value in attributes.items():
+                own = value if type(value) in (float, int, str) else copy.deepcopy(value, memo)
+                object.__setattr__(twin, name, own)
+        return twin
 
     labour_income = _income_line("labour_income")
     capital_income = _income_line("capital_income")

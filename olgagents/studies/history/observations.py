@@ -1,6 +1,6 @@
 """Yearly deviations of output and wealth from their trends, from a user's data or ours."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,14 @@ NAMES = {
     "wealth": ("wealth", "real_wealth", "net_worth", "tnwbshnox", *NOMINAL_WEALTH),
     "prices": ("gdpctpi", "gdpdef"),
 }
-PARTS_OF_A_YEAR = {"semiannual": "half", "quarterly": "quarter", "monthly": "month"}
-LARGEST_DEVIATION = 0.75  # in logs: beyond it, numbers are percentages, ratios or levels
+PARTS_OF_A_YEAR = {"semiannual": "half-year", "quarterly": "quarter", "monthly": "month"}
+BY_YEAR = {
+    "output": "A year's output is the mean over its {}s.",
+    "wealth": "A year's wealth is taken from its last {}.",
+    "prices": "A year's prices are taken from its last {}.",
+}
+# In logs. Numbers this large are more likely percentages, ratios or levels.
+LARGE_DEVIATION, IMPOSSIBLE_DEVIATION = 0.75, 3.0
 
 
 @dataclass(frozen=True)
@@ -118,15 +124,12 @@ class _Reader:
                 "quarterly or monthly data."
             )
         if part := PARTS_OF_A_YEAR.get(data.frequency):
-            how = f"the mean of its {part}s" if role == "output" else f"that of its last {part}"
-            verb = "are those" if role == "prices" else "is"
-            how = how.replace("halfs", "halves").removeprefix("that " * (role == "prices"))
-            self.notes.append(f"A year's {role} {verb} {how}.")
-        column = role if role in data.frame.columns and not isinstance(self._data, Data) else name
+            self.notes.append(BY_YEAR[role].format(part))
+        column = name if data is self._data else role
         in_logs = data.in_logs or bool(self._reading.get("in_logs"))
         return name, _by_year(data, column, role, in_logs)
 
-    def _find(self, role: str, wanted: Any) -> tuple[str, Data]:
+    def _find(self, role: str, wanted: Sequence[str]) -> tuple[str, Data]:
         names = [plain_name(name) for name in wanted]
         if isinstance(self._data, Data):
             source, known = self._data.source, self._data.frame.columns[1:]
@@ -193,8 +196,13 @@ def _unbroken(years: pl.DataFrame, start: int | None, end: int | None, source: s
 
 def _require_deviations(years: pl.DataFrame) -> None:
     for name in ("output", "wealth"):
-        if (largest := np.abs(years[name].to_numpy()).max()) > LARGEST_DEVIATION:
-            raise InputError(
-                f"Detrended data are log deviations, so that 0.01 is one percent, but {name} "
-                f"reaches {largest:g}. Divide percentages by 100, and take the logarithm of ratios."
-            )
+        values = years[name].to_numpy()
+        text = (
+            f"Detrended data are log deviations, so that 0.01 is one percent, but {name} runs from "
+            f"{values.min():g} to {values.max():g}. Divide percentages by 100, and take the "
+            "logarithm of ratios."
+        )
+        if np.abs(values).max() > IMPOSSIBLE_DEVIATION or values.min() > LARGE_DEVIATION:
+            raise InputError(text)
+        if np.abs(values).max() > LARGE_DEVIATION:
+            warn(text)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     check_solvency,
@@ -22,7 +22,11 @@ from olgagents.lifecycle.expectations.extended_path.first_year import (
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
 from olgagents.lifecycle.expectations.extended_path.policy import foreseen, unknowns_a_year
-from olgagents.lifecycle.expectations.extended_path.solver import TOLERANCE, PathSolver
+from olgagents.lifecycle.expectations.extended_path.solver import (
+    PAYS_FOR_RISK,
+    TOLERANCE,
+    PathSolver,
+)
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
@@ -47,9 +51,13 @@ class ExtendedPath(Expectations):
         problem = self._problem(start)
         windfall = problem.initial.bubble_return - start.carryover.saver_return
         news = start.shocks.tfp_innovation, windfall, windfall * problem.initial.bubble
-        return self._year(
-            start, problem, self._solver.solve(problem, beliefs, start.period, 1, news)
-        )
+        try:
+            path = self._solver.solve(problem, beliefs, start.period, 1, news)
+        except BubbleOutgrewError as error:
+            if start.shocks.bubble_return is not None:  # no risk has set that return
+                error.args = (str(error).removesuffix(PAYS_FOR_RISK),)
+            raise
+        return self._year(start, problem, path)
 
     def revise(
         self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool

@@ -42,6 +42,10 @@ LONGEST_STEP = 0.5
 FRESH_JACOBIANS = 4
 JACOBIAN_BUDGET = 60  # for one walk
 SHORTEST_STRIDE = 1 / 256
+PAYS_FOR_RISK = (
+    " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
+    "bubble_creation keeps it smaller."
+)
 
 
 def choose_horizon(parameters: Parameters, horizon: int | None) -> int:
@@ -215,7 +219,6 @@ class PathSolver:
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "
                 f"{reached.initial.bubble_return:.3f}, where the bubble already reaches "
-                f"{prices['bubble'][peak] / output:.0%} of output. It has to pay for the risk of a "
-                "burst: a higher optimism_persistence or a lower bubble_creation keeps it smaller.",
+                f"{prices['bubble'][peak] / output:.0%} of output.{PAYS_FOR_RISK}",
                 period=period,
             )
