@@ -40,6 +40,7 @@ nav:
       - own-households.md
       - testing.md
       - formats.md
+      - history.md
       - data.md
       - profiles.md
       - dashboard.md

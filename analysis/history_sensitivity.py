@@ -2,7 +2,7 @@
 
     python analysis/history_sensitivity.py
 
-Each changed economy is calibrated again to the ratios of `us`, so that one thing differs at a time.
+Each changed economy is calibrated again, to as many of the ratios of `us` as it can meet.
 """
 
 import polars as pl
@@ -30,7 +30,7 @@ def fitted(scenario: Scenario, free: list[str], targets: dict[str, float]) -> Sc
 
 
 def with_friction(efficiency: float) -> Scenario:
-    """At the same capital and bubble, a lower σ costs savers their return and wastes output."""
+    """At the same capital and bubble, a lower σ costs savers their return."""
     targets = {name: TARGETS[name] for name in ("capital_to_output", "bubble_to_output")}
     start = load_scenario("us", investment_efficiency=efficiency)
     return fitted(start, ["discount_factor", "bubble_creation"], targets)

@@ -33,16 +33,18 @@ figure, axes = olg.plots.panels(
     "Which generation paid for 2008, in the preset us", 2, size=(5, 3.3)
 )
 for panel, (question, gains) in zip(axes, questions.items(), strict=True):
+    print(f"{question}: the gain in all remaining consumption, by decade of birth")
     alive = people.join(gains, on=["kind", "birth_year"]).sort("birth_year")
-    for (kind,), cohorts in alive.sort("kind", "birth_year").group_by("kind", maintain_order=True):
+    mean = (pl.col("gain") * pl.col("weight")).sum() / pl.col("weight").sum()
+    for kind in ("unproductive", "productive"):
+        cohorts = alive.filter(kind=kind)
         panel.plot(cohorts["birth_year"], 100 * cohorts["gain"], label=kind)
+        decades = cohorts.group_by(pl.col("birth_year") // 10 * 10, maintain_order=True).agg(mean)
+        print(
+            f"  {kind:<12}", *(f"{born}s {gain:+z.1%}" for born, gain in decades.rows()), sep="  "
+        )
     panel.axhline(0, color="grey", linewidth=0.6)
     olg.plots.label(panel, question, "year of birth", "gain, % of remaining consumption")
-    mean = (pl.col("gain") * pl.col("weight")).sum() / pl.col("weight").sum()
-    decades = alive.group_by("kind", born=pl.col("birth_year") // 10 * 10).agg(gain=mean)
-    print(f"{question}: the gain in all remaining consumption, by decade of birth")
-    for (kind,), rows in decades.sort("kind", "born").group_by("kind", maintain_order=True):
-        print(f"  {kind:<12}", *(f"{born}s {gain:+.1%}" for _, born, gain in rows.rows()), sep="  ")
 
 olg.plots.legend(figure, axes)
 Path("results").mkdir(exist_ok=True)

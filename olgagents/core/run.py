@@ -128,7 +128,9 @@ class Run(Described):
         if self.state is not None:
             files["state.json"] = json.dumps(self.state, allow_nan=False)
         if self.tables:  # opened from the JSON, since a spreadsheet may well rewrite a CSV
-            columns = {name: table.to_dict(as_series=False) for name, table in self.tables.items()}
+            columns = {
+                check_table_name(n): t.to_dict(as_series=False) for n, t in self.tables.items()
+            }
             files["tables.json"] = json.dumps(columns, allow_nan=False)
             files |= {f"{name}.csv": table for name, table in self.tables.items()}
         if self.arrays:
@@ -172,6 +174,12 @@ def check_run(run: object) -> Run:
     if not isinstance(run, Run):
         raise InputError(f"Expected a Run, such as economy.to_run(), not {type(run).__name__}.")
     return run
+
+
+def check_table_name(name: str) -> str:
+    if not name.isidentifier() or name.lower() == "moments":  # it becomes that of a file
+        raise InputError(f"A run's table cannot be named {name!r}.")
+    return name
 
 
 def timeline_of(run: Run) -> Timeline:

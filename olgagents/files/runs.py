@@ -15,7 +15,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.model import Observer, Request
-from olgagents.core.run import RUN_FORMAT, Run, Status
+from olgagents.core.run import RUN_FORMAT, Run, Status, check_table_name
 from olgagents.core.scenario import check_household_class
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
@@ -64,9 +64,7 @@ def _arrays(table: pl.DataFrame) -> dict[str, NDArray[Any]]:
 
 
 def _tables(saved: dict[str, Any]) -> dict[str, pl.DataFrame]:
-    if not all(name.isidentifier() for name in saved):  # the names become those of files
-        raise InputError("a table's name is not a plain word.")
-    return {name: pl.DataFrame(columns) for name, columns in saved.items()}
+    return {check_table_name(name): pl.DataFrame(columns) for name, columns in saved.items()}
 
 
 def resume(

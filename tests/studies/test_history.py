@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -166,6 +167,11 @@ def test_the_saved_history_is_an_ordinary_run(us, cli, tmp_path):
     assert longer.settings["history"] == us.settings["history"]
     for name, table in us.tables.items():
         assert_frame_equal(longer.tables[name], table, check_exact=True)
+
+
+def test_a_table_cannot_be_saved_outside_its_folder(us, tmp_path):
+    with pytest.raises(InputError, match="cannot be named"):
+        replace(us, tables={"../shocks": us.tables["shocks"]}).save(tmp_path / "run")
 
 
 def test_the_command_gives_its_misses_its_limits_and_its_figures(cli, tmp_path):

@@ -117,7 +117,7 @@ def test_ratios_and_percentages_are_not_taken_for_deviations_in_silence():
     with pytest.raises(InputError, match="logarithm of ratios"):
         read(cycle.with_columns(pl.col("wealth").exp()), None)
     with pytest.warns(ModelWarning, match="Divide percentages by 100"):
-        read(cycle.with_columns(100 * pl.col("output")), None)
+        read(cycle.with_columns(pl.col("output") * 100), None)
 
 
 def test_a_fault_outside_the_chosen_years_does_not_matter():
