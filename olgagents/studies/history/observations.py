@@ -139,9 +139,10 @@ class _Reader:
             except MissingSeriesError as error:
                 source, known = error.source, list(error.known)
         if (name := next((name for name in names if name in known), None)) is None:
-            why = "Its wealth is in current prices. " * (role == "prices" and not self._columns)
+            named = role in self._columns
+            why = "Its wealth is in current prices. " * (role == "prices" and not named)
             raise InputError(
-                f"{source} has no series {wanted[0] if role in self._columns else 'of ' + role}. "
+                f"{source} has no series {wanted[0] if named else 'of ' + role}. "
                 f"{why}It has: {', '.join(known)}. Say which to take with --column {role}=NAME "
                 "(columns= in Python)."
             )
@@ -181,16 +182,15 @@ def _unbroken(years: pl.DataFrame, start: int | None, end: int | None, source: s
     span = pl.DataFrame({"year": range(kept[0], kept[-1] + 1)})
     years = span.join(years, on="year", how="left", maintain_order="left")
     for name in ("output", "wealth"):
-        for year, value in years.filter(~years[name].is_finite().fill_null(False))[
-            "year", name
-        ].rows():
-            fault = "is missing, in whole or in part," if value is None else "is not positive"
-            raise InputError(
-                f"In {source}, {name} {fault} in {year}. Correct it, or choose other years with "
-                "--from and --to (start= and end= in Python)."
-                + " For deviations from a trend, add --detrended."
-                * (value is not None)
+        if len(faults := years.filter(~years[name].is_finite().fill_null(False))):
+            year, value = faults["year", name].row(0)
+            remedy = "Correct it, or choose other years (--from, --to)."
+            fault = (
+                f"is missing, in whole or in part, in {year}. {remedy}"
+                if value is None
+                else f"is not positive in {year}. {remedy} For deviations, add --detrended."
             )
+            raise InputError(f"In {source}, {name} {fault}")
     return years
 
 
