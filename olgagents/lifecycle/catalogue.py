@@ -11,7 +11,7 @@ from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.inspection.verification.report import verify
-from olgagents.lifecycle.luck import FIRST_BURST, SHOCK_COLUMNS
+from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
@@ -62,7 +62,7 @@ def _notes(run: Run) -> list[str]:
     if years := int((aggregates["bubble"] > 0).sum()):
         peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
         notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
-    warned = any(text.startswith("The shock table's first year") for text in run.warnings)
+    warned = any(text.startswith(PESSIMISTIC_TABLE) for text in run.warnings)
     if p.starts_with_bubble and not (aggregates["optimistic"][0] or warned):
         notes.append(f"The first year is pessimistic. {FIRST_BURST}")
     if errors := run.settings.get("euler_errors"):

@@ -19,6 +19,7 @@ FIRST_BURST = (
     "So the steady state's bubble bursts in period 0. To start from the steady state without a "
     "bubble, set initial_bubble = false."
 )
+PESSIMISTIC_TABLE = "The shock table's first year is pessimistic."
 SHOCK_COLUMNS = (
     ShockColumn("tfp_innovation", "The innovation to log TFP: 0.01 is one percent.", drawn=True),
     ShockColumn(
@@ -82,7 +83,7 @@ class Luck:
         if text := size_warning("tfp_innovation", largest, p.tfp_volatility):
             yield "shock size", text
         if self.table_start == 0 and self.table[0][1] == 0 and p.starts_with_bubble:
-            yield "first burst", f"The shock table's first year is pessimistic. {FIRST_BURST}"
+            yield "first burst", f"{PESSIMISTIC_TABLE} {FIRST_BURST}"
         paid = [row[2] for row in self.table if row[2:] and row[2]]
         if paid and not 0.5 < (usual := median(paid)) < 5:
             text = (

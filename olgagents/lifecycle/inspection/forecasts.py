@@ -57,10 +57,8 @@ def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
 
 def booms(run: Run) -> Array:
     """Return each period's years of unbroken optimism. A start with a bubble counts as endless."""
-    periods, before = (
-        np.arange(run.periods),
-        -np.inf if lifecycle_parameters(run).initial_bubble else -1,
-    )
+    periods = np.arange(run.periods)
+    before = -np.inf if lifecycle_parameters(run).initial_bubble else -1
     gloomy = np.where(run.aggregates["optimistic"].to_numpy(), before, periods)
     return periods - np.maximum.accumulate(gloomy)
 

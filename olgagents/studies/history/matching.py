@@ -73,7 +73,7 @@ class Matcher:
             step, change = scale * (now.shocks - before.shocks), now.misses - before.misses
             if np.abs(step).max() > 100 * TOLERANCE:  # a shorter one measures only noise
                 slopes += np.outer(change - slopes @ step, step) / (step @ step)
-            if not (slopes[OUTPUT, 0] > 0 and np.linalg.det(slopes) > 0):
+            if not _rising(slopes):
                 self._slopes = None
         raise self._gave_up(now)
 
@@ -110,7 +110,7 @@ class Matcher:
     def _measured_slopes(self, now: Trial) -> Array:
         nudged = [self._trial(now.shocks + nudge).misses for nudge in NUDGE * np.eye(2)]
         slopes = (np.array(nudged) - now.misses).T / NUDGE
-        if not (slopes[OUTPUT, 0] > 0 and np.linalg.det(slopes) > 0):
+        if not _rising(slopes):
             raise self._gave_up(now, "More TFP or a larger bubble no longer raises them. ")
         return slopes
 
@@ -121,6 +121,11 @@ class Matcher:
             f"{now.misses[WEALTH]:.2g}, in logs, against a tolerance of {TOLERANCE:g}. {why}It "
             f"had reached tfp_innovation = {innovation:.3g} and bubble_return = {paid:.3g}."
         )
+
+
+def _rising(slopes: Array) -> bool:
+    """Whether TFP raises output, and the bubble's return raises wealth at a given output."""
+    return bool(slopes[OUTPUT, 0] > 0 and np.linalg.det(slopes) > 0)
 
 
 def _newton(now: Trial, slopes: Array) -> Array:

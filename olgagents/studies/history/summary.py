@@ -32,8 +32,7 @@ def turning_years(history: pl.DataFrame) -> pl.DataFrame:
 
 
 def steady_bubble(run: Run) -> float:
-    steady = LifecycleSteadyState(lifecycle_parameters(run))
-    return steady.bubble / steady.output
+    return LifecycleSteadyState(lifecycle_parameters(run)).bubble_to_output
 
 
 def trend_in_words(run: Run) -> str:
