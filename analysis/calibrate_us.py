@@ -105,7 +105,9 @@ def by_bubble(us: Scenario, workers: int | None) -> pl.DataFrame:
 
 
 def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
-    figure, (uses, booms, sizes) = plots.panels("What the preset us trades off", 3, 3, (3.6, 3.0))
+    figure, (uses, booms, sizes) = plots.panels(
+        "What the US calibration trades off", 3, 3, (3.6, 3.0)
+    )
     percent = 100 * (returns["saver_return"] - 1)
     uses.plot(percent, 100 * returns["consumption_to_output"], label="consumption")
     uses.plot(percent, 100 * returns["friction_loss_to_output"], label="lost to the friction")

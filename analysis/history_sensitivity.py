@@ -39,14 +39,14 @@ def with_friction(efficiency: float) -> Scenario:
 def economies() -> dict[str, Scenario]:
     elastic = load_scenario("us", leisure_weight=2, allow_borrowing=False, bubble_creation=0.02)
     return {
-        "us-lifecycle": load_scenario("us-lifecycle"),
+        "real lives": load_scenario("us-lifecycle"),
         "elastic hours": fitted(elastic, list(FREE), TARGETS),
         "σ = 0.85": with_friction(0.85),
         "σ = 0.75": with_friction(0.75),
         "steady bubble of 50%": fitted(
             load_scenario("us"), list(FREE), TARGETS | {"bubble_to_output": 0.5}
         ),
-        "baseline": load_scenario("baseline"),
+        "Larin's calibration": load_scenario("baseline"),
     }
 
 
@@ -71,7 +71,7 @@ def row(name: str, run: Run) -> dict[str, object]:
 def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
     figure, axes = plots.panels("How the inferred bubble moves", len(groups), 1, (8.6, 2.9))
     for panel, (title, runs) in zip(axes, groups.items(), strict=True):
-        for name, run in {"us, λ = 100": default, **runs}.items():
+        for name, run in {"US calibration, λ = 100": default, **runs}.items():
             history = run.tables["history"]
             look = {"color": "black", "zorder": 3} if run is default else {"linewidth": 1}
             panel.plot(history["year"], 100 * history["bubble_to_output"], label=name, **look)

@@ -38,7 +38,8 @@ def main() -> None:
     for shock, name in (("tfp", "technology"), ("government", "government purchases")):
         response = load_scenario(growth.NAME).impulse_response(shock)
         path = RESULTS / f"growth-{shock}.png"
-        plots.impulse_response(response, f"A 1% shock to {name}", "quarter").savefig(path)
+        title = f"A 1% shock to {name}"
+        plots.impulse_response(response, title, "quarter", in_logs=True).savefig(path)
         peak = response["capital"].abs().arg_max()
         print(f"Shock to {name}: capital is furthest from trend {peak} quarters later. See {path}")
 

@@ -26,8 +26,9 @@ from olgagents import (
     read_data,
 )
 from olgagents.cli.options import assignments
+from olgagents.core.naming import words
 from olgagents.plots.lifecycle import plot_by_kind
-from olgagents.plots.style import words, zero_line
+from olgagents.plots.style import zero_line
 
 YEARS, BURN_IN, SMOOTHING = 500, 100, 6.25
 DATA_YEARS = (1954, 2011)
@@ -141,8 +142,8 @@ def profiles_figure() -> Figure:
     figure, axes = plots.panels("Figure 1. The steady state, fixed hours", 2)
     for panel, name in zip(axes, ("wealth", "consumption"), strict=True):
         zero_line(panel)
-        plot_by_kind(panel, profiles.with_columns(pl.col("age") + 20), "age", name)
-        plots.label(panel, words(name), "age in years", "per person, detrended")
+        plot_by_kind(panel, profiles, "age", name)
+        plots.label(panel, words(name), "age, in years", "per person, detrended")
     plots.legend(figure, axes)
     return figure
 

@@ -21,6 +21,7 @@ from .estimation.estimate import estimate as estimate
 from .estimation.estimate import load_estimate as load_estimate
 from .files.comparison import compare_moments as compare_moments
 from .files.data import read_data as read_data
+from .files.export.latex import to_latex as to_latex
 from .files.runs import load_run as load_run
 from .files.runs import resume as resume
 from .files.scenarios import load_scenario as load_scenario

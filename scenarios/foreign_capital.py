@@ -39,7 +39,7 @@ def room_for_bubbles(
 
 figure, axes = olg.plots.panels("Does foreign capital make bubbles likelier?", 3, 3, (4, 3.2))
 shares = np.linspace(0, 50, 6)
-for preset in ("baseline", "us"):
+for preset, name in {"baseline": "Larin's calibration", "us": "US calibration"}.items():
     closed = olg.steady_state(preset)
     economies = [
         olg.load_scenario(preset, foreign_capital=s / 100 * closed.capital) for s in shares
@@ -48,7 +48,7 @@ for preset in ("baseline", "us"):
     safe = [room_for_bubbles(e, simulate, 0.06) for e in (economies[0], economies[-1])]
     returns = np.array([economy.steady_state().saver_return for economy in economies])
     sizes = np.array([economy.steady_state().bubble_to_output for economy in economies])
-    axes[0].plot(shares, 100 * (room / room[0] - 1), label=preset)
+    axes[0].plot(shares, 100 * (room / room[0] - 1), label=name)
     axes[1].plot(shares, 100 * (returns - returns[0]))
     axes[2].plot(shares, 100 * (sizes / sizes[0] - 1))
     print(
@@ -60,7 +60,7 @@ for preset in ("baseline", "us"):
         f"  the bubble over output: {sizes[0]:.1%} to {sizes[-1]:.1%}"
     )
 
-titles = ("Largest steady bubble_creation", "Savers' return", "Bubble over output")
+titles = ("Most bubble creation with a steady state", "Savers' return", "Bubble over output")
 for panel, title, unit in zip(axes, titles, ("%", "points", "%"), strict=True):
     olg.plots.label(panel, title, "foreign capital, % of closed economy's", f"change, {unit}")
 olg.plots.legend(figure, axes)

@@ -6,7 +6,7 @@ import polars as pl
 
 import olgagents as olg
 
-EXPECTATIONS = ("extended-path", "rational")
+EXPECTATIONS = {"extended-path": "ignoring the risks", "rational": "knowing the risks"}
 YEARS, BURN_IN, HISTORIES = 2100, 100, 30
 GROUP = pl.when(pl.col("age") <= 20).then(0).when(pl.col("age") <= 40).then(1).otherwise(2)
 
@@ -18,7 +18,7 @@ def shares(households: pl.DataFrame, amount: str) -> str:
     return " / ".join(f"{part:.0%}" for part in parts / parts.sum())
 
 
-def compare(preset: str, panels: list) -> None:
+def compare(preset: str, name: str, panels: list) -> None:
     print(f"\n{preset}")
     for expectations in EXPECTATIONS:
         scenario = olg.load_scenario(preset, expectations=expectations)
@@ -33,7 +33,7 @@ def compare(preset: str, panels: list) -> None:
             f"  {expectations}\n"
             f"    In booms the bubble is {(booms['bubble'] / booms['output']).mean():.1%} of "
             f"output, at a premium of {100 * booms['crash_premium'].mean():+.2f} points.\n"
-            f"    Ages 1-20 / 21-40 / retired hold {shares(holders, 'bubble')} of it, and bear "
+            f"    Ages 21-40 / 41-60 / 61-80 hold {shares(holders, 'bubble')} of it, and bear "
             f"{shares(bursts, 'lost')} of the losses.\n"
             f"    Mean capital is {years['capital'].mean():.3f}. Standard deviations: "
             + ", ".join(f"{n} {moments[n]:.2%}" for n in ("output", "consumption", "investment"))
@@ -46,16 +46,19 @@ def compare(preset: str, panels: list) -> None:
         fall = run.agents.with_columns(change=100 * change).join(bursts, on="period", how="semi")
         for panel, frame, column in zip(panels, (holders, fall), ("bubble", "change"), strict=True):
             means = frame.filter(kind="unproductive").group_by("age").agg(pl.col(column).mean())
-            panel.plot(*means.sort("age").iter_columns(), label=expectations)
-    age = "age (1 is 21 years old)"
-    olg.plots.label(panels[0], f"{preset}: bubble held in booms", age, "goods per person")
-    olg.plots.label(panels[1], f"{preset}: consumption in a burst", age, "% from the year before")
+            old = means.sort("age").with_columns(pl.col("age") + 20)  # age 1 is 21 years old
+            panel.plot(*old.iter_columns(), label=EXPECTATIONS[expectations])
+    age = "age, in years"
+    olg.plots.label(panels[0], f"{name}: bubble held in booms", age, "goods per person")
+    olg.plots.label(panels[1], f"{name}: consumption in a burst", age, "% from the year before")
 
 
 if __name__ == "__main__":
-    figure, axes = olg.plots.panels("The unproductive households, with and without foresight", 4)
-    compare("baseline", axes[:2])
-    compare("us", axes[2:])
+    figure, axes = olg.plots.panels(
+        "The unproductive households, ignoring and knowing the risks", 4
+    )
+    compare("baseline", "Larin's calibration", axes[:2])
+    compare("us", "US calibration", axes[2:])
     olg.plots.legend(figure, axes)
     Path("results").mkdir(exist_ok=True)
     figure.savefig("results/knowing_the_risks.png")

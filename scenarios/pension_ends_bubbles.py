@@ -60,7 +60,8 @@ def simulated_limit(scenario: olg.Scenario, steady: float) -> float:
 
 def main() -> None:
     figure, axes = olg.plots.panels("How large a pension ends bubbles?", 2, size=(4.8, 3.6))
-    for panel, preset in zip(axes, ("baseline", "us"), strict=True):
+    economies = {"baseline": "Larin's calibration", "us": "US calibration"}
+    for panel, (preset, title) in zip(axes, economies.items(), strict=True):
         for colour, borrowing, name in (("C0", True, "with"), ("C1", False, "without")):
             scenario = olg.load_scenario(preset, allow_borrowing=borrowing)
             own, every = (
@@ -80,7 +81,7 @@ def main() -> None:
             marks = [(safe, bubble(scenario, safe), "o"), (own, sizes[-1], "X"), (every, 0, "^")]
             for tax, size, marker in marks:
                 panel.plot(100 * tax, 100 * size, marker, color=colour)
-        olg.plots.label(panel, preset, "pension tax, %", "steady bubble, % of output")
+        olg.plots.label(panel, title, "pension tax, %", "steady bubble, % of output")
 
     limits = {"o": "all histories finish", "X": "its steady state ends", "^": "every bubble ends"}
     for marker, meaning in limits.items():

@@ -40,7 +40,8 @@ def years(optimistic: list[int]) -> dict[str, list[int]]:
     return {"tfp_innovation": [0] * len(optimistic), "optimistic": optimistic}
 
 
-figure, axes = olg.plots.panels("A lasting burst against a boom that goes on, in the preset us", 4)
+title = "A lasting burst against a boom that goes on, in the US calibration"
+figure, axes = olg.plots.panels(title, 4)
 for name, kind in {"plain": olg.Household, "spenders": Spender, "chasers": Chaser}.items():
     economy = olg.BubbleEconomy("us", shocks=years([0] * CALM + [1] * BOOM), household_class=kind)
     peak = economy.simulate().aggregates.row(-1, named=True)

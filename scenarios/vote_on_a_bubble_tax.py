@@ -11,9 +11,10 @@ import olgagents as olg
 # Retirees of the baseline consume so little that a tax of 10% bankrupts them: they count on its
 # transfer, which stops in a burst.
 TAX, HISTORIES = 0.02, 20
+ECONOMIES = {"baseline": "Larin's calibration", "us": "US calibration"}
 
 figure, axes = olg.plots.panels(f"A tax of {TAX:.0%} on new bubbles: the vote and the outcome", 4)
-for row, preset in zip((axes[:2], axes[2:]), ("baseline", "us"), strict=True):
+for row, (preset, name) in zip((axes[:2], axes[2:]), ECONOMIES.items(), strict=True):
     histories = [
         olg.reform(preset, {"bubble_tax": TAX}, periods=60, seed=seed) for seed in range(HISTORIES)
     ]
@@ -28,9 +29,10 @@ for row, preset in zip((axes[:2], axes[2:]), ("baseline", "us"), strict=True):
     for panel, kind in zip(row, ("productive", "unproductive"), strict=True):
         own = voters.filter(kind=kind)
         expected, real = 100 * own["expected_gain"], 100 * own["gain"]
-        panel.bar(own["age"], expected, label="expected, ignoring bursts")
-        panel.plot(own["age"], real, ".", color="C1", label="realised, with seed 0")
-        olg.plots.label(panel, f"{preset}, {kind}", "age", "gain, % of consumption")
+        old = own["age"] + 20  # age 1 is 21 years old
+        panel.bar(old, expected, label="expected, ignoring bursts")
+        panel.plot(old, real, ".", color="C1", label="realised, in one history")
+        olg.plots.label(panel, f"{name}, {kind}", "age, in years", "gain, % of consumption")
         print(
             f"  {kind}: of {own.height} ages, {(expected > 0).sum()} are in favour and "
             f"{(real > 0).sum()} gain"

@@ -30,7 +30,7 @@ questions = {
 }
 people = crash.agents.filter(year=CRASH).select("kind", "birth_year", "weight")
 figure, axes = olg.plots.panels(
-    "Which generation paid for 2008, in the preset us", 2, size=(5, 3.3)
+    "Which generation paid for 2008, in the US calibration", 2, size=(5, 3.3)
 )
 for panel, (question, gains) in zip(axes, questions.items(), strict=True):
     print(f"{question}: the gain in all remaining consumption, by decade of birth")

@@ -4,13 +4,16 @@ from pathlib import Path
 
 import olgagents as olg
 
-runs = {name: olg.simulate(name, periods=500, seed=1) for name in ("no-bubble", "baseline")}
+presets = {"without bubbles": "no-bubble", "with bubbles": "baseline"}
+runs = {name: olg.simulate(preset, periods=500, seed=1) for name, preset in presets.items()}
 
-figure, axes = olg.plots.panels("The same luck, with and without bubbles", 4)
+figure, axes = olg.plots.panels(
+    "Larin's calibration under the same luck, with and without bubbles", 4
+)
 for panel, name in zip(axes, ("output", "consumption", "investment", "capital"), strict=True):
-    for preset, run in runs.items():
+    for which, run in runs.items():
         years = run.aggregates.head(120)
-        panel.plot(years["period"], years[name], label=preset, linewidth=1.2)
+        panel.plot(years["period"], years[name], label=which, linewidth=1.2)
     olg.plots.shade(panel, years["period"], years["bubble"] > 0)
     olg.plots.label(panel, name.capitalize(), "year", "goods per person, detrended")
 

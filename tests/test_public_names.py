@@ -13,7 +13,7 @@ PROMISED = """
     cohort_gains compare_moments estimate existence_map expected_path gini inspect_household
     load_estimate load_run load_scenario load_sweep lorenz_curve plots population_moments
     read_data reform resume simulate steady_state sweep variance_decomposition welfare
-    ChoiceError testing infer_history
+    ChoiceError testing infer_history to_latex
 """
 FIGURES = """
     accuracy aggregates burst distributions episodes estimate existence_map expectations figures

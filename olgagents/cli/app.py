@@ -3,11 +3,10 @@
 import atexit
 import functools
 import gc
-import io
-import sys
 import warnings
 from collections.abc import Callable
-from typing import Annotated, Any
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -17,15 +16,18 @@ from olgagents.cli import (
     describe,
     estimate,
     existence,
+    export,
     history,
     inspect,
     moments,
+    options,
     run,
     studies,
     sweep,
     verify,
 )
-from olgagents.cli.console import progress, say, tell
+from olgagents.cli.console import STYLE, UNPRINTED, fall_back_on_plain_signs, progress, say, tell
+from olgagents.cli.parsing import CommandsByTopic, CommandWithHints
 from olgagents.cli.results import RESERVATIONS
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.progress import BAR
@@ -43,12 +45,14 @@ COMMANDS: dict[str, Callable[..., None]] = {
     **calibrate.COMMANDS,
     **existence.COMMANDS,
     **estimate.COMMANDS,
+    **export.COMMANDS,
     **dashboard.COMMANDS,
 }
 
 app = typer.Typer(
+    cls=CommandsByTopic,
     help="Simulate rational asset bubbles and the business cycles they drive.",
-    epilog="Start with: olgagents run",
+    epilog="Start with: olgagents run us-lifecycle",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -74,7 +78,7 @@ def _global_options(
 
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
-    def report(**arguments: Any) -> None:
+    def report(as_latex: bool = False, **arguments: Any) -> None:
         shown: set[str] = set()
 
         def show_once(message: Warning | str, *_: object, **__: object) -> None:
@@ -88,7 +92,11 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 with RESERVATIONS:
                     RESERVATIONS.callback(BAR.reset, BAR.set(progress))
+                    style = _style(arguments.get("as_json", False), as_latex)
+                    RESERVATIONS.callback(STYLE.reset, STYLE.set(style))
                     command(**arguments)
+                    if UNPRINTED:
+                        raise UNPRINTED.pop()
             except OlgagentsError as error:
                 tell(f"Error: {error}")
                 raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
@@ -96,18 +104,28 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
                 tell("Interrupted.")
                 raise typer.Exit(130) from None
 
+    parameters = signature(command, eval_str=True).parameters
+    if "as_json" in parameters:  # whatever prints tables can print them for a paper
+        latex = Parameter(
+            "as_latex", Parameter.KEYWORD_ONLY, default=False, annotation=options.Latex
+        )
+        report.__signature__ = Signature([*parameters.values(), latex])  # type: ignore[attr-defined]
     return report
+
+
+def _style(as_json: bool, as_latex: bool) -> Literal["text", "json", "latex"]:
+    if as_json and as_latex:
+        raise InputError("Give --json or --latex, not both.")
+    return "json" if as_json else "latex" if as_latex else "text"
 
 
 for _name, _command in COMMANDS.items():
     _summary = (_command.__doc__ or "").splitlines()[0]
-    app.command(_name, short_help=_summary)(_reporting(_command))
+    app.command(_name, cls=CommandWithHints, short_help=_summary)(_reporting(_command))
 
 
 def main() -> None:
-    # Greek letters must not crash a console or a pipe with a narrow code page.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    fall_back_on_plain_signs()
     # The libraries' imports make many lasting objects, which are slow to search for garbage
     # over and over, and once more on the way out.
     gc.set_threshold(50_000)

@@ -16,9 +16,8 @@ from olgagents.cli.console import (
     show_table,
     tell,
 )
-from olgagents.cli.results import RESERVATIONS
+from olgagents.cli.results import reserved_file
 from olgagents.core.errors import InputError
-from olgagents.core.folders.reserving import reserve_file, reserve_first, unused_places
 
 if TYPE_CHECKING:
     from olgagents.calibration.result import Calibration
@@ -65,6 +64,7 @@ def calibrate(
         int | None, Option(help="Periods of each history; by default the data's, or 500.")
     ] = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     burn_in: options.BurnIn = 0,
     smoothing: options.Smoothing = None,
     workers: options.Workers = None,
@@ -74,15 +74,18 @@ def calibrate(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Move parameters to meet targets, and write the result as a scenario file.
+    """Move parameters to meet targets, and save them as a scenario.
 
     Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
     """
     from olgagents.calibration.calibrate import calibrate as search
+    from olgagents.calibration.result import check_scenario_path
     from olgagents.files.data import read_data
 
-    chosen = options.chosen_scenario(scenario, settings)
-    path = _reserved_file(out, f"{chosen.name}-calibrated", overwrite)
+    chosen = options.chosen_scenario(scenario, settings, shocks)
+    if out is not None:
+        check_scenario_path(out)
+    path = reserved_file(out, f"{chosen.name}-calibrated", ".toml", overwrite)
     series, reading = None, options.reading(sheet, frequency, where, in_logs)
     if data is None:
         options.refuse_without_data({"column": columns, "from": start, "to": end, **reading})
@@ -122,8 +125,7 @@ def _report(result: "Calibration", as_json: bool) -> None:
     show_table(targets, f"Calibration of {result.scenario.name}\n", digits=5)
     if any("." in name and not name.endswith(".mean") for name in targets["target"]):
         say("Simulated moments are those of logs (shares excepted), after the HP filter.")
-    say()
-    show_table(result.parameters, digits=6)
+    show_table(result.parameters, "\nThe parameters that were moved", digits=6)
     for note in result.notes:
         say(f"\n{note}")
 
@@ -139,16 +141,6 @@ def _counter() -> Callable[[int], None]:
             due = time.monotonic() + LOG_SECONDS
 
     return report
-
-
-def _reserved_file(out: Path | None, name: str, overwrite: bool) -> Path:
-    from olgagents.calibration.result import check_scenario_path
-
-    if out is None:
-        places = unused_places(name, ".toml")
-        return reserve_first(RESERVATIONS, places, lambda new: reserve_file(new, False))
-    check_scenario_path(out)
-    return RESERVATIONS.enter_context(reserve_file(out, overwrite))
 
 
 def _bounds(name: str, text: str) -> tuple[float, float]:

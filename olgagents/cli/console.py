@@ -2,63 +2,131 @@
 
 from __future__ import annotations
 
+import codecs
+import errno
+import io
 import json
+import os
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Literal, TextIO
 
-from olgagents.core.display import as_text
+from olgagents.core.errors import StorageError
+from olgagents.core.signs import in_ascii
 
 if TYPE_CHECKING:
     import polars as pl
-    from rich.console import Console
 
 QUIET_SECONDS = 1.0  # work that ends sooner gets no progress bar
 LOG_SECONDS = 10.0
+PROSE_WIDTH = 100
+COMMAND = "    "  # a line that begins so is to be copied, and is never wrapped
 _BARS_ON_SHOW: list[object] = []
 
+# With JSON or LaTeX, standard output gets nothing else.
+STYLE: ContextVar[Literal["text", "json", "latex"]] = ContextVar("style", default="text")
+# Why standard output failed. It is reported only once the results are saved.
+UNPRINTED: list[StorageError] = []
 
-def _console(stderr: bool = False) -> Console:
-    from rich.console import Console
 
-    # No markup: names and paths are the user's text.
-    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 160
-    return console
+def fall_back_on_plain_signs() -> None:
+    """Let a console or a pipe with a narrow code page show λ as lambda, and − as -."""
+
+    def replace(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return in_ascii(error.object[error.start : error.end]), error.end
+
+    codecs.register_error("plain-signs", replace)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="plain-signs")
+
+
+def _as_printed(text: str, stream: TextIO) -> str:
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, stream.errors or "strict").decode(encoding)
+
+
+def _width(stream: TextIO) -> int | None:
+    """Return the terminal's columns, or None for a file or a pipe."""
+    if not stream.isatty():
+        return None
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or 80
+    except (OSError, ValueError):
+        return 80
+
+
+def _write(text: str, stream: TextIO) -> None:
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        # The work goes on unheard. Python flushes once more at its exit, which must not fail.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        reader_left = error.errno in (errno.EPIPE, errno.EINVAL)  # the latter on Windows
+        if stream is sys.stdout and not reader_left:
+            UNPRINTED.append(StorageError(f"Could not print the results: {error.strerror}."))
+
+
+def _write_prose(text: str, stream: TextIO) -> None:
+    """Break lines between words, since a terminal would break them anywhere, also in a number."""
+    if width := _width(stream):
+        lines = _as_printed(text, stream).split("\n")
+        text = "\n".join(_wrapped(line, min(width, PROSE_WIDTH)) for line in lines)
+    _write(text, stream)
+
+
+def _wrapped(line: str, width: int) -> str:
+    if line.startswith(COMMAND):
+        return line
+    indent = " " * (len(line) - len(line.lstrip().removeprefix("- ")))
+    return textwrap.fill(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def say(text: str = "") -> None:
-    print(text)
+    """Print words that belong to the result."""
+    if STYLE.get() == "text":
+        _write_prose(text, sys.stdout)
+    elif text:
+        tell(text)
 
 
 def tell(text: str) -> None:
     """Print a remark that is not part of the result."""
-    print(text, file=sys.stderr)
+    _write_prose(text, sys.stderr)
 
 
 def show_json(value: object) -> None:
-    print(json.dumps(value, indent=1, allow_nan=False))
+    text = json.dumps(value, allow_nan=False)
+    no_minus_zero = json.loads(text, parse_float=lambda number: float(number) + 0.0)
+    _write(json.dumps(no_minus_zero, indent=1), sys.stdout)
 
 
-def show_table(frame: pl.DataFrame, title: str | None = None, digits: int = 4) -> None:
-    """Print a frame whole, with floats to `digits` significant digits."""
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
+def show_table(
+    frame: pl.DataFrame, title: str | None = None, digits: int = 4, keys: int | None = None
+) -> None:
+    """Print a frame whole, with floats to `digits` significant digits.
 
+    One too wide for the terminal comes in parts, which each repeat the first `keys` columns.
+    """
+    from olgagents.cli.tables import text_table
+    from olgagents.files.export.latex import to_latex
+
+    if STYLE.get() == "latex":
+        caption = title and title.strip()
+        _write(to_latex(frame, caption=caption, digits=digits), sys.stdout)
+        return
     if title:
         say(title)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, dtype in frame.schema.items():
-        numeric = dtype.is_numeric()
-        table.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
-    for row in frame.iter_rows():
-        cells = (f"{v:.{digits}g}" if isinstance(v, float) else as_text(v) for v in row)
-        table.add_row(*map(Text, cells))
-    _console().print(table)
+    width = _width(sys.stdout)
+    text = text_table(frame, digits, keys, width, lambda text: _as_printed(text, sys.stdout))
+    _write(text, sys.stdout)
 
 
 @contextmanager
@@ -67,9 +135,10 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
 
     Where standard error is not a terminal, a line every ten seconds stands in for the bar.
     """
+    from rich.console import Console
     from rich.progress import Progress
 
-    console = _console(stderr=True)
+    console = Console(stderr=True)
     start = time.monotonic()
     due = start + (QUIET_SECONDS if console.is_terminal else LOG_SECONDS)
     bar = Progress(console=console, transient=True, redirect_stdout=False)

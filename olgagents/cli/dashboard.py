@@ -1,10 +1,10 @@
 """The command `dashboard`."""
 
 import contextlib
-import sys
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -22,6 +22,7 @@ def dashboard(
     scenario: options.ScenarioName = "baseline",
     settings: options.Settings = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(help="The port to listen on; 0 picks a free one.")] = 8765,
     no_browser: Annotated[bool, Option("--no-browser", help="Open no browser.")] = False,
@@ -36,7 +37,7 @@ def dashboard(
     from olgagents.dashboard import server
     from olgagents.dashboard.session import Session
 
-    chosen, entries = _starting_point(scenario, settings, seed)
+    chosen, entries = _starting_point(scenario, settings, seed, shocks)
     with server.listen(host, whole_number("port", port, 0, 65535)) as listener:
         server.check_installation()
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
@@ -49,7 +50,6 @@ def dashboard(
             tell(f"Warning: {trial.problem} You can change the parameters on the page.")
         address = server.address_of(listener)
         say(f"The dashboard is at {address} (Ctrl-C stops it).")
-        sys.stdout.flush()
         if not no_browser:  # in a thread, since some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         with contextlib.suppress(KeyboardInterrupt):
@@ -57,7 +57,7 @@ def dashboard(
 
 
 def _starting_point(
-    name: str, settings: list[str] | None, seed: int | None
+    name: str, settings: list[str] | None, seed: int | None, shocks: Path | None
 ) -> tuple["Scenario", dict[str, str]]:
     """Return the scenario and the form's texts. What the page cannot mend is refused here."""
     from olgagents.dashboard.form import first_entries
@@ -69,7 +69,8 @@ def _starting_point(
     # A profile is not on the form, and must fit the ages from the start.
     kept = (*PROFILES, "working_years", "retired_years") if given.keys() & set(PROFILES) else ()
     changes = {k: given.pop(k) for k in Parameters.model_fields if k in given and k not in kept}
-    chosen = options.chosen_scenario(name, [f"{key}={text}" for key, text in given.items()])
+    rest = [f"{key}={text}" for key, text in given.items()]
+    chosen = options.chosen_scenario(name, rest, shocks)
     if not isinstance(chosen.parameters, Parameters):
         raise InputError(
             f"The dashboard shows the life-cycle economy, but {chosen.name} is a scenario of "

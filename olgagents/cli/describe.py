@@ -13,30 +13,46 @@ def list_models(
     scenario: Annotated[
         str | None, Argument(metavar="[SCENARIO]", help="Describe this scenario's parameters.")
     ] = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
 ) -> None:
     """Show the models and their presets, or one scenario's parameters and shocks.
 
     Example: olgagents list baseline
     """
+    if scenario is None and not settings:
+        _list_presets(as_json)
+        return
+    chosen = options.chosen_scenario(scenario or "baseline", settings)
+    model, table = chosen.model, chosen.parameters.describe()
+    shocks = {column.name: column.description for column in model.shock_columns}
+    if as_json:
+        values = chosen.parameters.model_dump(mode="json")
+        rows = [row | {"value": values[row["parameter"]]} for row in table.to_dicts()]
+        show_json({"parameters": rows, "shock_columns": shocks, "responses": dict(model.responses)})
+        return
+    show_table(table, f"{model.name}: {model.summary}\n", keys=1)
+    for title, meanings in (
+        ("Columns of a --shocks table", shocks),
+        ("Shocks for irf", model.responses),
+    ):
+        if meanings:
+            say(
+                "\n".join([f"\n{title}", *(f"  {name}: {text}" for name, text in meanings.items())])
+            )
+
+
+def _list_presets(as_json: bool) -> None:
     from olgagents.registry import models
 
-    if scenario is None:
-        for model in models():
-            say(f"{model.name}: {model.summary}")
-            for name, preset in model.presets.items():
-                say(f"  {name:<31} {preset.summary}")
-            say()
-        say("Run a preset with `olgagents run NAME`; `olgagents list NAME` shows its parameters.")
+    presets = {model: {name: p.summary for name, p in model.presets.items()} for model in models()}
+    if as_json:
+        show_json([{"model": m.name, "summary": m.summary, "presets": presets[m]} for m in presets])
         return
-    chosen = options.chosen_scenario(scenario, None)
-    show_table(chosen.parameters.describe(), f"{chosen.model.name}: {chosen.model.summary}\n")
-    say("\nColumns of a --shocks table")
-    for column in chosen.model.shock_columns:
-        say(f"  {column.name}: {column.description}")
-    if chosen.model.responses:
-        say("\nShocks for irf")
-    for shock, meaning in chosen.model.responses.items():
-        say(f"  {shock}: {meaning}")
+    for model, summaries in presets.items():
+        say(f"{model.name}: {model.summary}")
+        say("".join(f"  - {name}: {summary}\n" for name, summary in summaries.items()))
+    say("Run a preset with `olgagents run NAME`; `olgagents list NAME` shows its parameters.")
 
 
 def steady_state(
@@ -48,13 +64,16 @@ def steady_state(
 
     Example: olgagents steady-state baseline --set risk_aversion=2 --json
     """
+    import polars as pl
+
     chosen = options.chosen_scenario(scenario, settings)
     announce_compilation()
-    steady = chosen.steady_state()
+    values = chosen.steady_state().to_dict()
     if as_json:
-        show_json(steady.to_dict())
+        show_json(values)
     else:
-        say(repr(steady).replace("Steady state", f"Steady state of {chosen.name}", 1))
+        table = pl.DataFrame({"name": list(values), "value": list(values.values())}, strict=False)
+        show_table(table, f"Steady state of {chosen.name}", digits=6)
 
 
 def irf(
@@ -66,37 +85,45 @@ def irf(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
-    """Trace the response to a shock, in percent. With --json, only --out saves anything.
+    """Trace the response to a shock.
+
+    With --json, only --out saves anything.
 
     Example: olgagents irf baseline --shock sentiment --periods 30
     """
     import polars as pl
 
+    from olgagents import plots
     from olgagents.cli.results import optional_folder, save_results
+    from olgagents.core.naming import scenario_title, shock_in_words
 
     chosen = options.chosen_scenario(scenario, settings)
+    model, drawn_as = chosen.model, options.drawn_as(no_figures, figure_format)
     folder = optional_folder(out, f"{chosen.name}-irf-{shock}", overwrite, as_json)
     announce_compilation()
     response = chosen.impulse_response(shock, periods)
-    title = f"Response of {chosen.name} to a {shock.replace('tfp', 'TFP')} shock"
-    if chosen.model.response_note:
-        title += chosen.model.response_note(chosen.parameters)
+    title = f"Responses to {shock_in_words(shock)} in {scenario_title(chosen)}"
+    title += model.response_note(chosen.parameters) if model.response_note else ""
+    unit = "log points (100 × log)" if model.in_logs else "percent"
+    caption = f"{title}, in {unit}. {model.responses[shock]}"
     if as_json:
+        say(caption)
         show_json(response.drop("period").to_dict(as_series=False))
     else:
-        show_table(
-            response.select(pl.all().round(9)),
-            f"{title}, in percent. {chosen.model.responses[shock]}",
-        )
+        show_table(response.select(pl.all().round(9)), caption)
     if folder:
-        figures = {}
-        if not no_figures:
-            from olgagents.plots.series import impulse_response
-
-            figures["irf"] = impulse_response(response, title, chosen.model.period)
         about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
-        save_results(folder, overwrite, about, {"irf": response}, figures)
+        save_results(
+            folder,
+            about | {"captions": {"irf": caption}},
+            {"irf": response},
+            lambda: {
+                "irf": plots.impulse_response(response, title, model.period, in_logs=model.in_logs)
+            },
+            drawn_as,
+        )
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

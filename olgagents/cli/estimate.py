@@ -8,7 +8,7 @@ from typer import Argument, Context, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell
-from olgagents.cli.results import folder_to_resume, results_folder, saved_to
+from olgagents.cli.results import folder_to_resume, format_of_figures, results_folder, saved_to
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 DEFAULT_HORIZONS = (1, 4, 20, 40)
 STEPS_BETWEEN_REPORTS = 50
 # What may accompany --resume; the rest was settled when the estimation began.
-FREE_ON_RESUME = ("source", "resume", "draws", "workers", "no_figures", "as_json")
+FREE_ON_RESUME = (
+    "source",
+    "resume",
+    "draws",
+    "workers",
+    "no_figures",
+    "figure_format",
+    "as_json",
+    "as_latex",
+)
 
 
 def estimate(
@@ -69,9 +78,10 @@ def estimate(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
     as_json: options.Json = False,
 ) -> None:
-    """Estimate the stock-bubble model on quarterly data: how much was sentiment?
+    """Estimate the stock-bubble model on quarterly data.
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
@@ -81,6 +91,8 @@ def estimate(
     from olgagents.parallel.pool import Pool
 
     Pool(workers)  # refuses a bad count before the search, not after it
+    usual = format_of_figures(source, ESTIMATE_FORMAT) if resume else "png"
+    drawn_as = options.drawn_as(no_figures, figure_format, usual)
     if resume:
         _refuse_changes(context)
         folder = folder_to_resume(source, ESTIMATE_FORMAT)
@@ -107,13 +119,13 @@ def estimate(
             only=only or (),
             reading=options.reading(sheet, frequency, where, in_logs),
         )
-        _describe_sample(posterior, tell if as_json else say)
+        _describe_sample(posterior)
         begun = climb(chosen, posterior, sampling, _step_reporter())
     result = _sample(begun, draws, workers, folder)
-    if not no_figures:
+    if drawn_as:
         from olgagents.plots.estimation import estimate as figures
 
-        result.save(folder, overwrite=True, figures=figures(result))
+        result.save(folder, overwrite=True, figures=figures(result), figure_format=drawn_as)
     (_report_json if as_json else _report)(result)
     tell(saved_to(folder, ESTIMATE_FORMAT))
 
@@ -128,18 +140,19 @@ def _refuse_changes(context: Context) -> None:
             )
 
 
-def _describe_sample(posterior: "Posterior", report: Callable[[str], None]) -> None:
+def _describe_sample(posterior: "Posterior") -> None:
+    from olgagents.core.naming import counted
     from olgagents.linear.bayes.observables import describe_observables
 
     quarters, density = posterior.observables["quarter"], posterior.density(posterior.start)
-    report(f"Sample: {quarters[0]} to {quarters[-1]} ({len(quarters):,} quarters)")
+    say(f"Sample: {quarters[0]} to {quarters[-1]} ({len(quarters):,} quarters)")
     for line in describe_observables(posterior.observables):
-        report(f"  {line}")
-    report(
+        say(f"  {line}")
+    say(
         f"At the starting values: log likelihood {density.log_likelihood:.3f}, "
         f"log prior {density.log_prior:.3f}"
     )
-    tell(f"Searching for the mode of {len(posterior.priors)} parameters.")
+    tell(f"Searching for the mode of {counted(len(posterior.priors), 'parameter')}.")
 
 
 def _step_reporter() -> Callable[[float], None]:
@@ -177,42 +190,20 @@ def _sample(begun: "Estimate", draws: int | None, workers: int | None, folder: P
 
 
 def _report(result: "Estimate") -> None:
-    import polars as pl
-
+    from olgagents.estimation.report import short_tables
     from olgagents.estimation.result import LOCAL_MODE
-
-    def filled(table: pl.DataFrame) -> pl.DataFrame:
-        return table.select(column.name for column in table if column.null_count() < len(column))
-
-    def interval(prefix: str) -> pl.Expr:
-        ends = (pl.col(f"{prefix}p{end}").round_sig_figs(3) for end in ("05", "95"))
-        return pl.format("{} to {}", *ends).alias(f"{prefix}90%")
 
     say(
         f"At the mode: log likelihood {result.log_likelihood:.3f}, log prior {result.log_prior:.3f}"
     )
     say(LOCAL_MODE)
-    table = result.summary().select(
-        "parameter",
-        "prior",
-        "mode",
-        "mean",
-        interval(""),
-        "published_mode",
-        interval("published_"),
-        pl.col("r_hat").round(3).cast(pl.String),
-        ess=pl.min_horizontal("ess_bulk", "ess_tail").cast(pl.Int64),
-    )
-    show_table(filled(table), "\nPriors are (mean, sd). Volatilities are fractions.", digits=3)
+    for caption, table in short_tables(result).values():
+        show_table(table, f"\n{caption}", digits=3, keys=1)
     if total := sum(result.proposals.values()):
         counts = ", ".join(f"{count:,} {outcome}" for outcome, count in result.proposals.items())
         zero = total - result.proposals["accepted"] - result.proposals["rejected"]
         say(f"\nOf {total:,} proposals: {counts}. {zero:,} had zero density.")
         say(f"The chains have {'' if result.converged else 'NOT '}converged.")
-    shares = result.variance_shares().filter(pl.col("shock") == "sentiment").drop("shock")
-    if not shares.is_empty():
-        title = "\nSentiment's share of the variance after the HP filter"
-        show_table(filled(shares.with_columns(pl.col(pl.Float64).round(3))), title, digits=3)
 
 
 def _report_json(result: "Estimate") -> None:
@@ -242,7 +233,7 @@ def population_moments(
     smoothing: Annotated[float, Option(metavar="L", help="The HP filter's λ.")] = 1600,
     as_json: options.Json = False,
 ) -> None:
-    """Compute a log-linear model's exact moments, and each shock's share of the variance.
+    """Compute a log-linear model's exact moments and variance shares.
 
     Example: olgagents population-moments stock-bubble --horizon 1 --horizon 20
     """

@@ -22,27 +22,38 @@ def existence(
     grid: GridTexts = None,
     settings: options.Settings = None,
     replications: Annotated[
-        int | None, Option(help="Histories to simulate at each point; 20 with --periods or --seed.")
+        int | None,
+        Option(
+            "--replications",
+            "--histories",
+            help="Histories to simulate at each point; 20 with --periods or --seed.",
+        ),
     ] = None,
     periods: options.Periods = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     workers: options.Workers = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
     as_json: options.Json = False,
 ) -> None:
-    """Map where a bubble can exist, in which regime and how large, over two parameters.
+    """Map where a bubble can exist, and how large, over two parameters.
 
-    A steady state is not a run. With --replications, --periods or --seed, it also maps the share
-    of simulated histories that finish. With --json, only --out saves anything.
+    A steady state is not a run. With --replications, --periods, --seed or --shocks, it also maps
+    the share of simulated histories that finish. With --json, only --out saves anything.
 
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
+    from olgagents import plots
     from olgagents.cli.results import optional_folder, save_results
+    from olgagents.core.naming import scenario_title
     from olgagents.studies.existence import SHARE, existence_map
 
-    chosen, axes = options.chosen_scenario(scenario, settings), chosen_grid(grid, settings)
+    chosen, axes = options.chosen_scenario(scenario, settings, shocks), chosen_grid(grid, settings)
+    drawn_as = options.drawn_as(no_figures, figure_format)
+    seed = chosen.seed if shocks and seed is None else seed  # a table is there to be simulated
     if len(axes) != 2:
         raise InputError(
             "A map needs --grid twice, once for each parameter: NAME=FIRST:LAST:COUNT."
@@ -65,15 +76,17 @@ def existence(
         _print_map(table, chosen.name)
         _print_runs(table, chosen.model.period)
     if folder:
-        figures = {}
-        if not no_figures:
-            from olgagents.plots.existence import existence_map as draw
-
-            figures["existence"] = draw(table, f"Where a bubble can exist: {chosen.name}")
+        title = f"Where a bubble can exist in {scenario_title(chosen)}"
         about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
         if SHARE in table:
             about["seed"] = chosen.seed if seed is None else seed
-        save_results(folder, overwrite, about, {"existence": table}, figures)
+        save_results(
+            folder,
+            about,
+            {"existence": table},
+            lambda: {"existence": plots.existence_map(table, title)},
+            drawn_as,
+        )
 
 
 def _print_map(table: pl.DataFrame, name: str) -> None:
@@ -98,7 +111,7 @@ def _print_runs(table: pl.DataFrame, period: str) -> None:
     if SHARE not in table:
         say(
             "\nA steady state is not a run: a burst or a long boom can end every history that "
-            "starts in one.\nAdd --replications 10 to map the share of histories that finish."
+            "starts in one. Add --replications 10 to map the share of histories that finish."
         )
         return
     simulated, share = table.drop_nulls(SHARE), pl.col(SHARE)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, say, show_json, show_table, tell
+from olgagents.cli.console import announce_compilation, say, show_json, show_table
 from olgagents.cli.results import results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError
 
@@ -51,6 +51,7 @@ def history(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
     """Infer the bubble's history from output and wealth, and save it as a run.
 
@@ -64,6 +65,7 @@ def history(
     if detrended and smoothing is not None:
         raise InputError("--detrended removes no trend, so it takes no --smoothing.")
     chosen = options.chosen_scenario(scenario, settings)
+    drawn_as = options.drawn_as(no_figures, figure_format)
     folder = results_folder(out, "history", overwrite, RUN_FORMAT)
     announce_compilation()
     try:
@@ -79,33 +81,35 @@ def history(
         )
     except EquilibriumError as error:
         if error.run is not None:
-            _save_and_show(error.run, chosen.name, folder, no_figures, as_json)
+            _save_and_show(error.run, chosen.name, folder, drawn_as, as_json)
         raise
-    _save_and_show(run, chosen.name, folder, no_figures, as_json)
+    _save_and_show(run, chosen.name, folder, drawn_as, as_json)
 
 
-def _save_and_show(run: "Run", name: str, folder: Path, no_figures: bool, as_json: bool) -> None:
+def _save_and_show(
+    run: "Run", name: str, folder: Path, drawn_as: str | None, as_json: bool
+) -> None:
     from olgagents import plots
     from olgagents.core.run import RUN_FORMAT, describe_dates
     from olgagents.studies.history import summary
 
     run.save(folder, overwrite=True)  # first, so that nothing is lost if drawing fails
-    if not no_figures:
-        run.save(folder, overwrite=True, figures=plots.figures(run))
-    about, report = run.settings["history"], tell if as_json else say
-    report(f"The bubble that {name} finds in {about['source']}{describe_dates(run)}.")
+    if drawn_as:
+        run.save(folder, overwrite=True, figures=plots.figures(run), figure_format=drawn_as)
+    about = run.settings["history"]
+    say(f"The bubble that {name} finds in {about['source']}{describe_dates(run)}.")
     for note in about["notes"]:
-        report(note)
+        say(note)
     if as_json:
         show_json({name: table.to_dicts() for name, table in run.tables.items()})
     else:
         years = summary.turning_years(run.tables["history"]).select(SHOWN)
         title = f"\nIts turning points (deviations in logs; {summary.trend_in_words(run)})"
-        show_table(years.select(column.round(4).replace(0, 0) for column in years), title)
+        show_table(years.select(column.round(4) for column in years), title)
     for text in summary.findings(run):
-        report(f"\n{text}")
-    report(f"\n{saved_to(folder, RUN_FORMAT)}")
-    report(f"To meet those who lived through it: olgagents inspect {folder} --age 45")
+        say(f"\n{text}")
+    say(f"\n{saved_to(folder, RUN_FORMAT)}")
+    say(f"To meet those who lived through it:\n    olgagents inspect {folder} --age 45")
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"history": history}

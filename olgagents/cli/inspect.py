@@ -22,7 +22,9 @@ Tables = dict[str, "pl.DataFrame"]
 def inspect(
     folder: options.RunFolder,
     kind: Annotated[str | None, Option(help="productive or unproductive (the default).")] = None,
-    age: Annotated[int | None, Option(help="Pick a household by its age, from 1.")] = None,
+    age: Annotated[
+        int | None, Option(help="Pick a household by its age; 1 is 21 years old.")
+    ] = None,
     born: Annotated[int | None, Option(help="Pick a household by its period of birth.")] = None,
     period: Annotated[
         int | None, Option(help="The period to look at; the last by default.")
@@ -36,6 +38,7 @@ def inspect(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
     """Look inside a saved run, or at one of its households.
 
@@ -51,6 +54,7 @@ def inspect(
 
     run = load_run(folder)
     period = period_or_year(run, period, year)
+    drawn_as = options.drawn_as(no_figures, figure_format)
     destination = optional_folder(out, f"{folder.resolve().name}-inspect", overwrite, as_json)
     announce_compilation()
     if age is None and born is None and birth_year is None:
@@ -58,11 +62,13 @@ def inspect(
             raise InputError("Say which household: add --age, --born or --birth-year.")
         tables, show = _economy_tables(run, period), lambda: _show_economy(run, tables)
         drawings = {
-            "episodes": lambda: plots.episodes(run),
-            "ledger": lambda: plots.ledger(run),
             "distributions": lambda: plots.distributions(run, period),
             "expectations": lambda: plots.expectations(run, period),
         }
+        if not tables["episodes"].is_empty():
+            drawings["ledger"] = lambda: plots.ledger(run)
+        if tables["episodes"]["burst"].count():
+            drawings["episodes"] = lambda: plots.episodes(run)
     else:
         life = inspect_household(
             run, kind or "unproductive", age, born=born, period=period, birth_year=birth_year
@@ -75,9 +81,14 @@ def inspect(
     else:
         show()
     if destination:
-        figures = {} if no_figures else {name: draw() for name, draw in drawings.items()}
         about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
-        save_results(destination, overwrite, about, tables, figures)
+        save_results(
+            destination,
+            about,
+            tables,
+            lambda: {name: draw() for name, draw in drawings.items()},
+            drawn_as,
+        )
 
 
 def _economy_tables(run: "Run", period: int | None) -> Tables:
@@ -102,7 +113,10 @@ def _show_economy(run: "Run", tables: Tables) -> None:
 
     path, timeline = tables["expected_path"], timeline_of(run)
     period = path["period"][0]
-    show_table(tables["episodes"], "Bubble episodes (output_fall as a fraction)")
+    show_table(
+        tables["episodes"],
+        "Bubble episodes (output_fall is a fraction, and negative if output rose)",
+    )
     show_table(
         tables["ledger"].filter(period=period), f"\nThe bubble market in {timeline.name(period)}"
     )

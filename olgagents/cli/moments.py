@@ -41,7 +41,7 @@ def moments(
     in_logs: options.InLogs = False,
     as_json: options.Json = False,
 ) -> None:
-    """Print the business-cycle moments of a run, of your own data, or of both side by side.
+    """Print the business-cycle moments of a run, of your data, or of both.
 
     Example: olgagents moments runs/baseline --data us.csv --column output=GDPCA --from 1954
     """
@@ -51,7 +51,6 @@ def moments(
     from olgagents.files.comparison import compare_moments
     from olgagents.files.data import read_data
 
-    report = tell if as_json else say
     run, reading = None, options.reading(sheet, frequency, where, in_logs)
     if source.name == RUN_FORMAT.manifest:
         run = _saved_run(source.parent)
@@ -73,11 +72,13 @@ def moments(
         smoothing = data.smoothing if smoothing is None else smoothing
         table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
-    report("\n".join([*lines, moments_title(smoothing, run.moment_rule.unlogged if run else ())]))
+    say("\n".join(lines))
+    title = moments_title(smoothing, run.moment_rule.unlogged if run else ())
     if as_json:
+        say(title)
         show_json(table.to_dicts())
     else:
-        show_table(table, digits=3)
+        show_table(table, title, digits=3)
 
 
 def _saved_run(folder: Path) -> "Run":

@@ -5,15 +5,28 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from olgagents.cli.parsing import is_file, one_each
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
     from olgagents.core.scenario import Scenario
+
+# Its values may be lists, so a comma parts two assignments only if a name and = follow it.
+_NEXT_ASSIGNMENT = re.compile(r"[,;\s]+(?=[A-Za-z_][\w.]*\s*=)")
+_ANY_TEXT = ("--column", "--where")
+
+
+class FigureFormats(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
+
 
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A preset (see `olgagents list`) or a TOML file.")
@@ -36,10 +49,18 @@ Shocks = Annotated[
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in that folder.")]
 NoFigures = Annotated[bool, Option("--no-figures", help="Draw no figures.")]
+FigureFormat = Annotated[
+    FigureFormats | None,
+    Option(case_sensitive=False, help="The figures' format; png by default, and pdf for a paper."),
+]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Latex = Annotated[bool, Option("--latex", help="Print the tables as LaTeX.")]
 Workers = Annotated[int | None, Option("--workers", help="Processes to use; all cores by default.")]
 Replications = Annotated[
-    int | None, Option(help="Histories of luck, the same at every point; 20 by default.")
+    int | None,
+    Option(
+        "--replications", "--histories", help="Histories of luck for each economy; 20 by default."
+    ),
 ]
 BurnIn = Annotated[int, Option(help="How many of a run's first periods to leave out.")]
 Smoothing = Annotated[
@@ -78,6 +99,10 @@ def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str
         name, equals, value = text.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
+        if option not in _ANY_TEXT and "{" not in value and not is_file(value.strip()):
+            first, *others = _NEXT_ASSIGNMENT.split(value)
+            if others:
+                raise InputError(one_each(option, [f"{name}={first}", *others]))
         values[name.strip()] = value.strip()
     return values
 
@@ -110,12 +135,25 @@ def refuse_without_data(given: Mapping[str, object]) -> None:
         raise InputError(f"{', '.join(names)} can only apply to a file; give one with --data.")
 
 
-def chosen_scenario(name: str, settings: list[str] | None) -> Scenario:
+def chosen_scenario(name: str, settings: list[str] | None, shocks: Path | None = None) -> Scenario:
     from olgagents.files.scenarios import load_scenario
+    from olgagents.files.shocks import read_shocks
 
     scenario, changes = load_scenario(name), assignments(settings)
-    texts = {key: changes.pop(key) for key in scenario.model.settings if key in changes}
+    model = scenario.model
+    texts = {key: changes.pop(key) for key in model.settings if key in changes}
     solver = {
         k: int(text) if re.fullmatch(r"\d{1,18}", text) else text for k, text in texts.items()
     }
-    return replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
+    scenario = replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
+    if shocks is None:
+        return scenario
+    table = read_shocks(shocks, model.shock_columns, model.period)
+    return replace(scenario, shocks=table, periods=None)
+
+
+def drawn_as(no_figures: bool, given: FigureFormats | None, usual: str = "png") -> str | None:
+    """Return the format of the figures, or None if there are to be none."""
+    if no_figures and given:
+        raise InputError("--no-figures draws nothing, so it takes no --figure-format.")
+    return None if no_figures else str(given or usual)

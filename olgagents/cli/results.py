@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from olgagents.cli.console import tell
-from olgagents.core.folders.layout import Format
-from olgagents.core.folders.reserving import reserve, reserve_first, unused_places
+from olgagents.core.folders.layout import FIGURE_FORMATS, Format
+from olgagents.core.folders.reserving import reserve, reserve_file, reserve_first, unused_places
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,9 +24,24 @@ def results_folder(
     out: Path | None, name: str, overwrite: bool, kind: Format = RESULTS_FORMAT
 ) -> Path:
     """Reserve `out`, or else a new folder under runs/. A bad one is refused before the work."""
-    if out is not None:
-        return RESERVATIONS.enter_context(reserve(out, kind, overwrite))
-    return reserve_first(RESERVATIONS, unused_places(name), lambda new: reserve(new, kind, False))
+    if out is None:
+        places = unused_places(name)
+        return reserve_first(RESERVATIONS, places, lambda new: reserve(new, kind, False))
+    RESERVATIONS.enter_context(reserve(out, kind, overwrite))
+    ending, note = out.suffix[1:].lower(), f"Note: --out names a folder, so {out} will be one."
+    if ending in FIGURE_FORMATS:
+        tell(f"{note} --figure-format {ending} chooses the format of the figures in it.")
+    elif ending in ("csv", "xlsx", "dta", "tex"):
+        tell(f"{note} `olgagents export {out} --to {ending}` then gives its tables as {ending}.")
+    return out
+
+
+def reserved_file(out: Path | None, name: str, ending: str, overwrite: bool) -> Path:
+    """Reserve the file `out`, or else a new one under runs/."""
+    if out is None:
+        places = unused_places(name, ending)
+        return reserve_first(RESERVATIONS, places, lambda new: reserve_file(new, False))
+    return RESERVATIONS.enter_context(reserve_file(out, overwrite))
 
 
 def optional_folder(out: Path | None, name: str, overwrite: bool, as_json: bool) -> Path | None:
@@ -42,18 +57,30 @@ def folder_to_resume(folder: Path, kind: Format) -> Path:
     return RESERVATIONS.enter_context(reserve(folder, kind, True))
 
 
+def format_of_figures(folder: Path, kind: Format) -> str:
+    """Return the format that saved results were drawn in, which a paper may be counting on."""
+    from olgagents.core.folders.moving import listed_files
+
+    endings = {name.rpartition(".")[2] for name in listed_files(folder, kind) or ()}
+    return next((ending for ending in FIGURE_FORMATS if ending in endings), "png")
+
+
 def save_results(
     folder: Path,
-    overwrite: bool,
     about: Mapping[str, object],
     tables: Mapping[str, pl.DataFrame],
-    figures: Mapping[str, Figure],
+    draw: Callable[[], Mapping[str, Figure]] = dict,
+    drawn_as: str | None = None,
 ) -> None:
-    """Write NAME.csv and NAME.png, and `about`, which says what produced them."""
+    """Write NAME.csv, the figures, and `about`, which says what produced them.
+
+    The folder must be reserved. Any `captions` in `about` are those of the tables in a paper.
+    """
     from olgagents.core.folders.writing import write_folder
 
     files = {f"{name}.csv": table for name, table in tables.items()}
-    write_folder(folder, RESULTS_FORMAT, about, files, figures, overwrite)
+    figures = draw() if drawn_as else None
+    write_folder(folder, RESULTS_FORMAT, about, files, figures, True, drawn_as or "png")
     tell(saved_to(folder, RESULTS_FORMAT))
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_table, tell
-from olgagents.cli.results import folder_to_resume, results_folder, saved_to
+from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
+from olgagents.cli.results import folder_to_resume, format_of_figures, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, Interrupted
 
 if TYPE_CHECKING:
@@ -31,8 +31,10 @@ def run(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
     no_agents: Annotated[bool, Option("--no-agents", help="Record aggregates only.")] = False,
     checkpoint_every: CheckpointEvery = None,
+    as_json: options.Json = False,
 ) -> None:
     """Simulate a scenario, print its moments, and save the run with its figures.
 
@@ -40,21 +42,17 @@ def run(
     """
     from olgagents.core.run import RUN_FORMAT
     from olgagents.files.runs import Checkpoints
-    from olgagents.files.shocks import read_shocks
 
-    chosen = options.chosen_scenario(scenario, settings)
-    model = chosen.model
-    table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
-    total = chosen.request(periods, seed, table).periods
+    chosen = options.chosen_scenario(scenario, settings, shocks)
+    total = chosen.request(periods, seed).periods
+    drawn_as = options.drawn_as(no_figures, figure_format)
     folder = results_folder(out, chosen.name, overwrite, RUN_FORMAT)
 
     def simulate(observer: "Observer") -> "Run":
-        return chosen.run(
-            periods, seed=seed, shocks=table, record_agents=not no_agents, observer=observer
-        )
+        return chosen.run(periods, seed=seed, record_agents=not no_agents, observer=observer)
 
     checkpoints = Checkpoints(folder, total, checkpoint_every)
-    _summarise(chosen.name, _carry_out(simulate, checkpoints, no_figures), folder)
+    _summarise(chosen.name, _carry_out(simulate, checkpoints, drawn_as), folder, as_json)
 
 
 def resume(
@@ -65,7 +63,9 @@ def resume(
     ] = None,
     shocks: options.Shocks = None,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
     checkpoint_every: CheckpointEvery = None,
+    as_json: options.Json = False,
 ) -> None:
     """Add periods to a saved run. The result equals a run that never stopped.
 
@@ -77,6 +77,7 @@ def resume(
     from olgagents.registry import model_named
 
     saved = runs.load_run(folder_to_resume(folder, RUN_FORMAT))
+    drawn_as = options.drawn_as(no_figures, figure_format, format_of_figures(folder, RUN_FORMAT))
     model = model_named(saved.model)
     table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     added = periods if table is None else table.height
@@ -86,13 +87,14 @@ def resume(
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
     checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods)
-    _summarise(folder.resolve().name, _carry_out(simulate, checkpoints, no_figures), folder)
+    result = _carry_out(simulate, checkpoints, drawn_as)
+    _summarise(folder.resolve().name, result, folder, as_json, by_preset=False)
 
 
 def _carry_out(
     simulate: Callable[["Observer"], "Run"],
     checkpoints: "Checkpoints",
-    no_figures: bool,
+    drawn_as: str | None,
 ) -> "Run":
     """Simulate with progress and checkpoints, and save what was finished however it ends."""
     announce_compilation()
@@ -106,46 +108,53 @@ def _carry_out(
             result = simulate(observe)
     except (EquilibriumError, Interrupted) as stop:
         if stop.run is not None and stop.run.periods:
-            _save(stop.run, checkpoints, no_figures)
+            _save(stop.run, checkpoints, drawn_as)
             tell(f"The {checkpoints.saved:,} finished periods are saved in {checkpoints.folder}.")
         raise
-    _save(result, checkpoints, no_figures)
+    _save(result, checkpoints, drawn_as)
     return result
 
 
-def _save(result: "Run", checkpoints: "Checkpoints", no_figures: bool) -> None:
+def _save(result: "Run", checkpoints: "Checkpoints", drawn_as: str | None) -> None:
     from olgagents import plots
 
     done = result.status != "interrupted" and result.periods >= checkpoints.saved
-    if not (done and no_figures):
+    if drawn_as or not done:
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
     if done:
+        figures = plots.figures(result) if drawn_as else None
         result.save(
-            checkpoints.folder,
-            overwrite=True,
-            figures=None if no_figures else plots.figures(result),
+            checkpoints.folder, overwrite=True, figures=figures, figure_format=drawn_as or "png"
         )
         checkpoints.saved = result.periods
 
 
-def _summarise(name: str, result: "Run", folder: Path) -> None:
+def _summarise(
+    name: str, result: "Run", folder: Path, as_json: bool, by_preset: bool = True
+) -> None:
+    """`by_preset` is False where `name` is only a folder's, and says nothing of the parameters."""
     from olgagents.core.moments import moments_title
+    from olgagents.core.naming import counted, own_changes
     from olgagents.core.parameters import in_words
     from olgagents.core.run import RUN_FORMAT, describe_dates, describe_luck, timeline_of
     from olgagents.registry import model_named
 
     model = model_named(result.model)
-    length = f"{result.periods:,} {model.period}s"
+    length = counted(result.periods, model.period)
     say(f"Ran {name} ({model.name}) for {length}{describe_dates(result)}, {describe_luck(result)}.")
-    if changes := result.parameters.changes_from(model.parameters()):
-        say(
-            "Changed from the defaults: "
-            + in_words({n: result.parameters.plain(n) for n in changes})
-        )
-    title = moments_title(model.moments.smoothing, model.moments.unlogged)
-    show_table(result.moments(), f"\n{title}", digits=3)
-    for note in model.notes(result) if model.notes else []:
-        say(f"\n{timeline_of(result).annotate(note)}")
+    preset, changes = own_changes(model, result.parameters, name if by_preset else "")
+    if changes:
+        say(f"Changed from the preset {preset}: {in_words(changes)}")
+    notes = list(map(timeline_of(result).annotate, model.notes(result) if model.notes else []))
+    if as_json:
+        facts = {key: getattr(result, key) for key in ("model", "periods", "seed", "warnings")}
+        summary = {"moments": result.moments().to_dicts(), "notes": notes}
+        show_json({"folder": str(folder), "preset": preset, "changes": changes, **facts, **summary})
+    else:
+        title = moments_title(model.moments.smoothing, model.moments.unlogged)
+        show_table(result.moments(), f"\n{title}", digits=3)
+        for note in notes:
+            say(f"\n{note}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")
 
 

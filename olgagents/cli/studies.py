@@ -1,21 +1,26 @@
 """The commands `welfare`, `reform` and `accuracy`."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
+from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table
 from olgagents.cli.results import optional_folder, results_folder, save_results
 from olgagents.core.errors import EquilibriumError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from olgagents.studies.reforms import Transition
 
 Changes = Annotated[
     list[str] | None,
     Option("--change", metavar="NAME=VALUE", help="A parameter's new value; may be repeated."),
 ]
 NO_TRANSITION = (
-    "There is no transition: each economy starts in its own steady state, with its own wealth.\n"
+    "There is no transition: each economy starts in its own steady state, with its own wealth. "
     "For what a change does to those who live through it, use `olgagents reform --change`."
 )
 
@@ -28,12 +33,14 @@ def welfare(
     changes: Changes = None,
     settings: options.Settings = None,
     periods: options.Periods = None,
-    histories: Annotated[int, Option(help="Histories behind a newborn's expected gain.")] = 20,
+    replications: options.Replications = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     as_json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
     """Measure who gains from one economy against another.
 
@@ -45,27 +52,34 @@ def welfare(
     import polars as pl
 
     from olgagents import plots
+    from olgagents.core.naming import changes_in_words, scenario_title
+    from olgagents.studies.welfare import HISTORIES
     from olgagents.studies.welfare import welfare as compare
 
-    first = options.chosen_scenario(base, settings)
-    second = options.chosen_scenario(alternative or base, settings)
+    first = options.chosen_scenario(base, settings, shocks)
+    second = options.chosen_scenario(alternative or base, settings, shocks)
     changed = options.assignments(changes, "--change")
     second = second.replace(**changed)
+    drawn_as = options.drawn_as(no_figures, figure_format)
     folder = optional_folder(out, f"{second.name}-welfare", overwrite, as_json)
     announce_compilation()
+    histories = HISTORIES if replications is None else replications
     with progress("Histories", histories) as advance:
         result = compare(
             first, second, periods=periods, histories=histories, seed=seed, progress=advance
         )
-    new = ", ".join([second.name, *(f"{name} = {value}" for name, value in changed.items())])
-    title = f"Gain from {new}, against {first.name}"
+    title = f"Gain from living in {scenario_title(second)}, against {scenario_title(first)}"
+    if changed and second.name not in second.model.presets:  # a file's title names no changes
+        title += f" ({changes_in_words(changed)} in the first)"
+    caption = (
+        f"{title}: a newborn's expected gain over {result.histories} histories, as a fraction of "
+        "consumption in every year"
+    )
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
     if as_json:
         show_json({name: table.to_dicts() for name, table in tables.items()})
-        tell(NO_TRANSITION)
     else:
-        say(f"{title}, as a fraction of consumption in every year")
-        show_table(result.newborn, f"\nA newborn's expected gain, {result.histories} histories")
+        show_table(result.newborn, caption)
         gain = pl.col("gain")
         spread = result.cohorts.group_by("kind", maintain_order=True).agg(
             cohorts=pl.len(),
@@ -76,13 +90,16 @@ def welfare(
             best=gain.max(),
         )
         show_table(spread, f"\nCohorts in the history of seed {result.seed}")
-        say(f"\n{NO_TRANSITION}")
+    say(f"\n{NO_TRANSITION}")
     if folder:
         about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
-        figures = (
-            {} if no_figures else {"welfare": plots.welfare(result, f"{title} (no transition)")}
+        save_results(
+            folder,
+            about | {"captions": {"newborn": caption}},
+            tables,
+            lambda: {"welfare": plots.welfare(result, f"{title} (no transition)")},
+            drawn_as,
         )
-        save_results(folder, overwrite, about, tables, figures)
 
 
 def reform(
@@ -95,10 +112,12 @@ def reform(
     settings: options.Settings = None,
     periods: options.Periods = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     as_json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
     """Change parameters for good, and see who gains.
 
@@ -107,16 +126,15 @@ def reform(
 
     Example: olgagents reform baseline --change foreign_capital=0.1 --at 20 --notice 5
     """
-    import polars as pl
-
     from olgagents import plots
     from olgagents.core.run import timeline_of
     from olgagents.studies.reforms import reform as carry_out
 
     chosen, new = (
-        options.chosen_scenario(scenario, settings),
+        options.chosen_scenario(scenario, settings, shocks),
         options.assignments(changes, "--change"),
     )
+    drawn_as = options.drawn_as(no_figures, figure_format)
     folder = optional_folder(out, f"{chosen.name}-reform", overwrite, as_json)
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
     announce_compilation()
@@ -126,35 +144,50 @@ def reform(
         if error.run is not None and error.run.periods:
             about["failure"] = str(error)
             folder = folder or results_folder(None, f"{chosen.name}-reform", overwrite)
-            save_results(folder, overwrite, about, {"finished": error.run.aggregates}, {})
+            save_results(folder, about, {"finished": error.run.aggregates})
         raise
     tables = {"paths": result.paths, "gains": result.gains}
     shares = {"share_who_gain": result.share_who_gain, "share_in_favour": result.share_in_favour}
+    short = _reform_in_short(result)
     if as_json:
         show_json(shares | {name: table.to_dicts() for name, table in tables.items()})
     else:
         say(f"Reform: {result.description}.")
         dates = f"Announced in period {result.announced}, in force from period {result.at}."
         say(timeline_of(result.reformed).annotate(dates))
-        columns = pl.col(
-            "output", "consumption", "capital", "hours", "bubble", "retirees_per_worker"
-        )
-        later = result.paths.filter(pl.col("period") >= result.at)
-        means = later.group_by("economy", maintain_order=True).agg(columns.mean())
-        show_table(means, "\nMeans from the reform on, per person and divided by technology")
-        alive = result.gains.drop_nulls("age").sort("kind", "age")
-        sample = alive.filter(pl.col("age") % 10 == 1).select(
-            "kind", "age", "gain", "expected_gain"
-        )
-        show_table(sample, "\nGains at some ages, as a fraction of consumption")
+        for caption, table in short.values():
+            show_table(table, f"\n{caption}")
         did, hoped = (
             "an undefined share" if share is None else f"{share:.1%}" for share in shares.values()
         )
         say(f"\nOf those alive at the announcement, {did} gain and {hoped} expected to.")
         say("The first share is of this one history; the second is by plans that ignore risk.")
     if folder:
-        figures = {} if no_figures else {"reform": plots.reform(result)}
-        save_results(folder, overwrite, about, tables, figures)
+        about["captions"] = {name: caption for name, (caption, _) in short.items()}
+        tables |= {name: table for name, (_, table) in short.items()}
+        save_results(folder, about, tables, lambda: {"reform": plots.reform(result)}, drawn_as)
+
+
+def _reform_in_short(result: "Transition") -> dict[str, tuple[str, "pl.DataFrame"]]:
+    import polars as pl
+
+    from olgagents.lifecycle.dates import years_old
+
+    columns = pl.col("output", "consumption", "capital", "hours", "bubble", "retirees_per_worker")
+    later = result.paths.filter(pl.col("period") >= result.at)
+    some = result.gains.filter(pl.col("age") % 10 == 1).sort("kind", "age")
+    return {
+        "means": (
+            "Means from the reform on, per person and divided by technology",
+            later.group_by("economy", maintain_order=True).agg(columns.mean()),
+        ),
+        "gains_by_age": (
+            "Gains at some ages, as a fraction of consumption",
+            some.select(
+                "kind", "age", years_old(pl.col("age")).alias("years_old"), "gain", "expected_gain"
+            ),
+        ),
+    }
 
 
 def accuracy(
@@ -164,19 +197,23 @@ def accuracy(
     samples: Annotated[int, Option(help="Periods at which to measure.")] = 20,
     nodes: Annotated[int, Option(help="Gauss-Hermite nodes for TFP.")] = 5,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     as_json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
 ) -> None:
     """Measure the households' true Euler errors, and the horizon's.
 
     Example: olgagents accuracy baseline --samples 20
     """
     from olgagents import plots
+    from olgagents.core.naming import scenario_title
     from olgagents.studies.accuracy import accuracy as measure
 
-    chosen = options.chosen_scenario(scenario, settings)
+    chosen = options.chosen_scenario(scenario, settings, shocks)
+    drawn_as = options.drawn_as(no_figures, figure_format)
     folder = optional_folder(out, f"{chosen.name}-accuracy", overwrite, as_json)
     announce_compilation()
     with progress("Samples", samples) as advance:
@@ -184,21 +221,21 @@ def accuracy(
             chosen, periods=periods, samples=samples, nodes=nodes, seed=seed, progress=advance
         )
     tables = {"summary": result.summary(), "errors": result.errors, "horizon": result.horizon}
+    caption = f"True Euler errors at {result.horizon.height} periods, as a fraction of consumption"
     if as_json:
         show_json({name: table.to_dicts() for name, table in tables.items()})
     else:
-        title = (
-            f"True Euler errors at {result.horizon.height} periods, as a fraction of consumption"
-        )
-        show_table(tables["summary"], title, digits=3)
+        show_table(tables["summary"], caption, digits=3)
         if result.horizon["output"].count():
             title = "\nLargest relative error against a horizon twice as long"
             show_table(result.horizon.drop("period", "year", strict=False).max(), title, digits=2)
     if folder:
-        title = f"True Euler errors of {chosen.name}"
-        figures = {} if no_figures else {"accuracy": plots.accuracy(result, title)}
+        title = f"True Euler errors in {scenario_title(chosen)}"
         about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}
-        save_results(folder, overwrite, about, tables, figures)
+        about["captions"] = {"summary": caption}
+        save_results(
+            folder, about, tables, lambda: {"accuracy": plots.accuracy(result, title)}, drawn_as
+        )
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -30,6 +30,7 @@ def sweep(
     replications: options.Replications = None,
     periods: Annotated[int | None, Option(help="Periods of each run; 500 by default.")] = None,
     seed: options.Seed = None,
+    shocks: options.Shocks = None,
     burn_in: options.BurnIn = 0,
     smoothing: options.Smoothing = None,
     show: Annotated[
@@ -43,6 +44,7 @@ def sweep(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_figures: options.NoFigures = False,
+    figure_format: options.FigureFormat = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a scenario over a grid of parameters and many seeds.
@@ -56,7 +58,7 @@ def sweep(
     from olgagents.sweeps.result import SWEEP_FORMAT, chosen_statistics
 
     plan = SweepPlan.checked(
-        options.chosen_scenario(scenario, settings),
+        options.chosen_scenario(scenario, settings, shocks),
         chosen_grid(grid, settings),
         replications=replications,
         periods=periods,
@@ -66,16 +68,18 @@ def sweep(
     )
     for name in show or []:
         check_statistic(name)
+    drawn_as = options.drawn_as(no_figures, figure_format)
     pool, folder = Pool(workers, scheduler), _reserved_folder(out, plan)
     result = _carry_out(plan, pool, folder, overwrite)
     try:
         names = chosen_statistics(result, show)
     except InputError as error:
         raise InputError(f"{error} The runs are saved: repeat with --out {folder}.") from None
-    if not no_figures:
+    if drawn_as:
         from olgagents.plots.sweeps import sweep as draw
 
-        result.save(folder, overwrite=True, figures={"sweep": draw(result, names)})
+        figures = {"sweep": draw(result, names)}
+        result.save(folder, overwrite=True, figures=figures, figure_format=drawn_as)
     if as_json:
         show_json(result.summary().to_dicts())
     else:
@@ -132,20 +136,16 @@ def _print_sweep(result: Sweep, plan: SweepPlan, names: list[str]) -> None:
     import polars as pl
 
     from olgagents.core.moments import moments_title
-    from olgagents.sweeps.plan import FINISHED
+    from olgagents.sweeps.result import MEANS, point_means
 
     scenario, grid = result.scenario, list(result.grid)
     say(
         f"Swept {scenario.name} ({scenario.model.name}): {result.runs.height:,} runs of "
         f"{scenario.periods:,} {scenario.model.period}s, {plan.replications:,} at each point."
     )
-    points = result.runs.group_by(pl.col("run") // plan.replications, maintain_order=True).agg(
-        *(pl.col(name).first() for name in grid),
-        (pl.col("outcome") == FINISHED).sum().alias("finished"),
-        *(pl.col(name).mean() for name in names),
-    )
-    title = "\nMeans over the runs that finished (summary.csv has every statistic, with bands)"
-    show_table(points.drop("run").head(PRINTED_POINTS), title)
+    points = point_means(result, names)
+    show_table(points.head(PRINTED_POINTS), f"\n{MEANS}", keys=len(grid))
+    say("summary.csv has every statistic, with bands.")
     if not all(name.endswith(".mean") for name in names):
         rule = moments_title(plan.smoothing, scenario.model.moments.unlogged)
         say(f"Means are of levels. {rule}.")

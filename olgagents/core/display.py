@@ -3,13 +3,35 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from typing import Any
+
+import polars as pl
+
+MOST_ROWS = 50
 
 
-def as_text(value: object) -> str:
+class WholeFrame(pl.DataFrame):
+    """A short table that means little in part, so it shows every row, where polars shows ten."""
+
+    def __str__(self) -> str:
+        with pl.Config(tbl_rows=MOST_ROWS, tbl_cols=-1, fmt_str_lengths=200):
+            return super().__str__()
+
+    def _repr_html_(self, **options: Any) -> str:
+        with pl.Config(tbl_rows=MOST_ROWS, fmt_str_lengths=200):
+            return super()._repr_html_(**options)
+
+
+def without_empty_columns(table: pl.DataFrame) -> pl.DataFrame:
+    empty = [series.name for series in table if 0 < len(series) == series.null_count()]
+    return table.drop(empty)
+
+
+def as_text(value: object, digits: int = 6) -> str:
     """Format a table cell."""
     if value is None:
         return "–"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return f"{value:z.{digits}g}" if isinstance(value, float) else str(value)
 
 
 def text_table(title: str, values: Mapping[str, object]) -> str:

@@ -112,7 +112,8 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"This needs the {extra!r} extra ({error}). Install it with: {install_command(extra)}"
+            f"This needs the {extra!r} extra ({error}). Install it with:\n"
+            f"    {install_command(extra)}"
         ) from error
 
 

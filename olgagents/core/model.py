@@ -68,11 +68,15 @@ class Request:
 
 @dataclass(frozen=True)
 class Preset:
-    """A named set of parameters, given as changes from the model's defaults."""
+    """A named set of parameters, given as changes from the model's defaults.
+
+    `title` names it in figures, as in "the US calibration". By default that is the model's.
+    """
 
     summary: str
     changes: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    title: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,6 +87,8 @@ class Model:
     ----------
     name, summary : str
         For `olgagents list` and a scenario's `model` key.
+    title : str, optional
+        What figures call it, as in "the stock-bubble model".
     parameters : type
         A `ModelParameters` class that no other model uses.
     presets : mapping
@@ -95,6 +101,8 @@ class Model:
         returns `period` (0 is impact) and one column a variable, in percent.
     responses : mapping
         For each shock of `impulse_response`: its size and what the response is measured against.
+    in_logs : bool
+        Whether responses are 100 times a change in logs, which is a percentage only if it is small.
     response_note : callable, optional
         Given the parameters, what to add to the title of a response.
     resume : callable, optional
@@ -120,6 +128,7 @@ class Model:
 
     name: str
     summary: str
+    title: str = ""
     parameters: type[ModelParameters]
     presets: Mapping[str, Preset]
     period: Literal["year", "quarter", "period"]
@@ -129,6 +138,7 @@ class Model:
     steady_state: Callable[[Any], SteadyState] | str
     impulse_response: Callable[[Any, str, int], pl.DataFrame] | str
     responses: Mapping[str, str] = field(default_factory=dict)
+    in_logs: bool = False
     response_note: Callable[[Any], str] | None = None
     resume: Callable[[Run, Request], Run] | None = None
     figures: str = "olgagents.plots.series:run_figures"

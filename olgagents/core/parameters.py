@@ -7,7 +7,7 @@ from typing import Any, Self
 import polars as pl
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from olgagents.core.display import html_table
+from olgagents.core.display import WholeFrame, html_table
 from olgagents.core.errors import InputError, unknown_name
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -80,9 +80,9 @@ class ModelParameters(BaseModel):
                 if hasattr(bound, key)
             ]
             value = self.plain(name)
-            text = f"{value:.6g}" if isinstance(value, float) else _in_brief(value).lower()
+            text = f"{value:.6g}" if isinstance(value, float) else in_brief(value).lower()
             rows.append((name, text, ", ".join(bounds), field.description or ""))
-        return pl.DataFrame(rows, ["parameter", "value", "range", "description"], orient="row")
+        return WholeFrame(rows, ["parameter", "value", "range", "description"], orient="row")
 
     def __repr__(self) -> str:
         changed = self.changes_from(type(self).model_construct())
@@ -98,12 +98,14 @@ class ModelParameters(BaseModel):
 
 
 def in_words(changes: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {_in_brief(value)}" for name, value in changes.items())
+    return ", ".join(f"{name} = {in_brief(value)}" for name, value in changes.items())
 
 
-def _in_brief(value: object) -> str:
+def in_brief(value: object) -> str:
     """Write a value for a title or a table. A long list of numbers is cut to its ends."""
     parts = value if isinstance(value, list | tuple) else str(value).split(",")
+    if isinstance(value, float):
+        return f"{value:z.12g}"
     try:
         first, *middle, last = map(float, parts)
     except ValueError:

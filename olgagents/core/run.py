@@ -109,10 +109,12 @@ class Run(Described):
         *,
         overwrite: bool = False,
         figures: Mapping[str, Figure] | None = None,
+        figure_format: str = "png",
     ) -> Path:
         """Write the run to a folder, whole or not at all, and return the folder's path.
 
-        `figures`, such as those of `olgagents.plots.figures(run)`, are saved as NAME.png.
+        `figures`, such as those of `olgagents.plots.figures(run)`, are saved as NAME.png, or as pdf
+        or svg.
         """
         rule = self.moment_rule
         moments = self.moments().with_columns(
@@ -142,7 +144,8 @@ class Run(Described):
                     "values": [pl.Series(part.astype(float).ravel()) for part in parts],
                 }
             )
-        write_folder(Path(folder), RUN_FORMAT, self._header(), files, figures, overwrite)
+        header = self._header()
+        write_folder(Path(folder), RUN_FORMAT, header, files, figures, overwrite, figure_format)
         return Path(folder)
 
     def _header(self) -> dict[str, Any]:

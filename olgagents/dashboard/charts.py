@@ -9,11 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import years_old
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
 from olgagents.plots.lifecycle import AGE, shade_episodes, when
-from olgagents.plots.style import label, panels, words, zero_line
+from olgagents.plots.style import label, panels, zero_line
 
 WINDOW = 100  # the most years on show
 SHORTEST_AXIS = 20
@@ -50,7 +52,7 @@ class AggregatesChart:
                 shade_episodes(panel, recent)
                 panel.set_xlim(periods[0] - 0.5, end + 0.5)
             for panel in self.figure.axes[3:]:
-                panel.set_xlabel(when(recent))
+                panel.set_xlabel("year")
             top = bubble.max() or 1.0
             self.figure.axes[0].set_ylim(-0.05 * top, 1.05 * top)
             return _as_png(self.figure)
@@ -77,9 +79,9 @@ class WealthChart:
                 own = households.filter(kind=name)
                 marked = own.filter(pl.col("kind") == kind, age=age)
                 wealth, bubble, dot, _ = panel.lines
-                wealth.set_data(own["age"], own["wealth"])
-                bubble.set_data(own["age"], own["bubble"])
-                dot.set_data(marked["age"], marked["wealth"])
+                wealth.set_data(years_old(own["age"]), own["wealth"])
+                bubble.set_data(years_old(own["age"]), own["bubble"])
+                dot.set_data(years_old(marked["age"]), marked["wealth"])
             return _as_png(self.figure)
 
 

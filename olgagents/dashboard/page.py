@@ -9,15 +9,16 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import force_update, update_counter
 from reacton.core import get_render_context
 
+from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
 from olgagents.dashboard.form import choices_of
 from olgagents.dashboard.session import Session
+from olgagents.lifecycle.dates import AGE_AT_ENTRY, years_old
 from olgagents.lifecycle.inspection.life import inspect_household
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
-from olgagents.plots.style import words
 
 STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 
@@ -123,6 +124,10 @@ def Households(run: Run, kind: solara.Reactive[str], age: solara.Reactive[int]) 
     chosen = kind.value, min(age.value, ages)
     chart = solara.use_memo(WealthChart, [])
     picture = solara.use_memo(lambda: chart.png(run, *chosen), [run, chosen])
+
+    def choose(years: int) -> None:
+        age.set(years - AGE_AT_ENTRY + 1)
+
     with solara.Div(classes=["households"]):
         with solara.Div(classes=["panel", "wealth"]):
             Heading("Wealth by age", "Per person, at the year's end. The dot is the household.")
@@ -131,7 +136,8 @@ def Households(run: Run, kind: solara.Reactive[str], age: solara.Reactive[int]) 
             Heading("A household's budget", "Per person, this year.")
             with solara.Div(classes=["choice"]):
                 solara.Select("kind", [str(name) for name in KINDS], kind, dense=True)
-                solara.SliderInt(f"age {chosen[1]}", chosen[1], 1, ages, on_value=age.set)
+                old, ends = years_old(chosen[1]), (years_old(1), years_old(ages))
+                solara.SliderInt(f"age {old}", old, *ends, on_value=choose)
             Budget(run, *chosen)
 
 

@@ -42,6 +42,7 @@ def write_estimate(
     parts: EstimateParts,
     results: Mapping[str, pl.DataFrame | str],
     figures: "Mapping[str, Figure] | None",
+    figure_format: str,
 ) -> None:
     """Write the parts and `results`, in place of any estimate that the folder holds."""
     template, posterior, mode, sampling, chains = parts
@@ -62,7 +63,7 @@ def write_estimate(
         "observables.parquet": posterior.observables,
         **results,
     }
-    write_folder(folder, ESTIMATE_FORMAT, header, files, figures, overwrite=True)
+    write_folder(folder, ESTIMATE_FORMAT, header, files, figures, True, figure_format)
 
 
 def saved_parts(save: Save) -> EstimateParts:

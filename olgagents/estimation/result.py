@@ -253,47 +253,36 @@ class Estimate(Described):
             result.save(folder, overwrite=True)
         return result
 
-    def _tables(self) -> dict[str, pl.DataFrame]:
-        shocks = self.shocks()
-        responses = [
-            self.responses(shock).select(pl.lit(shock).alias("shock"), pl.all())
-            for shock in self.scenario.model.responses
-            if shock in shocks
-        ]
-        return {
-            "summary": self.summary(),
-            "shocks": shocks,
-            "decomposition": self.decomposition(),
-            "variance_shares": self.variance_shares(),
-            **({"responses": pl.concat(responses)} if responses else {}),
-        }
-
     def save(
         self,
         folder: str | Path,
         *,
         overwrite: bool = False,
         figures: Mapping[str, Figure] | None = None,
+        figure_format: str = "png",
     ) -> Path:
         """Write the draws, the tables and `scenario.toml` to a folder, whole or not at all.
 
-        `figures`, such as those of `olgagents.plots.estimate`, are saved as NAME.png.
+        `figures`, such as those of `olgagents.plots.estimate`, are saved as NAME.png, or as pdf
+        or svg.
         """
         with reserve(Path(folder), ESTIMATE_FORMAT, overwrite):
-            tables = {f"{name}.csv": table for name, table in self._tables().items()}
-            return self._write(Path(folder), tables, figures)
+            tables = {f"{name}.csv": table for name, table in saved_tables(self).items()}
+            return self._write(Path(folder), tables, figures, figure_format)
 
     def _write(
         self,
         folder: Path,
         tables: Mapping[str, pl.DataFrame],
         figures: Mapping[str, Figure] | None = None,
+        figure_format: str = "png",
     ) -> Path:
         parts = (self._template, self._posterior, self._mode, self._sampling, self._chains)
-        scenario = scenario_text(self.scenario)
-        write_estimate(
-            folder, EstimateParts(*parts), {"scenario.toml": scenario, **tables}, figures
-        )
+        files: dict[str, pl.DataFrame | str] = {
+            "scenario.toml": scenario_text(self.scenario),
+            **tables,
+        }
+        write_estimate(folder, EstimateParts(*parts), files, figures, figure_format)
         return folder
 
     def _describe(self) -> tuple[str, dict[str, object]]:
@@ -306,3 +295,19 @@ class Estimate(Described):
             "chains": chains + ("" if self.finished else f" of {sampling.draws:,}"),
         }
         return f"Estimate of {self._template.name}", facts | numbered("warning", self.warnings)
+
+
+def saved_tables(result: Estimate) -> dict[str, pl.DataFrame]:
+    shocks = result.shocks()
+    responses = [
+        result.responses(shock).select(pl.lit(shock).alias("shock"), pl.all())
+        for shock in result.scenario.model.responses
+        if shock in shocks
+    ]
+    return {
+        "summary": result.summary(),
+        "shocks": shocks,
+        "decomposition": result.decomposition(),
+        "variance_shares": result.variance_shares(),
+        **({"responses": pl.concat(responses)} if responses else {}),
+    }

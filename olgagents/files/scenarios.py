@@ -19,6 +19,7 @@ from olgagents.files.toml import read_toml
 from olgagents.registry import model_named, model_of, named_scenario
 
 FORMAT_VERSION = 1
+RUN_OPTIONS = ("seed", "shocks", "record_agents", "observer")
 
 ScenarioLike = str | Path | Scenario | ModelParameters
 
@@ -33,7 +34,7 @@ def load_scenario(
 ) -> Scenario:
     """Return the scenario for a preset's name, a TOML file or a model's parameters.
 
-    Keyword arguments change parameters: `load_scenario("elastic", risk_aversion=3)`.
+    Keywords change parameters, or the `horizon`: `load_scenario("elastic", risk_aversion=3)`.
     `household_class` is your own subclass of `Household`, for every run of the scenario. `reforms`
     take the place of a file's dated ones: `[{"at": 10, "population_growth": 0}]`.
     """
@@ -51,7 +52,8 @@ def load_scenario(
     if household_class is not None:
         own = check_household_class(scenario.model, household_class)
         scenario = replace(scenario, household_class=own)
-    scenario = scenario.replace(**changes)
+    solver = {name: changes.pop(name) for name in scenario.model.settings if name in changes}
+    scenario = replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
     if reforms is None:
         return scenario
     if "reforms" not in scenario.model.settings or not (read := scenario.model.read_settings):
@@ -67,16 +69,23 @@ def simulate(
     household_class: type | None = None,
     **options: Any,
 ) -> Run:
-    """Run a preset, a scenario file or a model's parameters. Options are `Scenario.run`'s."""
-    return load_scenario(source, household_class=household_class).run(periods, **options)
+    """Run a preset, a scenario file or a model's parameters.
+
+    Keywords are those of `Scenario.run` and of `load_scenario`, so any parameter is one:
+    `simulate("us", 100, seed=1, pension_tax=0.01)`.
+    """
+    of_the_run = {name: options.pop(name) for name in RUN_OPTIONS if name in options}
+    scenario = load_scenario(source, household_class=household_class, **options)
+    return scenario.run(periods, **of_the_run)
 
 
-def steady_state(source: ScenarioLike = "baseline") -> SteadyState:
+def steady_state(source: ScenarioLike = "baseline", **changes: Any) -> SteadyState:
     """Solve for the steady state of a model's parameters, a preset or a scenario file.
 
-    It needs no guess, and raises `NoSteadyStateError` with the reason if there is none.
+    Keywords change parameters: `steady_state("us", pension_tax=0.01)`. It needs no guess, and
+    raises `NoSteadyStateError` with the reason if there is none.
     """
-    return load_scenario(source).steady_state()
+    return load_scenario(source, **changes).steady_state()
 
 
 def scenario_text(scenario: Scenario) -> str:

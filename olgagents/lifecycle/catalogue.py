@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from olgagents.core.model import Model, Request
+from olgagents.core.naming import counted
 from olgagents.core.run import Run
 from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
@@ -61,7 +62,9 @@ def _notes(run: Run) -> list[str]:
     notes = [f"Every market cleared in every year, to {_largest_residual(run):.0e} of output."]
     if years := int((aggregates["bubble"] > 0).sum()):
         peak = (aggregates["bubble"] / aggregates["output"]).to_numpy().max()
-        notes[0] += f" There was a bubble in {years:,} years, at most {peak:.1%} of output."
+        notes[0] += (
+            f" There was a bubble in {counted(years, 'year')}, at most {peak:.1%} of output."
+        )
     warned = any(text.startswith(PESSIMISTIC_TABLE) for text in run.warnings)
     if p.starts_with_bubble and not (aggregates["optimistic"][0] or warned):
         notes.append(f"The first year is pessimistic. {FIRST_BURST}")
@@ -80,7 +83,7 @@ def _notes(run: Run) -> list[str]:
         notes.append(
             f"This calibration is extreme. In its steady state savers earn "
             f"{steady.saver_return - 1:+.0%} a year, {loss:.0%} of output is lost to the "
-            f"investment friction,\nand consumption is {steady.consumption_to_output:.0%} of "
+            f"investment friction, and consumption is {steady.consumption_to_output:.0%} of "
             "output. The preset `us` is nearer to the data."
         )
     return notes
@@ -103,6 +106,7 @@ MODELS = (
     Model(
         name=MODEL_NAME,
         summary="Larin (2016). Households of 60 ages trade a bubble that eases a credit friction.",
+        title="the life-cycle economy",
         parameters=Parameters,
         presets=PRESETS,
         period="year",

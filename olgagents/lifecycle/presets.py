@@ -6,7 +6,7 @@ from olgagents.core.model import Preset
 _US = {"risk_aversion": 2, "capital_share": 0.3, "depreciation": 0.05, "optimism_persistence": 0.98}
 
 PRESETS = {
-    "baseline": Preset("Larin's calibration with fixed hours."),
+    "baseline": Preset("Larin's calibration with fixed hours.", title="Larin's calibration"),
     "us": Preset(
         "Nearer to US data: capital 3 times output, consumption 65%, savers earn −1%.",
         {
@@ -17,6 +17,7 @@ PRESETS = {
             "productive_share": 0.200136,
             "bubble_creation": 0.0808204,
         },
+        title="the US calibration",
     ),
     "us-lifecycle": Preset(
         "The ratios of us, with US earnings and mortality to 100, and a pension tax of 12.4%.",
@@ -33,17 +34,26 @@ PRESETS = {
             "productive_share": 0.118378,
             "bubble_creation": 0.134681,
         },
+        title="the US calibration with real lives",
     ),
-    "no-bubble": Preset("The baseline without bubbles.", {"bubble_creation": 0}),
+    "no-bubble": Preset(
+        "The baseline without bubbles.",
+        {"bubble_creation": 0},
+        title="Larin's calibration without bubbles",
+    ),
     "elastic": Preset(
-        "Elastic hours, and no borrowing.", {"leisure_weight": 2, "allow_borrowing": False}
+        "Elastic hours, and no borrowing.",
+        {"leisure_weight": 2, "allow_borrowing": False},
+        title="Larin's calibration with elastic hours",
     ),
     "larin2016": Preset(
         "The paper's Table 4: fixed hours and equal holdings.",
         {"holdings": "equal", "allow_negative_hours": True},
+        title="the economy of Larin's Table 4",
     ),
     "larin2016-elastic": Preset(
         "The paper's Table 5: elastic hours that may be negative. It can go bankrupt.",
         {"holdings": "equal", "allow_negative_hours": True, "leisure_weight": 2},
+        title="the economy of Larin's Table 5",
     ),
 }

@@ -186,6 +186,8 @@ def _notes(run: Run) -> list[str]:
 MODEL = Model(
     name=NAME,
     summary="Campbell (1994), Vermeylen (2014). A benchmark with no bubble, solved in closed form.",
+    title="the stochastic growth model",
+    in_logs=True,
     parameters=GrowthParameters,
     presets={NAME: Preset("Fixed labour, with shocks to technology and government purchases.")},
     period="quarter",

@@ -3,12 +3,15 @@
 import polars as pl
 from matplotlib.figure import Figure
 
+from olgagents.core.naming import words
+from olgagents.lifecycle.dates import years_old
 from olgagents.plots.lifecycle import (
     AGE,
     KIND_COLOURS,
+    cohort_axis,
     when,
 )
-from olgagents.plots.style import GREY, label, legend, panels, words, zero_line
+from olgagents.plots.style import GREY, label, legend, panels, zero_line
 from olgagents.studies.accuracy import Accuracy
 from olgagents.studies.welfare import Welfare
 
@@ -24,7 +27,7 @@ def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -
         panel.plot(cohorts[when(cohorts, born=True)], 100 * cohorts["gain"], color=colour)
         undefined = cohorts["gain"].null_count()
         note = f" ({undefined} undefined)" if undefined else ""
-        label(panel, f"{words(kind)} cohorts, seed {result.seed}{note}", "year of birth", GAIN)
+        label(panel, f"{words(kind)} cohorts in one history{note}", cohort_axis(cohorts), GAIN)
     newborn, bars = result.newborn.drop_nulls("gain"), axes[2]
     zero_line(bars)
     bars.bar(
@@ -48,7 +51,9 @@ def accuracy(result: Accuracy, title: str = "True Euler errors") -> Figure:
             rows = table.filter(pl.col("asset") == asset, pl.col("kind") == kind)
             for name, style in (("mean", "-"), ("largest", ":")):
                 size = 100 * rows[name]
-                panel.plot(rows["age"], size, style, color=colour, label=f"{kind}, {name}")
+                panel.plot(
+                    years_old(rows["age"]), size, style, color=colour, label=f"{kind}, {name}"
+                )
         label(panel, f"Saving in {'the bubble' if asset == 'bubble' else asset}", AGE, GAIN)
     legend(figure, axes)
     return figure

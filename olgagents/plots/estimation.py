@@ -10,17 +10,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from olgagents.core.naming import shock_in_words, words
 from olgagents.estimation.result import Estimate
+from olgagents.plots.figure import Figures
 from olgagents.plots.style import (
     BLUE,
     COLOURS,
     GREY,
+    LOG_POINTS,
     RED,
     SKY,
+    STILL,
+    columns_for,
+    fitted,
     label,
     legend,
     panels,
-    words,
     zero_line,
 )
 
@@ -36,7 +41,7 @@ def estimate(result: Estimate) -> dict[str, Figure]:
     and, if there are draws, `posterior` and `traces`.
     """
     shocks = result.shocks()
-    figures = {"shocks": _shocks(shocks), "decomposition": _decomposition(result)}
+    figures = Figures(shocks=_shocks(shocks), decomposition=_decomposition(result))
     if not result.draws.is_empty():
         figures |= {"posterior": _posterior(result), "traces": _traces(result)}
     for shock in result.scenario.model.responses:
@@ -48,9 +53,10 @@ def estimate(result: Estimate) -> dict[str, Figure]:
 def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]:
     caveat = "" if result.converged else " (not converged)"
     count = len(result.priors)
-    figure, axes = panels(title + caveat, count, 4, size=(3.0, 1.8 if count > 4 else 2.4))
+    size = (3.0, 1.8) if count > 4 else (max(6.0 / count, 3.0), 2.8)
+    figure, axes = panels(title + caveat, count, 4, size)
     for panel, name in zip(axes, result.priors, strict=True):
-        panel.set_title(name, fontsize=9, loc="left")
+        panel.set_title(fitted(words(name), size[0] - 0.4, 9), fontsize=9, loc="left")
         panel.xaxis.set_major_locator(MaxNLocator(4))
     return figure, axes
 
@@ -99,7 +105,12 @@ def _shocks(shocks: pl.DataFrame) -> Figure:
     for panel, name in zip(axes, names, strict=True):
         zero_line(panel)
         panel.plot(time, shocks[name], linewidth=0.9)
-        label(panel, words(name), unit, "%" if name.endswith("_level") else "innovation, in sd")
+        label(
+            panel,
+            words(name),
+            unit,
+            "log points" if name.endswith("_level") else "innovation, in sd",
+        )
     return figure
 
 
@@ -107,7 +118,7 @@ def _decomposition(result: Estimate) -> Figure:
     """Show yearly growth beside the levels, in which offsetting trends can hide the cycle."""
     levels, growth = result.decomposition(), result.decomposition(growth=True)
     yearly = growth.with_columns(pl.col(pl.Float64).rolling_sum(4).over("variable"))
-    views = {"% from the sample's trend": levels, "% growth over a year, demeaned": yearly}
+    views = {"log points from trend": levels, "yearly growth in log points, demeaned": yearly}
     figure, axes = panels("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (5.8, 2.7))
     shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
     palette = cycle((RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", "#884400"))
@@ -127,9 +138,11 @@ def _decomposition(result: Estimate) -> Figure:
 
 
 def _responses(shock: str, table: pl.DataFrame) -> Figure:
-    title = f"{words(shock)}: responses to a shock of one standard deviation"
-    figure, axes = panels(title, len(RESPONDING), 3, size=(3.4, 2.4))
-    for panel, name in zip(axes, RESPONDING, strict=True):
+    title = f"Responses to {shock_in_words(shock)} of one standard deviation"
+    moved = table.filter(pl.col("mode").abs() > STILL)["variable"]
+    names = [name for name in RESPONDING if name in moved] or list(RESPONDING)
+    figure, axes = panels(title, len(names), columns_for(len(names)), size=(3.4, 2.4))
+    for panel, name in zip(axes, names, strict=True):
         rows = table.filter(pl.col("variable") == name)
         zero_line(panel)
         if not rows["median"].has_nulls():
@@ -137,6 +150,6 @@ def _responses(shock: str, table: pl.DataFrame) -> Figure:
             panel.fill_between(*band, color=SKY, alpha=0.4, lw=0, label="90% credible band")
             panel.plot(rows["period"], rows["median"], color=BLUE, label="posterior median")
         panel.plot(rows["period"], rows["mode"], "--", color=RED, linewidth=1, label="at the mode")
-        label(panel, words(name), "quarters after the shock", "% deviation")
+        label(panel, words(name), "quarters after the shock", LOG_POINTS)
     legend(figure, axes)
     return figure

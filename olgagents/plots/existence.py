@@ -30,35 +30,37 @@ def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") 
     panel has the share that finish.
     """
     across, up = (Axis(name, table[name].unique(maintain_order=True)) for name in table.columns[:2])
-    count = 3 if SHARE in table else 2
-    figure, (kinds, sizes, *runs) = panels(title, count, count, size=(4.8, 4.0))
-    _kinds(kinds, table, across, up)
-    label(kinds, "Steady state", across.name, up.name)
     bubbly = table.filter(outcome=BUBBLE)
-    values = bubbly[SIZE].to_numpy()
-    wide = values.size > 0 and values.max() > 30 * values.min()
-    mesh = heat_map(sizes, bubbly, across, up, SIZE, norm=LogNorm() if wide else Normalize())
-    if values.size:
-        ticks = LogLocator(subs=(1, 3)) if wide else None
-        bar = figure.colorbar(mesh, format="{x:g}", ticks=ticks)
-        bar.ax.tick_params(labelsize=8)
-        bar.minorticks_off()
-    label(sizes, "Bubble over output", across.name, up.name)
-    if runs:
-        _shares(figure, runs[0], table.drop_nulls(SHARE), across, up)
+    simulated = table.drop_nulls(SHARE) if SHARE in table else table.clear()
+    count = 1 + bool(bubbly.height) + bool(simulated.height)
+    figure, axes = panels(title, count, count, size=(4.8, 4.0))
+    kinds = axes[0]
+    _kinds(kinds, table, across, up)
+    label(kinds, "Steady state", across.label, up.label)
+    if bubbly.height:
+        _sizes(figure, axes[1], bubbly, across, up)
+    if simulated.height:
+        _shares(figure, axes[-1], simulated, across, up)
     legend(figure, [kinds])
     return figure
+
+
+def _sizes(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
+    values = table[SIZE].to_numpy()
+    wide = values.max() > 30 * values.min()
+    mesh = heat_map(panel, table, across, up, SIZE, norm=LogNorm() if wide else Normalize())
+    bar = figure.colorbar(mesh, format="{x:g}", ticks=LogLocator(subs=(1, 3)) if wide else None)
+    bar.ax.tick_params(labelsize=8)
+    bar.minorticks_off()
+    label(panel, "Bubble over output", across.label, up.label)
 
 
 def _shares(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
     mesh = heat_map(panel, table, across, up, SHARE, cmap="cividis", vmin=0, vmax=1)
     figure.colorbar(mesh, format=PercentFormatter(1)).ax.tick_params(labelsize=8)
-    title = "Histories that finish"
-    if table.height:
-        title += ", of {:,} with {:,} periods".format(
-            *table.select("replications", "periods").row(0)
-        )
-    label(panel, title, across.name, up.name)
+    histories, periods = table.select("replications", "periods").row(0)
+    title = f"Histories that finish, of {histories:,} with {periods:,} periods"
+    label(panel, title, across.label, up.label)
 
 
 def _kinds(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:

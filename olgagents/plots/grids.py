@@ -11,12 +11,15 @@ from matplotlib.collections import QuadMesh
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from olgagents.core.naming import phrase
+from olgagents.core.parameters import in_brief
+
 
 class Axis:
     """One parameter's values: numbers in rising order at their own places, others side by side."""
 
     def __init__(self, name: str, values: Iterable[Any]) -> None:
-        self.name, self.values = name, list(values)
+        self.name, self.label, self.values = name, phrase(name), list(values)
         self.numeric = all(type(value) in (int, float) for value in self.values)
         if self.numeric:
             self.values.sort()
@@ -39,7 +42,7 @@ class Axis:
                 MaxNLocator(6, steps=[1, 2, 5, 10], integer=type(self.values[0]) is int)
             )
         else:
-            axis.set_ticks(self.places, [str(value).lower() for value in self.values])
+            axis.set_ticks(self.places, [in_brief(value).lower() for value in self.values])
 
 
 def surface(table: pl.DataFrame, across: Axis, up: Axis, column: str) -> NDArray[np.float64]:

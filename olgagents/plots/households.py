@@ -4,16 +4,19 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from olgagents.core.naming import counted, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import years_old
 from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini, lorenz_curve
 from olgagents.lifecycle.inspection.forecasts import planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
-from olgagents.lifecycle.inspection.life import CHOICES, Life, who_and_when
+from olgagents.lifecycle.inspection.life import CHOICES, Life
+from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots.lifecycle import (
     AGE,
-    EPISODE,
     PER_PERSON,
+    episode_key,
     plot_by_kind,
     shade_episodes,
     when,
@@ -24,11 +27,12 @@ from olgagents.plots.style import (
     GREEN,
     GREY,
     RED,
+    columns_for,
     label,
     legend,
     panels,
+    shade,
     time_axis,
-    words,
     zero_line,
 )
 
@@ -36,31 +40,35 @@ from olgagents.plots.style import (
 def life(household: Life, since: int | None = None) -> Figure:
     """Plot a household's budget, its past, its plan now and its plan of period `since`."""
     run, plan = household.run, household.plan()
-    figure, axes = panels(f"The {household.kind} household {who_and_when(household, 'year')}", 4)
-    time = timeline_of(run).time
+    names = [n for n in CHOICES if n != "hours" or lifecycle_parameters(run).leisure_weight]
+    title = (
+        f"The {household.kind} household that is {years_old(household.age)} years old in "
+        f"{year_name(run, household.period)}"
+    )
+    figure, axes = panels(title, 1 + len(names), columns_for(1 + len(names)), size=(4.2, 3.0))
     budget = household.budget().filter(pl.col("amount") != 0).reverse()
     colours = [GREEN if side == "income" else GREY for side in budget["side"]]
     axes[0].barh([words(item) for item in budget["item"]], budget["amount"], color=colours)
-    label(axes[0], "Budget: income (green) and spending", PER_PERSON)
-    recorded = run.agents is not None and run.periods > 0
-    if recorded:
+    axes[0].grid(False)
+    label(axes[0], "Income (green) and spending", PER_PERSON)
+    lives = [(plan, "--", RED, f"plan now{planned_as(run)}")]
+    lived = run.aggregates.clear()
+    if run.agents is not None and run.periods > 0:
         history = household.history()
         earlier = Life(run, household.kind, household.born, household.surprises(since)["period"][0])
-        first_plan = earlier.plan()
-    for panel, name in zip(axes[1:], CHOICES, strict=True):
-        if recorded:
-            planned = f"plan of {year_name(run, earlier.period)}"
-            panel.plot(time(first_plan["period"]), first_plan[name], ":", color=GREY, label=planned)
-            panel.plot(time(history["period"]), history[name], color=BLUE, label="what happened")
-            shade_episodes(
-                panel, run.aggregates.join(history, on="period", how="semi").sort("period")
-            )
-        panel.plot(
-            time(plan["period"]), plan[name], "--", color=RED, label=f"plan now{planned_as(run)}"
-        )
+        lives[:0] = [
+            (earlier.plan(), ":", GREY, f"plan of {year_name(run, earlier.period)}"),
+            (history, "-", BLUE, "what happened"),
+        ]
+        lived = history.select("period", "age").join(run.aggregates, on="period").sort("period")
+    for panel, name in zip(axes[1:], names, strict=True):
+        for rows, style, colour, what in lives:
+            panel.plot(years_old(rows["age"]), rows[name], style, color=colour, label=what)
+        if lived.height:
+            shade(panel, years_old(lived["age"]), lived["bubble"] > 0)
         time_axis(panel)
-        label(panel, words(name), "year", "share of time" if name == "hours" else PER_PERSON)
-    legend(figure, axes, shaded=EPISODE if recorded else None)
+        label(panel, words(name), AGE, "share of time" if name == "hours" else PER_PERSON)
+    legend(figure, axes, shaded=episode_key(lived))
     return figure
 
 
@@ -68,13 +76,14 @@ def ledger(run: Run) -> Figure:
     """Plot the bubbles that each kind created, sold, bought and lost."""
     output = run.aggregates.select("period", "output")
     books = bubble_ledger(run).join(output, on="period").sort("period")
-    figure, axes = panels("The bubble market", 4, size=(5.4, 2.4))
     titles = {
         "created": "New bubbles created",
         "sold": "Old bubbles sold",
         "bought": "Bubbles bought",
         "lost": "Lost in bursts",
     }
+    titles = {name: title for name, title in titles.items() if (books[name] != 0).any()} or titles
+    figure, axes = panels("The bubble market", len(titles), size=(5.4, 2.4))
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
         for line in panel.lines:
@@ -82,7 +91,7 @@ def ledger(run: Run) -> Figure:
         shade_episodes(panel, run.aggregates)
         time_axis(panel)
         label(panel, title, "year", "% of output")
-    legend(figure, axes, shaded=EPISODE)
+    legend(figure, axes, shaded=episode_key(run.aggregates))
     return figure
 
 
@@ -94,7 +103,7 @@ def distributions(run: Run, period: int | None = None) -> Figure:
         heat, lorenz, over_time = axes[3 * row : 3 * row + 3]
         grid = means[name].to_numpy().reshape(run.periods, -1).T
         first = timeline_of(run).time(-0.5)
-        extent = (first, first + run.periods, 0.5, len(grid) + 0.5)
+        extent = (first, first + run.periods, years_old(0.5), years_old(len(grid) + 0.5))
         image = heat.imshow(grid, origin="lower", aspect="auto", extent=extent)
         heat.grid(False)
         bar = figure.colorbar(image, ax=heat)
@@ -115,19 +124,22 @@ def distributions(run: Run, period: int | None = None) -> Figure:
         time_axis(heat)
         time_axis(over_time)
         label(over_time, f"Gini coefficient of {name}", "year", "0 is equality")
-    legend(figure, axes, shaded=EPISODE)
+    legend(figure, axes, shaded=episode_key(run.aggregates))
     return figure
 
 
 def episodes(run: Run) -> Figure:
-    """Plot each finished episode's peak against its length, and the fall in output after it."""
+    """Plot each finished episode's peak against its length, and what output did after it."""
     ended = bubble_episodes(run).drop_nulls("burst")
-    figure, (size, fall) = panels(f"{ended.height} bubble episodes that ended", 2, size=(4.6, 3.2))
+    figure, (size, after) = panels(
+        f"{counted(ended.height, 'bubble episode')} that ended", 2, size=(4.6, 3.2)
+    )
     peak = 100 * ended["peak_to_output"]
     size.scatter(ended["length"], peak, alpha=0.6)
     size.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label(size, "Peak", "length in years", "% of output")
-    zero_line(fall)
-    fall.scatter(peak, 100 * ended["output_fall"], alpha=0.6)
-    label(fall, "Largest fall in output within five years", "peak, % of output", "%")
+    label(size, "The bubble's peak", "length in years", "% of output")
+    zero_line(after)
+    after.scatter(peak, -100 * ended["output_fall"], alpha=0.6)
+    title = "Output at its lowest in the five years from the burst, with TFP's part in it"
+    label(after, title, "the bubble's peak, % of output", "% from the year before the burst")
     return figure

@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.errors import InputError
+from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.timeline import without_dates
+from olgagents.lifecycle.dates import AGE_AT_ENTRY, years_old
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
@@ -23,15 +25,15 @@ from olgagents.plots.style import (
     SKY,
     label,
     legend,
+    moves,
     panels,
     shade,
     time_axis,
-    words,
     zero_line,
 )
 
 KIND_COLOURS = dict(zip(KINDS, (RED, BLUE), strict=True))
-AGE = "age (1 is 21 years old)"
+AGE = "age, in years"
 PER_PERSON = "goods per person, detrended"
 EPISODE = "bubble episode"
 MAX_BOOMS = 50  # that are drawn one by one
@@ -52,6 +54,15 @@ def when(frame: pl.DataFrame, *, born: bool = False) -> str:
     return dated if dated in frame.columns else counted
 
 
+def cohort_axis(frame: pl.DataFrame) -> str:
+    """Say what the column `when(frame, born=True)` holds."""
+    return (
+        "year of birth"
+        if "birth_year" in frame
+        else f"year in which it is {AGE_AT_ENTRY} years old"
+    )
+
+
 def year_name(run: Run, period: int) -> str:
     return timeline_of(run).name(period, "year")
 
@@ -60,14 +71,20 @@ def shade_episodes(panel: Axes, years: pl.DataFrame) -> None:
     shade(panel, years[when(years)], years["bubble"] > 0)
 
 
+def episode_key(years: pl.DataFrame) -> str | None:
+    """Return the legend's entry for the shading, if any is shaded."""
+    return EPISODE if (years["bubble"] > 0).any() else None
+
+
 def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> None:
     for kind, colour in KIND_COLOURS.items():
         rows = frame.filter(pl.col("kind") == kind).select(x, value=y)
-        panel.plot(rows[x], rows["value"], color=colour, label=kind, linewidth=1.5)
+        place = years_old(rows[x]) if x == "age" else rows[x]
+        panel.plot(place, rows["value"], color=colour, label=kind, linewidth=1.5)
 
 
 def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
-    retirement = read_schedule(run).at(period).working_years + 0.5
+    retirement = years_old(read_schedule(run).at(period).working_years + 0.5)
     panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
 
 
@@ -78,13 +95,16 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         raise InputError(f"The run has no periods from {start} to {end or run.periods}.")
     steady = LifecycleSteadyState(p).to_dict()
     names = ["output", "consumption", "investment", "capital"]
-    names += ["hours" if p.leisure_weight else "tfp"]
-    figure, axes = panels("The bubble and the business cycle", 6, size=(5.4, 2.3))
+    names += ["hours"] if p.leisure_weight else ["tfp"] * moves(years["tfp"])
+    bubbly = bool((years["bubble"] > 0).any())
+    title = "The bubble and the business cycle" if bubbly else "The business cycle, with no bubble"
+    figure, axes = panels(title, bubbly + len(names), size=(5.4, 2.3))
     unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
     time, width = years[when(years)], 1.5 if years.height <= 150 else 0.8
-    axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
-    label(axes[0], "Bubble", y="% of output")
-    for panel, name in zip(axes[1:], names, strict=True):
+    if bubbly:
+        axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
+        label(axes[0], "Bubble", y="% of output")
+    for panel, name in zip(axes[bubbly:], names, strict=True):
         zero_line(panel)
         normal = steady.get(name, 1.0)
         if normal > 0:
@@ -98,7 +118,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         panel.margins(x=0)
     for panel in axes[-2:]:
         panel.set_xlabel("year", fontsize=9)
-    if (years["bubble"] > 0).any():
+    if bubbly:
         legend(figure, [], shaded=EPISODE)
     return figure
 
@@ -125,11 +145,13 @@ def profiles(run: Run) -> Figure:
                     .agg(mean=value.mean(), low=value.quantile(0.05), high=value.quantile(0.95))
                     .sort("age")
                 )
-                age, low, high = spread["age"], spread["low"], spread["high"]
+                age, low, high = years_old(spread["age"]), spread["low"], spread["high"]
                 panel.fill_between(age, low, high, color=colour, alpha=0.18, linewidth=0)
                 panel.plot(age, spread["mean"], color=colour, label=f"{kind}: mean, 5–95% of years")
             normal = steady.filter(own)
-            panel.plot(normal["age"], normal[name], "k--", linewidth=1, label="steady state")
+            panel.plot(
+                years_old(normal["age"]), normal[name], "k--", linewidth=1, label="steady state"
+            )
             mark_retirement(panel, run)
             unit = "share of time" if name == "hours" else PER_PERSON
             label(panel, f"{words(name)}, {kind}", AGE if row else "", unit)
@@ -161,7 +183,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
         ("Bubble lost", pl.col("lost"), PER_PERSON),
         ("Loss against wealth", 100 * pl.col("lost_to_wealth"), "% of wealth carried in"),
         (
-            "Consumption, with that year's TFP",
+            "Consumption, with that year's change in TFP",
             100 * pl.col("surprise"),
             f"% from last year's {plan}",
         ),
@@ -216,13 +238,15 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
     period = check_period(run, period)
     expected = expected_path(run, period).head(years)
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
+    bubbly = any((path["bubble"] > 0).any() for path in (expected, actual))
+    names = ["bubble" if bubbly else "investment", "output", "consumption", "capital"]
     figure, axes = panels(f"What households expected in {year_name(run, period)}", 4)
     foreseen = f"expected{planned_as(run)}"
-    for panel, name in zip(axes, ("bubble", "output", "consumption", "capital"), strict=True):
+    for panel, name in zip(axes, names, strict=True):
         panel.plot(actual[when(actual)], actual[name], label="what happened")
         panel.plot(expected[when(expected)], expected[name], "--", label=foreseen)
         shade_episodes(panel, actual)
         time_axis(panel)
         label(panel, words(name), "year", PER_PERSON)
-    legend(figure, axes, shaded=EPISODE)
+    legend(figure, axes, shaded=episode_key(actual))
     return figure

@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
-from olgagents.plots.series import time_of
-from olgagents.plots.style import label, panels, time_axis, words, zero_line
+from olgagents.plots.series import run_title, time_of
+from olgagents.plots.style import LOG_POINTS, label, moves, panels, time_axis, zero_line
 
 
 def stock_bubble_figures(run: Run) -> dict[str, Figure]:
@@ -14,11 +15,13 @@ def stock_bubble_figures(run: Run) -> dict[str, Figure]:
     start = timeline_of(run).name(0, "quarter")
     series = {words(v): np.log(history[v] / history[v][0]) for v in run.moment_rule.variables}
     deviations = {words(v): history[f"{v}_deviation"] for v in ("sentiment", "bubble")}
-    figure, axes = panels(f"A run of {run.model}", len(series) + len(deviations))
-    for panel, (name, values) in zip(axes, (series | deviations).items(), strict=True):
+    every = series | deviations
+    shown = {name: values for name, values in every.items() if moves(values)} or series
+    figure, axes = panels(f"{run_title(run)}, in {LOG_POINTS}", len(shown))
+    for panel, (name, values) in zip(axes, shown.items(), strict=True):
         zero_line(panel)
         panel.plot(time, 100 * np.asarray(values), linewidth=0.9)
-        unit = f"100 × log, from {start}" if name in series else "% deviation, first order"
+        unit = f"log points from {start}" if name in series else "log points, to first order"
         label(panel, name, time_unit, unit)
         time_axis(panel)
     return {"aggregates": figure}

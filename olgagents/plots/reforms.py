@@ -1,18 +1,26 @@
 """The figure of a reform."""
 
-import textwrap
-
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from olgagents.core.naming import phrase, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.lifecycle.dates import years_old
 from olgagents.lifecycle.inspection.welfare import log_technology
 from olgagents.lifecycle.records.state import read_schedule
 from olgagents.plots.comparisons import GAIN
-from olgagents.plots.lifecycle import AGE, EPISODE, plot_by_kind, shade_episodes, when, year_name
-from olgagents.plots.style import GREEN, GREY, label, legend, panels, words, zero_line
+from olgagents.plots.lifecycle import (
+    AGE,
+    cohort_axis,
+    episode_key,
+    plot_by_kind,
+    shade_episodes,
+    when,
+    year_name,
+)
+from olgagents.plots.style import GREEN, GREY, STILL, columns_for, label, legend, panels, zero_line
 from olgagents.studies.reforms import Transition
 
 
@@ -21,10 +29,10 @@ def reform(transition: Transition) -> Figure:
     before, after = transition.unreformed, transition.reformed
     kept, changed = [run.aggregates["retirees_per_worker"] for run in (before, after)]
     ageing = not np.allclose(kept, changed, rtol=1e-9, atol=0)
-    title = f"Reform from {year_name(after, transition.at)}: {transition.description}"
-    title = textwrap.fill(title, 120)
-    differences = _differences(before, after)
-    figure, axes = panels(title, len(differences) + 2 + 2 * ageing, 3, size=(4.2, 2.8))
+    title = f"Reform from {year_name(after, transition.at)}: {phrase(transition.description)}"
+    differences = [view for view in _differences(before, after) if (view[2].abs() > STILL).any()]
+    count = len(differences) + 2 + 2 * ageing
+    figure, axes = panels(title, count, columns_for(count), size=(3.9, 2.8))
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
         panel.plot(
@@ -36,13 +44,13 @@ def reform(transition: Transition) -> Figure:
     lived, expected, *ages = axes[len(differences) :]
     zero_line(lived)
     plot_by_kind(lived, transition.gains, when(transition.gains, born=True), 100 * pl.col("gain"))
-    label(lived, "Gain of each cohort", "year of birth", GAIN)
+    label(lived, "Gain of each cohort", cohort_axis(transition.gains), GAIN)
     zero_line(expected)
     plot_by_kind(expected, transition.gains.drop_nulls("age"), "age", 100 * pl.col("expected_gain"))
     label(expected, f"Gain expected in {year_name(after, transition.announced)}", AGE, GAIN)
     if ageing:
         _plot_ages(ages[0], ages[1], transition)
-    legend(figure, axes, shaded=EPISODE)
+    legend(figure, axes, shaded=episode_key(after.aggregates))
     return figure
 
 
@@ -82,7 +90,7 @@ def _plot_ages(over_time: Axes, by_age: Axes, transition: Transition) -> None:
         run = getattr(transition, name)
         years, last = run.aggregates, read_schedule(run).population(run.periods - 1)
         over_time.plot(years[when(years)], years["retirees_per_worker"], color=colour, label=name)
-        shares, ages = 100 * last.weights.sum(axis=0), np.arange(1, last.ages + 1)
+        shares, ages = 100 * last.weights.sum(axis=0), years_old(np.arange(1, last.ages + 1))
         by_age.plot(ages, shares, color=colour)
         by_age.fill_between(ages, shares, where=~last.working, color=colour, alpha=0.2, lw=0)
     _mark_dates(over_time, transition)

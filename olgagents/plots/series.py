@@ -6,16 +6,27 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from olgagents.core.naming import model_title, words
 from olgagents.core.run import Run, timeline_of
-from olgagents.plots.style import label, panels, time_axis, words, zero_line
+from olgagents.plots.figure import Figures
+from olgagents.plots.style import (
+    LOG_POINTS,
+    STILL,
+    columns_for,
+    label,
+    moves,
+    panels,
+    time_axis,
+    zero_line,
+)
 from olgagents.registry import model_named
 
 
 def figures(run: Run) -> dict[str, Figure]:
     """Return the standard figures of a run, by name."""
     if not run.periods:
-        return {}
-    drawn = resolve_name(model_named(run.model).figures)(run)
+        return Figures()
+    drawn = Figures(resolve_name(model_named(run.model).figures)(run))
     if "history" in run.settings and run.tables:
         from olgagents.plots.history import history_figures  # slow, and of one model only
 
@@ -30,10 +41,15 @@ def time_of(run: Run) -> tuple[pl.Series, str]:
     return timeline.time(run.aggregates["period"]), unit
 
 
+def run_title(run: Run) -> str:
+    return f"A history of {model_title(model_named(run.model))}"
+
+
 def run_figures(run: Run) -> dict[str, Figure]:
     """Plot the variables that the run's moments cover, for a model without figures of its own."""
-    variables = run.moment_rule.variables
-    figure, axes = panels(f"A run of {run.model}", len(variables))
+    every = run.moment_rule.variables
+    variables = [name for name in every if moves(run.aggregates[name])] or every
+    figure, axes = panels(run_title(run), len(variables))
     time, unit = time_of(run)
     for panel, name in zip(axes, variables, strict=True):
         panel.plot(time, run.aggregates[name], linewidth=0.9)
@@ -43,17 +59,24 @@ def run_figures(run: Run) -> dict[str, Figure]:
 
 
 def impulse_response(
-    response: pl.DataFrame, title: str = "Impulse response", period: str = "period"
+    response: pl.DataFrame,
+    title: str = "Impulse response",
+    period: str = "period",
+    *,
+    in_logs: bool = False,
 ) -> Figure:
-    """Plot the result of `Scenario.impulse_response`."""
-    variables = [name for name in response.columns if name != "period"]
-    columns = 3 if len(variables) > 4 else 2
-    figure, axes = panels(title, len(variables), columns, size=(3.6, 2.5))
+    """Plot the result of `Scenario.impulse_response`, without the variables that do not respond.
+
+    `in_logs` labels it in log points, as befits the log-linear models.
+    """
+    every = [name for name in response.columns if name != "period"]
+    variables = [name for name in every if (response[name].abs() > STILL).any()] or every
+    figure, axes = panels(title, len(variables), columns_for(len(variables)), size=(3.4, 2.5))
     for panel, name in zip(axes, variables, strict=True):
         zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
-        unit = "percentage points" if in_points else "% deviation"
+        unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
         label(panel, words(name), f"{period}s after the shock", unit)
     return figure

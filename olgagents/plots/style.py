@@ -1,16 +1,20 @@
 """The look that all figures share."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from olgagents.core.moments import stretches
+from olgagents.plots.figure import PaperFigure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -24,6 +28,9 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 GREY = "#666666"
 SHADE = "#F6E3B8"
+LOG_POINTS = "log points (100 × log)"
+LEGEND_KEY = 0.6  # inches, with the space around it
+STILL = 1e-9  # a series that moves less shows only rounding
 
 
 def panels(
@@ -35,7 +42,9 @@ def panels(
     """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows + 0.6), dpi=130)
+    title = fitted(title, size[0] * columns - 0.3, 12, "bold")
+    height = size[1] * rows + 0.6 + 0.2 * title.count("\n")
+    figure = PaperFigure(figsize=(size[0] * columns, height), dpi=130)
     figure.set_layout_engine("constrained")
     figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
@@ -49,16 +58,48 @@ def panels(
 
 
 def label(panel: Axes, title: str, x: str = "", y: str = "") -> None:
-    """Give a panel its title and units. Dollar signs in users' text stay as they are."""
-    panel.set_title(title, fontsize=10, loc="left", parse_math=False)
-    panel.set_xlabel(x, fontsize=9, parse_math=False)
-    panel.set_ylabel(y, fontsize=9, parse_math=False)
+    """Give a panel its title and units, on more lines if need be. Dollar signs stay as they are."""
+    width, height = _room(panel)
+    panel.set_title(fitted(title, width, 10), fontsize=10, loc="left", parse_math=False)
+    panel.set_xlabel(fitted(x, width, 9), fontsize=9, parse_math=False)
+    panel.set_ylabel(fitted(y, height, 9), fontsize=9, parse_math=False)
 
 
-def words(column: str) -> str:
-    """Turn a column's name into a panel's title."""
-    text = column.replace("_", " ").replace("tfp", "TFP")
-    return text[0].upper() + text[1:]
+def _room(panel: Axes) -> tuple[float, float]:
+    """Return the inches that a panel will have, about, once the layout has placed its labels."""
+    figure, place = panel.figure, panel.get_subplotspec()
+    rows, columns = place.get_topmost_subplotspec().get_geometry()[:2] if place else (1, 1)
+    width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
+    return width / columns - 0.8, (height - 0.6) / rows - 0.3
+
+
+def _inches(text: str, points: float, weight: str = "normal") -> float:
+    font = FontProperties(size=points, weight=weight)
+    widths = (
+        text_to_path.get_text_width_height_descent(line, font, False) for line in text.splitlines()
+    )
+    return max((width for width, *_ in widths), default=0) / 72
+
+
+def fitted(text: str, inches: float, points: float, weight: str = "normal") -> str:
+    """Break a text into lines of about equal length that are at most `inches` wide."""
+    lines = math.ceil(_inches(text, points, weight) / max(inches, 1))
+    if lines < 2:
+        return text
+    characters = len(text) // lines + 8
+    while _inches(broken := textwrap.fill(text, characters), points, weight) > max(inches, 1):
+        characters -= 2
+    return broken
+
+
+def moves(values: ArrayLike) -> bool:
+    """Whether a series has anything to show."""
+    return np.size(values) > 0 and bool(np.ptp(np.asarray(values, float)) > STILL)
+
+
+def columns_for(count: int) -> int:
+    """Return the number of columns that leaves few gaps among `count` small panels."""
+    return 2 if count in (2, 4) else 4 if count in (7, 8) else 3
 
 
 def time_axis(panel: Axes) -> None:
@@ -92,13 +133,27 @@ def legend(figure: Figure, panels_with_lines: Sequence[Axes], shaded: str | None
     }
     if shaded:
         entries[shaded] = Patch(color=SHADE)
+    if not entries:
+        return
+    width, height = figure.get_size_inches()
+    names = [fitted(name, width - LEGEND_KEY, 9) for name in entries]
+    columns = _legend_columns([_inches(name, 9) + LEGEND_KEY for name in names], width)
+    lines = sum(name.count("\n") + 1 for name in names)
+    figure.set_size_inches(width, height + 0.19 * (math.ceil(lines / columns) - 1))
     drawn = figure.legend(
         entries.values(),
-        entries.keys(),
+        names,
         loc="outside lower center",
-        ncols=min(len(entries), 4),
+        ncols=columns,
         frameon=False,
         fontsize=9,
     )
     for text in drawn.get_texts():
         text.set_parse_math(False)
+
+
+def _legend_columns(widths: list[float], room: float) -> int:
+    for columns in range(min(len(widths), 5), 1, -1):
+        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1

@@ -3,9 +3,10 @@
 import polars as pl
 from matplotlib.figure import Figure
 
+from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
-from olgagents.plots.series import time_of
-from olgagents.plots.style import label, legend, panels, shade, time_axis, words, zero_line
+from olgagents.plots.series import run_title, time_of
+from olgagents.plots.style import label, legend, panels, shade, time_axis, zero_line
 from olgagents.registry import model_named
 from olgagents.sunspot.statistics import SHARES, deviations
 
@@ -32,10 +33,10 @@ def paths(run: Run, title: str | None = None) -> Figure:
     steady |= {f"foreign_{name}": value for name, value in steady.items()}
     percent = deviations(shown, steady)
     names = [n for n in dict.fromkeys((*run.moment_rule.variables, "capital")) if n in shown]
-    names += ["tfp"] if "tfp" in shown and shown["tfp"].n_unique() > 1 else []
-    part = f": the first {shown.height} of {run.periods:,} periods" * (shown.height < run.periods)
+    names = [n for n in (*names, "tfp") if n in shown and shown[n].n_unique() > 1] or names
+    part = f": the first {shown.height} of {run.periods:,} quarters" * (shown.height < run.periods)
     size = (4.6, 2.2) if len(names) > 1 else (8.0, 3.4)
-    figure, axes = panels(title or f"A run of {run.model}{part}", len(names), size=size)
+    figure, axes = panels(title or run_title(run) + part, len(names), size=size)
     in_a_row = pl.col("boom").sum().over(pl.col("boom").rle_id())
     long_boom = shown.select(in_a_row >= LONG_BOOM).to_series()
     for panel, name in zip(axes, names, strict=True):
@@ -55,8 +56,7 @@ def paths(run: Run, title: str | None = None) -> Figure:
         label(panel, words(name), time_unit, unit)
         time_axis(panel)
     shaded = f"{LONG_BOOM} or more booms in a row" if long_boom.any() else None
-    if shaded or "foreign_output" in shown:
-        legend(figure, axes, shaded)
+    legend(figure, axes, shaded)
     return figure
 
 
@@ -66,8 +66,13 @@ def _cohorts(run: Run, cohorts: pl.DataFrame) -> Figure:
     for panel, name in zip(axes, ("consumption_share", "wealth_share"), strict=True):
         for period, style in {periods[0]: "-", periods[-1]: "--"}.items():
             rows = cohorts.filter(periods == period)
-            panel.plot(rows["age"], 100 * rows[name], style, label=timeline_of(run).name(period))
+            panel.plot(
+                rows["age"] / 4,
+                100 * rows[name],
+                style,
+                label=timeline_of(run).name(period, "quarter"),
+            )
         panel.set_ylim(0, 1.1 * panel.dataLim.ymax)
-        label(panel, words(name), "age in quarters", "% of all cohorts")
+        label(panel, words(name), "years since the cohort entered", "% of all cohorts")
     legend(figure, axes)
     return figure

@@ -9,8 +9,9 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from olgagents.core.naming import changes_in_words, phrase, scenario_title, words
 from olgagents.plots.grids import Axis, heat_map
-from olgagents.plots.style import BLUE, COLOURS, GREY, label, legend, panels, words
+from olgagents.plots.style import BLUE, COLOURS, GREY, columns_for, label, legend, panels
 from olgagents.sweeps.plan import FINISHED
 from olgagents.sweeps.result import Sweep, chosen_statistics
 
@@ -39,11 +40,15 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
         The share of the runs that the shading covers.
     """
     names, grid, summary = chosen_statistics(result, statistics), result.grid, result.summary(band)
+    if statistics is None:  # such as the mean bubble of an economy without one
+        names = [name for name in names if (result.runs[name] != 0).any()]
     shown = [_Shown.of(name, summary) for name in names]
     if not names or (result.runs["outcome"] != FINISHED).any():
         shown.append(_Shown.survival(result))
-    columns = 3 if len(shown) > 4 else 2
-    figure, axes = panels(f"Sweep of {result.scenario.name}", len(shown), columns, (3.9, 2.8))
+    varied = " and ".join(map(phrase, grid)) or "luck"
+    heading = f"The effect of {varied} in {scenario_title(result.scenario)}"
+    size = (3.9, 2.8) if len(shown) > 1 else (6.0, 3.4)
+    figure, axes = panels(heading, len(shown), columns_for(len(shown)), size)
     for panel, (column, title, unit, table) in zip(axes, shown, strict=True):
         if not grid:
             values = result.runs[column].drop_nulls().to_numpy().round(12)
@@ -52,13 +57,14 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
             label(panel, title, unit, "runs")
         elif len(grid) == 2 and len(list(grid.values())[1]) > len(COLOURS):
             across, up = (Axis(*item) for item in grid.items())
-            figure.colorbar(heat_map(panel, table, across, up, "mean")).ax.tick_params(labelsize=8)
-            label(panel, f"{title}: {unit}", *grid)
+            bar = figure.colorbar(heat_map(panel, table, across, up, "mean"))
+            bar.ax.tick_params(labelsize=8)
+            bar.set_label(unit, fontsize=8)
+            label(panel, title, across.label, up.label)
         else:
             _lines(panel, table, grid, band)
-            label(panel, title, next(iter(grid)), unit)
-    if any(panel.get_legend_handles_labels()[1] for panel in axes):
-        legend(figure, axes)
+            label(panel, title, phrase(next(iter(grid))), unit)
+    legend(figure, axes)
     return figure
 
 
@@ -93,7 +99,7 @@ def _lines(panel: Axes, table: pl.DataFrame, grid: dict[str, list[Any]], band: f
         dashes, colour = next(styles)
         fixed = dict(zip(others, values, strict=True))
         rows = table.filter(True, *(pl.col(k).eq_missing(v) for k, v in fixed.items()))
-        name = ", ".join(f"{key} = {value}" for key, value in fixed.items()) or "mean over runs"
+        name = changes_in_words(fixed) or "mean over runs"
         mean = axis.spread(rows, "mean")
         line = dashes if axis.numeric else ""
         panel.plot(axis.places, mean, ls=line, marker="o", ms=3, color=colour, label=name)

@@ -25,6 +25,8 @@ from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.studies.economies import planned_run, require_whole_life
 
+HISTORIES = 20
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Welfare:
@@ -58,7 +60,7 @@ def welfare(
     alternative: ScenarioLike,
     *,
     periods: int | None = None,
-    histories: int = 20,
+    histories: int = HISTORIES,
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
     household_class: type | None = None,

@@ -31,6 +31,7 @@ _GRADUAL = {"bust_rule": "gradual"}
 
 def _entry(
     name: str,
+    title: str,
     summary: str,
     kind: type[parameters.SunspotParameters],
     start: Starter,
@@ -50,6 +51,7 @@ def _entry(
     traced = (*variables, *stocks, *(["foreign_output"] if two else []))
     return Model(
         name=name,
+        title=title,
         summary=summary,
         parameters=kind,
         presets=presets,
@@ -70,6 +72,7 @@ def _entry(
 MODELS = (
     _entry(
         "blanchard",
+        "Blanchard's bubble",
         "Blanchard (1979). The simplest rational bubble: a price for an asset that pays nothing.",
         parameters.BlanchardParameters,
         blanchard.start,
@@ -81,6 +84,7 @@ MODELS = (
     ),
     _entry(
         "long-plosser",
+        "the Long-Plosser economy",
         "Kollmann (2022). Investment booms and busts from beliefs alone, in closed form.",
         parameters.LongPlosserParameters,
         long_plosser.start_2022,
@@ -91,6 +95,7 @@ MODELS = (
     ),
     _entry(
         "rbc",
+        "the RBC economy",
         "Kollmann (2022). A real business cycle economy with investment bubbles and TFP shocks.",
         parameters.RBCParameters,
         rbc.start,
@@ -101,6 +106,7 @@ MODELS = (
     ),
     _entry(
         "dellas",
+        "the Dellas economy",
         "Kollmann (2022). One bubble moves two countries together, in closed form.",
         parameters.DellasParameters,
         dellas.start,
@@ -111,6 +117,7 @@ MODELS = (
     ),
     _entry(
         "two-country",
+        "the two-country RBC economy",
         "Kollmann (2022). Two RBC economies: can a bubble explain why their cycles move together?",
         parameters.TwoCountryParameters,
         rbc.start,
@@ -121,6 +128,7 @@ MODELS = (
     ),
     _entry(
         "long-plosser-2019",
+        "the Long-Plosser economy of 2019",
         "Kollmann (2019). How the way a bubble ends shapes the cycle, in closed form.",
         parameters.LongPlosser2019Parameters,
         long_plosser.start_2019,
@@ -142,6 +150,7 @@ MODELS = (
     ),
     _entry(
         "ghh-rbc",
+        "the GHH economy",
         "Kollmann (2019). Bubbles in an RBC economy where wealth has no effect on hours.",
         parameters.GHHParameters,
         ghh.start,
@@ -151,6 +160,7 @@ MODELS = (
     ),
     _entry(
         "capital-gap",
+        "the linearised GHH economy",
         "Kollmann (2019). The GHH economy linearised, to show why its bubbles stay bounded.",
         parameters.CapitalGapParameters,
         ghh.start_gap,
@@ -161,6 +171,7 @@ MODELS = (
     ),
     _entry(
         "small-open-economy",
+        "the small open economy",
         "Kollmann (2019). Bubbles in saving abroad, which end in sudden trade deficits.",
         parameters.OpenEconomyParameters,
         open_economy.start,
@@ -177,6 +188,7 @@ MODELS = (
     ),
     _entry(
         "risk-sharing",
+        "the risk-sharing economy",
         "Kollmann (2019). Mortal cohorts that share risk, so that nothing rules the bubble out.",
         parameters.RiskSharingParameters,
         risk_sharing.start,

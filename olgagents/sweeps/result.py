@@ -24,6 +24,7 @@ RUNS = "runs.parquet"
 JOURNAL = "journal.txt"
 SWEEP_FORMAT = Format("sweep.json", 2, (RUNS, JOURNAL))
 PACKED_TOGETHER = 500
+MEANS = "Means over the runs that finished"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,10 +95,12 @@ class Sweep(Described):
         *,
         overwrite: bool = False,
         figures: Mapping[str, Figure] | None = None,
+        figure_format: str = "png",
     ) -> Path:
         """Write the sweep to a folder, whole or not at all, and return the folder's path.
 
-        `figures`, such as `{"sweep": olgagents.plots.sweep(result)}`, are saved as NAME.png.
+        `figures`, such as `{"sweep": olgagents.plots.sweep(result)}`, are saved as NAME.png, or
+        as pdf or svg.
         """
         files: dict[str, pl.DataFrame | str] = {RUNS: self.runs}
         files |= {"summary.csv": self.summary()} if self.complete else {JOURNAL: ""}
@@ -105,7 +108,7 @@ class Sweep(Described):
             "status": "complete" if self.complete else "unfinished",
             "design": self._plan.to_json(),
         }
-        write_folder(Path(folder), SWEEP_FORMAT, header, files, figures, overwrite)
+        write_folder(Path(folder), SWEEP_FORMAT, header, files, figures, overwrite, figure_format)
         return Path(folder)
 
     def _describe(self) -> tuple[str, dict[str, object]]:
@@ -137,6 +140,17 @@ def chosen_statistics(result: Sweep, names: Sequence[str] | None) -> list[str]:
         if known and name not in known:
             raise unknown_name("statistic", name, known)
     return names if known else []
+
+
+def point_means(result: Sweep, names: Sequence[str]) -> pl.DataFrame:
+    """Return each point, how many of its runs `finished`, and the means of some statistics."""
+    point = (pl.col("run") // result._plan.replications).alias("run")
+    means = result.runs.group_by(point, maintain_order=True).agg(
+        *(pl.col(name).first() for name in result.grid),
+        (pl.col("outcome") == FINISHED).sum().alias("finished"),
+        *(pl.col(name).mean() for name in names),
+    )
+    return means.drop("run")
 
 
 def _bands(runs: pl.DataFrame, band: float) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from olgagents.core.conditions import REPORT_SCHEMA, Finding
+from olgagents.core.display import WholeFrame
 from olgagents.core.errors import ModelWarning
 from olgagents.core.run import Run, check_run, timeline_of
 from olgagents.files.runs import load_run
@@ -36,7 +37,8 @@ def equilibrium_report(run: Run | str | Path) -> pl.DataFrame:
         is a share of the year's output. A run with dates adds them after `period`.
     """
     run = opened(run)
-    return timeline_of(run).stamp(pl.DataFrame(findings(run), REPORT_SCHEMA, orient="row"))
+    report = pl.DataFrame(findings(run), REPORT_SCHEMA, orient="row")
+    return WholeFrame(timeline_of(run).stamp(report))
 
 
 def check_equilibrium(run: Run | str | Path) -> None:

@@ -15,6 +15,7 @@ from typing import Any
 
 LOCK = ".olgagents.lock"
 FIRST_SEALED_VERSION = 2
+FIGURE_FORMATS = ("png", "pdf", "svg")
 
 
 @dataclass(frozen=True)

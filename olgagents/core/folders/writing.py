@@ -6,15 +6,17 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import polars as pl
 
-from olgagents.core.folders.layout import Format, seal_of
+from olgagents.core.errors import unknown_name
+from olgagents.core.folders.csv import write_csv
+from olgagents.core.folders.layout import FIGURE_FORMATS, Format, seal_of
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 from olgagents.core.folders.reserving import reserve, reserve_file, storage_errors
 from olgagents.core.version import __version__
@@ -22,7 +24,7 @@ from olgagents.core.version import __version__
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    Content = pl.DataFrame | Figure | str
+    Content = pl.DataFrame | Figure | str | bytes | Callable[[BinaryIO], None]
 
 
 def write_folder(
@@ -32,12 +34,16 @@ def write_folder(
     files: Mapping[str, Content],
     figures: Mapping[str, Figure] | None,
     overwrite: bool,
+    figure_format: str = "png",
 ) -> None:
-    """Save `files`, `figures` as NAME.png, and a manifest: `header` with versions and checksums.
+    """Save `files`, `figures` and a manifest: `header` with versions and checksums.
 
-    A frame is written as its name's ending says, as Parquet or CSV.
+    A frame is written as its name's ending says, as Parquet or CSV. A function writes its own file.
     """
-    files = {**files, **{f"{name}.png": figure for name, figure in (figures or {}).items()}}
+    if figure_format not in FIGURE_FORMATS:
+        raise unknown_name("figure format", figure_format, FIGURE_FORMATS)
+    drawn = {f"{name}.{figure_format}": figure for name, figure in (figures or {}).items()}
+    files = {**files, **drawn}
     with reserve(folder, kind, overwrite), storage_errors(folder):
         # Not tempfile's: on Windows its private access list would stay with the files.
         draft = folder / kind.draft
@@ -60,12 +66,12 @@ def write_folder(
         settle(folder, kind)
 
 
-def write_file(path: Path, text: str, overwrite: bool) -> None:
-    """Save a lone text file, whole or not at all."""
+def write_file(path: Path, content: Content, overwrite: bool) -> None:
+    """Save a lone file, whole or not at all."""
     draft = path.with_name(f".{path.name}.draft")
     with reserve_file(path, overwrite), storage_errors(path):
         try:
-            _write(draft, text, path)
+            _write(draft, content, path)
             draft.replace(path)
         finally:
             with suppress(OSError):
@@ -91,15 +97,10 @@ def _write(path: Path, content: Content, replaced: Path) -> str:
     """Write through to the disk, with the mode of the file to be replaced. Return the checksum."""
     # The libraries get an open file, since polars cannot take every name that a folder can have.
     with path.open("wb") as file:
-        if isinstance(content, str):
-            file.write(content.encode())
-        elif isinstance(content, pl.DataFrame):
-            try:
-                (content.write_csv if path.suffix == ".csv" else content.write_parquet)(file)
-            except pl.exceptions.PolarsError as error:  # its way to report a full disk
-                raise OSError(str(error).rpartition("IO error: ")[2]) from error
-        else:
-            content.savefig(file, format=path.suffix[1:])
+        try:
+            _write_content(content, file, replaced.suffix[1:])
+        except pl.exceptions.PolarsError as error:  # its way to report a full disk
+            raise OSError(str(error).rpartition("IO error: ")[2]) from error
         file.flush()
         os.fsync(file.fileno())
     with path.open("rb") as file:
@@ -107,3 +108,14 @@ def _write(path: Path, content: Content, replaced: Path) -> str:
     with suppress(OSError):
         shutil.copymode(replaced, path)
     return checksum
+
+
+def _write_content(content: Content, file: BinaryIO, ending: str) -> None:
+    if isinstance(content, str | bytes):
+        file.write(content.encode() if isinstance(content, str) else content)
+    elif isinstance(content, pl.DataFrame):
+        (write_csv if ending == "csv" else pl.DataFrame.write_parquet)(content, file)
+    elif callable(content):
+        content(file)
+    else:
+        content.savefig(file, format=ending)

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
+from olgagents.core.display import WholeFrame
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.dates import AGE_AT_ENTRY, births
+from olgagents.lifecycle.dates import births, years_old
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import (
     agent_panel,
@@ -55,7 +56,8 @@ class Life:
             ("spending", "capital_bought", growth * row["capital"]),
             ("spending", "bubble_bought", growth * row["bubble"]),
         ]
-        return pl.DataFrame(lines, ["side", "item", "amount"], orient="row")
+        lines = [(side, item, amount + 0.0) for side, item, amount in lines]  # no tax of −0
+        return WholeFrame(lines, ["side", "item", "amount"], orient="row")
 
     def history(self) -> pl.DataFrame:
         """Return its rows of the panel up to `period`."""
@@ -95,11 +97,10 @@ class Life:
         return f"Life({self.kind}, {who_and_when(self)})"
 
 
-def who_and_when(life: Life, unit: str = "period") -> str:
+def who_and_when(life: Life) -> str:
     timeline = timeline_of(life.run)
-    old = f" ({life.age - 1 + AGE_AT_ENTRY} years old)" if timeline else ""
-    born, now = births(timeline).name(life.born, unit), timeline.name(life.period, unit)
-    return f"born in {born}, at age {life.age}{old} in {now}"
+    born, now = births(timeline).name(life.born), timeline.name(life.period)
+    return f"born in {born}, at age {life.age} ({years_old(life.age)} years old) in {now}"
 
 
 def consumption_surprises(run: Run, period: int) -> pl.DataFrame:

@@ -56,12 +56,13 @@ def impulse_response(p: StockBubbleParameters, shock: str, periods: int) -> pl.D
 def _notes(run: Run) -> list[str]:
     return [
         "The levels include the stochastic trends and leave out steady growth. Columns that end in "
-        "_deviation are\nfirst-order log deviations: do not exponentiate them."
+        "_deviation are first-order log deviations: do not exponentiate them."
     ]
 
 
 def _model(
     name: str,
+    title: str,
     summary: str,
     parameters: type[StockBubbleParameters],
     presets: Mapping[str, Preset],
@@ -71,6 +72,7 @@ def _model(
     noise = {f"{series}_error": f"the error in {series.replace('_', ' ')}" for series in errors}
     return Model(
         name=name,
+        title=title,
         summary=summary,
         parameters=parameters,
         presets=presets,
@@ -84,6 +86,7 @@ def _model(
             shock: f"One standard deviation of the innovation to {meaning}."
             for shock, meaning in meanings.items()
         },
+        in_logs=True,
         figures="olgagents.plots.linear:stock_bubble_figures",
         notes=_notes,
         tables=("priors",),
@@ -94,6 +97,7 @@ def _model(
 MODELS = (
     _model(
         "stock-bubble",
+        "the stock-bubble model",
         "Miao, Wang and Xu (2015). Sentiment moves a stock bubble that eases credit. Estimable.",
         StockBubbleParameters,
         {
@@ -114,6 +118,7 @@ MODELS = (
     ),
     _model(
         "stock-bubble-extended",
+        "the extended stock-bubble model",
         "Miao, Wang and Xu (2015), where sentiment responds to the other shocks.",
         ExtendedParameters,
         {"stock-bubble-extended": Preset("At the published mode. Estimation needs a survey.")},
@@ -121,6 +126,7 @@ MODELS = (
     ),
     _model(
         "stock-bubble-hybrid",
+        "the hybrid stock-bubble model",
         "Miao, Wang and Xu (2015), with sentiment as the only shock and a VAR for the rest.",
         HybridParameters,
         {"stock-bubble-hybrid": Preset("The VAR is unpublished: estimate it before any use.")},

@@ -1,7 +1,5 @@
 """What an inferred history shows, and what it cannot."""
 
-import textwrap
-
 import numpy as np
 import polars as pl
 
@@ -43,11 +41,7 @@ def trend_in_words(run: Run) -> str:
 def findings(run: Run) -> list[str]:
     """Return paragraphs on the fit, on what the bubble explains, and on the limits."""
     history = run.tables["history"]
-    return [
-        textwrap.fill(_fit(history), 100),
-        textwrap.fill(_explained(history), 100),
-        _limits(run),
-    ]
+    return [_fit(history), _explained(history), _limits(run)]
 
 
 def _fit(history: pl.DataFrame) -> str:
@@ -88,6 +82,6 @@ def _limits(run: Run) -> str:
         "- The model has no other source of changes in valuation, so all of them are called a "
         "bubble.\n"
         f"- The bubble's level rests on the scenario's steady bubble of {steady_bubble(run):.0%} "
-        "of output.\n  Only its movements come from the data.\n"
+        "of output. Only its movements come from the data.\n"
         f"- {trend}"
     )

@@ -1,0 +1,67 @@
+"""Words for names, where a reader has not seen the code: in figures and captions."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from olgagents.core.model import Model
+from olgagents.core.parameters import ModelParameters, in_words
+from olgagents.core.scenario import Scenario
+
+_SPELT_OUT = {"tfp": "TFP", "nfci": "financial conditions", "saver_return": "savers' return"}
+_EVENTS = {"burst": "a burst of the bubble", "long-boom": "a long boom"}
+
+
+def phrase(name: str) -> str:
+    """Turn the name of a column, a parameter or a shock into words."""
+    for code, text in _SPELT_OUT.items():
+        name = re.sub(rf"(?<![a-z]){code}(?![a-z])", text, name)
+    return name.replace("_to_output", " over output").replace("_", " ")
+
+
+def words(name: str) -> str:
+    """Return `phrase` with a capital, for a title."""
+    text = phrase(name)
+    return text[:1].upper() + text[1:]
+
+
+def shock_in_words(shock: str) -> str:
+    return _EVENTS.get(shock) or f"{'an' if shock[0] in 'aeio' else 'a'} {phrase(shock)} shock"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def changes_in_words(changes: Mapping[str, Any]) -> str:
+    return in_words({phrase(name): value for name, value in changes.items()})
+
+
+def own_changes(model: Model, parameters: ModelParameters, name: str) -> tuple[str, dict[str, Any]]:
+    """Return the preset `name`, or else the nearest one, and the values that differ from it."""
+    candidates = [name] if name in model.presets else model.presets
+    bases = {key: model.parameters(**model.presets[key].changes) for key in candidates}
+    bases = bases or {model.name: model.parameters()}
+    values = {field: parameters.plain(field) for field, _ in parameters}
+    changes = {
+        key: {field: value for field, value in values.items() if value != base.plain(field)}
+        for key, base in bases.items()
+    }
+    return min(changes.items(), key=lambda item: len(item[1]))
+
+
+def model_title(model: Model) -> str:
+    return model.title or f"the model “{model.name}”"
+
+
+def scenario_title(scenario: Scenario) -> str:
+    """Name a scenario as a paper would: "the US calibration, with pension tax = 0.01"."""
+    model = scenario.model
+    if scenario.name not in (model.name, *model.presets):
+        return f"the scenario “{scenario.name}”"
+    name, changes = own_changes(model, scenario.parameters, scenario.name)
+    preset = model.presets.get(name)
+    title = (preset and preset.title) or model_title(model)
+    if preset and not preset.title:
+        changes = {**preset.changes, **changes}
+    return f"{title}, with {changes_in_words(changes)}" if changes else title

@@ -1,0 +1,1 @@
+"""Tables as other programs take them: spreadsheets, Stata and LaTeX."""
