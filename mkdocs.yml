@@ -4,9 +4,8 @@ theme:
   highlightjs: false
   navigation_depth: 2
 use_directory_urls: false  # so that the built site also works from the disk
-hooks: [docs/hooks.py]
 exclude_docs: |
-  hooks.py
+  reference.py
   __pycache__/
 validation:
   omitted_files: warn
@@ -18,45 +17,29 @@ markdown_extensions:
   - pymdownx.superfences
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            docstring_style: numpy
-            docstring_options: { warn_missing_types: false }
-            heading_level: 3
-            members_order: source
-            filters: ["!^_"]
-            show_root_heading: true
-            show_root_full_path: false
-            show_bases: false
-            show_source: false
-            separate_signature: true
-            merge_init_into_class: true
 nav:
   - index.md
-  - Using it:
-      - tutorial.md
-      - own-households.md
-      - testing.md
-      - formats.md
-      - history.md
-      - data.md
-      - profiles.md
-      - dashboard.md
-      - sweeps.md
-      - calibration.md
-      - estimation.md
-  - The models:
+  - tutorial.md
+  - The life-cycle economy:
       - lifecycle.md
       - demography.md
       - crash-risk.md
-      - welfare.md
+      - own-households.md
+      - testing.md
       - policy.md
-      - existence.md
+      - history.md
+      - dashboard.md
+  - With any model:
+      - formats.md
+      - export.md
+      - data.md
+      - sweeps.md
+      - calibration.md
+  - The other models:
       - sunspot.md
       - stochastic-growth.md
       - stock-bubble.md
+      - estimation.md
   - How far to trust it:
       - limits.md
       - replication.md
@@ -68,6 +51,7 @@ nav:
   - Reference:
       - parameters.md
       - commands.md
+      - columns.md
       - api.md
       - architecture.md
       - adding-a-model.md

@@ -2,7 +2,8 @@
 
 A page runs from top to bottom: its `python` blocks in one namespace, and the `olgagents` lines
 of its `sh` blocks. A block with title="NAME" is written to that file. A block that follows the
-line `<!-- not run -->` is skipped. Give paths to run only some.
+line `<!-- not run -->` is skipped. Each line of one that follows `<!-- prints -->` must be a line
+of what the page prints, but for its blanks. Give paths to run only some.
 """
 
 import re
@@ -17,6 +18,7 @@ PROJECT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(
     r'(<!-- not run -->\n+)?^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL
 )
+PRINTED = re.compile(r"<!-- prints -->\n```text\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def script_of(page: Path) -> str:
@@ -37,6 +39,12 @@ def script_of(page: Path) -> str:
     return "\n".join(parts)
 
 
+def not_printed(page: Path, output: str) -> list[str]:
+    printed = {tuple(line.split()) for line in output.splitlines()}
+    shown = "".join(PRINTED.findall(page.read_text(encoding="utf-8"))).splitlines()
+    return [line for line in shown if tuple(line.split()) not in printed]
+
+
 def check(source: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         script = source
@@ -45,6 +53,8 @@ def check(source: Path) -> bool:
             script.write_text(script_of(source), encoding="utf-8")
         done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
         problem = done.stderr[-3000:] if done.returncode else ""
+        if source.suffix == ".md" and (lines := not_printed(source, done.stdout)):
+            problem += "\n".join(["It does not print:", *lines])
         if source.suffix == ".py" and not list(Path(folder).glob("results/*.png")):
             problem += "It drew no figure."
     passed = not (done.returncode or problem)

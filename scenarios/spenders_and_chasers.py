@@ -43,7 +43,8 @@ def years(optimistic: list[int]) -> dict[str, list[int]]:
 title = "A lasting burst against a boom that goes on, in the US calibration"
 figure, axes = olg.plots.panels(title, 4)
 for name, kind in {"plain": olg.Household, "spenders": Spender, "chasers": Chaser}.items():
-    economy = olg.BubbleEconomy("us", shocks=years([0] * CALM + [1] * BOOM), household_class=kind)
+    scenario = olg.load_scenario("us", initial_bubble=False, household_class=kind)
+    economy = olg.BubbleEconomy(scenario, shocks=years([0] * CALM + [1] * BOOM))
     peak = economy.simulate().aggregates.row(-1, named=True)
     burst, boom = (economy.branch(shocks=years([mood] * AFTER)).simulate() for mood in (0, 1))
 

@@ -14,7 +14,7 @@ VARIABLES = ("output", "consumption", "capital")
 optimism = [0] * BEFORE + [1] * BOOM + [0] * AFTER
 time = range(-BEFORE, BOOM + AFTER)
 
-# Larin's economy opens with a bubble, so long pessimism comes first, to let its effects fade.
+# Long pessimism comes first in Larin's economy, to let it settle without a bubble.
 SETTLING = 100
 economies = {
     "Larin, a traded asset": ("baseline", "year", SETTLING),
@@ -28,6 +28,7 @@ for row, (name, (preset, unit, settling)) in enumerate(economies.items()):
         history = [0] * settling + mood
         shocks = {"boom": history}
         if preset == "baseline":
+            scenario = scenario.replace(initial_bubble=False)
             shocks = {"optimistic": history, "tfp_innovation": [0] * len(history)}
         paths.append(scenario.run(shocks=shocks).aggregates.slice(settling).select(VARIABLES))
     effect = (paths[0] / paths[1] - 1) * 100

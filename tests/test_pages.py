@@ -1,4 +1,4 @@
-"""The README's example and the scenario scripts show what they say they show."""
+"""The manual defines every name, and its examples show what they say they show."""
 
 import re
 import runpy
@@ -7,19 +7,72 @@ from pathlib import Path
 import pytest
 
 import olgagents as olg
+from olgagents.cli import tables
+from olgagents.registry import models
 
 PROJECT = Path(__file__).parents[1]
 
 
-def test_the_readmes_crash_bursts_a_bubble(tmp_path, monkeypatch):
+def test_the_readmes_household_departs_from_its_advice(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     readme = (PROJECT / "README.md").read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
-    exec(example, {})
-    crash = olg.load_run("runs/crash")
-    before, after = crash.aggregates["bubble"][-21:-19]
-    assert before > 0 and after == 0
-    assert not crash.warnings
+    exec(example.replace(", 100,", ", 5,"), names := {})
+    workers = names["run"].agents.filter(age=20)
+    assert (workers["consumption"] / workers["advice"]).to_list() == pytest.approx([0.95] * 10)
+    assert Path("cautious.pdf").exists()
+
+
+@pytest.fixture(scope="module")
+def defined():
+    """The names in the manual's code type, but for the pages that only repeat the code."""
+    pages = [p for p in (PROJECT / "docs").glob("*.md") if p.stem not in ("api", "commands")]
+    prose = re.sub(r"```.*?```", "", "".join(p.read_text("utf-8") for p in pages), flags=re.DOTALL)
+    return set(re.findall(r"`([^`\n]+)`", prose))
+
+
+def undefined(names, defined):
+    return {n for n in names if not {n, re.sub("^(foreign|published)_", "", n)} & defined}
+
+
+@pytest.mark.parametrize("model", [model.name for model in models()])
+def test_every_name_of_a_model_is_defined(defined, model):
+    scenario = olg.load_scenario(model)
+    run = scenario.run(2)
+    names = {*scenario.steady_state().to_dict(), *run.aggregates.columns, *run.moments().columns}
+    names |= set(() if run.agents is None else run.agents.columns)
+    assert not undefined(names, defined)
+
+
+def test_every_heading_that_a_study_prints_or_saves_is_defined(cli, defined, monkeypatch):
+    names, table = set(), tables.text_table
+    monkeypatch.setattr(tables, "text_table", lambda f, *a: names.update(f.columns) or table(f, *a))
+    grid = (
+        "--grid bubble_tax=0,0.01 --grid pension_tax=0,0.01 --histories 1 --periods 4 --workers 1"
+    )
+    drawing = [
+        f"inspect {PROJECT}/tests/samples/run-v2-history",
+        f"inspect {PROJECT}/tests/samples/run-v2-history --age 2",
+        "welfare us --change bubble_tax=0.01 --periods 60 --histories 2",
+        "reform us --change bubble_tax=0.01 --periods 60",
+        "accuracy us --periods 2 --samples 1 --nodes 1",
+        "history --to 1965",
+        "irf stock-bubble --shock sentiment",
+        f"existence us {grid}",
+    ]
+    others = [
+        "steady-state",
+        "population-moments",
+        f"verify {PROJECT}/tests/samples/run-v2",
+        "calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=3.01",
+    ]
+    for words in [f"{words} --no-figures" for words in drawing] + others:
+        assert cli(*words.split()).exit_code == 0
+    for path in Path("runs").glob("*/*.csv"):
+        names |= set(path.read_text().partition("\n")[0].split(","))
+    estimate = olg.load_estimate(PROJECT / "tests" / "samples" / "estimate-v2")
+    names |= {*estimate.summary().columns, *estimate.decomposition().columns}
+    assert len(names) > 140 and not undefined(names, defined)
 
 
 @pytest.fixture(scope="module")

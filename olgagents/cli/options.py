@@ -44,7 +44,7 @@ Periods = Annotated[int | None, Option("--periods", help="How many periods to si
 Seed = Annotated[int | None, Option("--seed", help="The seed of the shocks; 0 by default.")]
 Shocks = Annotated[
     Path | None,
-    Option("--shocks", metavar="FILE", help="A table of shocks, one row a period, for the draws."),
+    Option("--shocks", metavar="FILE", help="A table of shocks to use in place of random draws."),
 ]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in that folder.")]

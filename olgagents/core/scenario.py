@@ -135,7 +135,7 @@ class Scenario:
     def impulse_response(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
         """Return the response to a shock, in percent, one row a period from the impact.
 
-        For rational households it is a mean over simulated futures.
+        The log-linear models give log points, and rational households a mean over futures.
         """
         respond = self.model.impulse_response
         if isinstance(respond, str):

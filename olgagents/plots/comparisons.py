@@ -8,6 +8,7 @@ from olgagents.lifecycle.dates import years_old
 from olgagents.plots.lifecycle import (
     AGE,
     KIND_COLOURS,
+    TALL,
     cohort_axis,
     when,
 )
@@ -20,7 +21,7 @@ GAIN = "% of consumption"
 
 def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -> Figure:
     """Plot each cohort's gain in one history, and a newborn's expected gain."""
-    figure, axes = panels(title, 3, 3, size=(4.0, 3.0))
+    figure, axes = panels(title, 3, 3, size=TALL)
     for panel, (kind, colour) in zip(axes, KIND_COLOURS.items(), strict=False):
         cohorts = result.cohorts.filter(pl.col("kind") == kind)
         zero_line(panel)
@@ -45,7 +46,7 @@ def accuracy(result: Accuracy, title: str = "True Euler errors") -> Figure:
     """Plot the mean and the largest absolute Euler error by age, kind and asset."""
     table = result.summary(("kind", "age"))
     assets = table["asset"].unique(maintain_order=True)
-    figure, axes = panels(title, len(assets), size=(5.2, 3.4))
+    figure, axes = panels(title, len(assets), size=(4.0, 3.0))
     for panel, asset in zip(axes, assets, strict=True):
         for kind, colour in KIND_COLOURS.items():
             rows = table.filter(pl.col("asset") == asset, pl.col("kind") == kind)

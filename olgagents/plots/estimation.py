@@ -21,11 +21,11 @@ from olgagents.plots.style import (
     RED,
     SKY,
     STILL,
-    columns_for,
     fitted,
     label,
     legend,
     panels,
+    small_panels,
     zero_line,
 )
 
@@ -53,7 +53,7 @@ def estimate(result: Estimate) -> dict[str, Figure]:
 def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]:
     caveat = "" if result.converged else " (not converged)"
     count = len(result.priors)
-    size = (3.0, 1.8) if count > 4 else (max(6.0 / count, 3.0), 2.8)
+    size = (2.3, 1.6) if count > 4 else (max(6.0 / count, 2.3), 2.6)
     figure, axes = panels(title + caveat, count, 4, size)
     for panel, name in zip(axes, result.priors, strict=True):
         panel.set_title(fitted(words(name), size[0] - 0.4, 9), fontsize=9, loc="left")
@@ -101,7 +101,7 @@ def _time(quarters: pl.Series) -> tuple[np.ndarray, str]:
 def _shocks(shocks: pl.DataFrame) -> Figure:
     time, unit = _time(shocks["quarter"])
     names = shocks.columns[1:]
-    figure, axes = panels("Smoothed shocks at the mode", len(names), size=(4.6, 2.0))
+    figure, axes = panels("Smoothed shocks at the mode", len(names), size=(4.0, 1.8))
     for panel, name in zip(axes, names, strict=True):
         zero_line(panel)
         panel.plot(time, shocks[name], linewidth=0.9)
@@ -119,7 +119,7 @@ def _decomposition(result: Estimate) -> Figure:
     levels, growth = result.decomposition(), result.decomposition(growth=True)
     yearly = growth.with_columns(pl.col(pl.Float64).rolling_sum(4).over("variable"))
     views = {"log points from trend": levels, "yearly growth in log points, demeaned": yearly}
-    figure, axes = panels("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (5.8, 2.7))
+    figure, axes = panels("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (4.4, 2.4))
     shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
     palette = cycle((RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", "#884400"))
     colours = dict(zip(shocks, palette, strict=False)) | {"initial": "#BBBBBB"}
@@ -141,7 +141,7 @@ def _responses(shock: str, table: pl.DataFrame) -> Figure:
     title = f"Responses to {shock_in_words(shock)} of one standard deviation"
     moved = table.filter(pl.col("mode").abs() > STILL)["variable"]
     names = [name for name in RESPONDING if name in moved] or list(RESPONDING)
-    figure, axes = panels(title, len(names), columns_for(len(names)), size=(3.4, 2.4))
+    figure, axes = small_panels(title, len(names))
     for panel, name in zip(axes, names, strict=True):
         rows = table.filter(pl.col("variable") == name)
         zero_line(panel)

@@ -33,7 +33,7 @@ def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") 
     bubbly = table.filter(outcome=BUBBLE)
     simulated = table.drop_nulls(SHARE) if SHARE in table else table.clear()
     count = 1 + bool(bubbly.height) + bool(simulated.height)
-    figure, axes = panels(title, count, count, size=(4.8, 4.0))
+    figure, axes = panels(title, count, count, size=(3.4 if count == 3 else 4.2, 3.4))
     kinds = axes[0]
     _kinds(kinds, table, across, up)
     label(kinds, "Steady state", across.label, up.label)

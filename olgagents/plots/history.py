@@ -9,12 +9,21 @@ from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.lifecycle import KIND_COLOURS
-from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, time_axis, zero_line
+from olgagents.plots.style import (
+    BLUE,
+    GREY,
+    RED,
+    label,
+    legend,
+    panels,
+    time_axis,
+    zero_line,
+)
 from olgagents.studies.history.summary import bubble_share, steady_bubble, trend_in_words
 
 VARIABLES = ("output", "wealth")
 FROM_TREND = "% from trend (100 × log)"
-WIDE = (8.6, 2.7)
+WIDE = (8.0, 2.5)
 
 
 def history_figures(run: Run) -> dict[str, Figure]:
@@ -92,7 +101,7 @@ def _contributions(history: pl.DataFrame) -> Figure:
 
 def _cohorts(cohorts: pl.DataFrame, history: pl.DataFrame) -> Figure:
     title = "What each cohort gained, against the same years without the bubble's surprises"
-    figure, axes = panels(title, 2, size=(5.0, 3.4))
+    figure, axes = panels(title, 2, size=(4.0, 3.0))
     first, last = history["year"].gather([0, -1])
     for panel, (kind, colour) in zip(axes, KIND_COLOURS.items(), strict=True):
         own = cohorts.filter(kind=kind)

@@ -26,12 +26,13 @@ from olgagents.plots.style import (
     BLUE,
     GREEN,
     GREY,
+    HALF,
     RED,
-    columns_for,
     label,
     legend,
     panels,
     shade,
+    small_panels,
     time_axis,
     zero_line,
 )
@@ -45,12 +46,12 @@ def life(household: Life, since: int | None = None) -> Figure:
         f"The {household.kind} household that is {years_old(household.age)} years old in "
         f"{year_name(run, household.period)}"
     )
-    figure, axes = panels(title, 1 + len(names), columns_for(1 + len(names)), size=(4.2, 3.0))
+    figure, axes = small_panels(title, 1 + len(names))
     budget = household.budget().filter(pl.col("amount") != 0).reverse()
     colours = [GREEN if side == "income" else GREY for side in budget["side"]]
     axes[0].barh([words(item) for item in budget["item"]], budget["amount"], color=colours)
     axes[0].grid(False)
-    label(axes[0], "Income (green) and spending", PER_PERSON)
+    label(axes[0], "Budget (income in green)", "goods per person")
     lives = [(plan, "--", RED, f"plan now{planned_as(run)}")]
     lived = run.aggregates.clear()
     if run.agents is not None and run.periods > 0:
@@ -83,7 +84,7 @@ def ledger(run: Run) -> Figure:
         "lost": "Lost in bursts",
     }
     titles = {name: title for name, title in titles.items() if (books[name] != 0).any()} or titles
-    figure, axes = panels("The bubble market", len(titles), size=(5.4, 2.4))
+    figure, axes = panels("The bubble market", len(titles), size=HALF)
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
         for line in panel.lines:
@@ -98,7 +99,7 @@ def ledger(run: Run) -> Figure:
 def distributions(run: Run, period: int | None = None) -> Figure:
     """Plot wealth and consumption by age and time, their Lorenz curves and Gini coefficients."""
     period, means, ginis = check_period(run, period), by_age(run), gini(run)
-    figure, axes = panels("Who has what", 6, 3, size=(4.3, 3.0))
+    figure, axes = panels("Who has what", 6, 3, size=(3.2, 2.6))
     for row, name in enumerate(VARIABLES):
         heat, lorenz, over_time = axes[3 * row : 3 * row + 3]
         grid = means[name].to_numpy().reshape(run.periods, -1).T
@@ -132,7 +133,7 @@ def episodes(run: Run) -> Figure:
     """Plot each finished episode's peak against its length, and what output did after it."""
     ended = bubble_episodes(run).drop_nulls("burst")
     figure, (size, after) = panels(
-        f"{counted(ended.height, 'bubble episode')} that ended", 2, size=(4.6, 3.2)
+        f"{counted(ended.height, 'bubble episode')} that ended", 2, size=(4.0, 3.0)
     )
     peak = 100 * ended["peak_to_output"]
     size.scatter(ended["length"], peak, alpha=0.6)

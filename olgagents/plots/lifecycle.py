@@ -21,6 +21,7 @@ from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import (
     BLUE,
     GREY,
+    HALF,
     RED,
     SKY,
     label,
@@ -36,6 +37,7 @@ KIND_COLOURS = dict(zip(KINDS, (RED, BLUE), strict=True))
 AGE = "age, in years"
 PER_PERSON = "goods per person, detrended"
 EPISODE = "bubble episode"
+TALL = (3.0, 2.8)  # three panels in one row
 MAX_BOOMS = 50  # that are drawn one by one
 
 
@@ -98,7 +100,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
     names += ["hours"] if p.leisure_weight else ["tfp"] * moves(years["tfp"])
     bubbly = bool((years["bubble"] > 0).any())
     title = "The bubble and the business cycle" if bubbly else "The business cycle, with no bubble"
-    figure, axes = panels(title, bubbly + len(names), size=(5.4, 2.3))
+    figure, axes = panels(title, bubbly + len(names), size=HALF)
     unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
     time, width = years[when(years)], 1.5 if years.height <= 150 else 0.8
     if bubbly:
@@ -133,7 +135,9 @@ def profiles(run: Run) -> Figure:
     p = lifecycle_parameters(run)
     steady = LifecycleSteadyState(p).profiles
     names = ["wealth", "consumption"] + ["hours"] * bool(p.leisure_weight)
-    figure, axes = panels("Life-cycle profiles", 2 * len(names), len(names), size=(4.2, 2.5))
+    figure, axes = panels(
+        "Life-cycle profiles", 2 * len(names), len(names), size=(8.4 / len(names), 2.5)
+    )
     for row, (kind, colour) in enumerate(KIND_COLOURS.items()):
         own = pl.col("kind") == kind
         for panel, name in zip(axes[row * len(names) :], names, strict=False):
@@ -177,7 +181,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
     losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
     title = f"Who lost what in the burst of {year_name(run, period)}"
     title += " (the bubble that the run started with)" * (period == 0)
-    figure, axes = panels(title, 3, 3, size=(3.8, 3.0))
+    figure, axes = panels(title, 3, 3, size=TALL)
     plan = "mean plan" if lifecycle_parameters(run).rational else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
@@ -210,7 +214,7 @@ def crash_risk(run: Run) -> Figure:
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)
-    figure, axes = panels("The price of crash risk, and who bears it", count, 3, size=(4.0, 3.0))
+    figure, axes = panels("The price of crash risk, and who bears it", count, 3, size=TALL)
     if run.agents is not None:
         held = run.agents.join(booms, on="period", how="semi").group_by("kind", "age")
         plot_by_kind(axes[0], held.agg(pl.col("bubble").mean()).sort("age"), "age", "bubble")
@@ -226,7 +230,7 @@ def crash_risk(run: Run) -> Figure:
             panel.plot(boom["year"], boom["value"], color=SKY, linewidth=0.6, label="one boom")
         mean = values.group_by("year").agg(pl.col("value").mean()).sort("year")
         panel.plot(mean["year"], mean["value"], ".-", color="black", ms=3, label="mean of booms")
-        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         zero_line(panel)
         label(panel, title, "year of the boom", unit)
     legend(figure, axes)
@@ -240,7 +244,7 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
     bubbly = any((path["bubble"] > 0).any() for path in (expected, actual))
     names = ["bubble" if bubbly else "investment", "output", "consumption", "capital"]
-    figure, axes = panels(f"What households expected in {year_name(run, period)}", 4)
+    figure, axes = panels(f"What households expected in {year_name(run, period)}", 4, size=HALF)
     foreseen = f"expected{planned_as(run)}"
     for panel, name in zip(axes, names, strict=True):
         panel.plot(actual[when(actual)], actual[name], label="what happened")

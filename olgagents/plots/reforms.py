@@ -20,7 +20,15 @@ from olgagents.plots.lifecycle import (
     when,
     year_name,
 )
-from olgagents.plots.style import GREEN, GREY, STILL, columns_for, label, legend, panels, zero_line
+from olgagents.plots.style import (
+    GREEN,
+    GREY,
+    STILL,
+    label,
+    legend,
+    small_panels,
+    zero_line,
+)
 from olgagents.studies.reforms import Transition
 
 
@@ -32,7 +40,7 @@ def reform(transition: Transition) -> Figure:
     title = f"Reform from {year_name(after, transition.at)}: {phrase(transition.description)}"
     differences = [view for view in _differences(before, after) if (view[2].abs() > STILL).any()]
     count = len(differences) + 2 + 2 * ageing
-    figure, axes = panels(title, count, columns_for(count), size=(3.9, 2.8))
+    figure, axes = small_panels(title, count)
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
         panel.plot(

@@ -10,12 +10,13 @@ from olgagents.core.naming import model_title, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.figure import Figures
 from olgagents.plots.style import (
+    HALF,
     LOG_POINTS,
     STILL,
-    columns_for,
     label,
     moves,
     panels,
+    small_panels,
     time_axis,
     zero_line,
 )
@@ -49,7 +50,7 @@ def run_figures(run: Run) -> dict[str, Figure]:
     """Plot the variables that the run's moments cover, for a model without figures of its own."""
     every = run.moment_rule.variables
     variables = [name for name in every if moves(run.aggregates[name])] or every
-    figure, axes = panels(run_title(run), len(variables))
+    figure, axes = panels(run_title(run), len(variables), size=HALF)
     time, unit = time_of(run)
     for panel, name in zip(axes, variables, strict=True):
         panel.plot(time, run.aggregates[name], linewidth=0.9)
@@ -71,11 +72,11 @@ def impulse_response(
     """
     every = [name for name in response.columns if name != "period"]
     variables = [name for name in every if (response[name].abs() > STILL).any()] or every
-    figure, axes = panels(title, len(variables), columns_for(len(variables)), size=(3.4, 2.5))
+    figure, axes = small_panels(title, len(variables))
     for panel, name in zip(axes, variables, strict=True):
         zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
         unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
         label(panel, words(name), f"{period}s after the shock", unit)

@@ -30,6 +30,8 @@ GREY = "#666666"
 SHADE = "#F6E3B8"
 LOG_POINTS = "log points (100 × log)"
 LEGEND_KEY = 0.6  # inches, with the space around it
+# Of a panel, in inches. A row of them shrinks to a journal's line with its labels still legible.
+HALF, THIRD = (4.0, 2.2), (2.9, 2.4)
 STILL = 1e-9  # a series that moves less shows only rounding
 
 
@@ -87,9 +89,10 @@ def fitted(text: str, inches: float, points: float, weight: str = "normal") -> s
     if lines < 2:
         return text
     characters = len(text) // lines + 8
+    text = text.replace(" = ", "\xa0=\xa0")  # a value stays with its name
     while _inches(broken := textwrap.fill(text, characters), points, weight) > max(inches, 1):
         characters -= 2
-    return broken
+    return broken.replace("\xa0", " ")
 
 
 def moves(values: ArrayLike) -> bool:
@@ -97,9 +100,9 @@ def moves(values: ArrayLike) -> bool:
     return np.size(values) > 0 and bool(np.ptp(np.asarray(values, float)) > STILL)
 
 
-def columns_for(count: int) -> int:
-    """Return the number of columns that leaves few gaps among `count` small panels."""
-    return 2 if count in (2, 4) else 4 if count in (7, 8) else 3
+def small_panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
+    """Return `panels` in two columns or three, whichever leaves fewer gaps."""
+    return panels(title, count, *((2, HALF) if count in (1, 2, 4) else (3, THIRD)))
 
 
 def time_axis(panel: Axes) -> None:
@@ -153,7 +156,8 @@ def legend(figure: Figure, panels_with_lines: Sequence[Axes], shaded: str | None
 
 
 def _legend_columns(widths: list[float], room: float) -> int:
-    for columns in range(min(len(widths), 5), 1, -1):
+    for rows in range(1, len(widths)):
+        columns = math.ceil(len(widths) / rows)
         if sum(column.max() for column in np.array_split(widths, columns)) <= room:
             return columns
     return 1

@@ -6,7 +6,15 @@ from matplotlib.figure import Figure
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
-from olgagents.plots.style import label, legend, panels, shade, time_axis, zero_line
+from olgagents.plots.style import (
+    HALF,
+    label,
+    legend,
+    panels,
+    shade,
+    time_axis,
+    zero_line,
+)
 from olgagents.registry import model_named
 from olgagents.sunspot.statistics import SHARES, deviations
 
@@ -35,7 +43,7 @@ def paths(run: Run, title: str | None = None) -> Figure:
     names = [n for n in dict.fromkeys((*run.moment_rule.variables, "capital")) if n in shown]
     names = [n for n in (*names, "tfp") if n in shown and shown[n].n_unique() > 1] or names
     part = f": the first {shown.height} of {run.periods:,} quarters" * (shown.height < run.periods)
-    size = (4.6, 2.2) if len(names) > 1 else (8.0, 3.4)
+    size = HALF if len(names) > 1 else (8.0, 3.4)
     figure, axes = panels(title or run_title(run) + part, len(names), size=size)
     in_a_row = pl.col("boom").sum().over(pl.col("boom").rle_id())
     long_boom = shown.select(in_a_row >= LONG_BOOM).to_series()
@@ -61,7 +69,7 @@ def paths(run: Run, title: str | None = None) -> Figure:
 
 
 def _cohorts(run: Run, cohorts: pl.DataFrame) -> Figure:
-    figure, axes = panels("Consumption and wealth by cohort", 2)
+    figure, axes = panels("Consumption and wealth by cohort", 2, size=(4.0, 2.6))
     periods = cohorts["period"]
     for panel, name in zip(axes, ("consumption_share", "wealth_share"), strict=True):
         for period, style in {periods[0]: "-", periods[-1]: "--"}.items():

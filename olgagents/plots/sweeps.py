@@ -11,7 +11,14 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import changes_in_words, phrase, scenario_title, words
 from olgagents.plots.grids import Axis, heat_map
-from olgagents.plots.style import BLUE, COLOURS, GREY, columns_for, label, legend, panels
+from olgagents.plots.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    label,
+    legend,
+    panels,
+)
 from olgagents.sweeps.plan import FINISHED
 from olgagents.sweeps.result import Sweep, chosen_statistics
 
@@ -47,8 +54,8 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
         shown.append(_Shown.survival(result))
     varied = " and ".join(map(phrase, grid)) or "luck"
     heading = f"The effect of {varied} in {scenario_title(result.scenario)}"
-    size = (3.9, 2.8) if len(shown) > 1 else (6.0, 3.4)
-    figure, axes = panels(heading, len(shown), columns_for(len(shown)), size)
+    size = (3.3, 2.6) if len(shown) > 1 else (6.0, 3.4)
+    figure, axes = panels(heading, len(shown), 2 if len(shown) == 4 else 3, size)
     for panel, (column, title, unit, table) in zip(axes, shown, strict=True):
         if not grid:
             values = result.runs[column].drop_nulls().to_numpy().round(12)
