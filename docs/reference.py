@@ -84,8 +84,9 @@ def placeholder(annotation: Any) -> str:
 def commands() -> Iterator[str]:
     yield "# Commands"
     yield (
-        "`olgagents COMMAND --help` prints the same. Results go to standard output, and progress "
-        "and warnings to standard error. See also the [exit codes](formats.md#exit-codes-and-limits)."
+        "`olgagents COMMAND --help` prints the same. Results go to standard output, and "
+        "progress and warnings to standard error. See also the "
+        "[exit codes](formats.md#exit-codes-and-limits)."
     )
     parsed = typer.main.get_command(app).commands
     rows = {}

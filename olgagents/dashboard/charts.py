@@ -70,7 +70,7 @@ class WealthChart:
             panel.plot([], [], "o", color="black", markersize=5)
             zero_line(panel)
             panel.set_xlabel(AGE)
-        axes[0].legend(frameon=False, fontsize=8, loc="upper left")
+        axes[0].legend(frameon=False, fontsize=8, loc="lower center", bbox_to_anchor=(0.55, 0.05))
 
     def png(self, run: Run, kind: str, age: int) -> bytes:
         households = households_in(run, run.periods - 1)
