@@ -1,7 +1,7 @@
 """Set olgagents up in .venv, if that has not been done, and run a command there.
 
     python3 launch.py run     any olgagents command, with its options
-    python3 launch.py test    the tests; further options go to pytest
+    python3 launch.py test    the tests, but for those of `-m slow`; further options go to pytest
 
 It needs only Python 3.11 or later and a way to reach the package index.
 """
@@ -75,7 +75,7 @@ def main() -> int:
         install(extra_for(words))
     if words[0] == "test":
         os.chdir(PROJECT)
-        return hand_over([str(PYTHON), "-m", "pytest", "-n", "2", *words[1:]])
+        return hand_over([str(PYTHON), "-m", "pytest", "-n", "2", "-m", "not slow", *words[1:]])
     return hand_over([str(PYTHON), "-m", "olgagents", *words])
 
 

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -18,6 +19,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the collector the libraries' many lasting objects, as the command line does."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -80,6 +80,7 @@ def pension():
     return runpy.run_path(PROJECT / "scenarios" / "pension_ends_bubbles.py")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("preset", "borrowing", "own", "every"),
     [

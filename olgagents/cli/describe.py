@@ -51,7 +51,8 @@ def _list_presets(as_json: bool) -> None:
         return
     for model, summaries in presets.items():
         say(f"{model.name}: {model.summary}")
-        say("".join(f"  - {name}: {summary}\n" for name, summary in summaries.items()))
+        longest = max(map(len, summaries), default=0)
+        say("".join(f"  {name:<{longest}}  {summary}\n" for name, summary in summaries.items()))
     say("Run a preset with `olgagents run NAME`; `olgagents list NAME` shows its parameters.")
 
 

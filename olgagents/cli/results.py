@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
-RESULTS_FORMAT = Format("results.json", 2)
+RESULTS_FORMAT = Format("results.json", 2, first_was_unnumbered=True)
 # What the running command has reserved. It is released when the command ends.
 RESERVATIONS = ExitStack()
 

@@ -12,9 +12,8 @@ import polars as pl
 
 from olgagents.cli.console import tell
 from olgagents.cli.results import RESULTS_FORMAT
-from olgagents.core.checks import check_plain_data
 from olgagents.core.errors import InputError
-from olgagents.core.folders.layout import Format, is_folder
+from olgagents.core.folders.layout import is_folder
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.moments import moments_title
 from olgagents.core.naming import words
@@ -61,7 +60,7 @@ def open_saved(path: Path) -> Saved:
         manifests = ", ".join(kind.manifest for kind in readers)
         why = f"it has none of {manifests}" if is_folder(folder) else "it is not a folder"
         raise InputError(f"Cannot open {folder} as saved results: {why}.")
-    header = _header(folder, found[0])
+    header = read_folder(folder, found[0], lambda save: save.header)
     if header.get("status", "complete") != "complete" or "failure" in header:
         tell(f"Warning: {folder} is not complete. These are the results so far.")
     saved = readers[found[0]](folder, folder.resolve().name)
@@ -69,22 +68,6 @@ def open_saved(path: Path) -> Saved:
     about = pl.DataFrame(list(facts), {"name": pl.String, "value": pl.String}, orient="row")
     saved.tables["about" + "_run" * ("about" in saved.tables)] = about
     return saved
-
-
-def _header(folder: Path, kind: Format) -> dict[str, Any]:
-    if kind == RESULTS_FORMAT and (first := _unversioned_header(folder)):
-        return first
-    return read_folder(folder, kind, lambda save: save.header)
-
-
-def _unversioned_header(folder: Path) -> dict[str, Any] | None:
-    """The first results.json had no version and listed no files. Every CSV beside it is a table."""
-    try:
-        header = check_plain_data(json.loads((folder / RESULTS_FORMAT.manifest).read_bytes()))
-    except (OSError, ValueError, RecursionError):
-        return None  # the reader of today's format says what is wrong
-    is_first = isinstance(header, dict) and "package_version" in header and "files" not in header
-    return header if is_first and RESULTS_FORMAT.last_save(folder) == folder else None
 
 
 def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str | None]]:
@@ -156,12 +139,7 @@ def _results(folder: Path, name: str) -> Saved:
         captions = save.header.get("captions", {})
         return Saved(name, tables, {key: str(text) for key, text in captions.items()})
 
-    if not _unversioned_header(folder):
-        return read_folder(folder, RESULTS_FORMAT, build)
-    try:
-        return Saved(name, {p.stem: _table(p.read_bytes()) for p in sorted(folder.glob("*.csv"))})
-    except (OSError, pl.exceptions.PolarsError) as error:
-        raise InputError(f"Cannot read the tables in {folder}: {error}") from None
+    return read_folder(folder, RESULTS_FORMAT, build)
 
 
 def _table(content: bytes) -> pl.DataFrame:

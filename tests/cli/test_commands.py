@@ -20,7 +20,7 @@ def test_the_main_job(cli):
     figures = {path.stem for path in Path("runs/baseline").glob("*.png")}
     assert figures == {"aggregates", "profiles", "burst"}
     assert olg.load_run("runs/baseline").agents.height == 500 * 120
-    assert "baseline-2" in cli("run", "--periods", 1).stdout
+    assert "baseline-2" in cli("run", "--periods", 1, "--no-figures").stdout
 
 
 def test_a_scenario_file_with_settings_and_shocks(cli):
@@ -29,7 +29,9 @@ def test_a_scenario_file_with_settings_and_shocks(cli):
     Path("study/mine.toml").write_text(
         'model = "elastic"\nhorizon = 120\nshocks = "luck.csv"\n[parameters]\nrisk_aversion = 5\n'
     )
-    assert cli("run", "study/mine.toml", "--set", "bubble_creation=0.1").exit_code == 0
+    assert (
+        cli("run", "study/mine.toml", "--set", "bubble_creation=0.1", "--no-figures").exit_code == 0
+    )
     run = olg.load_run("runs/mine")
     expected = olg.load_scenario("elastic", risk_aversion=5, bubble_creation=0.1).parameters
     assert (run.parameters, run.settings["horizon"], run.seed) == (expected, 120, None)
@@ -87,7 +89,16 @@ def test_bad_input_exits_with_two_and_writes_nothing(cli, words, message):
 
 def test_no_equilibrium_exits_with_one_and_keeps_the_finished_periods(cli):
     Path("gloom.csv").write_text("tfp_innovation,optimistic\n" + "0,0\n" * 40)
-    result = cli("run", "--set", "bubble_creation=0.5", "--shocks", "gloom.csv", "--out", "run")
+    result = cli(
+        "run",
+        "--set",
+        "bubble_creation=0.5",
+        "--shocks",
+        "gloom.csv",
+        "--out",
+        "run",
+        "--no-figures",
+    )
     assert result.exit_code == 1
     assert "insolvent in period 26" in result.stderr
     run = olg.load_run("run")

@@ -47,7 +47,7 @@ def test_a_file_is_estimated_reported_saved_and_resumed(cli):
 
 
 def test_a_saved_run_is_estimated_with_figures(cli):
-    cli("run", "stock-bubble-hybrid", "--periods", 40, "--out", "simulated")
+    cli("run", "stock-bubble-hybrid", "--periods", 40, "--out", "simulated", "--no-figures")
     result = cli("estimate", "simulated", "stock-bubble-hybrid", "--only", "habit", "--draws", 0)
     assert result.exit_code == 0
     drawn = {path.stem for path in Path("runs/stock-bubble-hybrid-estimate").glob("*.png")}

@@ -160,7 +160,7 @@ def test_an_export_into_the_results_own_folder_spares_them(cli):
 
 def test_figures_take_the_format_asked_for_and_a_resume_keeps_it(cli):
     words = ("stochastic-growth", "--periods", 8)
-    result = cli("irf", *words, "--shock", "tfp", "--out", "irf.pdf", "--figure-format", "svg")
+    result = cli("irf", "long-plosser", "--shock=sentiment", "--out=irf.pdf", "--figure-format=svg")
     assert "--figure-format pdf" in result.stderr
     assert "<svg" in Path("irf.pdf/irf.svg").read_text()
     assert (

@@ -34,6 +34,7 @@ def test_the_extra_for_a_command(words, extra):
     assert runpy.run_path(str(LAUNCHER))["extra_for"](words.split()) == extra
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no exec")
 @pytest.mark.parametrize("stop", ["terminate", "kill"])
 def test_a_kill_leaves_nothing_running(tmp_path, stop):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 resource = pytest.importorskip("resource")
+pytestmark = pytest.mark.slow
 
 CASES = Path(__file__).parents[1] / "samples" / "cases"
 # Guards against hangs, far above what a refusal takes. Seconds of CPU do not depend on the load.

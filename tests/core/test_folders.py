@@ -137,6 +137,7 @@ def start(*words, **options):
     return subprocess.Popen(command, **{"stdout": subprocess.PIPE, "text": True, **options})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "load"),
     [
@@ -157,6 +158,7 @@ def test_commands_started_together_each_keep_their_result(tmp_path, words, load)
     assert [getattr(result, "scenario", result).seed for result in results] == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused_before_it_works_and_a_kill_frees_the_folder(cli):
     with start(
         "run", "--periods", 1_000_000, "--no-agents", "--checkpoint-every", 5, "--out", "r"

@@ -181,6 +181,7 @@ def go_on_with_a_warning(page):
     expect(reading(page, "period")).to_have_text("0")
 
 
+@pytest.mark.slow
 def test_a_visit_with_no_internet(page, server):
     page.goto(server.address)
     mend_the_parameters(page)

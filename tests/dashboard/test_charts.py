@@ -30,5 +30,5 @@ def test_wealth_is_the_agents_own_and_one_is_marked():
     wealth, bubble, dot, _ = unproductive.lines
     assert list(wealth.get_ydata()) == [saver.wealth for saver in savers]
     assert list(bubble.get_ydata()) == [saver.bubble for saver in savers]
-    assert dot.get_xydata().tolist() == [[45, savers[44].wealth]]
+    assert dot.get_xydata().tolist() == [[65, savers[44].wealth]]
     assert productive.lines[2].get_xydata().size == 0

@@ -34,6 +34,7 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(estimate_chains, "BLOCK", 10)
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_from_the_published_start():
     truth = {
         "habit": 0.35,

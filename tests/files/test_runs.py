@@ -168,6 +168,7 @@ def test_what_a_kill_left_of_format_1_is_found_and_cleared(cli, run, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", "checkpoint"), ("SIGINT", "interrupted")])
 def test_a_killed_run_resumes_to_the_bit_and_to_its_length(name, status, tmp_path, cli):

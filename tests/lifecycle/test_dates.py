@@ -117,7 +117,8 @@ def test_a_failure_names_its_year():
 
 def test_figures_are_drawn_against_years(run):
     life = olg.inspect_household(run, "unproductive", 4)
-    drawn = plots.aggregates(run), plots.ledger(run), plots.expectations(run), plots.life(life)
+    assert plots.life(life).get_suptitle().endswith(f"24 years old in {run.aggregates['year'][-1]}")
+    drawn = plots.aggregates(run), plots.ledger(run), plots.expectations(run)
     for figure in (*drawn, plots.distributions(run)):
         panel = figure.axes[2]
         assert all(tick == round(tick) and 1980 < tick < 2070 for tick in panel.get_xticks())

@@ -109,6 +109,7 @@ def test_the_likelihood_is_that_of_one_large_normal_vector(preset, series, param
     )
 
 
+@pytest.mark.slow
 def test_the_density_and_mode_on_us_data(us_data):
     """The reference values come from a separate implementation."""
     arguments = (us_data / "us_quarterly.csv", load_scenario("stock-bubble"))

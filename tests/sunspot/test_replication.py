@@ -24,6 +24,7 @@ def script(monkeypatch):
     return import_module("replicate_kollmann")
 
 
+@pytest.mark.slow
 def test_only_the_known_misprint_differs(script, monkeypatch):
     chosen = [column for column in script.columns() if column[:3] in SAMPLE]
     monkeypatch.setitem(script.PERIODS, "2019", 200_000)

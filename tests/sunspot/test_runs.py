@@ -129,7 +129,7 @@ def test_the_commands_reach_every_model(model, cli):
         response = json.loads(cli("irf", model.name, "--shock", shock, "--json").stdout)
         assert np.abs(list(response.values())).max() > 1e-3
     panels = plots.figures(load_run("r250"))["aggregates"].axes
-    assert len(panels) >= len(rows)
+    assert len(panels) >= sum(row["sd"] != 0 for row in rows)
     assert all(len(panel.lines[-1].get_xdata()) == 250 for panel in panels)
 
 

@@ -37,6 +37,7 @@ def start_node(tmp_path):
         node.communicate()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_though_it_loses_a_worker_and_then_its_scheduler(
     start_node, tmp_path, monkeypatch
 ):
@@ -69,6 +70,7 @@ def test_a_cluster_gives_the_same_results_though_it_loses_a_worker_and_then_its_
     assert_frame_equal(finished_here.runs, alone.runs, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_given_up(start_node, monkeypatch):
     monkeypatch.setattr(cluster, "WORKERLESS_SECONDS", 0.1)
     with pytest.raises(OlgagentsError, match=r"no worker.*dask worker tcp://127\.0\.0\.1"):

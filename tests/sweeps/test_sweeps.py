@@ -134,7 +134,7 @@ def test_the_figure_draws_the_summarys_means(growth):
     (panel,) = plots.sweep(growth, ["output.sd"]).axes
     means = growth.summary().filter(variable="output", statistic="sd")
     for line, persistence in zip(panel.lines, [0.5, 0.7, 0.9], strict=True):
-        assert line.get_label() == f"tfp_persistence = {persistence}"
+        assert line.get_label() == f"TFP persistence = {persistence}"
         expected = means.filter(pl.col("tfp_persistence") == persistence)["mean"]
         assert line.get_ydata() == pytest.approx(expected.to_numpy())
     with pytest.raises(InputError, match=r"Did you mean 'output\.sd'"):

@@ -25,6 +25,7 @@ class Format:
     manifest: str
     version: int
     data: tuple[str, ...] = ()
+    first_was_unnumbered: bool = False  # whether manifests of version 1 lack their number
 
     @property
     def draft(self) -> str:

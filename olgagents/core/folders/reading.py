@@ -138,6 +138,8 @@ def _why_missing(folder: Path, kind: Format) -> str:
 def _header(folder: Path, kind: Format, content: bytes) -> dict[str, Any]:
     try:
         header = _parsed(content)
+        if kind.first_was_unnumbered and "checksum" not in header:
+            header = {"format_version": 1} | header
         too_new = header["format_version"] > kind.version
     except (ValueError, KeyError, TypeError) as error:
         raise _DamagedError(folder, f"cannot read {kind.manifest} ({fault(error)})") from error
