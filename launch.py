@@ -75,7 +75,9 @@ def main() -> int:
         install(extra_for(words))
     if words[0] == "test":
         os.chdir(PROJECT)
-        return hand_over([str(PYTHON), "-m", "pytest", "-n", "2", "-m", "not slow", *words[1:]])
+        # A file stays with one worker, so its fixtures and kernels are built once.
+        options = ["-n", "2", "--dist", "loadfile", "-m", "not slow"]
+        return hand_over([str(PYTHON), "-m", "pytest", *options, *words[1:]])
     return hand_over([str(PYTHON), "-m", "olgagents", *words])
 
 

@@ -63,6 +63,7 @@ def export(
     Example: olgagents export runs/us --to tex --figure-format pdf --out paper
     """
     from olgagents.cli.saved import open_saved
+    from olgagents.core.folders.reserving import storage_errors
     from olgagents.core.folders.writing import write_file, write_folder
 
     ending = out.suffix[1:].lower() if out and not out.is_dir() else ""
@@ -87,12 +88,15 @@ def export(
                 "--out a folder."
             )
         path = reserved_file(out, saved.name, f".{target}", overwrite)
-        write_file(path, next(iter(_files(saved, chosen, target).values())), overwrite)
+        with storage_errors(path):  # a workbook is put together in temporary files
+            (content,) = _files(saved, chosen, target).values()
+        write_file(path, content, overwrite)
         say(f"Saved to {path}: {', '.join(chosen)}")
         return
     place = results_folder(out, f"{saved.name}-{target}", overwrite, EXPORT_FORMAT)
     figures = saved.draw() if figure_format and saved.draw else None
-    files = _files(saved, chosen, target)
+    with storage_errors(place):
+        files = _files(saved, chosen, target)
     about = {"source": saved.name}
     write_folder(place, EXPORT_FORMAT, about, files, figures, overwrite, figure_format or "png")
     say(saved_to(place, EXPORT_FORMAT))

@@ -73,6 +73,7 @@ def test_a_data_file_with_other_luck_recovers_known_parameters(tmp_path):
     assert fit.targets.height == 5 and (fit.targets["noise"] > 0).all()
 
 
+@pytest.mark.slow
 def test_data_and_steady_state_targets_go_together_and_fixed_hours_are_left_out(us_data):
     data = read_data(us_data / "us_annual.csv", ["output", "hours"], 1990, 2011)
     free = {"tfp_volatility": (0, 0.1), "discount_factor": (0.98, 1.02)}

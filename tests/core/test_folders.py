@@ -178,6 +178,7 @@ def test_a_second_writer_is_refused_before_it_works_and_a_kill_frees_the_folder(
     assert not list(Path("r").glob(".*"))
 
 
+@pytest.mark.slow
 @posix
 def test_the_folder_and_the_users_files_stay_where_they_are(cli, monkeypatch):
     (folder := Path("r").resolve()).mkdir(mode=0o700)

@@ -53,6 +53,7 @@ def test_known_parameters_are_recovered_from_the_published_start():
         assert abs(draws.mean() - getattr(start.parameters, name)) > 3 * draws.std(), name
 
 
+@pytest.mark.slow
 def test_stopping_resuming_and_workers_change_no_draw(data, tmp_path, small_blocks):
     whole = estimate(data, draws=40, **SHORT)
 

@@ -82,6 +82,7 @@ def series(draw):
     return NAMES[count], [[name, *(date[name] for date in dates)] for name in dates[0]], labels
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(tables=st.lists(series(), min_size=1, max_size=3), across=st.booleans(), first=st.booleans())
 def test_series_side_by_side_each_keep_their_own_dates(read, tables, across, first):

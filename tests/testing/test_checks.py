@@ -65,6 +65,7 @@ def test_a_millionth_more_in_any_households_cell_is_caught(column):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build",
     [

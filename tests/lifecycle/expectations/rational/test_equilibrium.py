@@ -91,13 +91,17 @@ def test_it_starts_where_the_extended_path_does_and_has_the_same_luck():
     assert (ours.aggregates["crash_premium"] != 0).all()
 
 
-@settings(max_examples=12)
-@given(testing.runs(expectations="rational", household_class=st.sampled_from([None, Thrifty])))
-def test_every_run_is_an_equilibrium(run):
-    found = statuses(run)
-    found.pop("departures from advice", None)
-    assert found.pop("true Euler errors") in ("holds", "warning")
-    assert set(found.values()) == {"holds"}
+def test_every_run_is_an_equilibrium():
+    # Defined in here, since the strategy compiles its kernels, which every worker would wait for.
+    @settings(max_examples=12)
+    @given(testing.runs(expectations="rational", household_class=st.sampled_from([None, Thrifty])))
+    def holds(run):
+        found = statuses(run)
+        found.pop("departures from advice", None)
+        assert found.pop("true Euler errors") in ("holds", "warning")
+        assert set(found.values()) == {"holds"}
+
+    holds()
 
 
 @pytest.mark.parametrize("own", [None, Thrifty, Spender])
