@@ -115,8 +115,9 @@ def _chosen_tables(saved: Saved, names: list[str] | None, to: Target) -> dict[st
             raise unknown_name("table", name, tables)
     if names or to != Target.tex:
         return {name: tables[name] for name in names or tables}
+    tables.pop("about", None)
     large = [n for n, t in tables.items() if t.height > PAGE_ROWS or t.width > PAPER_COLUMNS]
-    small = {name: table for name, table in tables.items() if name not in (*large, "about")}
+    small = {name: table for name, table in tables.items() if name not in large}
     if not small:
         raise InputError(f"No table fits a page. Ask for one with --table: {', '.join(large)}.")
     if large:

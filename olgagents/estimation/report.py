@@ -8,21 +8,21 @@ from olgagents.estimation.result import Estimate
 
 def short_tables(result: Estimate) -> dict[str, tuple[str, pl.DataFrame]]:
     """Return each table with its caption, by name."""
-    estimates = result.summary().select(
+    summary = result.summary()
+    caption = "Estimates at a local mode. Priors are (mean, sd), and volatilities are fractions."
+    if not (result.draws.is_empty() or result.converged):
+        caption += " The chains have not converged."
+    estimates = summary.select("parameter", "prior", "mode", "mean", _interval(""))
+    tables = {"estimates": (caption, without_empty_columns(estimates))}
+    checks = summary.select(
         "parameter",
-        "prior",
-        "mode",
-        "mean",
-        _interval(""),
         "published_mode",
         _interval("published_"),
         pl.col("r_hat").round(3).cast(pl.String),
         ess=pl.min_horizontal("ess_bulk", "ess_tail").cast(pl.Int64),
     )
-    caption = "Estimates at a local mode. Priors are (mean, sd), and volatilities are fractions."
-    if not (result.draws.is_empty() or result.converged):
-        caption += " The chains have not converged."
-    tables = {"estimates": (caption, without_empty_columns(estimates))}
+    if (checks := without_empty_columns(checks)).width > 1:
+        tables["checks"] = "The published estimates, and the tests of the chains", checks
     shares = result.variance_shares().filter(shock="sentiment").drop("shock")
     if not shares.is_empty():
         tables["sentiment_shares"] = (

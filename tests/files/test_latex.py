@@ -14,13 +14,17 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = [r"\input{x} & 5% of $1 #2", "[a]_b", "*a^b ~c <d|e>", "two\n\nlines", "".join(SIGNS)]
 
 
-def test_a_column_has_common_decimals_and_no_number_looks_like_zero():
-    table = pl.DataFrame({"a_b": [0.0123, -0.5, -0.0, 2e-7, None, -math.inf], "n": -2})
+def test_a_column_has_common_decimals_and_a_small_number_keeps_its_digits():
+    table = pl.DataFrame(
+        {"a_b": [0.0123, -0.5, 0.2, 0.000162, -0.0, 2e-7, None, -math.inf], "n": -2}
+    )
     head, _, *rows = olg.to_latex(table).splitlines()[3:-2]
     assert head == r"a\_b & n \\"
     assert [row.removesuffix(r" & $-2$ \\") for row in rows] == [
         "$0.0123$",
         "$-0.5000$",
+        "$0.2000$",
+        "$0.000162$",
         "$0.0000$",
         r"$2 \times 10^{-7}$",
         "--",

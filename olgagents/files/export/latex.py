@@ -43,7 +43,8 @@ def to_latex(
     caption, label : str, optional
         With either it is a floating `table`, and otherwise a bare `tabular`. The caption is text.
     digits : int
-        The significant digits of a column's typical number. The others get as many decimals.
+        The significant digits of a column's typical number. The others get as many decimals, or
+        more if they are much smaller.
     """
     if not isinstance(table, pl.DataFrame) or not table.width:
         given = "one without columns" if isinstance(table, pl.DataFrame) else type(table).__name__
@@ -70,7 +71,7 @@ def to_latex(
         shrink = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
         lines = [r"\noindent" + shrink, *lines[:-1], lines[-1] + "}"]
     if title:
-        lines = [r"\begin{table}[htbp]", r"\centering", *title, *lines, r"\end{table}"]
+        lines = [r"\begin{table}[htbp]", r"\centering", *title, r"\medskip", *lines, r"\end{table}"]
     return _with_packages(lines, *["graphicx"] * wide)
 
 
@@ -102,8 +103,10 @@ def _decimals(sizes: list[float], digits: int) -> int | None:
 def _number(value: float, decimals: int | None, digits: int) -> str:
     if not math.isfinite(value):
         return "NaN" if math.isnan(value) else rf"${'-' * (value < 0)}\infty$"
-    # A number that is not zero must not look it.
-    if decimals is not None and (value == 0 or 0 < abs(round(value, decimals)) < 1e9):
+    # A number far below its column's others may lose one digit to their decimals, and no more.
+    if decimals is not None and (
+        value == 0 or 10 ** (max(digits - 2, 0) - decimals) <= abs(value) < 1e9
+    ):
         return f"${value:z.{decimals}f}$"
     mantissa, _, exponent = f"{value:z.{digits}g}".partition("e")
     return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
