@@ -1,7 +1,7 @@
 """Write the reference pages from the code. With --check, only fail if one is out of date.
 
 The text comes from the source and the options' own descriptions, and never from what a library
-prints, so it is the same under every Python and every version of Typer.
+prints, so a new Python or a new look of Typer's help does not change it.
 """
 
 import ast

@@ -1,16 +1,12 @@
 """Lay a frame out as text, so that no number and no name is ever broken."""
 
-import io
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 import polars as pl
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len, set_cell_size
 
 from olgagents.core.display import as_text
 
@@ -33,6 +29,13 @@ class _Column:
             words = (word for text in texts for word in text.split())
             self.narrowest = max(NARROWEST_PROSE, *map(cell_len, words))
 
+    def lines(self, text: str, width: int) -> list[str]:
+        if self.numeric:
+            return [text.rjust(width)]
+        # Wide characters take two cells, which textwrap does not count.
+        room = width if cell_len(text) <= width else max(width - cell_len(text) + len(text), 1)
+        return textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False) or [""]
+
 
 def text_table(
     frame: pl.DataFrame,
@@ -54,7 +57,7 @@ def text_table(
         for series in frame
     ]
     if width is None:
-        return _drawn(columns, PIPE_WIDTH)
+        return _drawn(columns, PIPE_WIDTH, as_printed("─"))
     if keys is None:
         leading = takewhile(lambda dtype: not dtype.is_float(), frame.dtypes[:3])
         keys = max(len(list(leading)), 1)
@@ -65,27 +68,28 @@ def text_table(
         if _least_width([*parts[-1], column]) > width:
             parts.append(columns[:keys])
         parts[-1].append(column)
-    return "\n\n".join(_drawn(part, width) for part in parts)
+    return "\n\n".join(_drawn(part, width, as_printed("─")) for part in parts)
 
 
 def _least_width(columns: list[_Column]) -> int:
     return sum(column.narrowest + GAP for column in columns) - GAP
 
 
-def _drawn(columns: list[_Column], width: int) -> str:
-    least = _least_width(columns)
-    table, spare = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), width - least
+def _drawn(columns: list[_Column], width: int, rule: str) -> str:
+    """Give prose the room that the other columns leave. rich's own tables would squeeze those."""
+    spare, widths = max(width - _least_width(columns), 0), []
     for column in columns:
-        more = min(max(spare, 0), column.widest - column.narrowest)
+        more = min(spare, column.widest - column.narrowest)
+        widths.append(column.narrowest + more)
         spare -= more
-        table.add_column(
-            Text(column.name),
-            justify="right" if column.numeric else "left",
-            width=column.narrowest + more,
-        )
-    for row in zip(*(column.cells for column in columns), strict=True):
-        table.add_row(*map(Text, row))  # as Text, since names and paths are not markup
-    page = io.StringIO()
-    console = Console(file=page, width=max(width, least) + GAP, color_system=None)
-    console.print(table)
-    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+    cells = (
+        [column.lines(text, room) for text in (column.name, *column.cells)]
+        for column, room in zip(columns, widths, strict=True)
+    )
+    head, *body = (_side_by_side(row, widths) for row in zip(*cells, strict=True))
+    return "\n".join([head, rule * (sum(widths) + GAP * (len(widths) - 1)), *body])
+
+
+def _side_by_side(cells: tuple[list[str], ...], widths: list[int]) -> str:
+    lines = zip_longest(*cells, fillvalue="")
+    return "\n".join((" " * GAP).join(map(set_cell_size, line, widths)).rstrip() for line in lines)
