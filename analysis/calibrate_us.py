@@ -17,7 +17,7 @@ from verdicts import PUBLISHED, RESULTS, markdown
 import olgagents
 from olgagents import ModelWarning, Scenario, calibrate, load_scenario, plots, sweep
 from olgagents.calibration.result import Calibration
-from olgagents.lifecycle.profiles import FIRST_AGE
+from olgagents.lifecycle.dates import years_old
 
 CHOSEN = {
     "risk_aversion": 2,
@@ -180,8 +180,8 @@ def largest_pension(scenario: Scenario) -> float:
 
 def group_shares(households: pl.DataFrame, column: pl.Expr) -> dict[str, float]:
     """Return each age group's share of the weighted total of `column`."""
-    years_old = households["age"].to_numpy() + FIRST_AGE - 1
-    group = np.digitize(years_old, list(AGE_GROUPS.values())) - 1
+    years = years_old(households["age"].to_numpy())
+    group = np.digitize(years, list(AGE_GROUPS.values())) - 1
     totals = np.bincount(group, households.select(column * pl.col("weight")).to_series())
     return dict(zip(AGE_GROUPS, (totals / totals.sum()).tolist(), strict=True))
 

@@ -98,7 +98,7 @@ def irf(
 
     from olgagents import plots
     from olgagents.cli.results import optional_folder, save_results
-    from olgagents.core.naming import scenario_title, shock_in_words
+    from olgagents.core.naming import LOG_POINTS, scenario_title, shock_in_words
 
     chosen = options.chosen_scenario(scenario, settings)
     model, drawn_as = chosen.model, options.drawn_as(no_figures, figure_format)
@@ -107,7 +107,7 @@ def irf(
     response = chosen.impulse_response(shock, periods)
     title = f"Responses to {shock_in_words(shock)} in {scenario_title(chosen)}"
     title += model.response_note(chosen.parameters) if model.response_note else ""
-    unit = "log points (100 × log)" if model.in_logs else "percent"
+    unit = LOG_POINTS if model.in_logs else "percent"
     caption = f"{title}, in {unit}. {model.responses[shock]}"
     if as_json:
         say(caption)

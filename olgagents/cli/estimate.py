@@ -91,13 +91,14 @@ def estimate(
     from olgagents.parallel.pool import Pool
 
     Pool(workers)  # refuses a bad count before the search, not after it
-    usual = format_of_figures(source, ESTIMATE_FORMAT) if resume else "png"
-    drawn_as = options.drawn_as(no_figures, figure_format, usual)
     if resume:
         _refuse_changes(context)
         folder = folder_to_resume(source, ESTIMATE_FORMAT)
+        usual = format_of_figures(folder, ESTIMATE_FORMAT)
+        drawn_as = options.drawn_as(no_figures, figure_format, usual)
         begun = load_estimate(folder)
     else:
+        drawn_as = options.drawn_as(no_figures, figure_format)
         if ESTIMATE_FORMAT.last_save(source):
             raise InputError(f"{source} is an estimate, not data. To continue it, add --resume.")
         chosen = options.chosen_scenario(scenario, settings)

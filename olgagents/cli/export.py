@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,9 +12,10 @@ from typer import Argument, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import say, tell
+from olgagents.cli.options import TableFormats
 from olgagents.cli.results import reserved_file, results_folder, saved_to
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.core.folders.layout import Format
+from olgagents.core.folders.layout import FigureFormats, Format, is_folder
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,17 +28,10 @@ EXPORT_FORMAT = Format("export.json", 2)
 PAPER_COLUMNS = 12
 
 
-class Target(StrEnum):
-    csv = "csv"
-    xlsx = "xlsx"
-    dta = "dta"
-    tex = "tex"
-
-
 def export(
     folder: Annotated[Path, Argument(metavar="RUN", help="The folder of any saved result.")],
     to: Annotated[
-        Target | None,
+        TableFormats | None,
         Option(case_sensitive=False, help="The format; by default that of --out's ending."),
     ] = None,
     tables: Annotated[
@@ -46,7 +39,7 @@ def export(
         Option("--table", metavar="NAME", help="Export only this table; may be repeated."),
     ] = None,
     figure_format: Annotated[
-        options.FigureFormats | None,
+        FigureFormats | None,
         Option(case_sensitive=False, help="Also draw the figures again, in this format."),
     ] = None,
     out: Annotated[
@@ -66,10 +59,10 @@ def export(
     from olgagents.core.folders.reserving import storage_errors
     from olgagents.core.folders.writing import write_file, write_folder
 
-    ending = out.suffix[1:].lower() if out and not out.is_dir() else ""
-    lone = ending in Target.__members__
-    if not (target := to or (Target(ending) if lone else None)):
-        raise InputError(f"Say which format to write: --to {', '.join(Target)}.")
+    ending = out.suffix[1:].lower() if out and not is_folder(out) else ""
+    lone = ending in TableFormats.__members__
+    if not (target := to or (TableFormats(ending) if lone else None)):
+        raise InputError(f"Say which format to write: --to {', '.join(TableFormats)}.")
     if lone and ending != target:
         raise InputError(f"--to {target} cannot be written to {out}, which ends in .{ending}.")
     saved = open_saved(folder)
@@ -81,8 +74,8 @@ def export(
             else f"The figures of {folder} cannot be drawn again from its tables. Repeat the "
             f"command that made it, with --figure-format {figure_format}."
         )
-    if lone or (target == Target.xlsx and not (out or figure_format)):
-        if target != Target.xlsx and len(chosen) > 1:
+    if lone or (target == TableFormats.xlsx and not (out or figure_format)):
+        if target != TableFormats.xlsx and len(chosen) > 1:
             raise InputError(
                 f"{out} can hold one table. Name it with --table ({', '.join(chosen)}), or give "
                 "--out a folder."
@@ -102,18 +95,20 @@ def export(
     say(saved_to(place, EXPORT_FORMAT))
 
 
-def _chosen_tables(saved: Saved, names: list[str] | None, to: Target) -> dict[str, pl.DataFrame]:
+def _chosen_tables(
+    saved: Saved, names: list[str] | None, to: TableFormats
+) -> dict[str, pl.DataFrame]:
     from olgagents.core.display import without_empty_columns
     from olgagents.files.export.latex import PAGE_ROWS
 
     tables = saved.tables
-    if to == Target.tex:
+    if to == TableFormats.tex:
         tables = {name: without_empty_columns(table) for name, table in tables.items()}
         tables |= saved.for_a_paper
     for name in names or ():
         if name not in tables:
             raise unknown_name("table", name, tables)
-    if names or to != Target.tex:
+    if names or to != TableFormats.tex:
         return {name: tables[name] for name in names or tables}
     tables.pop("about", None)
     large = [n for n, t in tables.items() if t.height > PAGE_ROWS or t.width > PAPER_COLUMNS]
@@ -125,21 +120,23 @@ def _chosen_tables(saved: Saved, names: list[str] | None, to: Target) -> dict[st
     return small
 
 
-def _files(saved: Saved, tables: Mapping[str, pl.DataFrame], to: Target) -> dict[str, Content]:
+def _files(
+    saved: Saved, tables: Mapping[str, pl.DataFrame], to: TableFormats
+) -> dict[str, Content]:
     from olgagents.core.folders.csv import write_csv
     from olgagents.files.export.latex import to_latex
     from olgagents.files.export.stata import data_set
     from olgagents.files.export.workbook import workbook
 
-    if to == Target.xlsx:
+    if to == TableFormats.xlsx:
         if (cells := sum(table.height * table.width for table in tables.values())) > 10**6:
             tell(f"Writing {cells:,} cells. --table chooses fewer, and csv or dta is quicker.")
         return {f"{saved.name}.xlsx": workbook(tables)}
-    if to == Target.csv:
+    if to == TableFormats.csv:
         return {
             f"{n}.csv": partial(write_csv, table, for_excel=True) for n, table in tables.items()
         }
-    if to == Target.dta:
+    if to == TableFormats.dta:
         return {f"{name}.dta": data_set(name, table) for name, table in tables.items()}
     return {
         f"{name}.tex": to_latex(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,8 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from olgagents.cli.parsing import is_file, one_each
+from olgagents.cli.parsing import one_each
 from olgagents.core.errors import InputError
+from olgagents.core.folders.layout import FigureFormats
 
 if TYPE_CHECKING:
     from olgagents.core.scenario import Scenario
@@ -22,10 +24,11 @@ _NEXT_ASSIGNMENT = re.compile(r"[,;\s]+(?=[A-Za-z_][\w.]*\s*=)")
 _ANY_TEXT = ("--column", "--where")
 
 
-class FigureFormats(StrEnum):
-    png = "png"
-    pdf = "pdf"
-    svg = "svg"
+class TableFormats(StrEnum):
+    csv = "csv"
+    xlsx = "xlsx"
+    dta = "dta"
+    tex = "tex"
 
 
 ScenarioName = Annotated[
@@ -99,7 +102,8 @@ def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, str
         name, equals, value = text.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
-        if option not in _ANY_TEXT and "{" not in value and not is_file(value.strip()):
+        is_path = os.path.exists(value.strip())  # noqa: PTH110  it never raises
+        if option not in _ANY_TEXT and "{" not in value and not is_path:
             first, *others = _NEXT_ASSIGNMENT.split(value)
             if others:
                 raise InputError(one_each(option, [f"{name}={first}", *others]))
@@ -136,16 +140,17 @@ def refuse_without_data(given: Mapping[str, object]) -> None:
 
 
 def chosen_scenario(name: str, settings: list[str] | None, shocks: Path | None = None) -> Scenario:
-    from olgagents.files.scenarios import load_scenario
+    from olgagents.files.scenarios import load_scenario, with_changes
     from olgagents.files.shocks import read_shocks
 
     scenario, changes = load_scenario(name), assignments(settings)
     model = scenario.model
-    texts = {key: changes.pop(key) for key in model.settings if key in changes}
-    solver = {
-        k: int(text) if re.fullmatch(r"\d{1,18}", text) else text for k, text in texts.items()
+    counts = {
+        name: int(text)
+        for name, text in changes.items()
+        if name in model.settings and re.fullmatch(r"\d{1,18}", text)
     }
-    scenario = replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
+    scenario = with_changes(scenario, changes | counts)
     if shocks is None:
         return scenario
     table = read_shocks(shocks, model.shock_columns, model.period)

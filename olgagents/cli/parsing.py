@@ -1,8 +1,8 @@
 """The help's list of commands, and hints for words that the parser would misread."""
 
+import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from typer import BadParameter
@@ -44,14 +44,7 @@ def _parted(word: str, flags: set[str]) -> list[str]:
 
 
 def _is_assignment(word: str) -> bool:
-    return bool(_ASSIGNMENT.match(word)) and not is_file(word)
-
-
-def is_file(text: str) -> bool:
-    try:
-        return Path(text).exists()
-    except OSError:  # too long for a name, as a list by age is
-        return False
+    return bool(_ASSIGNMENT.match(word)) and not os.path.exists(word)  # noqa: PTH110  it never raises
 
 
 def one_each(flag: str, assignments: Iterable[str]) -> str:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from olgagents.cli.console import tell
-from olgagents.core.folders.layout import FIGURE_FORMATS, Format
+from olgagents.cli.options import TableFormats
+from olgagents.core.folders.layout import FigureFormats, Format
 from olgagents.core.folders.reserving import reserve, reserve_file, reserve_first, unused_places
 
 if TYPE_CHECKING:
@@ -29,9 +30,9 @@ def results_folder(
         return reserve_first(RESERVATIONS, places, lambda new: reserve(new, kind, False))
     RESERVATIONS.enter_context(reserve(out, kind, overwrite))
     ending, note = out.suffix[1:].lower(), f"Note: --out names a folder, so {out} will be one."
-    if ending in FIGURE_FORMATS:
+    if ending in FigureFormats.__members__:
         tell(f"{note} --figure-format {ending} chooses the format of the figures in it.")
-    elif ending in ("csv", "xlsx", "dta", "tex"):
+    elif ending in TableFormats.__members__:
         tell(f"{note} `olgagents export {out} --to {ending}` then gives its tables as {ending}.")
     return out
 
@@ -62,7 +63,7 @@ def format_of_figures(folder: Path, kind: Format) -> str:
     from olgagents.core.folders.moving import listed_files
 
     endings = {name.rpartition(".")[2] for name in listed_files(folder, kind) or ()}
-    return next((ending for ending in FIGURE_FORMATS if ending in endings), "png")
+    return next((ending for ending in FigureFormats.__members__ if ending in endings), "png")
 
 
 def save_results(

@@ -135,12 +135,11 @@ def _results(folder: Path, name: str) -> Saved:
         files = [file for file in save.header["files"] if file.endswith(".csv")]
         if any(Path(file).name != file for file in files):
             raise InputError("it lists a table outside the folder")
-        tables = {file.removesuffix(".csv"): _table(save.content(file)) for file in files}
+        tables = {
+            file.removesuffix(".csv"): pl.read_csv(save.content(file), infer_schema_length=None)
+            for file in files
+        }
         captions = save.header.get("captions", {})
         return Saved(name, tables, {key: str(text) for key, text in captions.items()})
 
     return read_folder(folder, RESULTS_FORMAT, build)
-
-
-def _table(content: bytes) -> pl.DataFrame:
-    return pl.read_csv(content, infer_schema_length=None)

@@ -8,6 +8,7 @@ from olgagents.core.model import Model
 from olgagents.core.parameters import ModelParameters, in_words
 from olgagents.core.scenario import Scenario
 
+LOG_POINTS = "log points (100 × log)"
 _SPELT_OUT = {"tfp": "TFP", "nfci": "financial conditions", "saver_return": "savers' return"}
 _EVENTS = {"burst": "a burst of the bubble", "long-boom": "a long boom"}
 

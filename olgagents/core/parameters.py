@@ -7,7 +7,7 @@ from typing import Any, Self
 import polars as pl
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from olgagents.core.display import WholeFrame, html_table
+from olgagents.core.display import WholeFrame, as_text, html_table
 from olgagents.core.errors import InputError, unknown_name
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -103,9 +103,9 @@ def in_words(changes: Mapping[str, object]) -> str:
 
 def in_brief(value: object) -> str:
     """Write a value for a title or a table. A long list of numbers is cut to its ends."""
-    parts = value if isinstance(value, list | tuple) else str(value).split(",")
     if isinstance(value, float):
-        return f"{value:z.12g}"
+        return as_text(value, 12)
+    parts = value if isinstance(value, list | tuple) else str(value).split(",")
     try:
         first, *middle, last = map(float, parts)
     except ValueError:

@@ -15,7 +15,7 @@ from olgagents.lifecycle.dates import years_old
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
 from olgagents.plots.lifecycle import AGE, shade_episodes, when
-from olgagents.plots.style import label, panels, zero_line
+from olgagents.plots.style import label, panels, time_axis, zero_line
 
 WINDOW = 100  # the most years on show
 SHORTEST_AXIS = 20
@@ -94,7 +94,7 @@ def _fixed_panels(
         figure.set_layout_engine(None)
         for panel, title in zip(axes, titles, strict=True):
             label(panel, title)
-            panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+            time_axis(panel, 6)
             panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             panel.ticklabel_format(axis="y", useOffset=False)
             panel.yaxis.set_label_coords(0, 0)

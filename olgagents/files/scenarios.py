@@ -52,14 +52,20 @@ def load_scenario(
     if household_class is not None:
         own = check_household_class(scenario.model, household_class)
         scenario = replace(scenario, household_class=own)
-    solver = {name: changes.pop(name) for name in scenario.model.settings if name in changes}
-    scenario = replace(scenario.replace(**changes), settings={**scenario.settings, **solver})
+    scenario = with_changes(scenario, changes)
     if reforms is None:
         return scenario
     if "reforms" not in scenario.model.settings or not (read := scenario.model.read_settings):
         raise InputError(f"The model {scenario.model.name} has no reforms.")
     settings = read(scenario.parameters, {**scenario.settings, "reforms": reforms}, Path())
     return replace(scenario, settings=settings)
+
+
+def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """Return the scenario with other parameters, and any other settings of its solver."""
+    solver = {name: value for name, value in changes.items() if name in scenario.model.settings}
+    parameters = {name: value for name, value in changes.items() if name not in solver}
+    return replace(scenario.replace(**parameters), settings={**scenario.settings, **solver})
 
 
 def simulate(

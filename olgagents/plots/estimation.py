@@ -10,14 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.naming import shock_in_words, words
+from olgagents.core.naming import LOG_POINTS, shock_in_words, words
 from olgagents.estimation.result import Estimate
 from olgagents.plots.figure import Figures
 from olgagents.plots.style import (
     BLUE,
     COLOURS,
     GREY,
-    LOG_POINTS,
     RED,
     SKY,
     STILL,

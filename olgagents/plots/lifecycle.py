@@ -3,7 +3,6 @@
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.errors import InputError
 from olgagents.core.naming import words
@@ -120,8 +119,7 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         panel.margins(x=0)
     for panel in axes[-2:]:
         panel.set_xlabel("year", fontsize=9)
-    if bubbly:
-        legend(figure, [], shaded=EPISODE)
+    legend(figure, [], shaded=episode_key(years))
     return figure
 
 
@@ -230,7 +228,7 @@ def crash_risk(run: Run) -> Figure:
             panel.plot(boom["year"], boom["value"], color=SKY, linewidth=0.6, label="one boom")
         mean = values.group_by("year").agg(pl.col("value").mean()).sort("year")
         panel.plot(mean["year"], mean["value"], ".-", color="black", ms=3, label="mean of booms")
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        time_axis(panel, 6)
         zero_line(panel)
         label(panel, title, "year of the boom", unit)
     legend(figure, axes)

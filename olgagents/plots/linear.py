@@ -3,12 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from olgagents.core.naming import words
+from olgagents.core.naming import LOG_POINTS, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
 from olgagents.plots.style import (
     HALF,
-    LOG_POINTS,
     label,
     moves,
     panels,

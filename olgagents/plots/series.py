@@ -4,14 +4,12 @@ from pkgutil import resolve_name
 
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.naming import model_title, words
+from olgagents.core.naming import LOG_POINTS, model_title, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.figure import Figures
 from olgagents.plots.style import (
     HALF,
-    LOG_POINTS,
     STILL,
     label,
     moves,
@@ -76,7 +74,7 @@ def impulse_response(
     for panel, name in zip(axes, variables, strict=True):
         zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        time_axis(panel, 6)
         in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
         unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
         label(panel, words(name), f"{period}s after the shock", unit)

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,7 +29,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 GREY = "#666666"
 SHADE = "#F6E3B8"
-LOG_POINTS = "log points (100 × log)"
 LEGEND_KEY = 0.6  # inches, with the space around it
 # Of a panel, in inches. A row of them shrinks to a journal's line with its labels still legible.
 HALF, THIRD = (4.0, 2.2), (2.9, 2.4)
@@ -105,9 +105,9 @@ def small_panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
     return panels(title, count, *((2, HALF) if count in (1, 2, 4) else (3, THIRD)))
 
 
-def time_axis(panel: Axes) -> None:
-    """Mark whole years or periods, each in full."""
-    panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+def time_axis(panel: Axes, steps: int | Literal["auto"] = "auto") -> None:
+    """Mark whole years or periods, each in full, in at most so many `steps`."""
+    panel.xaxis.set_major_locator(MaxNLocator(steps, integer=True, steps=[1, 2, 5, 10]))
     panel.ticklabel_format(axis="x", useOffset=False)
 
 

@@ -16,6 +16,9 @@ def write_csv(table: pl.DataFrame, file: BinaryIO, for_excel: bool = False) -> N
     table = table.with_columns(pl.when(is_formula).then("'" + text).otherwise(text).name.keep())
     table = table.rename(lambda name: f"'{name}" if re.match(_FORMULA, name) else name)
     # Without the mark Excel misreads UTF-8, and with it R may misread the first heading.
-    beyond_ascii = table.select(text.str.contains(r"[^\x00-\x7f]").any()).rows()
-    marked = any(map(any, beyond_ascii)) or not "".join(table.columns).isascii()
-    table.write_csv(file, include_bom=marked and for_excel)
+    table.write_csv(file, include_bom=for_excel and not _is_ascii(table))
+
+
+def _is_ascii(table: pl.DataFrame) -> bool:
+    beyond = table.select(pl.col(pl.String).str.contains(r"[^\x00-\x7f]").any()).rows()
+    return "".join(table.columns).isascii() and not any(map(any, beyond))

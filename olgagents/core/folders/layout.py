@@ -10,12 +10,18 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
 LOCK = ".olgagents.lock"
 FIRST_SEALED_VERSION = 2
-FIGURE_FORMATS = ("png", "pdf", "svg")
+
+
+class FigureFormats(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import polars as pl
 
 from olgagents.core.errors import unknown_name
 from olgagents.core.folders.csv import write_csv
-from olgagents.core.folders.layout import FIGURE_FORMATS, Format, seal_of
+from olgagents.core.folders.layout import FigureFormats, Format, seal_of
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 from olgagents.core.folders.reserving import reserve, reserve_file, storage_errors
 from olgagents.core.version import __version__
@@ -40,8 +40,8 @@ def write_folder(
 
     A frame is written as its name's ending says, as Parquet or CSV. A function writes its own file.
     """
-    if figure_format not in FIGURE_FORMATS:
-        raise unknown_name("figure format", figure_format, FIGURE_FORMATS)
+    if figure_format not in FigureFormats.__members__:
+        raise unknown_name("figure format", figure_format, FigureFormats.__members__)
     drawn = {f"{name}.{figure_format}": figure for name, figure in (figures or {}).items()}
     files = {**files, **drawn}
     with reserve(folder, kind, overwrite), storage_errors(folder):
