@@ -78,7 +78,7 @@ def sweep(
     if drawn_as:
         from olgagents.plots.sweeps import sweep as draw
 
-        figures = {"sweep": draw(result, names)}
+        figures = {"sweep": draw(result, show)}
         result.save(folder, overwrite=True, figures=figures, figure_format=drawn_as)
     if as_json:
         show_json(result.summary().to_dicts())

@@ -156,3 +156,10 @@ def test_figures_appear_in_a_fresh_kernel(tmp_path):
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
+
+
+def test_the_command_leaves_out_a_sweeps_empty_panel_too(cli):
+    words = "sweep no-bubble --histories 2 --periods 8 --workers 1 --out s --figure-format svg"
+    assert cli(*words.split()).exit_code == 0
+    drawn = Path("s/sweep.svg").read_text("utf-8")
+    assert "<!-- Output -->" in drawn and "<!-- Bubble -->" not in drawn
