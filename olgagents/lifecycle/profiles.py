@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from olgagents.core.errors import InputError
+from olgagents.lifecycle.dates import AGE_AT_ENTRY
 
 Profile = tuple[float, ...]
 
-FIRST_AGE = 21  # years old at age 1
 FLAT, US = "flat", "us"
 # Fewer survivors than this would take some cohorts' weights beyond floating point.
 FEWEST_SURVIVORS = 1e-30
@@ -47,9 +47,9 @@ def us_profile(name: str, ages: int) -> Profile:
     """Return the shipped earnings or survival for a life of `ages`, as far as they go."""
     if name == "survival":
         return tuple(later / now for now, later in pairwise(_US_SURVIVORS[:ages]))
-    mean = math.fsum(map(_us_earnings, range(FIRST_AGE, 65))) / (65 - FIRST_AGE)
+    mean = math.fsum(map(_us_earnings, range(AGE_AT_ENTRY, 65))) / (65 - AGE_AT_ENTRY)
     # Rounded, so that every machine has the same numbers and knows a saved profile for this one.
-    return tuple(round(_us_earnings(FIRST_AGE + index) / mean, 12) for index in range(ages))
+    return tuple(round(_us_earnings(AGE_AT_ENTRY + index) / mean, 12) for index in range(ages))
 
 
 def names_a_table(given: object) -> bool:
@@ -70,7 +70,7 @@ def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profil
     if names_a_table(given):
         from olgagents.files.profiles import read_profile
 
-        years_old = range(FIRST_AGE, FIRST_AGE + ages)
+        years_old = range(AGE_AT_ENTRY, AGE_AT_ENTRY + ages)
         given = read_profile(name, _table(name, given), years_old, working_years)
     elif isinstance(given, str):
         given = _shipped(name, ages) if given.strip().lower() == US else _typed_list(given)
@@ -116,7 +116,7 @@ def _table(name: str, given: Any) -> Path | Mapping[str, Any]:
 def _shipped(name: str, ages: int) -> Profile:
     if name == "survival" and ages > len(_US_SURVIVORS):
         raise InputError(
-            f"In the US life table nobody lives past {FIRST_AGE + len(_US_SURVIVORS) - 1}, so "
+            f"In the US life table nobody lives past {AGE_AT_ENTRY + len(_US_SURVIVORS) - 1}, so "
             f"working_years + retired_years can be at most {len(_US_SURVIVORS)}, not {ages}."
         )
     return us_profile(name, ages)
@@ -130,7 +130,7 @@ def _check_values(name: str, values: list[Any]) -> None:
             wanted = "a chance above 0 and at most 1" if most == 1 else "a positive number"
             raise InputError(
                 f"{name} must be {wanted} at every age, but at age {index + 1} "
-                f"({FIRST_AGE + index} years old) it is {value if number else repr(value)}."
+                f"({AGE_AT_ENTRY + index} years old) it is {value if number else repr(value)}."
             )
 
 
@@ -138,7 +138,8 @@ def _check_length(name: str, count: int, working_years: int, ages: int) -> None:
     if name == "earnings" and count < working_years:
         raise InputError(
             f"earnings has {count} values, but working_years is {working_years}: it needs one for "
-            f"each year of work, from {FIRST_AGE} to {FIRST_AGE + working_years - 1} years old."
+            f"each year of work, from {AGE_AT_ENTRY} to {AGE_AT_ENTRY + working_years - 1} "
+            "years old."
         )
     if name == "survival" and count != ages - 1:
         raise InputError(
