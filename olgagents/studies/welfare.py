@@ -10,7 +10,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
 from olgagents.core.run import Run
 from olgagents.core.shocks import leaves_no_luck
 from olgagents.files.scenarios import ScenarioLike, load_scenario, steady_state
@@ -60,7 +60,8 @@ def welfare(
     alternative: ScenarioLike,
     *,
     periods: int | None = None,
-    histories: int = HISTORIES,
+    histories: int | None = None,
+    replications: int | None = None,
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
     household_class: type | None = None,
@@ -76,14 +77,19 @@ def welfare(
         Life-cycle economies with the same preferences and length of life.
     periods : int, optional
         Years of each history; five lives by default.
-    histories : int
-        They use the seeds `seed`, `seed + 1`, … A table of every shock is one history.
+    histories, replications : int, optional
+        Two names for the number of histories, 20 by default. They use the seeds `seed`,
+        `seed + 1`, … A table of every shock is one history.
     progress : callable, optional
         Called with the number of histories done.
     household_class : type, optional
         Your own subclass of `Household`, for both economies. To give it to one of them, pass
         that one as `load_scenario(..., household_class=...)`.
     """
+    if histories is None:
+        histories = HISTORIES if replications is None else replications
+    elif replications is not None:
+        raise InputError("histories and replications mean the same, so give only one of them.")
     scenarios = [load_scenario(s, household_class=household_class) for s in (base, alternative)]
     tastes = household_parameters(scenarios[0]), household_parameters(scenarios[1])
     check_comparable(*tastes)

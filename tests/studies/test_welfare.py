@@ -51,6 +51,13 @@ def test_a_newborns_gain_averages_utility_over_histories():
     assert olg.welfare(SMALL, SMALL, periods=20, histories=2).newborn["gain"].abs().max() == 0
 
 
+def test_histories_may_be_called_replications_as_in_a_sweep():
+    base = SMALL.replace(bubble_creation=0)
+    assert olg.welfare(base, SMALL, periods=20, replications=2).histories == 2
+    with pytest.raises(olg.InputError, match="only one of them"):
+        olg.welfare(base, SMALL, histories=2, replications=3)
+
+
 def test_welfare_is_undefined_where_consumption_is_not_positive():
     with pytest.warns(olg.ModelWarning, match="undefined"):
         result = olg.welfare("no-bubble", "larin2016", periods=130, histories=2)
