@@ -105,7 +105,8 @@ def irf(
     folder = optional_folder(out, f"{chosen.name}-irf-{shock}", overwrite, as_json)
     announce_compilation()
     response = chosen.impulse_response(shock, periods)
-    title = f"Responses to {shock_in_words(shock)} in {scenario_title(chosen)}"
+    economy = scenario_title(chosen, options.assignments(settings))
+    title = f"Responses to {shock_in_words(shock)} in {economy}"
     title += model.response_note(chosen.parameters) if model.response_note else ""
     unit = LOG_POINTS if model.in_logs else "percent"
     caption = f"{title}, in {unit}. {model.responses[shock]}"

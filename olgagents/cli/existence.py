@@ -76,7 +76,8 @@ def existence(
         _print_map(table, chosen.name)
         _print_runs(table, chosen.model.period)
     if folder:
-        title = f"Where a bubble can exist in {scenario_title(chosen)}"
+        economy = scenario_title(chosen, options.assignments(settings))
+        title = f"Where a bubble can exist in {economy}"
         about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
         if SHARE in table:
             about["seed"] = chosen.seed if seed is None else seed

@@ -52,7 +52,7 @@ def welfare(
     import polars as pl
 
     from olgagents import plots
-    from olgagents.core.naming import changes_in_words, scenario_title
+    from olgagents.core.naming import scenario_title
     from olgagents.studies.welfare import HISTORIES
     from olgagents.studies.welfare import welfare as compare
 
@@ -68,9 +68,9 @@ def welfare(
         result = compare(
             first, second, periods=periods, histories=histories, seed=seed, progress=advance
         )
-    title = f"Gain from living in {scenario_title(second)}, against {scenario_title(first)}"
-    if changed and second.name not in second.model.presets:  # a file's title names no changes
-        title += f" ({changes_in_words(changed)} in the first)"
+    in_both = options.assignments(settings)
+    sides = scenario_title(second, in_both | changed), scenario_title(first, in_both)
+    title = f"Gain from living in {sides[0]}, against {sides[1]}"
     caption = (
         f"{title}: a newborn's expected gain over {result.histories} histories, as a fraction of "
         "consumption in every year"
@@ -230,7 +230,7 @@ def accuracy(
             title = "\nLargest relative error against a horizon twice as long"
             show_table(result.horizon.drop("period", "year", strict=False).max(), title, digits=2)
     if folder:
-        title = f"True Euler errors in {scenario_title(chosen)}"
+        title = f"True Euler errors in {scenario_title(chosen, options.assignments(settings))}"
         about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}
         about["captions"] = {"summary": caption}
         save_results(

@@ -1,7 +1,7 @@
 """Words for names, where a reader has not seen the code: in figures and captions."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from olgagents.core.model import Model
@@ -55,14 +55,21 @@ def model_title(model: Model) -> str:
     return model.title or f"the model “{model.name}”"
 
 
-def scenario_title(scenario: Scenario) -> str:
-    """Name a scenario as a paper would: "the US calibration, with pension tax = 0.01"."""
-    model = scenario.model
-    if scenario.name not in (model.name, *model.presets):
-        return f"the scenario “{scenario.name}”"
-    name, changes = own_changes(model, scenario.parameters, scenario.name)
-    preset = model.presets.get(name)
-    title = (preset and preset.title) or model_title(model)
-    if preset and not preset.title:
-        changes = {**preset.changes, **changes}
+def scenario_title(scenario: Scenario, changed: Iterable[str] = ()) -> str:
+    """Name a scenario as a paper would: "the US calibration, with pension tax = 0.01".
+
+    A file's name stands for its values, so its title adds only those `changed` since it was read.
+    """
+    model, parameters = scenario.model, scenario.parameters
+    if scenario.name in (model.name, *model.presets):
+        name, changes = own_changes(model, parameters, scenario.name)
+        preset = model.presets.get(name)
+        title = (preset and preset.title) or model_title(model)
+        if preset and not preset.title:
+            changes = {**preset.changes, **changes}
+        if scenario.settings.get("reforms"):
+            title += " under dated reforms"
+    else:
+        title = f"the scenario “{scenario.name}”"
+        changes = {key: parameters.plain(key) for key in changed if key not in model.settings}
     return f"{title}, with {changes_in_words(changes)}" if changes else title

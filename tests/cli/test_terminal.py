@@ -16,6 +16,7 @@ import olgagents as olg
 from olgagents.cli.app import COMMANDS
 from olgagents.cli.parsing import TOPICS
 from olgagents.cli.tables import text_table
+from olgagents.core.naming import scenario_title
 from olgagents.core.signs import in_ascii
 
 PACKAGE = Path(olg.__file__).parent
@@ -159,14 +160,38 @@ def test_like_things_take_like_options(cli):
     assert having("--json") == having("--latex") == set(COMMANDS) - {"dashboard", "export"}
 
 
-def test_studies_follow_a_table_of_shocks(cli):
+@pytest.mark.parametrize(
+    ("command", "rest"),
+    [
+        ("welfare", "--change=bubble_tax=0.01"),
+        ("sweep", "--workers=1"),
+        ("reform", "--change=bubble_tax=0.01 --at=0"),
+        ("accuracy", "--samples=1 --nodes=2"),
+        ("existence", "--grid=pension_tax=0,0.01 --grid=bubble_tax=0,0.01 --workers=1 --seed=0"),
+    ],
+)
+def test_studies_follow_a_table_of_shocks(cli, command, rest):
     table = {"tfp_innovation": [0.01] * 60, "optimistic": [1] * 30 + [0] * 30}
     pl.DataFrame(table).write_csv("luck.csv")
     Path("lucky.toml").write_text('model = "us"\nshocks = "luck.csv"\n')
-    for command, *rest in (["welfare", "--change=bubble_tax=0.01"], ["sweep", "--workers=1"]):
-        words = (*rest, "--json", "--no-figures")
-        given = cli(command, "us", "--shocks", "luck.csv", *words).stdout
-        assert json.loads(given) == json.loads(cli(command, "lucky.toml", *words).stdout)
+    words = (*rest.split(), "--json", "--no-figures")
+    given = cli(command, "us", "--shocks", "luck.csv", *words).stdout
+    assert json.loads(given) == json.loads(cli(command, "lucky.toml", *words).stdout)
+
+
+def test_a_caption_names_what_the_command_changed_in_a_scenario_file(cli):
+    Path("mine.toml").write_text('model = "us"\n[parameters]\nrisk_aversion = 3\n')
+    mine = ("mine.toml", "--set=pension_tax=0.01", "--set=horizon=200", "--no-figures")
+    title = "the scenario “mine”, with pension tax = 0.01"
+    said = cli("irf", *mine, "--shock=burst", "--periods=2").stdout
+    assert f"in {title}, in percent" in " ".join(said.split())
+    said = cli("welfare", *mine, "--change=bubble_tax=0.02", "--histories=1", "--periods=60").stdout
+    assert f"in {title}, bubble tax = 0.02, against {title}:" in " ".join(said.split())
+
+
+def test_a_title_does_not_pass_a_reformed_economy_off_as_its_preset():
+    reformed = olg.load_scenario("us", reforms=[{"at": 5, "pension_tax": 0.01}])
+    assert scenario_title(reformed) == "the US calibration under dated reforms"
 
 
 def test_run_and_list_print_json_alone(cli):
