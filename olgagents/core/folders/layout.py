@@ -8,9 +8,10 @@ still has its manifest is the last whole one, and each of its files is either th
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,13 @@ def find_folder(folder: Path) -> Path:
 def is_folder(path: Path) -> bool:
     """Whether `path` names a folder, and so results and not a file of data."""
     return os.path.isdir(find_folder(path))  # noqa: PTH112  it never raises
+
+
+def numbered(stem: str, mark: str = "-{}", longest: int | None = None) -> Iterator[str]:
+    """Yield `stem`, and then it with the `mark` of 2, 3, … A long stem gives way to the mark."""
+    for number in count(1):
+        ending = "" if number == 1 else mark.format(number)
+        yield stem[: None if longest is None else longest - len(ending)] + ending
 
 
 def seal_of(header: Mapping[str, Any]) -> str:

@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from itertools import count, takewhile
+from itertools import takewhile
 from pathlib import Path
 
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError, StorageError
-from olgagents.core.folders.layout import LOCK, Format, find_folder
+from olgagents.core.folders.layout import LOCK, Format, find_folder, numbered
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 
 _REPLACE = "Choose another name, or replace it with --overwrite (overwrite=True in Python)."
@@ -79,8 +79,8 @@ def reserve_first(
 
 def unused_places(name: str, ending: str = "") -> Iterator[Path]:
     """Yield those of runs/NAME, runs/NAME-2, … that hold nothing."""
-    for number in count(1):
-        place = Path("runs", f"{name}{f'-{number}' if number > 1 else ''}{ending}")
+    for stem in numbered(name):
+        place = Path("runs", stem + ending)
         with _refusing(place):
             if not (found := find_folder(place)).exists() or (found.is_dir() and _is_unused(found)):
                 yield place

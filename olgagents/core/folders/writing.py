@@ -8,7 +8,6 @@ import os
 import shutil
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -16,7 +15,7 @@ import polars as pl
 
 from olgagents.core.errors import unknown_name
 from olgagents.core.folders.csv import write_csv
-from olgagents.core.folders.layout import FigureFormats, Format, seal_of
+from olgagents.core.folders.layout import FigureFormats, Format, numbered, seal_of
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 from olgagents.core.folders.reserving import reserve, reserve_file, storage_errors
 from olgagents.core.version import __version__
@@ -88,8 +87,8 @@ def _users_files(folder: Path, kind: Format) -> set[str]:
 
 
 def _free_name(name: str, taken: set[str]) -> str:
-    stem, _, ending = name.rpartition(".")
-    names = (name if number == 1 else f"{stem}-{number}.{ending}" for number in count(1))
+    stem, dot, ending = name.rpartition(".")
+    names = (f"{new}{dot}{ending}" for new in numbered(stem))
     return next(name for name in names if name.lower() not in taken)
 
 

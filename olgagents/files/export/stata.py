@@ -3,11 +3,11 @@
 import io
 import re
 import warnings
-from itertools import count
 
 import polars as pl
 
 from olgagents.core.errors import ModelWarning
+from olgagents.core.folders.layout import numbered
 
 VERSION = 118  # Stata 14, the first with Unicode
 NAME_CHARACTERS = 32
@@ -50,8 +50,7 @@ def _variable_names(columns: list[str]) -> dict[str, str]:
     for name in (name for name in columns if name not in names):
         stem = re.sub(r"[^A-Za-z0-9_]", "_", name)
         stem = f"_{stem}" if stem in reserved or not re.match("[A-Za-z_]", stem) else stem
-        endings = ("" if number == 1 else f"_{number}" for number in count(1))
-        tried = (stem[: NAME_CHARACTERS - len(ending)] + ending for ending in endings)
+        tried = numbered(stem, "_{}", NAME_CHARACTERS)
         names[name] = next(new for new in tried if new not in names.values())
     return {name: names[name] for name in columns}
 

@@ -5,13 +5,13 @@ import math
 import re
 import warnings
 from collections.abc import Mapping
-from itertools import count
 from typing import Any
 
 import polars as pl
 import xlsxwriter
 
 from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.folders.layout import numbered
 
 # Excel's limits. A sheet has one more row, for the headings.
 SHEET_ROWS = 1_048_575
@@ -58,8 +58,7 @@ def _check(name: str, table: pl.DataFrame) -> None:
 def _sheet_name(table: str, taken: set[str]) -> str:
     stem = re.sub(r"\W", "_", table)
     stem = "history_table" if stem.lower() == "history" else stem  # Excel keeps that for itself
-    endings = ("" if number == 1 else f" ({number})" for number in count(1))
-    names = (stem[: NAME_CHARACTERS - len(ending)] + ending for ending in endings)
+    names = numbered(stem, " ({})", NAME_CHARACTERS)
     name = next(name for name in names if name.lower() not in taken)
     taken.add(name.lower())
     return name
