@@ -23,6 +23,7 @@ nav:
   - The life-cycle economy:
       - lifecycle.md
       - demography.md
+      - tables-by-age.md
       - crash-risk.md
       - own-households.md
       - testing.md
