@@ -171,7 +171,7 @@ def reform(
 def _reform_in_short(result: "Transition") -> dict[str, tuple[str, "pl.DataFrame"]]:
     import polars as pl
 
-    from olgagents.lifecycle.dates import years_old
+    from olgagents.core.ages import years_old
 
     columns = pl.col("output", "consumption", "capital", "hours", "bubble", "retirees_per_worker")
     later = result.paths.filter(pl.col("period") >= result.at)

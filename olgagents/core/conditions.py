@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
+from olgagents.core.ages import household_in_words
+
 Status = Literal["holds", "fails", "warning", "recorded", "not checked"]
 
 
@@ -21,7 +23,9 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         where = "" if self.period is None else f" in period {self.period}"
-        whom = f" for the {self.kind} household of age {self.age}" if self.kind else ""
+        whom = (
+            f" for the {household_in_words(self.kind, self.age)}" if self.kind and self.age else ""
+        )
         text = f"{self.condition}: {self.status}"
         if self.status != "not checked":
             text += where + whom

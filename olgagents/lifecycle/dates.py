@@ -1,17 +1,11 @@
 """Calendar years in frames of households, whose first year in the economy is not that of birth."""
 
-from typing import Any
-
 import polars as pl
 
+from olgagents.core.ages import AGE_AT_ENTRY
 from olgagents.core.timeline import Timeline, with_columns_after
 
-AGE_AT_ENTRY = 21  # years old at age 1, in period `born`
-
-
-def years_old(age: Any) -> Any:
-    """Return the years of life at one of the model's ages, or at a column or an array of them."""
-    return age + (AGE_AT_ENTRY - 1)
+DATES = ("year", "birth_year")
 
 
 def births(timeline: Timeline) -> Timeline:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import copy
 import warnings
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, Self
 
 import mesa
+import numpy as np
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
@@ -92,11 +95,11 @@ class BubbleEconomy(mesa.Model):
         steady = YearEnd(0, year.carryover, year.prices, year.population, carried, {}, year.beliefs)
         own_seed = seed if shocks is None or self._luck.mixture else None
         self._recorder = Recorder(record_agents, own_seed, steady, scenario.household_name)
-        self._recorder.date(timeline)
         cohorts.start(year, carried)
         self._recorder.last = steady._replace(
             accounts=cohorts.accounts(), own=cohorts.own_columns()
         )
+        self._recorder.date(timeline)
         self._recorder.warn(warnings_at_start(parameters))
         self._recorder.warn(self._luck.warnings(parameters))
         if reforms:
@@ -125,7 +128,7 @@ class BubbleEconomy(mesa.Model):
     @property
     def past(self) -> pl.DataFrame:
         """The aggregates of the finished periods, as in `Run.aggregates`. At first it is empty."""
-        return self._recorder.past
+        return self._recorder.past.clone()
 
     def household(self, kind: str, age: int) -> Household:
         """Return the living household of a kind ("productive" or "unproductive") and age."""
@@ -141,7 +144,7 @@ class BubbleEconomy(mesa.Model):
         p, last, cohorts = self.parameters, self._recorder.last, self._cohorts
         self._require_between_years("A step")
         with all_or_nothing(self, cohorts, self._recorder, self._luck.seed) as holdings:
-            shocks = self._luck.draw(last.period, p, last.carryover)
+            shocks = self._luck.draw(last.period, self._expectations.schedule, last.carryover)
             start = YearStart(last.period, shocks, holdings, last.carryover)
             year = self._expectations.solve(start, last.beliefs)
             cohorts.grow_older()
@@ -171,7 +174,9 @@ class BubbleEconomy(mesa.Model):
         periods = whole_number("periods", periods, 0, MAX_PERIODS)
         self._luck.require(self.period, periods)
         self._recorder.require_room(self.period + periods)
-        with keeping_finished_periods(self.to_run):
+        watched = observer or type(self).step is not BubbleEconomy.step
+        pace = nullcontext() if watched else self._cohorts.without_pauses()
+        with keeping_finished_periods(self.to_run), pace:
             self._expectations.prepare()  # while Ctrl-C still acts at once
             with deferred_interrupt() as raise_if_interrupted:
                 for _ in range(periods):
@@ -218,13 +223,13 @@ class BubbleEconomy(mesa.Model):
     def branch(self, *, seed: int | None = None, shocks: ShockTable | None = None) -> Self:
         """Return an independent copy, with the same luck to come unless given another.
 
-        `shocks` has one row for each period from the next.
+        `shocks` has one row for each period from the next. What was forced stays forced.
         """
         self._require_between_years("A branch")
         twin = copy.deepcopy(self)
         set_clock(twin, twin.period)
         if seed is not None:
-            twin._luck = Luck(check_seed(seed))
+            twin._luck = replace(twin._luck, seed=check_seed(seed), table=None, table_start=0)
             twin._recorder.note(f"shocks from seed {seed}")
         if shocks is not None:
             twin._recorder.date(twin._luck.follow(shocks, twin.period, twin.parameters))
@@ -239,10 +244,10 @@ class BubbleEconomy(mesa.Model):
     def to_run(self) -> Run:
         """Return the finished periods as a `Run`."""
         last, cohorts = self._recorder.last, self._cohorts
-        if cohorts.period == last.period:  # in the middle of a year
-            return self._recorder.run(self._expectations, self._luck, last.accounts, last.own)
-        now = cohorts.accounts(), cohorts.own_columns()
-        return self._recorder.run(self._expectations, self._luck, *now)
+        if cohorts.period != last.period:  # between years, when the user may have made changes
+            accounts = np.concatenate([last.accounts[:-2], cohorts.accounts()[-2:]])
+            last = last._replace(accounts=accounts, own=cohorts.own_columns())
+        return self._recorder.run(self._expectations, self._luck, last, cohorts.model_numbers())
 
     @classmethod
     def from_run(cls, run: Run, household_class: type[Household] | None = None) -> Self:
@@ -260,7 +265,7 @@ class BubbleEconomy(mesa.Model):
         economy._recorder.load(run, saved)
         end = saved.end
         economy._cohorts.restore(run.periods - 1, end.prices, end.population, end.accounts)
-        economy._cohorts.restore_own(end.own)
+        economy._cohorts.restore_own(end.own, saved.model_numbers)
         set_clock(economy, run.periods)
         return economy
 

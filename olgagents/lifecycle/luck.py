@@ -11,6 +11,7 @@ from olgagents.core.luck import random_stream
 from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover, Shocks
 
 BLOCK = 512
@@ -116,8 +117,13 @@ class Luck:
                 "--shocks when resuming, or branch(shocks=...) or branch(seed=...) in Python."
             )
 
-    def draw(self, period: int, p: Parameters, last: Carryover) -> Shocks:
-        """Return the shocks of `period`, given last year's TFP and sentiment."""
+    def draw(self, period: int, schedule: Schedule, last: Carryover) -> Shocks:
+        """Return the shocks of `period`, given last year's TFP and sentiment.
+
+        They follow the law that was known a year before, by which the bubble was priced. News of
+        another law comes with them, and so first applies to the next year's.
+        """
+        p = schedule.known_in(period - 1).at(period)
         chance = p.chance_of_optimism(last.optimistic)
         normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
         innovation, optimistic = p.tfp_volatility * normal + 0.0, float(uniform < chance)
@@ -133,7 +139,7 @@ class Luck:
             if self.forced.get("optimistic", optimistic) != optimistic:
                 optimistic, paid = self.forced["optimistic"], None
             paid = self.forced.get("bubble_return", paid)
-        log_tfp = p.tfp_persistence * last.log_tfp + innovation
+        log_tfp = schedule.at(period).tfp_persistence * last.log_tfp + innovation
         if abs(log_tfp) > MAX_LOG_TFP:
             raise EquilibriumError(
                 f"TFP reaches exp({log_tfp:.3g}) in period {period}, beyond what can be "

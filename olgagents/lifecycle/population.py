@@ -24,7 +24,7 @@ def kind_index(kind: str) -> int:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Population:
-    """One year's people.
+    """One year's people. The arrays are read-only.
 
     Attributes
     ----------
@@ -62,6 +62,11 @@ class Population:
     # Of each cohort against the newborn, in logs: all that next year's people depend on.
     next_log_sizes: Array
     next_survived: Array
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():  # all economies with these parameters share them
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
 
     @classmethod
     @lru_cache(maxsize=64)
@@ -103,12 +108,14 @@ class Population:
     @cached_property
     def labour_weights(self) -> Array:
         """Those at which hours are summed to labour, (2, S)."""
-        return self.weights * self.earnings
+        weights = self.weights * self.earnings
+        weights.flags.writeable = False
+        return weights
 
     @cached_property
-    def by_household(self) -> tuple[list[float], list[float]]:
-        """`earnings` and `survived` as lists, by kind and then age."""
-        return 2 * self.earnings.tolist(), 2 * self.survived.tolist()
+    def by_household(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """`earnings` and `survived` as numbers, by kind and then age."""
+        return 2 * tuple(self.earnings.tolist()), 2 * tuple(self.survived.tolist())
 
     def __deepcopy__(self, memo: object) -> "Population":
         return self  # it never changes, so branches share it

@@ -31,3 +31,5 @@ def all_or_nothing(
         recorder.drop_unfinished()
         set_clock(model, last.period)
         raise
+    finally:
+        cohorts.pause()

@@ -4,11 +4,11 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from olgagents.core.ages import AGE_AT_ENTRY, years_old
 from olgagents.core.errors import InputError
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.timeline import without_dates
-from olgagents.lifecycle.dates import AGE_AT_ENTRY, years_old
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses

@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import mesa
 import numpy as np
 
+from olgagents.core.ages import age_in_words
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.agents.household import ACCOUNTS, Household
+from olgagents.lifecycle.agents.attributes import is_number
+from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
+from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import share_out
-from olgagents.lifecycle.population import KINDS, Population, kind_index
+from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
 from olgagents.lifecycle.prices import Offer, Prices, Terms
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -46,6 +50,9 @@ class Cohorts:
         self.living: list[Household] = []
         self.period = -1  # the year that the households' attributes describe
         self.concerns: dict[str, str] = {}  # warnings by key
+        self._at_opening: list[Household] = []
+        self._at_rest: Snapshot | None = None
+        self._pauses = True
 
     def find(self, kind: str, age: int) -> Household:
         index = whole_number("age", age, 1, self._ages) - 1
@@ -59,19 +66,27 @@ class Cohorts:
         self.collect_income(year)
         self.settle_budgets(year)
         self._buy_bubble(carried[1])
+        self.pause()
 
     def restore(self, period: int, prices: Prices, population: Population, accounts: Array) -> None:
         """Replace the households by those of `accounts`, (accounts, 2, S)."""
         self._remove_all()
         self.period, self.prices, self.population = period, prices, population
         self.living = [
-            self.household_class(self._model, kind, index + 1, period - index)
+            self._create(kind, index + 1, period - index)
             for kind in KINDS
             for index in range(self._ages)
         ]
         if period >= 0:  # the first generation was created in that order already
             self._remove_all()
             self._register_all()
+        self._fill(accounts)
+        self.pause()
+
+    def _create(self, kind: Kind, age: int, born: int) -> Household:
+        return self.household_class(self._model, kind, age, born)
+
+    def _fill(self, accounts: Array) -> None:
         rows = accounts.reshape(len(ACCOUNTS), -1).T.tolist()
         for household, offer, row in zip(self.living, self._offers(), rows, strict=True):
             household.consumption, hours, household.capital, household.bubble, *carried = row
@@ -81,8 +96,33 @@ class Cohorts:
     def undo_year(
         self, period: int, prices: Prices, population: Population, accounts: Array
     ) -> None:
-        """Go back to the end of `period`, as `open_year` found it."""
-        self.restore(period, prices, population, accounts)
+        """Go back to the end of `period`, with the very households that `open_year` found."""
+        self._remove_all()
+        self.period, self.prices, self.population = period, prices, population
+        self.living = self._at_opening
+        self._put_back(accounts)
+        self._register_all()
+
+    def _put_back(self, accounts: Array) -> None:
+        for place, household in enumerate(self.living):
+            household.age, household._last_year = place % self._ages + 1, None
+        self._fill(accounts)
+
+    def pause(self) -> None:
+        """Note how the households stand, since the user's code may run before the next year."""
+        if self._pauses:
+            self._at_rest = Snapshot(self.living)
+
+    @contextmanager
+    def without_pauses(self) -> Iterator[None]:
+        """Spare that work, a tenth of a year's, while one year follows directly on another."""
+        try:
+            self._pauses = False
+            yield
+        finally:
+            self._pauses = True
+            if self._at_rest is None:
+                self.pause()
 
     def _remove_all(self) -> None:
         for household in list(self._model.agents_by_type.get(self.household_class, ())):
@@ -97,6 +137,16 @@ class Cohorts:
 
     def open_year(self, seed: int) -> Array:
         """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""
+        if self._at_rest:
+            self._at_rest.enforce(self.living, "Between two years, your code", HOLDINGS)
+        held = self._holdings()
+        self._at_opening, self._at_rest = self.living.copy(), None
+        # Shifted by one place, the empty hands of the oldest become those of the newborn.
+        held.insert(0, held.pop())
+        return _pack(held, (2, 2, self._ages))
+
+    def _holdings(self) -> list[float]:
+        """Return all claims and then all bubbles, refusing what a user cannot have meant."""
         if len(self._model.agents_by_type[self.household_class]) != len(self.living):
             raise InputError("Households cannot be added or removed: each kind and age has one.")
         held = [h.capital for h in self.living]
@@ -106,15 +156,18 @@ class Cohorts:
         except TypeError:
             valid = False
         if not valid:
-            raise InputError("Every household's capital and bubble must be a finite number.")
+            place = next((i for i, x in enumerate(held) if not is_number(x) or x - x), 0)
+            asset, owner = divmod(place, len(self.living))
+            raise InputError(
+                f"The {HOLDINGS[asset]} of {in_words(self.living[owner])} must be a finite "
+                f"number, not {held[place]!r}."
+            )
         if any(held[self._ages - 1 :: self._ages]):
             raise InputError(
-                f"Households of age {self._ages} die before the next period, so wealth given to "
-                "them would vanish. Give it to a younger one."
+                f"Households of {age_in_words(self._ages)} die before the next period, so wealth "
+                "given to them would vanish. Give it to a younger one."
             )
-        # Shifted by one place, the empty hands of the oldest become those of the newborn.
-        held.insert(0, held.pop())
-        return _pack(held, (2, 2, self._ages))
+        return held
 
     def grow_older(self) -> None:
         """The oldest die, the others age, and one household of each kind is born."""
@@ -124,8 +177,11 @@ class Cohorts:
         for first, kind in zip((0, self._ages), KINDS, strict=True):
             oldest = self.living.pop(first + self._ages - 1)
             oldest.age -= 1
-            oldest.die()
-            self.living.insert(first, self.household_class(self._model, kind, 1, self.period))
+            self._bury(oldest)
+            self.living.insert(first, self._create(kind, 1, self.period))
+
+    def _bury(self, household: Household) -> None:
+        household.die()
 
     def collect_income(self, year: SolvedYear) -> None:
         self.prices, self.population = year.prices, year.population
@@ -173,8 +229,12 @@ class Cohorts:
     def own_columns(self) -> OwnColumns:
         return {}
 
-    def restore_own(self, columns: OwnColumns) -> None:
-        """Give the households what `own_columns` returned."""
+    def model_numbers(self) -> dict[str, float]:
+        """Return the numbers that a user's households may have put on the model."""
+        return {}
+
+    def restore_own(self, columns: OwnColumns, model_numbers: dict[str, float]) -> None:
+        """Bring back what `own_columns` and `model_numbers` returned."""
 
     def accounts(self) -> Array:
         """Return every household's ACCOUNTS, (accounts, 2, S)."""

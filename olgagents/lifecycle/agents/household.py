@@ -8,6 +8,7 @@ from typing import Any, Protocol, Self
 import mesa
 import polars as pl
 
+from olgagents.core.ages import age_in_words, household_in_words
 from olgagents.core.display import html_table
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
@@ -47,7 +48,8 @@ class Household(mesa.Agent):
     """The survivors of one kind and cohort. Amounts are per person, divided by technology.
 
     Between steps the attributes describe the year just finished. `capital` and `bubble` are
-    the economy's state: change them, and the next step starts from there.
+    the economy's state: change them, and the next step starts from there. The other attributes
+    below are for reading, and a change to one is refused.
 
     A subclass may override `choose_consumption`, `bubble_appetite` and `step`. The numbers that
     it declares, as in `memory = 0.0`, are recorded in the panel and saved with a run.
@@ -197,18 +199,18 @@ class Household(mesa.Agent):
 
     def __repr__(self) -> str:
         return (
-            f"{type(self).__name__}({self.kind}, age {self.age}, "
+            f"{type(self).__name__}({self.kind}, {age_in_words(self.age)}, "
             f"consumption={self.consumption:.4g}, hours={self.hours:.3g}, "
             f"capital={self.capital:.4g}, bubble={self.bubble:.4g})"
         )
 
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
-        return html_table(f"{type(self).__name__}: {self.kind}, age {self.age}", rows)
+        return html_table(f"{type(self).__name__}: {self.kind}, {age_in_words(self.age)}", rows)
 
 
 def in_words(household: Household) -> str:
-    return f"the {household.kind} household of age {household.age}"
+    return f"the {household_in_words(household.kind, household.age)}"
 
 
 def agent_id(kind: Any, born: Any, ages: int) -> Any:

@@ -1,8 +1,9 @@
 """Cohorts of a user's own households, whose methods are asked where the plain ones follow."""
 
-import copy
+import inspect
 import math
-from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -12,17 +13,16 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.luck import random_stream
-from olgagents.lifecycle.agents.attributes import declared_by, is_number, undeclared, values_of
+from olgagents.lifecycle.agents.attributes import declared_by, is_number, slots_of, values_of
 from olgagents.lifecycle.agents.choices import Answers, refusal, settle
 from olgagents.lifecycle.agents.cohorts import Cohorts, OwnColumns
 from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.agents.user_state import UserState
+from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot, check_newborn
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import usual_appetites
-from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
+from olgagents.lifecycle.population import Kind
 from olgagents.lifecycle.year import SolvedYear, YearStart
-
-_CONTAINERS = (list, dict, set, deque, np.ndarray)
 
 
 class OwnCohorts(Cohorts):
@@ -33,8 +33,8 @@ class OwnCohorts(Cohorts):
         self.household_class, self._seed = household_class, seed
         self._declared: tuple[str, ...] = ()
         self._advice: list[float] = []
-        # The households and their attributes as the year found them, and the advice before it.
-        self._before: tuple[list[Household], list[dict[str, Any]], list[float]] = [], [], []
+        self._advice_at_opening = self._advice
+        self._user_state = UserState(model, household_class)
 
     def start(self, year: SolvedYear, carried: Array) -> None:
         self._reseed("birth")
@@ -43,11 +43,18 @@ class OwnCohorts(Cohorts):
         self._advice = [household.consumption for household in self.living]
 
     def own_columns(self) -> OwnColumns:
-        return {"advice": self._advice} | {n: values_of(n, self.living) for n in self._declared}
+        declared = {name: values_of(name, self.living) for name in self._declared}
+        return {"advice": self._advice} | declared
 
-    def restore_own(self, columns: OwnColumns) -> None:
+    def model_numbers(self) -> dict[str, float]:
+        return self._user_state.model_numbers()
+
+    def restore_own(self, columns: OwnColumns, model_numbers: dict[str, float]) -> None:
+        self._user_state.restore_model_numbers(model_numbers)
         saved = {name: values for name, values in columns.items() if name != "advice"}
-        if set(saved) != set(self._declared):
+        # Older versions did not record slots. Those start afresh, with the usual warning.
+        needed = set(self._declared).difference(slots_of(self.household_class))
+        if not needed <= set(saved) <= set(self._declared):
             then, now = (", ".join(names) or "nothing" for names in (saved, self._declared))
             raise InputError(
                 f"The run's households declared {then}, but this class declares {now}."
@@ -58,34 +65,65 @@ class OwnCohorts(Cohorts):
                 setattr(household, name, value)
 
     def open_year(self, seed: int) -> Array:
-        kept = [vars(household).copy() for household in self.living]
-        for name in undeclared(self.living, self._declared):
-            for attributes in kept:
-                if isinstance(attributes.get(name), _CONTAINERS):
-                    attributes[name] = copy.copy(attributes[name])
-        self._seed, self._before = seed, (self.living.copy(), kept, self._advice)
-        return super().open_year(seed)
+        holdings = super().open_year(seed)
+        self._user_state.remember(self.living, self._declared)
+        self._seed, self._advice_at_opening = seed, self._advice
+        return holdings
 
-    def undo_year(
-        self, period: int, prices: Prices, population: Population, accounts: Array
-    ) -> None:
-        """Bring back the very same objects, since a user's methods fail often enough."""
-        self._remove_all()
-        self.living, kept, self._advice = self._before
-        for household, attributes in zip(self.living, kept, strict=True):
-            household.__dict__ = attributes
-        self._register_all()
-        self.period, self.prices, self.population = period, prices, population
+    def _put_back(self, accounts: Array) -> None:
+        self._user_state.put_back(self.living)
+        self._advice = self._advice_at_opening
+
+    @contextmanager
+    def _calling(self, method: str, free: tuple[str, ...] = ()) -> Iterator[None]:
+        """Refuse what the user's `method` writes on any household, but for `free` attributes."""
+        if not self._overrides(method):
+            yield
+            return
+        before = Snapshot(self.living)
+        yield
+        before.enforce(self.living, self._who(method), free)
+
+    def _overrides(self, method: str) -> bool:
+        return getattr(self.household_class, method) is not getattr(Household, method)
+
+    def _who(self, method: str) -> str:
+        when = f"In period {self.period}, " if self.period >= 0 else ""
+        return f"{when}{self.household_class.__name__}.{method}"
+
+    def _create(self, kind: Kind, age: int, born: int) -> Household:
+        if not self.living:
+            self._require_arguments()
+        with self._calling("__init__"):
+            household = super()._create(kind, age, born)
+        check_newborn(household, self._who("__init__"), kind, age, born, self._ages)
+        return household
+
+    def _require_arguments(self) -> None:
+        try:
+            inspect.signature(self.household_class).bind("model", "kind", "age", "born")
+        except TypeError:
+            raise InputError(
+                f"{self._who('__init__')} must take model, kind, age and born, and nothing else "
+                "without a default, since the economy creates the households. Write "
+                "def __init__(self, *arguments), and begin with super().__init__(*arguments)."
+            ) from None
+
+    def _bury(self, household: Household) -> None:
+        with self._calling("die"):
+            household.die()
+        if household._last_year is None:
+            raise InputError(f"{self._who('die')} must call super().die().")
 
     def grow_older(self) -> None:
         self._reseed("birth", ahead=1)
         super().grow_older()
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
-        before, ask = self.own_columns(), partial(self._ask, expectations)
+        before, ask = self._own_numbers(), partial(self._ask, expectations)
         year, answers = settle(ask, expectations, start, year, self.living)
-        for name, values in self.own_columns().items():
-            if values != before[name]:
+        for name, values in self._own_numbers().items():
+            if values != before.get(name):
                 self.concerns["side effects"] = (
                     f"{self.household_class.__name__}.choose_consumption changes {name}, but it "
                     "is asked several times a year, at trial prices. Learn in step() instead."
@@ -97,20 +135,29 @@ class OwnCohorts(Cohorts):
             consumption=consumption.ravel().tolist(), saving=saving.ravel().tolist()
         )
 
+    def _own_numbers(self) -> dict[str, Any]:
+        return self.own_columns() | {f"model.{n}": x for n, x in self.model_numbers().items()}
+
     def _ask(self, expectations: Expectations, year: SolvedYear) -> Answers:
         self.collect_income(year)
         self._reseed("consumption")
         choices = year.consumption.copy()
-        for place, (household, advice) in enumerate(
-            zip(self.living, year.consumption, strict=True)
-        ):
-            if household.age < self._ages:
-                choices[place] = choice = household.choose_consumption(advice)
-                if not _is_amount(choice) or not (0 < choice < math.inf or choice == advice):
-                    why = "Consumption must be a positive number."
-                    raise refusal(household, self.period, "choose_consumption", choice, why)
+        with self._calling("choose_consumption"):
+            for place, household in enumerate(self.living):
+                if (place + 1) % self._ages:
+                    choices[place] = self._consumption(household, year.consumption[place])
         resources = [household.resources for household in self.living]
         return Answers.of(choices, resources, year, expectations.credit_limits())
+
+    def _consumption(self, household: Household, advice: float) -> float:
+        last_years = household.consumption
+        choice = household.choose_consumption(advice)
+        if household.consumption is choice:  # it noted its answer, which will take effect
+            household.consumption = last_years
+        if not _is_amount(choice) or not (0 < choice < math.inf or choice == advice):
+            why = "Consumption must be a positive number."
+            raise refusal(household, self.period, "choose_consumption", choice, why)
+        return choice
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
         purchases = super()._purchases(year, saving, equally)
@@ -119,7 +166,8 @@ class OwnCohorts(Cohorts):
             weights = year.population.saver_weights[kind]
             usual = usual_appetites(saving[kind], weights, equally)
             buyers = self.living[kind * self._ages : (kind + 1) * self._ages - 1]
-            appetites = np.array([*map(self._appetite, buyers, usual.tolist()), 0.0])
+            with self._calling("bubble_appetite"):
+                appetites = np.array([*map(self._appetite, buyers, usual.tolist()), 0.0])
             if not appetites.any():
                 why = (
                     f"So it did for every other {buyers[0].kind} one, which leaves nobody to buy "
@@ -141,14 +189,14 @@ class OwnCohorts(Cohorts):
 
     def end_year(self) -> OwnColumns:
         self._reseed("step")
-        for household in self.living:
-            household.step()
-        if names := undeclared(self.living, self._declared):
-            self.concerns["undeclared"] = (
-                f"{self.household_class.__name__} has attributes that are not recorded, and that "
-                f"a resumed run would start afresh: {', '.join(names)}. To keep a number, give it "
-                "a starting value in the class, under a name with no leading underscore."
-            )
+        with self._calling("step", free=HOLDINGS):
+            for household in self.living:
+                household.step()
+        try:
+            self._holdings()  # now, while the year that spoilt them can still be undone
+        except InputError as error:
+            raise InputError(f"{self._who('step')} did what cannot be. {error}") from None
+        self.concerns |= self._user_state.warnings(self.living, self._declared)
         return self.own_columns()
 
     def _reseed(self, event: str, ahead: int = 0) -> None:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from olgagents.core.ages import age_in_words
 from olgagents.core.checks import whole_number
 from olgagents.core.display import WholeFrame
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.dates import births, years_old
+from olgagents.lifecycle.dates import births
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import (
     agent_panel,
@@ -100,7 +101,7 @@ class Life:
 def who_and_when(life: Life) -> str:
     timeline = timeline_of(life.run)
     born, now = births(timeline).name(life.born), timeline.name(life.period)
-    return f"born in {born}, at age {life.age} ({years_old(life.age)} years old) in {now}"
+    return f"born in {born}, at {age_in_words(life.age)} in {now}"
 
 
 def consumption_surprises(run: Run, period: int) -> pl.DataFrame:

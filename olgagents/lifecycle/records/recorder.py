@@ -16,7 +16,7 @@ from olgagents.core.run import Run
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
-from olgagents.lifecycle.dates import with_dates
+from olgagents.lifecycle.dates import DATES, with_dates
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population, population_levels
@@ -90,6 +90,11 @@ class Recorder:
     def date(self, timeline: Timeline) -> None:
         """Take a shock table's dates, unless the run has its own."""
         if not self.timeline:
+            if timeline and (taken := [name for name in DATES if name in self.last.own]):
+                raise InputError(
+                    f"{self._household_class} cannot declare {taken[0]!r} in a run with dates, "
+                    "whose panel has that column already. Choose another name."
+                )
             self.timeline, self._past = timeline, None
         elif timeline and timeline != self.timeline:
             theirs, ours = (dates.label(self.last.period) for dates in (timeline, self.timeline))
@@ -150,12 +155,13 @@ class Recorder:
         self._gifts, self._gifts_since = saved.gifts, saved.gifts_since
         self.timeline, self._given_returns = saved.timeline, saved.given_returns
 
-    def run(self, expectations: Expectations, luck: Luck, accounts: Array, own: OwnColumns) -> Run:
-        """Return the run so far. `accounts` are the households' now, with any gifts since."""
-        last = self.last
-        gifts = gifts_before(last.period, last.accounts[-2:], np.roll(accounts[-2:], 1))
+    def run(
+        self, expectations: Expectations, luck: Luck, now: YearEnd, model_numbers: dict[str, float]
+    ) -> Run:
+        """Return the run so far. `now` is the last year's end, with any gifts since."""
+        gifts = gifts_before(now.period, self.last.accounts[-2:], np.roll(now.accounts[-2:], 1))
         saved = SavedState(
-            last._replace(accounts=accounts, own=own),
+            now,
             expectations,
             luck,
             self._warnings,
@@ -165,6 +171,7 @@ class Recorder:
             self._household_class,
             self.timeline,
             self._given_returns,
+            model_numbers,
         )
         return Run(
             model=MODEL_NAME,

@@ -32,6 +32,7 @@ _TEXTS = TypeAdapter(list[str])
 _GIFTS = TypeAdapter(tuple[int, list[Gift]])
 _RETURNS = TypeAdapter(list[tuple[int, float]])
 _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
+_NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
 # The other prices are in the aggregates or the carryover.
 _SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
 
@@ -59,6 +60,7 @@ class SavedState(NamedTuple):
     household_class: str | None  # the name of a user's own
     timeline: Timeline
     given_returns: dict[int, float]  # by period, where the bubble did not pay by its offer
+    model_numbers: dict[str, float]  # that users put on the model
 
     def as_settings(self) -> dict[str, Any]:
         settings = {
@@ -88,6 +90,7 @@ class SavedState(NamedTuple):
             "gifts": {"since": self.gifts_since, "rows": list(map(list, self.gifts))},
             **({"own": own} if own else {}),
             **({"given_returns": given} if given else {}),
+            **({"model": self.model_numbers} if self.model_numbers else {}),
         }
 
 
@@ -177,8 +180,9 @@ def read_state(run: Run) -> SavedState:
         end = YearEnd(run.periods, *last_year, expectations.load(run))
         interventions = _TEXTS.validate_python(run.settings["interventions"])
         luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
+        model_numbers = _NUMBERS.validate_python(state.get("model", {}))
     since, gifts = read_gifts(run)
     return SavedState(
         end, expectations, luck, warnings, interventions, gifts, since, class_name(run),
-        timeline_of(run), read_given_returns(run),
+        timeline_of(run), read_given_returns(run), model_numbers,
     )  # fmt: skip

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from olgagents.core.ages import household_in_words
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
@@ -40,7 +41,8 @@ def check_solvency(
         scale = min(wage, np.abs(initial.holdings[:, kind, index]).sum())
         if means[kind, index] <= PENNILESS * scale:
             raise InsolvencyError(
-                f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
+                f"The {household_in_words(KINDS[kind], index + 1)} is insolvent in "
+                f"period {period}: "
                 f"no plan gives it positive consumption. {_cause(initial, kind, index, p)}",
                 period=period,
             )

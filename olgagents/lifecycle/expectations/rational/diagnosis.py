@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from olgagents.core.ages import household_in_words
 from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
@@ -48,7 +49,8 @@ def failure(
     if ruined.any():
         kind, index = divmod(int(np.argmax(ruined)), len(cash) // 2)
         return InsolvencyError(
-            f"The {KINDS[kind]} household of age {index + 1} is insolvent in period {period}: "
+            f"The {household_in_words(KINDS[kind], index + 1)} is insolvent in "
+            f"period {period}: "
             "what it has and saves cannot keep its consumption positive, this year and next.",
             period=period,
         )

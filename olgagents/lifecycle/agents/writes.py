@@ -1,0 +1,83 @@
+"""Notice when a user's code sets an attribute of a household that only the economy may set."""
+
+from collections.abc import Container, Iterator, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from olgagents.core.ages import household_in_words
+from olgagents.core.errors import InputError
+from olgagents.lifecycle.agents.household import ACCOUNTS, Household, agent_id
+
+GUARDED = ("kind", "age", "born", "unique_id", "resources", "_saving", *ACCOUNTS)
+HOLDINGS = ("capital", "bubble")
+_read = attrgetter(*GUARDED)
+
+_TO_GIVE = "To give or take wealth, change capital or bubble in step(), or between two years."
+_INSTEAD = {
+    "age": "The economy ages its households itself.",
+    "consumption": "To set it, return it from choose_consumption.",
+    "hours": "Hours are those that go with the advice.",
+    **dict.fromkeys(("resources", "capital_in", "bubble_in", *HOLDINGS), _TO_GIVE),
+}
+
+
+class Write(NamedTuple):
+    household: Household
+    name: str
+    before: Any
+    whom: str
+
+    def undo(self) -> None:
+        setattr(self.household, self.name, self.before)
+
+    def refusal(self, who: str) -> InputError:
+        instead = _INSTEAD.get(self.name, "Keep your own numbers under other names.")
+        return InputError(
+            f"{who} changed {self.name} of the {self.whom}, which only the economy may do. "
+            f"{instead}"
+        )
+
+
+def check_newborn(
+    household: Household, who: str, kind: str, age: int, born: int, ages: int
+) -> None:
+    """Refuse a new household that is not as `Household.__init__` leaves it."""
+    if not all(hasattr(household, name) for name in ("model", *GUARDED)):
+        raise InputError(f"{who} must call super().__init__(model, kind, age, born).")
+    number = agent_id(kind == "unproductive", born, ages)
+    due = {"kind": kind, "age": age, "born": born, "unique_id": number}
+    for name in GUARDED:
+        if getattr(household, name) != due.get(name, 0):
+            raise Write(household, name, None, household_in_words(kind, age)).refusal(who)
+
+
+class Snapshot:
+    """The `GUARDED` attributes of some households at one moment.
+
+    Comparing afterwards costs far less than a check at each of the economy's own writes.
+    """
+
+    def __init__(self, households: Sequence[Household]) -> None:
+        self._rows = list(map(_read, households))
+
+    def __deepcopy__(self, memo: object) -> "Snapshot":
+        return self  # it never changes, so branches share it
+
+    def writes(self, households: Sequence[Household], free: Container[str] = ()) -> Iterator[Write]:
+        """Yield what has changed since, but for the `free` attributes."""
+        for household, before, now in zip(
+            households, self._rows, map(_read, households), strict=True
+        ):
+            if before != now:
+                whom = household_in_words(*before[:2])
+                for name, old, new in zip(GUARDED, before, now, strict=True):
+                    if name not in free and old is not new and old != new:
+                        yield Write(household, name, old, whom)
+
+    def enforce(self, households: Sequence[Household], who: str, free: Container[str] = ()) -> None:
+        """Put back all that `who` has changed, and refuse the first."""
+        found = list(self.writes(households, free))
+        for write in found:
+            write.undo()
+        if found:
+            raise found[0].refusal(who)
