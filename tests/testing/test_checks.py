@@ -12,6 +12,7 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
+from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.kernels.layout import Tastes
 from olgagents.lifecycle.prices import INCOME
 from olgagents.registry import models
@@ -23,8 +24,6 @@ HOUSEHOLD_COLUMNS = (
     *INCOME,
     *("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble", "wealth", "weight"),
 )
-# All but the diagnostics, which describe the solver and not the economy.
-AGGREGATES = pl.selectors.float() - pl.selectors.ends_with("_residual")
 
 
 def small_run(optimistic=(0, 1, 0), p=SMALL, **options):
@@ -80,14 +79,16 @@ def test_a_millionth_more_in_any_price_or_aggregate_is_caught(build):
     run = build()
     assert failures(run).is_empty()
     periods = range(run.periods) if run.parameters.ages < 10 else (0, run.periods - 1)
-    for column in run.aggregates.select(AGGREGATES).columns:
+    for column in run.aggregates.select(
+        pl.selectors.float() - pl.selectors.ends_with("_residual")
+    ).columns:
         for period in periods:
             assert period in failures(nudged(run, "aggregates", column, period))["period"], column
 
 
 def test_the_error_names_the_condition_the_period_and_the_household():
     run = nudged(small_run(), "agents", "pension", 12 + 6 + 4)
-    where = "budgets: fails in period 1 for the unproductive household of age 5"
+    where = "budgets: fails in period 1 for the unproductive household of age 5 .25 years"
     with pytest.raises(AssertionError, match=where):
         testing.check_equilibrium(run)
 
@@ -114,10 +115,51 @@ def test_the_error_names_the_condition_the_period_and_the_household():
         ("aggregates", "investment", 1, 1e-6, "goods market"),
         ("aggregates", "capital", 1, 1e-6, "capital market"),
         ("aggregates", "regime", 1, 1, "regimes"),
+        ("agents", "consumption", 14, 1e-6, "government budget"),
+        ("aggregates", "negative_consumers", 1, 1, "constraints"),
     ],
 )
 def test_each_condition_can_fail(frame, column, row, by, condition):
     assert condition in failures(nudged(small_run(), frame, column, row, by))["condition"]
+
+
+def test_no_column_goes_unchecked():
+    shocks = sentiments([1, 1, 1]) | {"year": [1990, 1991, 1992]}
+    run = olg.simulate(MORTAL, shocks=shocks, household_class=Cautious)
+    assert failures(run).is_empty()
+    for frame, row in (("aggregates", 1), ("agents", 14)):
+        for column, kind in getattr(run, frame).select(pl.selectors.numeric()).schema.items():
+            # The first three set the order of rows, and the last counts the solver's work.
+            if column not in ("period", "age", "kind", "sweeps"):
+                wrong = nudged(run, frame, column, row, 1 if kind.is_integer() else 1e-4)
+                assert failures(wrong).height, column
+
+
+@pytest.mark.parametrize(
+    ("taken", "note"),
+    [
+        (0, "{:.3g}% of a year's output came from nowhere"),
+        (2, "{:.3g}% of a year's output vanished"),
+        (1, "others gave"),
+    ],
+)
+def test_gifts_that_nobody_paid_for_are_totalled(taken, note):
+    economy = olg.BubbleEconomy(MORTAL)
+    economy.simulate(2)
+    giver, taker = economy.household("productive", 4), economy.household("unproductive", 2)
+    given = 0.01 * taker.weight / economy.population.growth
+    taker.capital += 0.01
+    giver.capital -= taken * 0.01 * taker.weight / giver.weight
+    run = economy.simulate(2)
+    found = testing.equilibrium_report(run).filter(condition="gifts")["note"][0]
+    assert found.endswith(note.format(100 * given / run.aggregates["output"][2]))
+
+
+def test_a_bug_in_the_solver_is_not_taken_for_a_damaged_run(monkeypatch):
+    run = small_run()
+    monkeypatch.setattr(Forecaster, "of", lambda *_: int("bug"))
+    with pytest.raises(ValueError, match="bug"):
+        testing.equilibrium_report(run)
 
 
 def test_a_departure_is_no_fault_unless_it_goes_unrecorded():

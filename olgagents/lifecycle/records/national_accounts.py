@@ -74,9 +74,12 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
     investment = growth * next_capital - (1 - p.depreciation) * capital
     net_exports = prices.interest_rate * foreign_capital - growth * p.foreign_capital
     spending = consumption + investment + growth * wasted + net_exports
-    benefits = prices.pension * population.retirees + prices.transfer
-    taxes = prices.pension_tax * prices.wage * labour
-    taxes += prices.bubble_tax * prices.bubble_sales * population.creators
+    # What households got from the government, net, is what they spent beyond their earnings.
+    owned = sum_by_kind(accounts, 2, population.owner_weights)
+    earned = prices.wage * labour + prices.bubble_sales * population.creators
+    earned += prices.productive_return * owned[0] + prices.unproductive_return * owned[1]
+    earned += prices.bubble_return * (owned[2] + owned[3])
+    deficit = consumption + growth * (productive + unproductive + bubble) - earned
     scale = 1 / output if output else math.nan
     return Aggregates(
         period=period,
@@ -101,13 +104,13 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         productive_capital=productive,
         unproductive_capital=unproductive,
         foreign_capital=foreign_capital,
-        negative_consumers=int(np.count_nonzero(accounts[0] < 0)) if p.holdings == "equal" else 0,
+        negative_consumers=int(np.count_nonzero(accounts[0] < 0)),
         sweeps=year.sweeps,
         goods_residual=(output - spending) * scale,
         capital_residual=(next_capital - year.next_capital) * scale,
         labour_residual=(labour - capital / year.capital_per_labour) * prices.wage * scale,
         bubble_residual=(year.bubble_supply - bubble) * scale,
-        government_residual=(benefits - taxes) * scale,
+        government_residual=deficit * scale,
         crash_premium=year.crash_premium,
         labour=labour,
         population_growth=population.growth - 1,

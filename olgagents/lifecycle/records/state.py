@@ -20,7 +20,7 @@ from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.expectations.kinds import expectations_for
 from olgagents.lifecycle.luck import Luck
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.gifts import Gift
@@ -125,9 +125,10 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
     """Return what the last year left, its prices and people, and their accounts and own columns."""
     p = lifecycle_parameters(run)
     state: Any = run.state
-    interest = (
-        run.aggregates["interest_rate"][-1] if run.periods else find_stationary(p).interest_rate
-    )
+    if run.periods:
+        interest = run.aggregates["interest_rate"][-1]
+    else:
+        interest = find_stationary(before_start(p)).interest_rate
     with refusing_damage():
         accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}

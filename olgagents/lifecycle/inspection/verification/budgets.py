@@ -68,6 +68,10 @@ def constraints(run: Frames) -> Gaps:
         yield run.amount("it borrows", np.minimum(run.panel("wealth"), 0))
         if p.rational:
             yield run.amount("it buys the bubble on credit", np.minimum(run.panel("capital"), 0))
+    negative = (run.panel("consumption") < 0).sum(axis=(1, 2), keepdims=True)
+    yield Gap(
+        "negative_consumers is not their count", run.aggregate("negative_consumers") - negative
+    )
     # Equal holdings let consumption turn negative, and their debts outlast a reform of the rule.
     if all(stage.holdings != "equal" for _, stage in run.schedule.stages):
         yield run.amount("it consumes less than nothing", np.minimum(run.panel("consumption"), 0))

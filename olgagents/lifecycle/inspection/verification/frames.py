@@ -9,7 +9,7 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.conditions import Finding
 from olgagents.core.errors import InputError
-from olgagents.core.run import Run
+from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.verification.people import Demography
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.gifts import Gift
@@ -65,7 +65,7 @@ class Frames:
         self.growth = self.population_growth * self.technology_growth
         kinds = np.where(self.productive, p.productive_share, 1 - p.productive_share)
         self.weights = kinds * people.shares[:, None]
-        self.has_panel = run.agents is not None
+        self.has_panel, self.timeline = run.agents is not None, timeline_of(run)
         self._check_rows()
 
     def _check_rows(self) -> None:
@@ -122,6 +122,10 @@ class Frames:
             ):
                 given[:, gift.period, KINDS.index(gift.kind), index] += gift.capital, gift.bubble
         return given
+
+    def residual(self, market: str) -> Gap:
+        """The run's own record of a market's gap, which is already a share of output."""
+        return Gap(f"{market}_residual is not 0", self.aggregate(f"{market}_residual"))
 
     def amount(self, what: str, size: Array, first: int = 0, sure_from: int = 0) -> Gap:
         """Measure a gap in goods as a share of the year's output."""

@@ -2,10 +2,18 @@
 
 import numpy as np
 
+from olgagents.core.ages import AGE_AT_ENTRY
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 
 _TAXES_AND_BENEFITS = {"pension": "pension_contribution", "transfer": "bubble_tax"}
+_MARKET_INCOME = (
+    "labour_income",
+    "capital_income",
+    "bubble_income",
+    "bubble_sales",
+    "mortality_credit",
+)
 
 
 def _efficiency(run: Frames) -> Array:
@@ -85,6 +93,7 @@ def goods_market(run: Frames) -> Gaps:
     consumption = run.aggregate("consumption")
     spent = consumption + sum(uses.values())
     yield run.amount("spending differs from output", spent - run.aggregate("output"))
+    yield run.residual("goods")
     if run.has_panel:
         what = "consumption is not the households' sum"
         yield run.amount(what, consumption - run.total(run.panel("consumption")))
@@ -94,6 +103,7 @@ def capital_market(run: Frames) -> Gaps:
     capital, foreign = run.aggregate("capital"), run.aggregate("foreign_capital")
     what = "foreign_capital is not what was set"
     yield run.amount(what, foreign - run.parameter("foreign_capital", lag=1))
+    yield run.residual("capital")
     # By the year in which claims arrive. The first year's are set against the steady state.
     efficiency = np.where(run.productive, 1.0, np.roll(_efficiency(run), 1, axis=0))
     what = "firms' capital is not what households own"
@@ -113,6 +123,7 @@ def labour_market(run: Frames) -> Gaps:
     yield run.amount("firms' labour is not the households' sum", _excess_labour(run))
     gap = run.aggregate("hours") - run.total(run.panel("hours"))
     yield run.amount("hours are not the households' sum", run.aggregate("wage") * gap)
+    yield run.residual("labour")
 
 
 def population(run: Frames) -> Gaps:
@@ -124,6 +135,21 @@ def population(run: Frames) -> Gaps:
     gap = (np.log(run.aggregate("population")) - logs) / np.maximum(np.abs(logs), 1)
     # Beyond that it is out of floating point's range.
     yield Gap("population does not follow its growth", np.where(np.abs(logs) < 700, gap, 0))
+    yield from _numbers_and_dates(run)
+
+
+def _numbers_and_dates(run: Frames) -> Gaps:
+    period, first_year = run.aggregate("period"), run.timeline.year
+    if first_year is not None:
+        yield Gap("year does not follow the period", run.aggregate("year") - first_year - period)
+    if not run.has_panel:
+        return
+    born = period - run.age + 1
+    due = {"born": born, "agent_id": 2 * (born + len(run.age)) + 1 + ~run.productive}
+    if first_year is not None:
+        due |= {"year": first_year + period, "birth_year": first_year + born - AGE_AT_ENTRY}
+    for name, values in due.items():
+        yield Gap(f"its {name} does not fit its kind, age and period", run.panel(name) - values)
 
 
 def loan_market(run: Frames) -> Gaps:
@@ -134,6 +160,7 @@ def bubble_market(run: Frames) -> Gaps:
     yield run.amount("buyers pay other than what sellers get", _excess_bubble(run))
     gap = run.aggregate("bubble") - run.carried(run.panel("bubble"))
     yield run.amount("bubble is not the households' sum", gap)
+    yield run.residual("bubble")
 
 
 def government_budget(run: Frames) -> Gaps:
@@ -141,6 +168,11 @@ def government_budget(run: Frames) -> Gaps:
         yield run.amount(
             f"{benefit} differs from {tax}", run.total(run.panel(benefit) + run.panel(tax))
         )
+    # Those columns say what was due. What was paid shows in what the households had left.
+    spent = run.panel("consumption") + run.technology_growth * run.panel("wealth")
+    received = run.total(spent - sum(map(run.panel, _MARKET_INCOME)))
+    yield run.amount("the households got more than they paid, or less", received)
+    yield run.residual("government")
 
 
 def walras_law(run: Frames) -> Gaps:

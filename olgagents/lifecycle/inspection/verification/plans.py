@@ -40,8 +40,10 @@ def steady_start(run: Frames) -> Gaps:
         yield run.amount(f"{asset}_in is not the steady state's", change, 0, run.gifts_since)
 
 
-def euler_equations(run: Run, frames: Frames) -> Finding:
+def euler_equations(run: Run, frames: Frames, damaged: bool) -> Finding:
     """Solve each year's expected path again, and check every household's whole plan along it."""
+    # A `damaged` run may ask for the log of a negative number. In any other that is our bug.
+    excused = (EquilibriumError, ValueError) if damaged else (EquilibriumError,)
     forecaster, plans = Forecaster(run), _Plans(run, frames)
     lost: list[int] = []
 
@@ -49,7 +51,7 @@ def euler_equations(run: Run, frames: Frames) -> Finding:
         for period in range(run.periods):
             try:
                 forecast = forecaster.of(period)
-            except (EquilibriumError, ValueError):  # such as the log of a damaged number
+            except excused:
                 lost.append(period)
             else:
                 yield from plans.gaps(period, forecast)

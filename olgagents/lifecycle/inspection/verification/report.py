@@ -7,7 +7,7 @@ import numpy as np
 from olgagents.core.conditions import Finding
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.verification import budgets, markets, plans
-from olgagents.lifecycle.inspection.verification.frames import Frames, Gaps, judge
+from olgagents.lifecycle.inspection.verification.frames import TOLERANCE, Frames, Gaps, judge
 from olgagents.lifecycle.records.state import (
     class_name,
     read_gifts,
@@ -48,10 +48,11 @@ def verify(run: Run) -> list[Finding]:
             for name, gaps, needs_panel in CONDITIONS
         ]
         on_purpose = *_departures(run, frames), *_gifts(frames), *_given_returns(frames)
-        return [*found, *_optimality(run, frames), *on_purpose]
+        damaged = any(finding.status == "fails" for finding in found)
+        return [*found, *_optimality(run, frames, damaged), *on_purpose]
 
 
-def _optimality(run: Run, frames: Frames) -> Iterator[Finding]:
+def _optimality(run: Run, frames: Frames, damaged: bool) -> Iterator[Finding]:
     if not frames.has_panel:
         yield Finding(plans.EULER, "not checked", note=NO_PANEL)
     elif frames.initial.rational:
@@ -59,7 +60,7 @@ def _optimality(run: Run, frames: Frames) -> Iterator[Finding]:
 
         yield from euler_conditions(run, frames)
     else:
-        yield plans.euler_equations(run, frames)
+        yield plans.euler_equations(run, frames, damaged)
 
 
 def _departures(run: Run, frames: Frames) -> Iterator[Finding]:
@@ -84,13 +85,23 @@ def _given_returns(frames: Frames) -> Iterator[Finding]:
         yield Finding("given returns", "recorded", note=note)
 
 
+def _unpaid(frames: Frames) -> str:
+    """Say how much of the gifts no other household paid for, year by year."""
+    net = frames.owned(frames.given().sum(axis=0)) / frames.aggregate("output")
+    totals = {"came from nowhere": net[net > TOLERANCE], "vanished": -net[net < -TOLERANCE]}
+    parts = [
+        f"{100 * x.sum():.3g}% of a year's output {how}" for how, x in totals.items() if x.size
+    ]
+    return " and ".join(parts) or "what some gained others gave"
+
+
 def _gifts(frames: Frames) -> Iterator[Finding]:
     gifts = [gift for gift in frames.gifts if 0 <= gift.period < frames.periods]
     if gifts:
         output = frames.aggregate("output").ravel()
         sizes = [max(abs(gift.capital), abs(gift.bubble)) / output[gift.period] for gift in gifts]
         period, kind, born, *_ = gifts[np.argmax(sizes)]
-        note = f"{len(gifts):,} in all, made between years"
+        note = f"{len(gifts):,} in all, made between years; {_unpaid(frames)}"
         yield Finding(
             "gifts", "recorded", float(max(sizes)), None, period, kind, period - born + 1, note
         )
