@@ -11,6 +11,7 @@ import numba
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from olgagents.core.errors import InputError
 from olgagents.core.kernel_cache import ForgivingCache
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
@@ -37,6 +38,15 @@ def _compile(function: Function, **options: Any) -> Function:
     with suppress(RuntimeError):  # no writable cache directory
         dispatcher._cache = ForgivingCache(function)  # what cache=True does with numba's own
     return cast(Function, dispatcher)
+
+
+def require_compiler() -> None:
+    """Refuse to go on with kernels that use vector instructions if nothing is compiled."""
+    if getattr(numba.config, "DISABLE_JIT", False):
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but this model's kernels cannot run as plain Python. "
+            "Unset it."
+        )
 
 
 def kernel(function: Function) -> Function:

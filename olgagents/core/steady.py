@@ -5,6 +5,12 @@ from typing import Any
 
 from olgagents.core.display import Described
 
+# Amounts of goods or labour. A rate, a share or the regime has no ratio to output.
+_AMOUNTS = (
+    "consumption", "investment", "government", "net_exports", "friction_loss", "subsistence",
+    "capital", "bubble", "wealth", "spare_wealth", "stock_price", "wage", "hours", "labour",
+)  # fmt: skip
+
 
 class SteadyState(Described):
     """Steady-state values, read as attributes: `steady.capital`."""
@@ -33,9 +39,8 @@ class SteadyState(Described):
 
 
 def with_ratios(steady: SteadyState) -> dict[str, Any]:
-    """Return a steady state's values, and the ratio of each to output as NAME_to_output."""
+    """Return a steady state's values, and the ratio of each amount to output as NAME_to_output."""
     values = steady.to_dict()
     if not (output := values.get("output")):
         return values
-    levels = [name for name in values if name != "output" and not name.endswith("_to_output")]
-    return {f"{name}_to_output": values[name] / output for name in levels} | values
+    return {f"{n}_to_output": values[n] / output for n in _AMOUNTS if n in values} | values

@@ -8,14 +8,14 @@ lowest R̃ upward, and the first root is the steady state.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import polars as pl
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
-from olgagents.core.compiled import Array
+from olgagents.core.compiled import Array, require_compiler
 from olgagents.core.errors import NoSteadyStateError
 from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.kernels.layout import (
@@ -79,13 +79,28 @@ def premium_ceiling(efficiency: float) -> float:
 
 
 def _find_root(function: Callable[[float], float], low: float, high: float) -> float:
-    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-15, maxiter=500))
+    """Fail by `FloatingPointError`, since SciPy's own errors could not be told from a bug."""
+
+    @cache
+    def checked(x: float) -> float:
+        if math.isnan(value := function(x)):
+            raise FloatingPointError
+        return value
+
+    if np.sign(checked(low)) * np.sign(checked(high)) > 0:
+        raise FloatingPointError
+    limits = {"xtol": 1e-300, "rtol": 1e-15, "maxiter": 500}
+    root, search = brentq(checked, low, high, **limits, full_output=True, disp=False)
+    if not search.converged:
+        raise FloatingPointError
+    return float(root)
 
 
 class StationarySearch:
     """Evaluates the economy at constant prices, and looks for those that clear its markets."""
 
     def __init__(self, parameters: Parameters) -> None:
+        require_compiler()
         self.p = parameters
         self.population = Population.of(parameters)
         self.ceiling = premium_ceiling(parameters.investment_efficiency)
@@ -109,6 +124,8 @@ class StationarySearch:
         p, population = self.p, self.population
         interest = saver_return / (p.investment_efficiency * math.exp(premium))
         rental = interest - 1 + p.depreciation
+        if not rental > 0:  # by rounding, at the end of the range
+            raise FloatingPointError
         capital_per_labour = math.pow(p.capital_share / rental, 1 / (1 - p.capital_share))
         wage = (1 - p.capital_share) * capital_per_labour**p.capital_share
         sales = saver_return * p.bubble_creation
@@ -156,7 +173,7 @@ class StationarySearch:
         try:
             state = self.given_return(self.saver_return(position))
             return state.excess_capital / state.wage
-        except (ArithmeticError, ValueError, RuntimeError):  # prices beyond floating point
+        except ArithmeticError:  # prices beyond floating point
             return math.nan
 
     def first_root(self) -> Stationary | None:
@@ -178,7 +195,7 @@ class StationarySearch:
     def _polish(self, low: float, high: float) -> Stationary | None:
         try:
             state = self.given_return(self.saver_return(_find_root(self.excess, low, high)))
-        except (ArithmeticError, ValueError, RuntimeError):
+        except ArithmeticError:
             return None
         output = state.wage * state.labour / (1 - self.p.capital_share)
         # A jump in the scanned function also changes its sign.
@@ -259,6 +276,7 @@ class LifecycleSteadyState(SteadyState):
             "bubble_growth": state.saver_return / (p.optimism_persistence * p.growth),
             "labour": state.labour,
             "retirees_per_worker": people.retirees / people.workers,
+            "wealth": float((people.saver_weights * state.lives[SAVING]).sum()),
         }
         super().__init__(values)
         self.__dict__.update(_lives=state.lives, _weights=weights)

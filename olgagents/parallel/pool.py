@@ -24,7 +24,7 @@ Progress = Callable[[int, int], None]  # called with the jobs done and their tot
 
 MAX_WORKERS = 1024
 
-# Warning filters and thread limits belong to the process, so a worker's threads take turns.
+# Warning filters belong to the process, so a worker's threads take turns.
 _turn = threading.Lock()
 
 

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from olgagents import (
     BubbleEconomy,
-    EquilibriumError,
+    BubbleOutgrewError,
     Household,
+    InsolvencyError,
     MarketClearingError,
     NoSteadyStateError,
     testing,
@@ -17,6 +18,9 @@ from olgagents import (
 from olgagents.lifecycle.schedule import DEMOGRAPHY, REFORMABLE
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RARE_RUNS
+
+# The economy's own endings. A solver that gives up, or a market that does not clear, is our fault.
+NO_EQUILIBRIUM = (InsolvencyError, BubbleOutgrewError)
 
 
 def check_all_that_is_defined(run):
@@ -28,10 +32,14 @@ def check_all_that_is_defined(run):
 
 
 @settings(max_examples=150)
-@given(testing.runs())
-def test_every_run_is_an_equilibrium(run):
+@given(testing.parameters(), testing.shock_histories())
+def test_every_run_is_an_equilibrium(p, shocks):
+    try:
+        run = BubbleEconomy(p, shocks=shocks, horizon=60).simulate()
+    except NO_EQUILIBRIUM as error:
+        run = error.run
+    assume(run.periods)
     check_all_that_is_defined(run)
-    assert "The solver gave up" not in (run.message or "")
 
 
 @pytest.mark.parametrize("build", RARE_RUNS)
@@ -75,7 +83,7 @@ def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, wait, no
         run = economy.simulate()
     except NoSteadyStateError:
         assume(False)
-    except EquilibriumError as error:
+    except NO_EQUILIBRIUM as error:
         run = error.run
     assume(run.periods > wait)
     check_all_that_is_defined(run)
@@ -85,7 +93,7 @@ def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, wait, no
 def test_a_seed_gives_the_same_run_to_the_bit(p, seed):
     try:
         first, second = (BubbleEconomy(p, seed=seed, horizon=40).simulate(n) for n in (4, 6))
-    except EquilibriumError:
+    except NO_EQUILIBRIUM:
         assume(False)
     assert first.aggregates.equals(second.aggregates.head(4))
     assert first.agents.equals(second.agents.head(first.agents.height))

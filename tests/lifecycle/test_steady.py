@@ -2,7 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from olgagents import BubbleEconomy, NoSteadyStateError, Parameters, steady_state
+from olgagents import (
+    BubbleEconomy,
+    InputError,
+    NoSteadyStateError,
+    Parameters,
+    load_run,
+    steady_state,
+)
+from olgagents.core.steady import with_ratios
 from tests.lifecycle.economies import THIRD_REGIME
 
 FIXED = 0.73038946
@@ -101,3 +109,34 @@ def test_an_economy_without_shocks_stays_in_its_steady_state(changes):
         )
     last = run.agents.filter(period=4)["wealth"].to_list()
     assert last == pytest.approx(steady.profiles["wealth"].to_list(), rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("bug", [ValueError, RuntimeError, NotImplementedError])
+def test_a_bug_is_not_reported_as_no_steady_state(bug, monkeypatch):
+    def broken(*arguments):
+        raise bug("ours")
+
+    monkeypatch.setattr("olgagents.lifecycle.steady.plan_one_life", broken)
+    with pytest.raises(bug, match="ours"):
+        steady_state(Parameters(depreciation=0.0987))
+
+
+def test_without_the_compiler_the_error_says_so(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    with pytest.raises(InputError, match="NUMBA_DISABLE_JIT is set"):
+        steady_state(Parameters(depreciation=0.0986))
+
+
+def test_wealth_is_what_households_carry_out_and_only_amounts_have_ratios():
+    p = Parameters(tfp_volatility=0, optimism_persistence=1)
+    year, ratios = BubbleEconomy(p).simulate(1).aggregates, with_ratios(steady_state(p))
+    held = year["productive_capital"] + year["unproductive_capital"] + year["bubble"]
+    assert ratios["wealth_to_output"] == pytest.approx((held / year["output"])[0])
+    assert not {"regime_to_output", "interest_rate_to_output"} & ratios.keys()
+
+
+def test_a_run_of_no_periods_comes_back_with_the_prices_that_it_started_from(tmp_path):
+    economy = BubbleEconomy(Parameters(initial_bubble=False))
+    assert (
+        BubbleEconomy.from_run(load_run(economy.to_run().save(tmp_path))).prices == economy.prices
+    )

@@ -15,6 +15,7 @@ from olgagents.lifecycle.expectations.extended_path.people import people_of
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import OUTLOOK_ROWS, Tastes
 from olgagents.lifecycle.kernels.outlook import complete_outlook, courses_of
+from olgagents.lifecycle.kernels.packs import WIDTH, spread, store
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.population import Population
 
@@ -116,7 +117,22 @@ def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi, ch
 
 def test_exp_and_log_are_the_librarys():
     both = numba.njit(lambda x, y: (exp(x), log(y)))
-    for x in np.linspace(-600, 600, 1001):
+    for x in np.linspace(-708, 709, 1001):
         power, logarithm = both(x, np.exp(x))
-        assert power == pytest.approx(np.exp(x), rel=2e-13)
+        assert power == pytest.approx(np.exp(x), rel=2e-13, abs=0)
         assert logarithm == pytest.approx(x, rel=1e-15, abs=1e-15)
+
+
+def test_exp_and_log_make_no_finite_number_out_of_nothing():
+    @numba.njit
+    def both(x):
+        packed = np.empty((2, WIDTH))
+        store(packed, (0, 0), exp(spread(x)))
+        store(packed, (1, 0), log(spread(x)))
+        return np.array([exp(x), log(x)]), packed
+
+    for x in (np.nan, -np.nan, -1.0, 0.0, -0.0, np.inf, -np.inf, 800.0, -800.0, 1e300, -1e300):
+        single, packed = both(x)
+        with np.errstate(all="ignore"):
+            np.testing.assert_allclose(single, [np.exp(x), np.log(x)], rtol=1e-13, equal_nan=True)
+        np.testing.assert_allclose(packed.T, [single] * WIDTH, rtol=1e-15, equal_nan=True)

@@ -112,7 +112,9 @@ def test_each_regime_is_an_equilibrium(p, regime, own):
     found = statuses(run)
     assert found["Euler equations"] == "holds"
     assert {found[name] for name in found if "true" not in name} <= {"holds", "recorded"}
-    assert (run.agents["consumption"] != run.agents.get_column("advice", default=0)).any()
+    assert found.get("departures from advice") == ("recorded" if own else None)
+    if own:
+        assert (run.agents["consumption"] != run.agents["advice"]).any()
 
 
 @pytest.mark.parametrize("p", [RISKY_POLICIES, RISKY_LOANS, RISKY_CROWDED])
