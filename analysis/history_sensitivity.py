@@ -5,6 +5,7 @@
 Each changed economy is calibrated again, to as many of the ratios of `us` as it can meet.
 """
 
+import numpy as np
 import polars as pl
 from calibrate_us import FREE, TARGETS
 from verdicts import RESULTS, markdown
@@ -20,6 +21,7 @@ TRENDS = {
     "data to 2007": {"end": 2007},
 }
 YEARS = (1999, 2006, 2021)
+PLACEBOS = 5
 
 
 def fitted(scenario: Scenario, free: list[str], targets: dict[str, float]) -> Scenario:
@@ -64,8 +66,22 @@ def row(name: str, run: Run) -> dict[str, object]:
         "largest miss": f"{history['wealth_miss'].max():.1%}",
         "largest effect on output": f"{effect.abs().max():.2%}",
         "its sd over output's": f"{effect.std() / history['output_data'].std():.2f}",
-        **{f"share of {v}": f"{bubble_share(history, v):z.0%}" for v in ("output", "wealth")},
+        "share of output": f"{bubble_share(history, 'output'):z.0%}",
     }
+
+
+def placebo(actual: Run) -> str:
+    """Give the model white noise for wealth, of the same sd, and see what the bubble takes up."""
+    history, shares = actual.tables["history"], []
+    for seed in range(PLACEBOS):
+        noise = np.random.default_rng(seed).normal(0, history["wealth_data"].std(), len(history))
+        data = history.select("year", output="output_data", wealth=noise)
+        found = infer_history(data, detrended=True).tables["history"]
+        shares.append(bubble_share(found, "wealth"))
+    return (
+        f"With white noise for wealth, the bubble's share of its variance is {min(shares):.0%} to "
+        f"{max(shares):.0%} over {PLACEBOS} draws."
+    )
 
 
 def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
@@ -87,6 +103,7 @@ def main() -> None:
     by_economy = {name: infer_history(scenario=one) for name, one in economies().items()}
     runs = {"us, λ = 100": default} | by_trend | by_economy
     print(markdown(pl.DataFrame([row(name, run) for name, run in runs.items()])))
+    print(placebo(default))
     draw(default, {"With the trend": by_trend, "With the economy": by_economy})
 
 

@@ -92,8 +92,10 @@ def _contributions(history: pl.DataFrame) -> Figure:
         )
         panel.plot(years, tfp + bubble, color="black", linewidth=0.9, label="both")
         panel.use_sticky_edges = False
-        share = bubble_share(history, name)
-        note = "" if share is None else f": the bubble accounts for {share:z.0%} of its variance"
+        note = ": the bubble is chosen to match it"
+        if name == "output":
+            share = bubble_share(history, name)
+            note = "" if share is None else f": the bubble's share of its variance is {share:z.0%}"
         _finish(panel, words(name) + note, FROM_TREND)
     legend(figure, axes)
     return figure

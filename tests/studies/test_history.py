@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 
 import olgagents as olg
 from olgagents import InputError, ModelWarning, infer_history, plots, testing
-from olgagents.studies.history import matching
+from olgagents.studies.history import matching, summary
 from olgagents.studies.history.observations import US_DATA
 from tests.lifecycle.economies import MORTAL, RISKY, SMALL
 
@@ -176,11 +176,31 @@ def test_a_table_cannot_be_saved_outside_its_folder(us, tmp_path):
 
 def test_the_command_gives_its_misses_its_limits_and_its_figures(cli, tmp_path):
     printed = " ".join(cli("history", "--from", 1995, "--to", 2015).stdout.split())
-    for words in ("(1995 to 2015)", "FRED-QD", "2009 by", "explains little", "25% of output"):
+    for words in (
+        "(1995 to 2015)",
+        "FRED-QD",
+        "2009 by",
+        "an accounting of the cycle",
+        "25% of output",
+    ):
         assert words in printed
     drawn = {path.stem for path in (tmp_path / "runs" / "history").glob("history_*.png")}
     assert drawn == {f"history_{name}" for name in ("bubble", "fit", "contributions", "cohorts")}
     assert cli("verify", "runs/history").exit_code == 0
+
+
+def test_the_summary_sets_the_return_beside_what_is_expected_and_claims_no_share_of_wealth(us):
+    text = " ".join(summary.findings(us))
+    assert "mean of +31% a year and an sd of 123%. Households expect -1%" in text
+    assert f"{summary.bubble_share(us.tables['history'], 'wealth'):.0%}" not in text
+
+
+def test_the_bubble_takes_up_noise_in_wealth_as_well_as_the_data(us):
+    history = us.tables["history"].head(30)
+    noise = np.random.default_rng(0).normal(0, history["wealth_data"].std(), len(history))
+    data = history.select("year", output="output_data", wealth=noise)
+    found = infer_history(data, detrended=True).tables["history"]
+    assert summary.bubble_share(found, "wealth") > 0.85
 
 
 def test_json_is_alone_on_standard_output(cli):

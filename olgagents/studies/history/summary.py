@@ -1,5 +1,7 @@
 """What an inferred history shows, and what it cannot."""
 
+import math
+
 import numpy as np
 import polars as pl
 
@@ -9,7 +11,6 @@ from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.lifecycle.steady import LifecycleSteadyState
 
 TURNING_YEARS = 4  # on each side, than which a peak is higher
-LITTLE = 0.2  # of a variance
 
 
 def bubble_share(history: pl.DataFrame, variable: str) -> float | None:
@@ -39,35 +40,49 @@ def trend_in_words(run: Run) -> str:
 
 
 def findings(run: Run) -> list[str]:
-    """Return paragraphs on the fit, on what the bubble explains, and on the limits."""
+    """Return paragraphs on the fit, on the bubble's return and effect, and on the limits."""
     history = run.tables["history"]
-    return [_fit(history), _explained(history), _limits(run)]
+    return [_fit(history), _returns(run), _effect(history), _limits(run)]
 
 
 def _fit(history: pl.DataFrame) -> str:
     missed = history.filter(pl.col("wealth_miss") > 0)
+    what = (
+        "This is an accounting of the cycle around a trend, and no test of the model: two shocks a "
+        "year are chosen to match two numbers."
+    )
     if missed.is_empty():
-        return "The model matches output and wealth in every year."
+        return f"{what} They match output and wealth in every year."
     years = ", ".join(
         f"{year} by {miss:.1%}" for year, miss in missed["year", "wealth_miss"].rows()
     )
     return (
-        f"The model matches output in every year, and wealth in {len(history) - len(missed)} of "
-        f"{len(history)}. Even with no bubble left, its wealth is too high in {years}."
+        f"{what} They match output in every year, and wealth in {len(history) - len(missed)} of "
+        f"{len(history)}. Even with no bubble left, the model's wealth is too high in {years}."
     )
 
 
-def _explained(history: pl.DataFrame) -> str:
+def _returns(run: Run) -> str:
+    """Set the inferred returns beside the law by which households price the bubble."""
+    paid, p = run.tables["history"]["bubble_return"].to_numpy(), lifecycle_parameters(run)
+    expected = run.aggregates["saver_return"].head(len(paid)).to_numpy().mean()
+    odds = p.optimism_persistence  # it pays expected / odds, or nothing
+    return (
+        f"The inferred return on the bubble has a mean of {paid.mean() - 1:+.0%} a year and an sd "
+        f"of {paid.std():.0%}. Households expect {expected - 1:+.0%}, and in a boom the model's "
+        f"own law gives it an sd of {expected * math.sqrt((1 - odds) / odds):.0%}."
+    )
+
+
+def _effect(history: pl.DataFrame) -> str:
     largest = np.abs(history["output_due_to_bubble"].to_numpy()).max()
-    text = f"The bubble moves output by at most {largest:.2%}."
-    output, wealth = (bubble_share(history, name) for name in ("output", "wealth"))
-    if output is None or wealth is None:
+    text = (
+        f"In this economy the bubble's surprises move the level of output by at most {largest:.2%}."
+    )
+    if (share := bubble_share(history, "output")) is None:
         return text
     return (
-        f"{text} It accounts for {output:z.0%} of the variance of the model's output and "
-        f"{wealth:z.0%} of that of its wealth, and TFP for the rest."
-        + " So it explains little of the business cycle."
-        * (output < LITTLE)
+        f"{text} They account for {share:z.0%} of the variance of its cycle, and TFP for the rest."
     )
 
 
@@ -79,8 +94,8 @@ def _limits(run: Run) -> str:
     )
     return (
         "Limits\n"
-        "- The model has no other source of changes in valuation, so all of them are called a "
-        "bubble.\n"
+        "- The bubble is the one shock that is free to match wealth, so it takes up whatever "
+        "wealth does, even noise. That is no evidence of a bubble.\n"
         f"- The bubble's level rests on the scenario's steady bubble of {steady_bubble(run):.0%} "
         "of output. Only its movements come from the data.\n"
         f"- {trend}"
