@@ -1,7 +1,8 @@
 """How large a pay-as-you-go pension ends bubbles?
 
-There are three answers: where runs begin to fail, where the preset's bubble loses its steady
-state, and where even the smallest bubble does.
+There are four answers: where a long boom first outgrows the economy, which ends its equilibrium;
+where ordinary runs begin to fail; where the preset's bubble loses its steady state; and where even
+the smallest bubble does.
 """
 
 import math
@@ -12,9 +13,11 @@ import numpy as np
 
 import olgagents as olg
 
-HISTORIES, YEARS = 10, 200
+HISTORIES, YEARS, BOOM = 10, 200, 400
 HORIZON = 150  # a pension doubles the default, which makes a failing year very slow
 TINY = 1e-9  # bubble_creation, for the smallest of bubbles
+ORDINARY = [{"periods": YEARS, "seed": seed} for seed in range(HISTORIES)]
+LONG_BOOM = [{"shocks": {"tfp_innovation": [0] * BOOM, "optimistic": [1] * BOOM}}]
 
 
 def bubble(scenario: olg.Scenario, tax: float) -> float | None:
@@ -36,26 +39,26 @@ def steady_limit(scenario: olg.Scenario) -> float:
     return possible
 
 
-def all_finish(scenario: olg.Scenario) -> bool:
+def all_finish(scenario: olg.Scenario, lucks: list[dict]) -> bool:
     try:
         with warnings.catch_warnings(action="ignore", category=olg.ModelWarning):
-            for seed in range(HISTORIES):
-                olg.BubbleEconomy(scenario.parameters, seed=seed, horizon=HORIZON).simulate(YEARS)
+            for luck in lucks:
+                olg.simulate(scenario, horizon=HORIZON, record_agents=False, **luck)
     except (olg.BubbleOutgrewError, olg.InsolvencyError):
         return False
     return True
 
 
-def simulated_limit(scenario: olg.Scenario, steady: float) -> float:
-    """Return the largest tax, in whole percent, at which every history finishes."""
-    safe, fatal = 0, math.ceil(100 * steady)
-    while fatal - safe > 1:
-        percent = (safe + fatal) // 2
-        if all_finish(scenario.replace(pension_tax=percent / 100)):
-            safe = percent
+def simulated_limit(scenario: olg.Scenario, fatal: float, step: float, lucks: list[dict]) -> float:
+    """Return the largest multiple of `step` below `fatal` at which every history finishes."""
+    low, high = 0, math.ceil(fatal / step)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if all_finish(scenario.replace(pension_tax=middle * step), lucks):
+            low = middle
         else:
-            fatal = percent
-    return safe / 100
+            high = middle
+    return low * step
 
 
 def main() -> None:
@@ -68,22 +71,26 @@ def main() -> None:
                 steady_limit(scenario),
                 steady_limit(scenario.replace(bubble_creation=TINY)),
             )
-            safe = simulated_limit(scenario, own)
+            safe = simulated_limit(scenario, own, 0.01, ORDINARY)
+            sound = simulated_limit(scenario, own, 0.001, LONG_BOOM)
             print(
-                f"{preset}, {name} borrowing: {HISTORIES} histories of {YEARS} years all finish "
-                f"at a tax of {safe:.0%}. Its own bubble has no steady state above {own:.1%}, "
-                f"and no bubble has one above {every:.1%}."
+                f"{preset}, {name} borrowing: it survives a boom of {BOOM} years up to a tax of "
+                f"{sound:.1%}, and {HISTORIES} histories of {YEARS} years all finish at "
+                f"{safe:.0%}. Its own bubble has no steady state above {own:.1%}, and no bubble "
+                f"has one above {every:.1%}."
             )
             taxes = np.linspace(0, own, 25)
             sizes = np.array([bubble(scenario, tax) for tax in taxes], dtype=float)
             style = "-" if borrowing else "--"  # they nearly coincide in `us`
             panel.plot(100 * taxes, 100 * sizes, style, color=colour, label=f"{name} borrowing")
-            marks = [(safe, bubble(scenario, safe), "o"), (own, sizes[-1], "X"), (every, 0, "^")]
+            marks = [(sound, bubble(scenario, sound), "s"), (safe, bubble(scenario, safe), "o")]
+            marks += [(own, sizes[-1], "X"), (every, 0, "^")]
             for tax, size, marker in marks:
                 panel.plot(100 * tax, 100 * size, marker, color=colour)
         olg.plots.label(panel, title, "pension tax, %", "steady bubble, % of output")
 
-    limits = {"o": "all histories finish", "X": "its steady state ends", "^": "every bubble ends"}
+    limits = {"s": "it survives a long boom", "o": "all histories finish"}
+    limits |= {"X": "its steady state ends", "^": "every bubble ends"}
     for marker, meaning in limits.items():
         axes[-1].plot([], [], marker, color="grey", label=meaning)
     olg.plots.legend(figure, axes)

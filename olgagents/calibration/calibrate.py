@@ -1,6 +1,7 @@
 """Choose parameters so that a model meets targets."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from olgagents.calibration.result import Calibration
 from olgagents.calibration.search import Search
@@ -10,7 +11,7 @@ from olgagents.calibration.targets import (
     finite_number,
     is_simulated,
 )
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn_of
 from olgagents.files.data import Data, as_data
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.files.tables.formats.source import Source
@@ -68,7 +69,8 @@ def calibrate(
     Returns
     -------
     Calibration
-        The nearest fit, also when targets are out of reach: see its `met` and `notes`.
+        The nearest fit, also when targets are out of reach: see its `met` and `notes`. A
+        life-cycle economy is followed through a boom of 400 years, and `warnings` says if it fails.
 
     Raises
     ------
@@ -102,7 +104,9 @@ def calibrate(
     search = Search(box, gauge, wanted, tolerance, progress)
     if data is not None:
         search.add_data(data, moments)
-    return search.run(_numbers("weights", weights))
+    result, doubts = search.run(_numbers("weights", weights)), box.scenario.model.doubts
+    found = doubts(result.scenario, "The calibrated economy") if doubts else ()
+    return replace(result, warnings=warn_of(found))
 
 
 def _numbers(what: str, given: Mapping[str, float] | None) -> dict[str, float]:

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from textwrap import wrap
 
 import polars as pl
 
@@ -11,6 +12,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.folders.writing import write_file
 from olgagents.core.scenario import Scenario
 from olgagents.files.scenarios import scenario_text
+from olgagents.files.toml import require_readable
 
 MET, WITHIN_NOISE, MISSED = "met", "within noise", "missed"
 
@@ -32,12 +34,15 @@ class Calibration(Described):
         `at_bound` and `pinned_down` by the targets.
     notes : tuple of str
         In words: what is out of reach, what is not pinned down, and what the search ran into.
+    warnings : tuple of str
+        Why the scenario may have no equilibrium, though it has a steady state.
     """
 
     scenario: Scenario
     targets: pl.DataFrame
     parameters: pl.DataFrame
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def met(self) -> bool:
@@ -49,9 +54,11 @@ class Calibration(Described):
         path = Path(path)
         check_scenario_path(path)
         comments = [f"# {name}: {text}" for name, text in self._reached().items()]
+        comments += [f"# {line}" for text in self.warnings for line in wrap(f"Warning: {text}", 98)]
         text = "\n".join(
             ["# Calibrated to these targets:", *comments, scenario_text(self.scenario)]
         )
+        require_readable(text)
         write_file(path, text, overwrite)
         return path
 
@@ -63,7 +70,7 @@ class Calibration(Described):
 
     def _describe(self) -> tuple[str, dict[str, object]]:
         values = {f"{name} =": value for name, value, *_ in self.parameters.rows()}
-        notes = numbered("note", self.notes)
+        notes = numbered("note", self.notes) | numbered("warning", self.warnings)
         return f"Calibration of {self.scenario.name}", {**values, **self._reached(), **notes}
 
 

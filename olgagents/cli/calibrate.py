@@ -81,8 +81,11 @@ def calibrate(
     from olgagents.calibration.calibrate import calibrate as search
     from olgagents.calibration.result import check_scenario_path
     from olgagents.files.data import read_data
+    from olgagents.files.scenarios import scenario_text
+    from olgagents.files.toml import require_readable
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
+    require_readable(scenario_text(chosen))
     if out is not None:
         check_scenario_path(out)
     path = reserved_file(out, f"{chosen.name}-calibrated", ".toml", overwrite)
@@ -118,7 +121,7 @@ def _report(result: "Calibration", as_json: bool) -> None:
     targets = result.targets
     if as_json:
         tables = {"targets": targets.to_dicts(), "parameters": result.parameters.to_dicts()}
-        show_json({"met": result.met, **tables, "notes": result.notes})
+        show_json({"met": result.met, **tables, "notes": result.notes, "warnings": result.warnings})
         return
     if targets["noise"].is_null().all():
         targets = targets.drop("noise")

@@ -96,7 +96,7 @@ def irf(
     """
     import polars as pl
 
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing
     from olgagents.cli.results import optional_folder, save_results
     from olgagents.core.naming import LOG_POINTS, scenario_title, shock_in_words
 
@@ -117,15 +117,10 @@ def irf(
         show_table(response.select(pl.all().round(9)), caption)
     if folder:
         about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
-        save_results(
-            folder,
-            about | {"captions": {"irf": caption}},
-            {"irf": response},
-            lambda: {
-                "irf": plots.impulse_response(response, title, model.period, in_logs=model.in_logs)
-            },
-            drawn_as,
-        )
+        about["captions"] = {"irf": caption}
+        units = {"period": model.period, "in_logs": model.in_logs}
+        drawing = Drawing("irf", response=response, title=title, **units)
+        save_results(folder, about, {"irf": response}, drawing, drawn_as)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

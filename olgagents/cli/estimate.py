@@ -1,6 +1,7 @@
 """The commands `estimate` and `population-moments`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -122,6 +123,7 @@ def estimate(
         )
         _describe_sample(posterior)
         begun = climb(chosen, posterior, sampling, _step_reporter())
+    begun = replace(begun, _figure_format=drawn_as or "png")
     result = _sample(begun, draws, workers, folder)
     if drawn_as:
         from olgagents.plots.estimation import estimate as figures

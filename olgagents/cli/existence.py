@@ -46,7 +46,7 @@ def existence(
 
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing
     from olgagents.cli.results import optional_folder, save_results
     from olgagents.core.naming import scenario_title
     from olgagents.studies.existence import SHARE, existence_map
@@ -81,13 +81,8 @@ def existence(
         about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
         if SHARE in table:
             about["seed"] = chosen.seed if seed is None else seed
-        save_results(
-            folder,
-            about,
-            {"existence": table},
-            lambda: {"existence": plots.existence_map(table, title)},
-            drawn_as,
-        )
+        drawing = Drawing("existence", table=table, title=title)
+        save_results(folder, about, {"existence": table}, drawing, drawn_as)
 
 
 def _print_map(table: pl.DataFrame, name: str) -> None:

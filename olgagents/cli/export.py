@@ -67,13 +67,8 @@ def export(
         raise InputError(f"--to {target} cannot be written to {out}, which ends in .{ending}.")
     saved = open_saved(folder)
     chosen = _chosen_tables(saved, tables, target)
-    if figure_format and (lone or saved.draw is None):
-        raise InputError(
-            f"Figures need a folder, and {out} is a file."
-            if lone
-            else f"The figures of {folder} cannot be drawn again from its tables. Repeat the "
-            f"command that made it, with --figure-format {figure_format}."
-        )
+    if figure_format and lone:
+        raise InputError(f"Figures need a folder, and {out} is a file.")
     if lone or (target == TableFormats.xlsx and not (out or figure_format)):
         if target != TableFormats.xlsx and len(chosen) > 1:
             raise InputError(
@@ -93,6 +88,12 @@ def export(
     about = {"source": saved.name}
     write_folder(place, EXPORT_FORMAT, about, files, figures, overwrite, figure_format or "png")
     say(saved_to(place, EXPORT_FORMAT))
+    if figure_format and saved.draw is None:
+        raise InputError(
+            f"The tables are saved, but the figures of {folder} cannot be drawn again: its command "
+            "failed, or an older version kept too little. Repeat the command that made it, with "
+            f"--figure-format {figure_format}."
+        )
 
 
 def _chosen_tables(

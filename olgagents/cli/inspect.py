@@ -47,10 +47,10 @@ def inspect(
 
     Example: olgagents inspect runs/baseline --kind unproductive --age 45
     """
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing, aggregates_only
     from olgagents.files.runs import load_run
     from olgagents.lifecycle.inspection.households import period_or_year
-    from olgagents.lifecycle.inspection.life import inspect_household
+    from olgagents.lifecycle.inspection.life import inspect_household, life_in_frames
 
     run = load_run(folder)
     period = period_or_year(run, period, year)
@@ -61,34 +61,21 @@ def inspect(
         if kind is not None or since is not None:
             raise InputError("Say which household: add --age, --born or --birth-year.")
         tables, show = _economy_tables(run, period), lambda: _show_economy(run, tables)
-        drawings = {
-            "distributions": lambda: plots.distributions(run, period),
-            "expectations": lambda: plots.expectations(run, period),
-        }
-        if not tables["episodes"].is_empty():
-            drawings["ledger"] = lambda: plots.ledger(run)
-        if tables["episodes"]["burst"].count():
-            drawings["episodes"] = lambda: plots.episodes(run)
+        drawing = Drawing("economy", run=run, period=period)
     else:
         life = inspect_household(
             run, kind or "unproductive", age, born=born, period=period, birth_year=birth_year
         )
         born = born if age else life.born
         tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
-        drawings = {"life": lambda: plots.life(life, since)}
+        drawing = Drawing("life", run=aggregates_only(run), **life_in_frames(life, since))
     if as_json:
         show_json({name: table.to_dicts() for name, table in tables.items()})
     else:
         show()
     if destination:
         about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
-        save_results(
-            destination,
-            about,
-            tables,
-            lambda: {name: draw() for name, draw in drawings.items()},
-            drawn_as,
-        )
+        save_results(destination, about, tables, drawing, drawn_as)
 
 
 def _economy_tables(run: "Run", period: int | None) -> Tables:

@@ -140,17 +140,11 @@ def refuse_without_data(given: Mapping[str, object]) -> None:
 
 
 def chosen_scenario(name: str, settings: list[str] | None, shocks: Path | None = None) -> Scenario:
-    from olgagents.files.scenarios import load_scenario, with_changes
+    from olgagents.files.scenarios import changed_scenario
     from olgagents.files.shocks import read_shocks
 
-    scenario, changes = load_scenario(name), assignments(settings)
+    scenario = changed_scenario(name, assignments(settings))
     model = scenario.model
-    counts = {
-        name: int(text)
-        for name, text in changes.items()
-        if name in model.settings and re.fullmatch(r"\d{1,18}", text)
-    }
-    scenario = with_changes(scenario, changes | counts)
     if shocks is None:
         return scenario
     table = read_shocks(shocks, model.shock_columns, model.period)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +14,9 @@ from olgagents.core.folders.reserving import reserve, reserve_file, reserve_firs
 
 if TYPE_CHECKING:
     import polars as pl
-    from matplotlib.figure import Figure
+
+    from olgagents.cli.drawings import Drawing
+    from olgagents.core.folders.writing import Content
 
 RESULTS_FORMAT = Format("results.json", 2, first_was_unnumbered=True)
 # What the running command has reserved. It is released when the command ends.
@@ -59,10 +61,12 @@ def folder_to_resume(folder: Path, kind: Format) -> Path:
 
 
 def format_of_figures(folder: Path, kind: Format) -> str:
-    """Return the format that saved results were drawn in, which a paper may be counting on."""
-    from olgagents.core.folders.moving import listed_files
+    """Return the format that was chosen for saved results, which a paper may be counting on."""
+    from olgagents.core.folders.reading import read_folder
 
-    endings = {name.rpartition(".")[2] for name in listed_files(folder, kind) or ()}
+    header = read_folder(folder, kind, lambda save: save.header)
+    # Older versions did not note it, but their figures show it.
+    endings = [header.get("figure_format"), *(name.rpartition(".")[2] for name in header["files"])]
     return next((ending for ending in FigureFormats.__members__ if ending in endings), "png")
 
 
@@ -70,17 +74,19 @@ def save_results(
     folder: Path,
     about: Mapping[str, object],
     tables: Mapping[str, pl.DataFrame],
-    draw: Callable[[], Mapping[str, Figure]] = dict,
+    drawing: Drawing | None = None,
     drawn_as: str | None = None,
 ) -> None:
-    """Write NAME.csv, the figures, and `about`, which says what produced them.
+    """Write NAME.csv, the `drawing` and its figures, and `about`, which says what produced them.
 
     The folder must be reserved. Any `captions` in `about` are those of the tables in a paper.
     """
+    from olgagents.cli.drawings import DRAWING
     from olgagents.core.folders.writing import write_folder
 
-    files = {f"{name}.csv": table for name, table in tables.items()}
-    figures = draw() if drawn_as else None
+    files: dict[str, Content] = {f"{name}.csv": table for name, table in tables.items()}
+    files |= {DRAWING: drawing.write} if drawing else {}
+    figures = drawing.figures() if drawing and drawn_as else None
     write_folder(folder, RESULTS_FORMAT, about, files, figures, True, drawn_as or "png")
     tell(saved_to(folder, RESULTS_FORMAT))
 

@@ -51,7 +51,7 @@ def run(
     def simulate(observer: "Observer") -> "Run":
         return chosen.run(periods, seed=seed, record_agents=not no_agents, observer=observer)
 
-    checkpoints = Checkpoints(folder, total, checkpoint_every)
+    checkpoints = Checkpoints(folder, total, checkpoint_every, 0, drawn_as or "png")
     _summarise(chosen.name, _carry_out(simulate, checkpoints, drawn_as), folder, as_json)
 
 
@@ -77,7 +77,8 @@ def resume(
     from olgagents.registry import model_named
 
     saved = runs.load_run(folder_to_resume(folder, RUN_FORMAT))
-    drawn_as = options.drawn_as(no_figures, figure_format, format_of_figures(folder, RUN_FORMAT))
+    usual = format_of_figures(folder, RUN_FORMAT)
+    drawn_as = options.drawn_as(no_figures, figure_format, usual)
     model = model_named(saved.model)
     table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     added = periods if table is None else table.height
@@ -86,7 +87,9 @@ def resume(
     def simulate(observer: "Observer") -> "Run":
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
-    checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods)
+    checkpoints = runs.Checkpoints(
+        folder, total, checkpoint_every, saved.periods, drawn_as or usual
+    )
     result = _carry_out(simulate, checkpoints, drawn_as)
     _summarise(folder.resolve().name, result, folder, as_json, by_preset=False)
 
@@ -123,9 +126,8 @@ def _save(result: "Run", checkpoints: "Checkpoints", drawn_as: str | None) -> No
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
     if done:
         figures = plots.figures(result) if drawn_as else None
-        result.save(
-            checkpoints.folder, overwrite=True, figures=figures, figure_format=drawn_as or "png"
-        )
+        folder, ending = checkpoints.folder, checkpoints.figure_format
+        result.save(folder, overwrite=True, figures=figures, figure_format=ending)
         checkpoints.saved = result.periods
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from olgagents.cli.console import tell
+from olgagents.cli.drawings import DRAWING, Drawing
 from olgagents.cli.results import RESULTS_FORMAT
 from olgagents.core.errors import InputError
 from olgagents.core.folders.layout import is_folder
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Of a manifest, what only the package itself can use.
-INTERNAL = ("files", "checksum", "format_version", "mode", "captions")
+INTERNAL = ("files", "checksum", "format_version", "mode", "captions", "figure_format")
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,12 @@ def _results(folder: Path, name: str) -> Saved:
             file.removesuffix(".csv"): pl.read_csv(save.content(file), infer_schema_length=None)
             for file in files
         }
-        captions = save.header.get("captions", {})
-        return Saved(name, tables, {key: str(text) for key, text in captions.items()})
+        captions = {key: str(text) for key, text in save.header.get("captions", {}).items()}
+        for warning in save.header.get("warnings", ()):
+            tell(f"Warning: {warning}")
+        return Saved(name, tables, captions, draw=draw if save.has(DRAWING) else None)
+
+    def draw() -> Mapping[str, Figure]:
+        return read_folder(folder, RESULTS_FORMAT, Drawing.read).figures()
 
     return read_folder(folder, RESULTS_FORMAT, build)

@@ -1,7 +1,7 @@
 """The commands `welfare`, `reform` and `accuracy`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -51,7 +51,7 @@ def welfare(
     """
     import polars as pl
 
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing
     from olgagents.core.naming import scenario_title
     from olgagents.studies.welfare import HISTORIES
     from olgagents.studies.welfare import welfare as compare
@@ -77,7 +77,7 @@ def welfare(
     )
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
     if as_json:
-        show_json({name: table.to_dicts() for name, table in tables.items()})
+        show_json({n: table.to_dicts() for n, table in tables.items()} | _warnings(result.warnings))
     else:
         show_table(result.newborn, caption)
         gain = pl.col("gain")
@@ -93,13 +93,9 @@ def welfare(
     say(f"\n{NO_TRANSITION}")
     if folder:
         about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
-        save_results(
-            folder,
-            about | {"captions": {"newborn": caption}},
-            tables,
-            lambda: {"welfare": plots.welfare(result, f"{title} (no transition)")},
-            drawn_as,
-        )
+        drawing = Drawing("welfare", title=f"{title} (no transition)", **vars(result))
+        about |= _warnings(result.warnings) | {"captions": {"newborn": caption}}
+        save_results(folder, about, tables, drawing, drawn_as)
 
 
 def reform(
@@ -126,7 +122,7 @@ def reform(
 
     Example: olgagents reform baseline --change foreign_capital=0.1 --at 20 --notice 5
     """
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing, aggregates_only
     from olgagents.core.run import timeline_of
     from olgagents.studies.reforms import reform as carry_out
 
@@ -150,7 +146,8 @@ def reform(
     shares = {"share_who_gain": result.share_who_gain, "share_in_favour": result.share_in_favour}
     short = _reform_in_short(result)
     if as_json:
-        show_json(shares | {name: table.to_dicts() for name, table in tables.items()})
+        rows = {name: table.to_dicts() for name, table in tables.items()}
+        show_json(shares | rows | _warnings(result.warnings))
     else:
         say(f"Reform: {result.description}.")
         dates = f"Announced in period {result.announced}, in force from period {result.at}."
@@ -162,10 +159,18 @@ def reform(
         )
         say(f"\nOf those alive at the announcement, {did} gain and {hoped} expected to.")
         say("The first share is of this one history; the second is by plans that ignore risk.")
+        if result.warnings:
+            say("Read both with the warning above, on whether this is an equilibrium.")
     if folder:
         about["captions"] = {name: caption for name, (caption, _) in short.items()}
         tables |= {name: table for name, (_, table) in short.items()}
-        save_results(folder, about, tables, lambda: {"reform": plots.reform(result)}, drawn_as)
+        runs = {name: aggregates_only(getattr(result, name)) for name in ("reformed", "unreformed")}
+        drawing = Drawing("reform", **vars(result) | runs)
+        save_results(folder, about | _warnings(result.warnings), tables, drawing, drawn_as)
+
+
+def _warnings(texts: tuple[str, ...]) -> dict[str, Any]:
+    return {"warnings": texts} if texts else {}
 
 
 def _reform_in_short(result: "Transition") -> dict[str, tuple[str, "pl.DataFrame"]]:
@@ -208,7 +213,7 @@ def accuracy(
 
     Example: olgagents accuracy baseline --samples 20
     """
-    from olgagents import plots
+    from olgagents.cli.drawings import Drawing
     from olgagents.core.naming import scenario_title
     from olgagents.studies.accuracy import accuracy as measure
 
@@ -233,9 +238,8 @@ def accuracy(
         title = f"True Euler errors in {scenario_title(chosen, options.assignments(settings))}"
         about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}
         about["captions"] = {"summary": caption}
-        save_results(
-            folder, about, tables, lambda: {"accuracy": plots.accuracy(result, title)}, drawn_as
-        )
+        drawing = Drawing("accuracy", title=title, **vars(result))
+        save_results(folder, about, tables, drawing, drawn_as)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -8,6 +8,7 @@ import os
 import shlex
 import subprocess
 import sys
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
@@ -96,6 +97,14 @@ class Interrupted(KeyboardInterrupt):
 
 class ModelWarning(UserWarning):
     """The result stands, but something about it needs the user's attention."""
+
+
+def warn_of(texts: Iterable[str]) -> tuple[str, ...]:
+    """Raise a `ModelWarning` for each text, at our caller's caller, and return them."""
+    found = tuple(texts)
+    for text in found:
+        warnings.warn(text, ModelWarning, stacklevel=3)
+    return found
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:

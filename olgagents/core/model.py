@@ -115,6 +115,9 @@ class Model:
         Remarks for the summary of a run.
     verify : callable, optional
         Checks a run that has periods, and returns a `Finding` for each condition.
+    doubts : callable, optional
+        `doubts(scenario, name)` returns warnings about whether a calibrated scenario has an
+        equilibrium, beyond its steady state. They begin with `name`.
     settings : tuple of str
         Names of solver settings that a scenario may give.
     read_settings : callable, optional
@@ -144,6 +147,7 @@ class Model:
     figures: str = "olgagents.plots.series:run_figures"
     notes: Callable[[Run], list[str]] | None = None
     verify: Callable[[Run], Iterable[Finding]] | None = None
+    doubts: Callable[[Any, str], list[str]] | None = None
     settings: tuple[str, ...] = ()
     read_settings: Callable[[Any, dict[str, Any], Path], dict[str, Any]] | None = None
     tables: tuple[str, ...] = ()

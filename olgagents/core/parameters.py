@@ -53,6 +53,11 @@ class ModelParameters(BaseModel):
         """
         return dict(values)
 
+    @classmethod
+    def file_named(cls, name: str, value: object) -> str | None:
+        """Return a parameter's `value` as text if it names a file, and else None."""
+        return None
+
     def replace(self, /, **changes: Any) -> Self:
         """Return a validated copy with some values changed."""
         return type(self)(**{**self.model_dump(), **changes})

@@ -116,50 +116,9 @@ class Run(Described):
         `figures`, such as those of `olgagents.plots.figures(run)`, are saved as NAME.png, or as pdf
         or svg.
         """
-        rule = self.moment_rule
-        moments = self.moments().with_columns(
-            logged=~pl.col("variable").is_in(list(rule.unlogged)),
-            smoothing=pl.lit(float(rule.smoothing)),
-        )
-        files: dict[str, pl.DataFrame | str] = {
-            "aggregates.parquet": self.aggregates,
-            "moments.csv": moments,
-        }
-        if self.agents is not None:
-            files["agents.parquet"] = self.agents
-        if self.state is not None:
-            files["state.json"] = json.dumps(self.state, allow_nan=False)
-        if self.tables:  # opened from the JSON, since a spreadsheet may well rewrite a CSV
-            columns = {
-                check_table_name(n): t.to_dict(as_series=False) for n, t in self.tables.items()
-            }
-            files["tables.json"] = json.dumps(columns, allow_nan=False)
-            files |= {f"{name}.csv": table for name, table in self.tables.items()}
-        if self.arrays:
-            parts = self.arrays.values()
-            files["arrays.parquet"] = pl.DataFrame(
-                {
-                    "name": list(self.arrays),
-                    "shape": [list(part.shape) for part in parts],
-                    "values": [pl.Series(part.astype(float).ravel()) for part in parts],
-                }
-            )
-        header = self._header()
+        header, files = run_header(self), run_files(self)
         write_folder(Path(folder), RUN_FORMAT, header, files, figures, overwrite, figure_format)
         return Path(folder)
-
-    def _header(self) -> dict[str, Any]:
-        return {
-            "model": self.model,
-            "parameters": self.parameters.model_dump(mode="json"),
-            "seed": self.seed,
-            "periods": self.periods,
-            "planned_periods": self.planned_periods,
-            "settings": dict(self.settings),
-            "status": self.status,
-            "message": self.message,
-            "warnings": list(self.warnings),
-        }
 
     def _describe(self) -> tuple[str, dict[str, object]]:
         facts: dict[str, object] = {
@@ -171,6 +130,51 @@ class Run(Described):
         if "household_class" in self.settings:
             facts["households"] = self.settings["household_class"]
         return f"Run of {self.model}", facts | numbered("warning", self.warnings)
+
+
+def run_files(run: Run) -> dict[str, pl.DataFrame | str]:
+    """Return what a saved run holds beside its manifest, by file name."""
+    rule = run.moment_rule
+    moments = run.moments().with_columns(
+        logged=~pl.col("variable").is_in(list(rule.unlogged)),
+        smoothing=pl.lit(float(rule.smoothing)),
+    )
+    files: dict[str, pl.DataFrame | str] = {
+        "aggregates.parquet": run.aggregates,
+        "moments.csv": moments,
+    }
+    if run.agents is not None:
+        files["agents.parquet"] = run.agents
+    if run.state is not None:
+        files["state.json"] = json.dumps(run.state, allow_nan=False)
+    if run.tables:  # opened from the JSON, since a spreadsheet may well rewrite a CSV
+        columns = {check_table_name(n): t.to_dict(as_series=False) for n, t in run.tables.items()}
+        files["tables.json"] = json.dumps(columns, allow_nan=False)
+        files |= {f"{name}.csv": table for name, table in run.tables.items()}
+    if run.arrays:
+        parts = run.arrays.values()
+        files["arrays.parquet"] = pl.DataFrame(
+            {
+                "name": list(run.arrays),
+                "shape": [list(part.shape) for part in parts],
+                "values": [pl.Series(part.astype(float).ravel()) for part in parts],
+            }
+        )
+    return files
+
+
+def run_header(run: Run) -> dict[str, Any]:
+    return {
+        "model": run.model,
+        "parameters": run.parameters.model_dump(mode="json"),
+        "seed": run.seed,
+        "periods": run.periods,
+        "planned_periods": run.planned_periods,
+        "settings": dict(run.settings),
+        "status": run.status,
+        "message": run.message,
+        "warnings": list(run.warnings),
+    }
 
 
 def check_run(run: object) -> Run:

@@ -51,6 +51,7 @@ class Estimate(Described):
     _mode: Mode
     _sampling: Sampling
     _chains: pl.DataFrame
+    _figure_format: str = "png"  # that a command was asked for, which its checkpoints note
     _responses: dict[tuple[str, int], pl.DataFrame] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -241,16 +242,16 @@ class Estimate(Described):
                 result = replace(result, _chains=chains)
                 if folder is not None and pace.due:
                     with pace.saving():
-                        saved = result._write(folder, {})
+                        saved = result._write(folder, {}, None, self._figure_format)
                 if progress is not None:
                     progress(chains.height, sampling.chains * sampling.length)
         except BaseException:
             if saved is not None:
-                result._write(saved, {})
+                result._write(saved, {}, None, self._figure_format)
             raise
         if folder is not None:
-            result._write(folder, {})
-            result.save(folder, overwrite=True)
+            result._write(folder, {}, None, self._figure_format)
+            result.save(folder, overwrite=True, figure_format=self._figure_format)
         return result
 
     def save(
@@ -274,8 +275,8 @@ class Estimate(Described):
         self,
         folder: Path,
         tables: Mapping[str, pl.DataFrame],
-        figures: Mapping[str, Figure] | None = None,
-        figure_format: str = "png",
+        figures: Mapping[str, Figure] | None,
+        figure_format: str,
     ) -> Path:
         parts = (self._template, self._posterior, self._mode, self._sampling, self._chains)
         files: dict[str, pl.DataFrame | str] = {

@@ -39,10 +39,10 @@ def load_run(folder: str | Path) -> Run:
 
     Raises `InputError` if the folder is damaged or of a newer format.
     """
-    return read_folder(Path(folder), RUN_FORMAT, _saved_run)
+    return read_folder(Path(folder), RUN_FORMAT, saved_run)
 
 
-def _saved_run(save: Save) -> Run:
+def saved_run(save: Save) -> Run:
     model, facts = model_named(save.header["model"]), _Facts.model_validate(save.header)
     return Run(
         model=model.name,
@@ -126,7 +126,15 @@ class Checkpoints:
     It writes to a folder that is reserved for it, which holds `saved` periods of this run.
     """
 
-    def __init__(self, folder: Path, planned: int, every: int | None, saved: int = 0) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        planned: int,
+        every: int | None,
+        saved: int = 0,
+        figure_format: str = "png",
+    ) -> None:
+        self.figure_format = figure_format
         self.folder, self.planned, self.saved = folder, planned, saved
         self.every = None if every is None else check_periods(every)
         self._pace = SavePace()
@@ -141,5 +149,6 @@ class Checkpoints:
         """Save a run that is not done with, so that `resume` knows how far it was to go."""
         # A model that resumes by starting again from its seed is at first behind its own save.
         if run.periods >= self.saved:
-            replace(run, planned_periods=self.planned).save(self.folder, overwrite=True)
+            planned = replace(run, planned_periods=self.planned)
+            planned.save(self.folder, overwrite=True, figure_format=self.figure_format)
             self.saved = run.periods

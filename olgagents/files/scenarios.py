@@ -1,6 +1,8 @@
 """Scenarios from presets, parameters and TOML files."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -38,21 +40,10 @@ def load_scenario(
     `household_class` is your own subclass of `Household`, for every run of the scenario. `reforms`
     take the place of a file's dated ones: `[{"at": 10, "population_growth": 0}]`.
     """
-    if isinstance(source, Scenario):
-        scenario = source
-    elif isinstance(source, ModelParameters):
-        model = model_of(source)
-        scenario = Scenario(name=model.name, model=model, parameters=source)
-    elif not isinstance(source, str | Path):
-        raise InputError(f"Expected a preset's name, a file or parameters, not {source!r}.")
-    elif isinstance(source, Path) or Path(source).suffix or Path(source).name != source:
-        scenario = _read_scenario(Path(source))
-    else:
-        scenario = named_scenario(source)
+    scenario = changed_scenario(source, changes)
     if household_class is not None:
         own = check_household_class(scenario.model, household_class)
         scenario = replace(scenario, household_class=own)
-    scenario = with_changes(scenario, changes)
     if reforms is None:
         return scenario
     if "reforms" not in scenario.model.settings or not (read := scenario.model.read_settings):
@@ -61,9 +52,28 @@ def load_scenario(
     return replace(scenario, settings=settings)
 
 
-def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """Return the scenario with other parameters, and any other settings of its solver."""
-    solver = {name: value for name, value in changes.items() if name in scenario.model.settings}
+def changed_scenario(source: ScenarioLike, changes: Mapping[str, Any]) -> Scenario:
+    """Return a scenario with other parameters, and any other settings of its solver."""
+    if isinstance(source, Scenario):
+        scenario = source
+    elif isinstance(source, ModelParameters):
+        model = model_of(source)
+        scenario = Scenario(name=model.name, model=model, parameters=source)
+    elif not isinstance(source, str | Path):
+        raise InputError(f"Expected a preset's name, a file or parameters, not {source!r}.")
+    elif isinstance(source, Path) or Path(source).suffix or Path(source).name != source:
+        return _read_scenario(Path(source), changes)
+    else:
+        scenario = named_scenario(source)
+    return _with_changes(scenario, changes)
+
+
+def _with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    solver = {
+        name: int(value) if isinstance(value, str) and re.fullmatch(r"\d{1,18}", value) else value
+        for name, value in changes.items()
+        if name in scenario.model.settings
+    }
     parameters = {name: value for name, value in changes.items() if name not in solver}
     return replace(scenario.replace(**parameters), settings={**scenario.settings, **solver})
 
@@ -130,15 +140,20 @@ def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
     )
 
 
-def _read_scenario(path: Path) -> Scenario:
+def _read_scenario(path: Path, changes: Mapping[str, Any]) -> Scenario:
     content = read_toml(path)
+    if changes:
+        # Together, since how a table is read and scaled depends on the other parameters.
+        with suppress(InputError):  # below, the error is told apart as the file's or a change's
+            return _build(dict(content), path, changes)
     try:
-        return _build(content, path)
+        scenario = _build(content, path, {})
     except InputError as error:
         raise InputError(f"In {path}: {error}") from None
+    return _with_changes(scenario, changes)
 
 
-def _build(content: dict[str, Any], path: Path) -> Scenario:
+def _build(content: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> Scenario:
     version = content.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
@@ -160,11 +175,12 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
     shocks = content.get("shocks")
     if not isinstance(shocks, str | None):
         raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
-    scenario = base.replace(**model.parameters.located(content.get("parameters", {}), path.parent))
+    own = model.parameters.located(content.get("parameters", {}), path.parent)
+    scenario = base.replace(**own | {k: v for k, v in changes.items() if k not in model.settings})
     settings = {**base.settings, **{k: content[k] for k in model.settings if k in content}}
     if model.read_settings:
         settings = model.read_settings(scenario.parameters, settings, path.parent)
-    return replace(
+    scenario = replace(
         scenario,
         name=path.stem.encode(errors="replace").decode(),  # a file's name need not be text
         periods=content.get("periods"),
@@ -175,3 +191,4 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
         settings=settings,
         tables={key: content[key] for key in model.tables if key in content},
     )
+    return _with_changes(scenario, {k: v for k, v in changes.items() if k in model.settings})

@@ -11,17 +11,30 @@ from olgagents.core.checks import MAX_NESTING, check_plain_data
 from olgagents.core.errors import InputError
 from olgagents.files.text import read_text
 
-MAX_BYTES = 100_000
+# Lists of numbers are cheap to parse, and yearly reforms of a profile have many.
+MAX_BYTES = 10_000_000
+MAX_BESIDE_NUMBERS = 250_000
+_LISTED_NUMBER = re.compile(r"(?<=[\s\[,])-?\d++(?:\.\d++)?(?:e[+-]?\d++)?,\s*+")
 # tomllib's memory grows with the square of a key's parts.
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?:\.{_KEY_PART}){{{2 * MAX_NESTING}}}")
 
 
+def require_readable(text: str, what: str = "As a file, the scenario") -> None:
+    """Refuse TOML that is too large to be read."""
+    if len(text.encode()) > MAX_BYTES or len(_LISTED_NUMBER.sub("", text)) > MAX_BESIDE_NUMBERS:
+        raise InputError(
+            f"{what} is too large: the most is {MAX_BYTES // 10**6} MB, of which "
+            f"{MAX_BESIDE_NUMBERS // 1000} kB may be other than lists of numbers."
+        )
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
+    require_readable(text, str(path))
     # Text pasted from a page brings blanks and invisible marks that TOML does not know.
     stand_ins = {"Zs": " ", "Cf": ""}
-    plain = "".join(stand_ins.get(unicodedata.category(c), c) for c in text)
+    plain = text.translate({ord(c): stand_ins.get(unicodedata.category(c), c) for c in set(text)})
     try:
         if _LONG_KEY.search(text) or _LONG_KEY.search(plain):
             raise InputError("It has a key of too many dotted parts.")

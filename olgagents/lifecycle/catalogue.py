@@ -10,6 +10,7 @@ from olgagents.core.naming import counted
 from olgagents.core.run import Run
 from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS
@@ -121,6 +122,7 @@ MODELS = (
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
         verify=verify,
+        doubts=boom_warnings,
         settings=("horizon", "reforms"),
         read_settings=_read_settings,
         household_class=Household,

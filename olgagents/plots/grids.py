@@ -42,7 +42,11 @@ class Axis:
                 MaxNLocator(6, steps=[1, 2, 5, 10], integer=type(self.values[0]) is int)
             )
         else:
-            axis.set_ticks(self.places, [in_brief(value).lower() for value in self.values])
+            axis.set_ticks(self.places, list(map(_tick, self.values)))
+
+
+def _tick(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else in_brief(value)
 
 
 def surface(table: pl.DataFrame, across: Axis, up: Axis, column: str) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini,
 from olgagents.lifecycle.inspection.forecasts import planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
-from olgagents.lifecycle.inspection.life import CHOICES, Life
+from olgagents.lifecycle.inspection.life import CHOICES, Life, life_in_frames
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots.lifecycle import (
     AGE,
@@ -40,25 +40,31 @@ from olgagents.plots.style import (
 
 def life(household: Life, since: int | None = None) -> Figure:
     """Plot a household's budget, its past, its plan now and its plan of period `since`."""
-    run, plan = household.run, household.plan()
+    return draw_life(household.run, **life_in_frames(household, since))
+
+
+def draw_life(
+    run: Run,
+    kind: str,
+    budget: pl.DataFrame,
+    plan: pl.DataFrame,
+    history: pl.DataFrame | None = None,
+    earlier_plan: pl.DataFrame | None = None,
+) -> Figure:
     names = [n for n in CHOICES if n != "hours" or lifecycle_parameters(run).leisure_weight]
-    title = (
-        f"The {household.kind} household that is {years_old(household.age)} years old in "
-        f"{year_name(run, household.period)}"
-    )
+    period, age = plan.select("period", "age").row(0)
+    title = f"The {kind} household that is {years_old(age)} years old in {year_name(run, period)}"
     figure, axes = small_panels(title, 1 + len(names))
-    budget = household.budget().filter(pl.col("amount") != 0).reverse()
+    budget = budget.filter(pl.col("amount") != 0).reverse()
     colours = [GREEN if side == "income" else GREY for side in budget["side"]]
     axes[0].barh([words(item) for item in budget["item"]], budget["amount"], color=colours)
     axes[0].grid(False)
     label(axes[0], "Budget (income in green)", "goods per person")
     lives = [(plan, "--", RED, f"plan now{planned_as(run)}")]
     lived = run.aggregates.clear()
-    if run.agents is not None and run.periods > 0:
-        history = household.history()
-        earlier = Life(run, household.kind, household.born, household.surprises(since)["period"][0])
+    if history is not None and earlier_plan is not None:
         lives[:0] = [
-            (earlier.plan(), ":", GREY, f"plan of {year_name(run, earlier.period)}"),
+            (earlier_plan, ":", GREY, f"plan of {year_name(run, earlier_plan['period'][0])}"),
             (history, "-", BLUE, "what happened"),
         ]
         lived = history.select("period", "age").join(run.aggregates, on="period").sort("period")

@@ -8,10 +8,11 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.errors import EquilibriumError, InputError, warn_of
 from olgagents.core.parameters import in_words
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_through
@@ -40,6 +41,8 @@ class Transition:
         By `kind` and `born`, as fractions of consumption from the announcement on: the `gain`
         that the cohort really had. For those alive then, also their `age`, `weight`, and the
         `expected_gain` by the plans that they made on hearing of it.
+    warnings : tuple of str
+        Whether either economy fails in a boom of 400 years, and so has no equilibrium.
     """
 
     reformed: Run
@@ -47,6 +50,7 @@ class Transition:
     announced: int
     at: int
     gains: pl.DataFrame
+    warnings: tuple[str, ...] = ()
 
     @property
     def paths(self) -> pl.DataFrame:
@@ -106,6 +110,8 @@ def reform(
 ) -> Transition:
     """Change parameters for good, and compare with the economy that keeps them.
 
+    Both are also followed through a boom of 400 years, with a warning if one fails in it.
+
     Parameters
     ----------
     scenario : str, Path, Scenario or Parameters
@@ -153,7 +159,12 @@ def reform(
         )
     changed = _finish(twin, luck.periods, "With the reform")
     kept = _finish(economy, luck.periods, "Without the reform")
-    return Transition(changed, kept, announced, at, _gains(kept, changed, announced))
+    with_dated = replace(chosen, settings=luck.settings)
+    without = with_dated if changes else replace(chosen, settings={"horizon": horizon})
+    doubts = boom_warnings(with_dated, "The reformed economy", steps[0] if changes else None)
+    doubts += boom_warnings(without, "The unreformed economy")
+    gains = _gains(kept, changed, announced)
+    return Transition(changed, kept, announced, at, gains, warn_of(doubts))
 
 
 def _step(

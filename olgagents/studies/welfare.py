@@ -10,10 +10,11 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, warn_of
 from olgagents.core.run import Run
 from olgagents.core.shocks import leaves_no_luck
 from olgagents.files.scenarios import ScenarioLike, load_scenario, steady_state
+from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.inspection.welfare import (
     check_comparable,
     cohort_gains,
@@ -43,12 +44,15 @@ class Welfare:
         How many histories both economies finished. The others are left out.
     seed : int
         That of the first such history.
+    warnings : tuple of str
+        Whether either economy fails in a boom of 400 years, and so has no equilibrium.
     """
 
     cohorts: pl.DataFrame
     newborn: pl.DataFrame
     histories: int
     seed: int
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         title = f"Expected gain of a newborn, over {self.histories} histories, with no transition"
@@ -70,6 +74,7 @@ def welfare(
 
     Each economy starts in its own steady state, with the wealth that goes with it, so there is
     no transition. For what a change does to those who live through it, use `reform`.
+    Both are also followed through a boom of 400 years, with a warning if one fails in it.
 
     Parameters
     ----------
@@ -132,7 +137,10 @@ def welfare(
             ModelWarning,
             stacklevel=2,
         )
-    return Welfare(first[0], _newborn(np.array(standards), tastes), len(standards), first[1])
+    doubts = boom_warnings(scenarios[0], "The base economy")
+    doubts += boom_warnings(scenarios[1], "The alternative economy")
+    newborn = _newborn(np.array(standards), tastes)
+    return Welfare(first[0], newborn, len(standards), first[1], warn_of(doubts))
 
 
 def _at_birth(run: Run, base: Run) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice, product
 from typing import Any, Self
@@ -23,9 +23,13 @@ GridValues = Mapping[str, Iterable[Any]]
 
 @dataclass(frozen=True)
 class Grid:
-    """Points are numbered with the last parameter changing fastest. No parameter, one point."""
+    """Points are numbered with the last parameter changing fastest. No parameter, one point.
+
+    `files` names the values of an axis that has tables among them, whose numbers are in `axes`.
+    """
 
     axes: Mapping[str, list[Any]]
+    files: Mapping[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def checked(cls, base: ModelParameters, values: GridValues, replications: int = 1) -> Self:
@@ -37,7 +41,7 @@ class Grid:
             )
         given = {name: _listed(base, name, axis) for name, axis in values.items()}
         check_grid_size(given, replications)
-        axes = {}
+        axes, files = {}, {}
         for name, axis in given.items():  # the ends first, since a range goes wrong there
             for value in (axis[0], axis[-1]):
                 _converted(base, {**given, name: [value]}, name)
@@ -45,7 +49,14 @@ class Grid:
             axes[name] = [_converted(base, {**given, name: [value]}, name) for value in axis]
             if len(set(map(repr, axes[name]))) < len(axis):
                 raise InputError(f"The grid gives {name} the same value twice.")
-        return cls(axes)
+            if any(named := [base.file_named(name, value) for value in axis]):
+                files[name] = [file or x for file, x in zip(named, axes[name], strict=True)]
+        return cls(axes, files)
+
+    @property
+    def labels(self) -> dict[str, list[Any]]:
+        """Each parameter's values as results show them."""
+        return {name: list(self.files.get(name, axis)) for name, axis in self.axes.items()}
 
     @property
     def size(self) -> int:
@@ -58,7 +69,7 @@ class Grid:
     def columns(self, numbers: pl.Series) -> list[pl.Series]:
         """Return each parameter's values at the numbered points."""
         columns, stride = [], self.size
-        for name, axis in self.axes.items():
+        for name, axis in self.labels.items():
             stride //= len(axis)
             columns.append(pl.Series(name, axis).gather(numbers // stride % len(axis)))
         return columns

@@ -130,6 +130,7 @@ class SweepPlan:
         return {
             **scenario_to_json(self.scenario),
             "grid": [[name, axis] for name, axis in self.grid.axes.items()],
+            **({"files": dict(self.grid.files)} if self.grid.files else {}),
             "replications": self.replications,
             "burn_in": self.burn_in,
             "smoothing": self.smoothing,
@@ -138,9 +139,13 @@ class SweepPlan:
     @classmethod
     def from_json(cls, content: Mapping[str, Any], household_class: type | None = None) -> Self:
         scenario = load_scenario(scenario_from_json(content), household_class=household_class)
+        axes = _AXES.validate_python(dict(content["grid"]))
+        files = _AXES.validate_python(content.get("files", {}))
+        if any(len(axes[name]) != len(named) for name, named in files.items()):
+            raise InputError("its grid does not fit the names of its tables")
         return cls(
             scenario,
-            Grid(_AXES.validate_python(dict(content["grid"]))),
+            Grid(axes, files),
             whole_number("replications", content["replications"], 1, MAX_RUNS),
             whole_number("burn_in", content["burn_in"], 0, scenario.model.max_periods),
             check_smoothing(content["smoothing"]),

@@ -49,8 +49,8 @@ class Sweep(Described):
 
     @property
     def grid(self) -> dict[str, list[Any]]:
-        """The values of each parameter that is varied."""
-        return {name: list(axis) for name, axis in self._plan.grid.axes.items()}
+        """The values of each parameter that is varied. A table is named as it was given."""
+        return self._plan.grid.labels
 
     @property
     def complete(self) -> bool:

@@ -112,7 +112,8 @@ def differences(folder: Path, plan: SweepPlan) -> list[str]:
         # A parameter that is newer than the sweep had its default.
         defaults = plan.scenario.model.parameters().model_dump(mode="json")
         saved = saved | {"parameters": defaults | saved["parameters"]}
-        found = [k for k, v in plan.to_json().items() if k != "name" and saved.get(k) != v]
+        design = plan.to_json().items()
+        found = [k for k, v in design if k not in ("name", "files") and saved.get(k) != v]
         return found if version == __version__ else [*found, "olgagents version"]
 
     return read_folder(folder, SWEEP_FORMAT, compare)

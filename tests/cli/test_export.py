@@ -2,7 +2,10 @@
 
 import csv
 import math
+import os
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -163,9 +166,6 @@ def test_figures_take_the_format_asked_for_and_a_resume_keeps_it(cli):
     result = cli("irf", "long-plosser", "--shock=sentiment", "--out=irf.pdf", "--figure-format=svg")
     assert "--figure-format pdf" in result.stderr
     assert "<svg" in Path("irf.pdf/irf.svg").read_text()
-    assert (
-        "Repeat the command" in cli("export", "irf.pdf", "--to=tex", "--figure-format=pdf").stderr
-    )
     cli("run", *words, "--out", "run", "--figure-format", "PDF")
     cli("resume", "run", "--periods", 2)
     assert [path.name for path in Path("run").glob("aggregates.p[dn][fg]")] == ["aggregates.pdf"]
@@ -173,3 +173,21 @@ def test_figures_take_the_format_asked_for_and_a_resume_keeps_it(cli):
     assert {"aggregates.pdf", "moments.tex"} <= {path.name for path in Path("paper").iterdir()}
     with pytest.raises(olg.InputError, match="figure format"):
         olg.load_run("run").save("other", figure_format="jpg")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files")
+@pytest.mark.parametrize("limit", [2_000, 30_000])
+def test_a_workbook_that_cannot_be_written_leaves_one_line_and_no_files(tmp_path, limit):
+    import resource
+
+    (tmp_path / "temporary").mkdir()
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "olgagents", "export", RUN, "--out", tmp_path / "a.xlsx"],
+        env=os.environ | {"TMPDIR": str(tmp_path / "temporary")},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and len(done.stderr.splitlines()) == 1, done.stderr
+    assert "too large in the temporary folder" in done.stderr
+    assert [path.name for path in tmp_path.rglob("*")] == ["temporary"]

@@ -2,6 +2,7 @@ import math
 import os
 import shutil
 import subprocess
+import warnings
 from pathlib import Path
 
 import polars as pl
@@ -9,9 +10,10 @@ import pytest
 
 import olgagents as olg
 from olgagents.core.signs import SIGNS
+from olgagents.files.export.latex import _NOT_FOR_PDFLATEX
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-NAMES = [r"\input{x} & 5% of $1 #2", "[a]_b", "*a^b ~c <d|e>", "two\n\nlines", "".join(SIGNS)]
+NAMES = [r"\input{x} & 5% of $1 #2", "[a]_b", "*a^b ~c <d|e>", "two\n\nlines", " ".join(SIGNS)]
 
 
 def test_a_column_has_common_decimals_and_a_small_number_keeps_its_digits():
@@ -74,3 +76,20 @@ def test_a_paper_with_every_kind_of_table_compiles_within_its_margins(cli):
         errors="replace",
     )
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+
+
+def test_characters_that_pdflatex_rejects_are_warned_of_and_the_others_compile(tmp_path):
+    with pytest.warns(olg.ModelWarning, match="pdflatex rejects.*: В П ę 中"):
+        olg.to_latex(pl.DataFrame({"ВВП": ["ę", "中", "é"]}))
+    with pytest.warns(olg.ModelWarning, match="pdflatex rejects.*: Я"):
+        olg.to_latex(pl.DataFrame({"a": [1]}), caption="Я")
+    if not shutil.which("pdflatex"):
+        (pytest.fail if "CI" in os.environ else pytest.skip)("this test needs pdflatex")
+    passed = [c for c in map(chr, range(0xA0, 0x10000)) if not _NOT_FOR_PDFLATEX.match(c)]
+    with warnings.catch_warnings(action="error"):
+        table = olg.to_latex(pl.DataFrame({"sign": [f"a{c}" for c in [*passed, *SIGNS, *"ℓϕ"]]}))
+    start = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "signs.tex").write_text(start + "\n" + table + r"\end{document}", "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "-draftmode", "signs"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stdout

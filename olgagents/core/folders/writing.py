@@ -54,6 +54,8 @@ def write_folder(
                 free = _free_name(name, taken)
                 checksums[free] = _write(draft / free, content, folder / free)
             versions = {"format_version": kind.version, "package_version": __version__}
+            if figure_format != "png":  # for whatever resumes the work, if it drew nothing yet
+                header = {**header, "figure_format": str(figure_format)}
             # Through JSON and back, so that the seal is that of what a reader will see.
             manifest = json.loads(json.dumps({**versions, **header, "files": checksums}))
             text = json.dumps(manifest | {"checksum": seal_of(manifest)}, indent=1, allow_nan=False)
@@ -97,7 +99,7 @@ def _write(path: Path, content: Content, replaced: Path) -> str:
     # The libraries get an open file, since polars cannot take every name that a folder can have.
     with path.open("wb") as file:
         try:
-            _write_content(content, file, replaced.suffix[1:])
+            write_content(content, file, replaced.suffix[1:])
         except pl.exceptions.PolarsError as error:  # its way to report a full disk
             raise OSError(str(error).rpartition("IO error: ")[2]) from error
         file.flush()
@@ -109,7 +111,7 @@ def _write(path: Path, content: Content, replaced: Path) -> str:
     return checksum
 
 
-def _write_content(content: Content, file: BinaryIO, ending: str) -> None:
+def write_content(content: Content, file: BinaryIO, ending: str) -> None:
     if isinstance(content, str | bytes):
         file.write(content.encode() if isinstance(content, str) else content)
     elif isinstance(content, pl.DataFrame):

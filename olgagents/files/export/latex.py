@@ -4,11 +4,12 @@ import math
 import re
 import statistics
 import unicodedata
+import warnings
 
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.signs import SIGNS
 
 PAGE_ROWS = 42  # that fit the page of an article, with a caption
@@ -28,6 +29,11 @@ _ESCAPES = str.maketrans(
         **{character: sign.latex for character, sign in SIGNS.items()},
     }
 )
+# What pdflatex of TeX Live 2022 accepts with no packages, among Latin letters and common signs.
+_NOT_FOR_PDFLATEX = re.compile(
+    "[^\x00-\x7f\xa0-ª¬-º¼-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-žƒǍ-ǔȘ-țȲȳẞỲỳ"
+    "‐-‖‘’†-•‰₡₤₦₩₫€₱℃№™←-↓ﬀ-ﬆ]"
+)
 
 
 def to_latex(
@@ -37,6 +43,7 @@ def to_latex(
 
     Its first line names the packages that it needs: booktabs, graphicx if it may have to shrink to
     the line, and longtable if it is longer than a page.
+    It warns of characters that pdflatex rejects.
 
     Parameters
     ----------
@@ -60,6 +67,7 @@ def to_latex(
     aligned = "".join("r" if dtype.is_numeric() else "l" for dtype in table.dtypes)
     title = [] if caption is None else [rf"\caption{{{_escaped(caption)}}}"]
     title += [] if label is None else [rf"\label{{{label}}}"]
+    _warn_of_rejected("".join([*title[: caption is not None], head, *body]))
     top, bottom = [r"\toprule", head, r"\midrule"], [*body, r"\bottomrule"]
     if table.height > PAGE_ROWS:
         first = [*title, r"\\"] * bool(title) + [*top, r"\endfirsthead", *top, r"\endhead"]
@@ -73,6 +81,17 @@ def to_latex(
     if title:
         lines = [r"\begin{table}[htbp]", r"\centering", *title, r"\medskip", *lines, r"\end{table}"]
     return _with_packages(lines, *["graphicx"] * wide)
+
+
+def _warn_of_rejected(text: str) -> None:
+    if rejected := list(dict.fromkeys(_NOT_FOR_PDFLATEX.findall(text))):
+        shown = " ".join(rejected[:12]) + " …" * (len(rejected) > 12)
+        warnings.warn(
+            f"The table has characters that pdflatex rejects without further packages: {shown}. "
+            "Compile it with xelatex or lualatex, and a font that has them.",
+            ModelWarning,
+            stacklevel=3,
+        )
 
 
 def _with_packages(lines: list[str], *packages: str) -> str:

@@ -3,12 +3,16 @@
 import io
 import math
 import re
+import tempfile
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.layout import numbered
@@ -25,22 +29,46 @@ def workbook(tables: Mapping[str, pl.DataFrame]) -> bytes:
     """Return a workbook with a sheet for each table, and further sheets for a long one."""
     for name, table in tables.items():
         _check(name, table)
-    content, taken = io.BytesIO(), set[str]()
-    with xlsxwriter.Workbook(content, {"constant_memory": True, "use_zip64": True}) as book:
-        bold = book.add_format({"bold": True})
-        for name, table in tables.items():
-            parts = list(table.iter_slices(SHEET_ROWS)) or [table]
-            names = [_sheet_name(name, taken) for _ in parts]
-            if len(parts) > 1:
-                warnings.warn(
-                    f"The table {name} has {table.height:,} rows, and a sheet holds "
-                    f"{SHEET_ROWS:,}. It goes on over {len(parts)} sheets: {', '.join(names)}.",
-                    ModelWarning,
-                    stacklevel=2,
-                )
-            for sheet, part in zip(names, parts, strict=True):
-                _fill(book.add_worksheet(sheet), part, bold)
+    content = _Open()
+    # xlsxwriter removes its temporary files only if all goes well.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        options = {"constant_memory": True, "use_zip64": True, "tmpdir": folder}
+        book = xlsxwriter.Workbook(content, options)
+        try:
+            _add_sheets(book, tables)
+            book.close()
+        except (OSError, FileCreateError) as error:
+            cause = error if isinstance(error, OSError) else error.args[0]
+            where = f"in the temporary folder {Path(folder).parent} (TMPDIR can name another)"
+            raise OSError(cause.errno, f"{cause.strerror} {where}") from None
+        finally:
+            for sheet in book.worksheets():
+                with suppress(OSError):  # a full disk cannot take the rest of its buffer
+                    sheet.row_data_fh.close()
     return content.getvalue()
+
+
+class _Open(io.BytesIO):
+    """After a failure, xlsxwriter's archive still writes to its file when it is collected."""
+
+    def close(self) -> None:
+        pass
+
+
+def _add_sheets(book: Any, tables: Mapping[str, pl.DataFrame]) -> None:
+    bold, taken = book.add_format({"bold": True}), set[str]()
+    for name, table in tables.items():
+        parts = list(table.iter_slices(SHEET_ROWS)) or [table]
+        names = [_sheet_name(name, taken) for _ in parts]
+        if len(parts) > 1:
+            warnings.warn(
+                f"The table {name} has {table.height:,} rows, and a sheet holds "
+                f"{SHEET_ROWS:,}. It goes on over {len(parts)} sheets: {', '.join(names)}.",
+                ModelWarning,
+                stacklevel=3,
+            )
+        for sheet, part in zip(names, parts, strict=True):
+            _fill(book.add_worksheet(sheet), part, bold)
 
 
 def _check(name: str, table: pl.DataFrame) -> None:

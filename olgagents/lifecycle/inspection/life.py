@@ -1,6 +1,7 @@
 """One household's life, as far as a run tells it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -102,6 +103,15 @@ def who_and_when(life: Life) -> str:
     timeline = timeline_of(life.run)
     born, now = births(timeline).name(life.born), timeline.name(life.period)
     return f"born in {born}, at {age_in_words(life.age)} in {now}"
+
+
+def life_in_frames(life: Life, since: int | None) -> dict[str, Any]:
+    """Return all that the figure of a life shows of it."""
+    parts = {"kind": life.kind, "budget": life.budget(), "plan": life.plan()}
+    if life.run.agents is not None and life.run.periods > 0:
+        earlier = replace(life, period=life.surprises(since)["period"][0])
+        parts |= {"history": life.history(), "earlier_plan": earlier.plan()}
+    return parts
 
 
 def consumption_surprises(run: Run, period: int) -> pl.DataFrame:
