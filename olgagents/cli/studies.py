@@ -13,6 +13,7 @@ from olgagents.core.errors import EquilibriumError
 if TYPE_CHECKING:
     import polars as pl
 
+    from olgagents.core.scenario import Scenario
     from olgagents.studies.reforms import Transition
 
 Changes = Annotated[
@@ -91,6 +92,7 @@ def welfare(
         )
         show_table(spread, f"\nCohorts in the history of seed {result.seed}")
     say(f"\n{NO_TRANSITION}")
+    _note_over_saving(first)
     if folder:
         about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
         drawing = Drawing("welfare", title=f"{title} (no transition)", **vars(result))
@@ -161,12 +163,30 @@ def reform(
         say("The first share is of this one history; the second is by plans that ignore risk.")
         if result.warnings:
             say("Read both with the warning above, on whether this is an equilibrium.")
+    _note_over_saving(chosen)
     if folder:
         about["captions"] = {name: caption for name, (caption, _) in short.items()}
         tables |= {name: table for name, (_, table) in short.items()}
         runs = {name: aggregates_only(getattr(result, name)) for name in ("reformed", "unreformed")}
         drawing = Drawing("reform", **vars(result) | runs)
         save_results(folder, about | _warnings(result.warnings), tables, drawing, drawn_as)
+
+
+def _note_over_saving(scenario: "Scenario") -> None:
+    from olgagents.lifecycle.parameters import household_parameters
+    from olgagents.lifecycle.steady import LifecycleSteadyState
+
+    p = household_parameters(scenario)
+    steady = LifecycleSteadyState(p)
+    if steady.saver_return < p.growth and (loss := steady.friction_loss / steady.output) > 0.01:
+        purchases = " That loss stands where government purchases should."
+        purchases *= scenario.name in ("us", "us-lifecycle")
+        say(
+            f"\nOver-saving is built into {scenario.name}: savers earn "
+            f"{steady.saver_return - 1:+.1%} against growth of {p.growth - 1:.1%}, and {loss:.0%} "
+            f"of output is lost in their investing.{purchases} So whatever lowers saving, as a "
+            "pension does, tends to make everyone gain."
+        )
 
 
 def _warnings(texts: tuple[str, ...]) -> dict[str, Any]:

@@ -56,6 +56,7 @@ def test_each_command_warns_and_keeps_the_warning(cli):
         result = cli(command, *words, *options, "--out", command)
         (text,) = json.loads(result.stdout)["warnings"]
         assert result.exit_code == 0 and "outgrows it" in text and "long boom" in result.stderr
+        assert "11% of output is lost" in result.stderr and "government purchases" in result.stderr
         assert "long boom" in cli("export", command, "--to", "csv").stderr
     free = ("--free", "pension_tax=0:0.06", "--target", "bubble_to_output=0.5")
     result = cli("calibrate", "us", *free, "--out", "mine.toml")
