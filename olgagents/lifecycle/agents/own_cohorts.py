@@ -18,7 +18,7 @@ from olgagents.lifecycle.agents.choices import Answers, refusal, settle
 from olgagents.lifecycle.agents.cohorts import Cohorts, OwnColumns
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.agents.user_state import UserState
-from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot, check_newborn
+from olgagents.lifecycle.agents.writes import AMOUNTS, HOLDINGS, Snapshot, check_newborn
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import usual_appetites
 from olgagents.lifecycle.population import Kind
@@ -118,6 +118,19 @@ class OwnCohorts(Cohorts):
     def grow_older(self) -> None:
         self._reseed("birth", ahead=1)
         super().grow_older()
+
+    # The amounts that these three leave are checked by the markets.
+    def collect_income(self, year: SolvedYear) -> None:
+        with self._calling("collect_income", free=AMOUNTS):
+            super().collect_income(year)
+
+    def settle_budgets(self, year: SolvedYear) -> Array:
+        with self._calling("settle_budget", free=AMOUNTS):
+            return super().settle_budgets(year)
+
+    def _buy_bubble(self, purchases: Array) -> None:
+        with self._calling("buy_bubble", free=AMOUNTS):
+            super()._buy_bubble(purchases)
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
         before, ask = self._own_numbers(), partial(self._ask, expectations)

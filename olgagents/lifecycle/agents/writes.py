@@ -8,7 +8,8 @@ from olgagents.core.ages import household_in_words
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, agent_id
 
-GUARDED = ("kind", "age", "born", "unique_id", "resources", "_saving", *ACCOUNTS)
+AMOUNTS = ("resources", "_saving", *ACCOUNTS)
+GUARDED = ("kind", "age", "born", "unique_id", *AMOUNTS)
 HOLDINGS = ("capital", "bubble")
 _read = attrgetter(*GUARDED)
 

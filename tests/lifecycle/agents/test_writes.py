@@ -12,7 +12,7 @@ from olgagents import BubbleEconomy, Household, InputError, testing
 from olgagents.lifecycle.agents.writes import GUARDED, HOLDINGS
 from tests.lifecycle.economies import MORTAL, SMALL, sentiments
 
-METHODS = ["__init__", "choose_consumption", "bubble_appetite", "step", "die"]
+METHODS = ["__init__", "choose_consumption", "bubble_appetite", "step"]
 
 
 def economy_of(household_class, periods=0, **options):
@@ -45,7 +45,7 @@ def state_of(economy):
 
 
 @pytest.mark.parametrize("name", GUARDED)
-@pytest.mark.parametrize("method", METHODS[:-1])
+@pytest.mark.parametrize("method", METHODS)
 def test_a_write_in_a_method_is_refused_by_name_and_undone(method, name):
     economy = economy_of(doing(method, lambda self: self.age < 3 and change(self, name)), 2)
     before = state_of(economy)
@@ -57,6 +57,12 @@ def test_a_write_in_a_method_is_refused_by_name_and_undone(method, name):
     with pytest.raises(InputError, match=rf"period 2, Mine.{method} changed {name} of .*{whom}"):
         economy.step()
     assert state_of(economy) == before and economy.period == 2
+
+
+@pytest.mark.parametrize("method", ["collect_income", "settle_budget", "buy_bubble"])
+def test_the_steps_of_a_budget_cannot_age_a_household_either(method):
+    with pytest.raises(InputError, match=f"Mine.{method} changed age"):
+        economy_of(doing(method, lambda self: change(self, "age")), 3)
 
 
 @pytest.mark.parametrize("method", ["__init__", "choose_consumption", "bubble_appetite", "die"])
