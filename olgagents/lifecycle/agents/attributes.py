@@ -66,7 +66,10 @@ def declared_by(household_class: type[Household], living: Iterable[Household]) -
 
 def values_of(name: str, living: Sequence[Household]) -> list[float]:
     """Return one declared attribute of all households."""
-    values: list[Any] = [plain_number(getattr(household, name, None)) for household in living]
+    values: list[Any] = [getattr(household, name, None) for household in living]
+    if set(map(type, values)) <= {float, int, bool} and all(map(math.isfinite, values)):
+        return values
+    values = list(map(plain_number, values))
     if None in values:
         household = living[values.index(None)]
         raise InputError(

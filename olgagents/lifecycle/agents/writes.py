@@ -66,9 +66,9 @@ class Snapshot:
 
     def writes(self, households: Sequence[Household], free: Container[str] = ()) -> Iterator[Write]:
         """Yield what has changed since, but for the `free` attributes."""
-        for household, before, now in zip(
-            households, self._rows, map(_read, households), strict=True
-        ):
+        if (rows := list(map(_read, households))) == self._rows:
+            return
+        for household, before, now in zip(households, self._rows, rows, strict=True):
             if before != now:
                 whom = household_in_words(*before[:2])
                 for name, old, new in zip(GUARDED, before, now, strict=True):
