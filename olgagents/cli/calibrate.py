@@ -54,6 +54,8 @@ def calibrate(
     frequency: options.Frequency = None,
     where: options.Where = None,
     in_logs: options.InLogs = False,
+    period_column: options.PeriodColumn = None,
+    header_rows: options.HeaderRows = None,
     weights: Annotated[
         Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
     ] = None,
@@ -86,7 +88,8 @@ def calibrate(
     if out is not None:
         check_scenario_path(out)
     path = reserved_file(out, f"{chosen.name}-calibrated", ".toml", overwrite)
-    series, reading = None, options.reading(sheet, frequency, where, in_logs)
+    series = None
+    reading = options.reading(sheet, frequency, where, in_logs, period_column, header_rows)
     if data is None:
         options.refuse_without_data({"column": columns, "from": start, "to": end, **reading})
     else:

@@ -62,6 +62,8 @@ def estimate(
     frequency: options.Frequency = None,
     where: options.Where = None,
     in_logs: options.InLogs = False,
+    period_column: options.PeriodColumn = None,
+    header_rows: options.HeaderRows = None,
     chains: Annotated[int | None, Option(help="Independent chains; 4 by default.")] = None,
     draws: Annotated[
         int | None, Option(help="Draws to keep from each; 40,000 by default, 0 for the mode alone.")
@@ -118,7 +120,7 @@ def estimate(
             end=end,
             without=without or (),
             only=only or (),
-            reading=options.reading(sheet, frequency, where, in_logs),
+            reading=options.reading(sheet, frequency, where, in_logs, period_column, header_rows),
         )
         _describe_sample(posterior)
         begun = climb(chosen, posterior, sampling, _step_reporter())

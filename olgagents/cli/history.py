@@ -47,6 +47,8 @@ def history(
     frequency: options.Frequency = None,
     where: options.Where = None,
     in_logs: options.InLogs = False,
+    period_column: options.PeriodColumn = None,
+    header_rows: options.HeaderRows = None,
     as_json: options.Json = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -77,7 +79,7 @@ def history(
             start=start,
             end=end,
             columns=options.chosen_columns(columns),
-            **options.reading(sheet, frequency, where, in_logs),
+            **options.reading(sheet, frequency, where, in_logs, period_column, header_rows),
         )
     except EquilibriumError as error:
         if error.run is not None:

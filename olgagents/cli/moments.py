@@ -39,6 +39,8 @@ def moments(
     frequency: options.Frequency = None,
     where: options.Where = None,
     in_logs: options.InLogs = False,
+    period_column: options.PeriodColumn = None,
+    header_rows: options.HeaderRows = None,
     as_json: options.Json = False,
 ) -> None:
     """Print the business-cycle moments of a run, of your data, or of both.
@@ -51,7 +53,8 @@ def moments(
     from olgagents.files.comparison import compare_moments
     from olgagents.files.data import read_data
 
-    run, reading = None, options.reading(sheet, frequency, where, in_logs)
+    run = None
+    reading = options.reading(sheet, frequency, where, in_logs, period_column, header_rows)
     if source.name == RUN_FORMAT.manifest:
         run = _saved_run(source.parent)
     elif is_folder(source):

@@ -92,6 +92,17 @@ Where = Annotated[
         metavar="NAME=VALUE", help="Take this part of a panel, as country=USA; may be repeated."
     ),
 ]
+PeriodColumn = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The heading or number of the column with the periods; 'line 3' if they run across.",
+    ),
+]
+HeaderRows = Annotated[
+    str | None,
+    Option(metavar="ROWS", help="The row that names the series, as 3, or several, as 3-5."),
+]
 InLogs = Annotated[bool, Option("--in-logs", help="The data are natural logarithms already.")]
 
 
@@ -120,7 +131,12 @@ def chosen_columns(texts: list[str] | None) -> dict[str, str] | None:
 
 
 def reading(
-    sheet: str | None, frequency: str | None, where: list[str] | None, in_logs: bool
+    sheet: str | None,
+    frequency: str | None,
+    where: list[str] | None,
+    in_logs: bool,
+    period_column: str | None,
+    header_rows: str | None,
 ) -> dict[str, Any]:
     """Return those keywords of `read_data` that were given."""
     keys: dict[str, list[str]] = {}
@@ -128,6 +144,7 @@ def reading(
         for name, value in assignments([text], "--where").items():
             keys.setdefault(name, []).append(value)
     given = {"sheet": sheet, "frequency": frequency, "where": keys, "in_logs": in_logs}
+    given |= {"period_column": period_column, "header_rows": header_rows}
     return {name: value for name, value in given.items() if value}
 
 

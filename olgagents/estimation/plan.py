@@ -137,8 +137,8 @@ def _levels(
     if isinstance(data, Run):
         source, frame = f"The run of {data.model}", data.aggregates
         frequency = f"by the {model_named(data.model).period}"
-        if reading.keys() - {"sheet"}:
-            raise InputError("--frequency, --where and --in-logs apply to a file, not to a run.")
+        if given := [f"--{name.replace('_', '-')}" for name in reading if name != "sheet"]:
+            raise InputError(f"{', '.join(given)} can only apply to a file, not to a run.")
     else:
         if not isinstance(data, Data):
             data, theirs = _read(data, theirs, reading), {ours: ours for ours in theirs}

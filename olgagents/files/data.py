@@ -1,6 +1,6 @@
 """Users' time series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.moments import check_smoothing
 from olgagents.files.data_moments import check_logs, series_moments
 from olgagents.files.series import Columns, read_series
+from olgagents.files.tables.choices import layout_of
 from olgagents.files.tables.formats.source import Source
 from olgagents.files.tables.periods import FREQUENCIES
 from olgagents.files.text import warn
@@ -99,6 +100,8 @@ def read_data(
     frequency: str | None = None,
     where: Mapping[str, object] | None = None,
     in_logs: bool = False,
+    period_column: str | int | None = None,
+    header_rows: int | str | Sequence[int] | None = None,
 ) -> Data:
     """Read time series from a file or a frame, and infer their frequency.
 
@@ -122,6 +125,12 @@ def read_data(
         Picks from a panel, as in `{"country": "USA"}`. A list of values gives series for each.
     in_logs : bool
         The values are natural logarithms already, so that none are taken.
+    period_column : str or int, optional
+        The heading or the number, from 1, of the column that dates every series. For periods
+        that run across, the heading of their row or its place, as in "line 3".
+    header_rows : int or str, optional
+        The row that names the series, from 1, or the first and last of several, as in "3-5".
+        Several are joined into names. All above them is skipped.
 
     Raises
     ------
@@ -132,7 +141,8 @@ def read_data(
         raise unknown_name("frequency", frequency, FREQUENCIES)
     if not isinstance(where, Mapping | None):
         raise InputError(f'where must map names to values, as {{"country": "USA"}}, not {where!r}.')
-    reading = read_series(path, columns, sheet, frequency, where or {})
+    layout = layout_of(period_column, header_rows)
+    reading = read_series(path, columns, sheet, frequency, where or {}, layout)
     frame, calendar = _within(reading.frame, start, end, reading.source), reading.calendar
     data = Data(
         frame=_without_holidays(frame) if calendar.frequency == "daily" else frame,

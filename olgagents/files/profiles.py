@@ -4,42 +4,28 @@ import math
 import re
 from collections.abc import Mapping
 from itertools import pairwise, takewhile
-from pathlib import Path
-from typing import Any
 
 from olgagents.core.errors import InputError
-from olgagents.files.age_series import Chosen, Entry, Series, choose_series
-from olgagents.files.tables.ages import OLDEST, Band
+from olgagents.files.age_series import Chosen, Entry, choose_series
+from olgagents.files.measures import MEANINGS, earnings_columns, life_columns, life_measure
+from olgagents.files.tables.age_axis import LONG_LIFE
+from olgagents.files.tables.bands import OLDEST, Band
+from olgagents.files.tables.choices import Given, in_braces, place_choice
 from olgagents.files.text import warn
 
-_EARNINGS = re.compile(r"earn|wage|income|salar|pay|efficien|productiv")
-_COUNTS = re.compile(r"(^|_)(number|count|earners)(_|$)")
 _LOGS = re.compile(r"(^|_)(ln|log)")
-# A life table's columns, in order of preference. The first match says what a heading is.
-_LIFE_COLUMNS = {
-    "l": r"(^|_)l_?x?(_|$)|^(?!.*(prob|chance)).*(survivors|surviving|lives|alive)",
-    "q": r"(^|_)n?_?q_?x?(_|$)|(prob|chance).*(death|dying)|death.*prob|mortality",
-    "p": r"(^|_)n?_?p_?x?(_|$)|surviv",
-}
-_MEANINGS = {"l": "survivors", "q": "the chance of dying", "p": "the chance of surviving"}
-_YEARS_LIVED = re.compile(r"\bn?L[_ (]?x\b|(?i:person.years)")  # L(x), with a capital
-_CHANCE = re.compile(r"(^|_)n?_?[pq]_?x?(_|$)|prob|chance")
-_HOW_TO_HEAD = "Head it q for the chance of dying, p for that of surviving, or l for survivors."
-# Falling numbers that start lower may be life expectancies or percentages.
-_SMALLEST_COHORT = 1000
 
 
-def read_profile(
-    name: str, given: str | Path | Mapping[str, Any], ages: range, working_years: int
-) -> list[float]:
+def read_profile(name: str, given: Given, ages: range, working_years: int) -> list[float]:
     """Return `earnings` or `survival` for a life of `ages`, which are years of life."""
     if name == "earnings":
-        chosen = choose_series(given, _earnings_columns)
+        chosen = choose_series(given, earnings_columns)
         values, how = _earnings(chosen, ages, working_years)
     else:
-        chosen = choose_series(given, _life_columns)
+        chosen = choose_series(given, life_columns)
         values, how = _survival(chosen, ages)
-    warn(f"{name} was read from {chosen.source}: {how}.")
+    starts = " Each age that it lists was taken as the start of a band." * chosen.table.abridged
+    warn(f"{name} was read from {chosen.source}: {how}.{starts}")
     return values
 
 
@@ -65,16 +51,15 @@ def _require(chosen: Chosen, found: Mapping[int, object], needed: range) -> None
         )
 
 
-def _counted_from(first: int, chosen: Chosen, ages: range) -> InputError:
-    return InputError(
-        f"The ages in {chosen.source} start at {first}, as if they were the model's. A table "
-        f"counts years of life, in which the model's age 1 is {ages[0]}."
-    )
-
-
-def _earnings_columns(series: list[Series]) -> list[Series]:
-    amounts = [one for one in series if not _COUNTS.search(one.measure)] or series
-    return [one for one in amounts if _EARNINGS.search(one.measure)] or amounts
+def _refuse_model_ages(first: int, chosen: Chosen, ages: range) -> None:
+    """Ages that look like the model's are years of life only if the user has chosen them."""
+    if chosen.grid.layout.axis is None:
+        place = place_choice(chosen.table.ages[0], chosen.table.across)
+        raise InputError(
+            f"The ages in {chosen.source} start at {first}, as if they were the model's. A table "
+            f"counts years of life, in which the model's age 1 is {ages[0]}. If these do, say so "
+            f"with {in_braces(age_column=place)}."
+        )
 
 
 def _earnings(chosen: Chosen, ages: range, working_years: int) -> tuple[list[float], str]:
@@ -82,7 +67,7 @@ def _earnings(chosen: Chosen, ages: range, working_years: int) -> tuple[list[flo
         raise InputError(f"{chosen.source} is in logs. Give levels.")
     for band, value, _ in chosen.sexes[0][:1]:
         if band.last <= 1 and value > 0:
-            raise _counted_from(band.first, chosen, ages)
+            _refuse_model_ages(band.first, chosen, ages)
     working, sexes = ages[:working_years], list(map(_by_age, chosen.sexes))
     for found in sexes:
         _require(chosen, found, working)
@@ -103,66 +88,29 @@ def _earnings(chosen: Chosen, ages: range, working_years: int) -> tuple[list[flo
     return [total / mean for total in sums], ", ".join(how)
 
 
-def _life_columns(series: list[Series]) -> list[Series]:
-    for kind in _LIFE_COLUMNS:
-        if found := [one for one in series if _kind_by_heading(one) == kind]:
-            return found
-    return series
-
-
-def _kind_by_heading(series: Series | Chosen) -> str | None:
-    kinds = (kind for kind, words in _LIFE_COLUMNS.items() if re.search(words, series.measure))
-    return None if _YEARS_LIVED.search(series.heading) else next(kinds, None)
-
-
-def _kind(chosen: Chosen) -> str:
-    """Say whether the series is l, q or p, by its heading or, if that says little, its numbers."""
-    kind, entries = _kind_by_heading(chosen), chosen.sexes[0]
-    numbers = [entry.value for entry in entries]
-    falling = numbers == sorted(numbers, reverse=True)
-    unheaded = not chosen.measure.strip("_0123456789")
-    if (unheaded or kind == "p") and falling and numbers[0] >= _SMALLEST_COHORT:
-        return "l"
-    if unheaded and numbers[0] < numbers[-1] <= 1:
-        return "q"
-    if kind is None:
-        raise InputError(f"Cannot tell what {chosen.source} holds. {_HOW_TO_HEAD}")
-    if kind == "p" and falling and "surviv" in chosen.measure:
-        # No population's yearly chance is so low before 80.
-        too_low = any(entry.value < 0.85 for entry in entries if entry.band.first <= 80)
-        if too_low or (numbers[0] == 1 and numbers.count(1) == 1):
-            raise InputError(
-                f"{chosen.source} looks like the share still alive at each age. If so, head it l. "
-                "If it is the chance of living on to the next age, head it p."
-            )
-    return kind
-
-
 def _survival(chosen: Chosen, ages: range) -> tuple[list[float], str]:
-    if chosen.youngest == Band(1, 1):
-        raise _counted_from(1, chosen, ages)
+    if min(chosen.table.bands) == Band(1, 1) and max(chosen.table.bands).first < LONG_LIFE:
+        _refuse_model_ages(1, chosen, ages)
     for entries in chosen.sexes:
         _require(chosen, _by_age(entries), ages[:-1])
-    kind, banded = _kind(chosen), _has_bands(chosen, ages[:-1])
+    banded = _has_bands(chosen, ages[:-1])
+    kind, per = life_measure(chosen, banded)
     sexes = [
         _survivors(chosen, entries, ages)
         if kind == "l"
-        else _compounded(chosen, entries, ages, kind)
+        else _compounded(chosen, entries, ages, kind, per)
         for entries in chosen.sexes
     ]
-    if banded and kind != "l" and not _CHANCE.search(chosen.measure):
-        raise InputError(
-            f"{chosen.source} has bands of ages, and may be a yearly rate or a chance over the "
-            f"whole band. In the first case give every age, and in the second head it {kind}."
-        )
     alive = [sum(counts) for counts in zip(*sexes, strict=True)]
     if 0 in alive:
         raise InputError(
             f"In {chosen.source} nobody reaches {ages[alive.index(0)]}, but the model's lives "
             f"go on to {ages[-1]}. Lower retired_years."
         )
-    how = f"taken as {_MEANINGS[kind]}"
-    if banded:
+    how = f"taken as {MEANINGS[kind]}" + f" per {per:,}" * (per > 1)
+    if kind == "m":
+        how += ", of which a rate m gives the chance exp(-m) of living another year"
+    elif banded:
         where = "at the start of" if kind == "l" else "over the whole of"
         how += f" {where} each band, with the same chance in each of its years"
     elif kind != "l":
@@ -190,18 +138,24 @@ def _survivors(chosen: Chosen, entries: list[Entry], ages: range) -> list[float]
     return [alive[age] for age in ages]
 
 
-def _compounded(chosen: Chosen, entries: list[Entry], ages: range, kind: str) -> list[float]:
-    """Return the survivors, by the chances q or p, of one at the table's first age."""
-    for _, chance, cell in entries:
-        if not 0 <= chance <= 1:
+def _compounded(
+    chosen: Chosen, entries: list[Entry], ages: range, kind: str, per: int
+) -> list[float]:
+    """Return the survivors, by the chances q or p or the rates m, of one at the first age."""
+    for band, value, cell in entries:
+        # Among the very old, more may die in a year than are alive at its middle.
+        if value < 0 or (value > per and (kind != "m" or band.first < LONG_LIFE)):
             raise InputError(
-                f"A chance must lie between 0 and 1, but {chosen.grid.place_of(cell)} has "
-                f"{cell.text!r}. If the table is in percent or per 1,000, divide it."
+                f"A {'death rate' if kind == 'm' else 'chance'} must lie between 0 and {per:,}, "
+                f"but {chosen.grid.place_of(cell)} has {cell.text!r}. If the table is per 100, "
+                f"1,000 or 100,000, say which, as in {in_braces(holds=f'{kind} per 1000')}."
             )
     # All die within the last, open band, which says nothing of when.
     found = _by_age([entry for entry in entries if entry.band.last < OLDEST])
     _require(chosen, found, ages[:-1])
     alive = [1.0]
-    for band, chance, _ in (entry for age, entry in found.items() if age < ages[-1]):
-        alive.append(alive[-1] * (1 - chance if kind == "q" else chance) ** (1 / band.width))
+    for band, value, _ in (entry for age, entry in found.items() if age < ages[-1]):
+        share = value / per
+        chance = 1 - share if kind == "q" else share
+        alive.append(alive[-1] * (math.exp(-share) if kind == "m" else chance ** (1 / band.width)))
     return alive[-len(ages) :]

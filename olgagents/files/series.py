@@ -9,8 +9,9 @@ import polars as pl
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.files.tables.axes import find_tables
+from olgagents.files.tables.choices import as_options
 from olgagents.files.tables.formats.source import Source, find_table, read_grids
-from olgagents.files.tables.grid import Grid, NoTableError, plain_name
+from olgagents.files.tables.grid import Grid, Layout, NoTableError, plain_name
 from olgagents.files.tables.layout import Table, undated_table
 from olgagents.files.tables.names import Column, named_columns
 from olgagents.files.tables.numbers import is_missing, read_numbers
@@ -66,9 +67,14 @@ _Named = list[tuple[str, _Series]]
 
 
 def read_series(
-    source: Source, columns: Columns, sheet: str | None, frequency: str | None, where: Where
+    source: Source,
+    columns: Columns,
+    sheet: str | None,
+    frequency: str | None,
+    where: Where,
+    layout: Layout,
 ) -> Reading:
-    tables = select(_tables(source, sheet, frequency), where)
+    tables = select(_tables(read_grids(source, sheet, layout), frequency, layout), where)
     grid, asked, notes, found = tables[0].grid, _as_mapping(columns), [], []
     by_year = frequency == "annual" or any(plain_name(name) in PARTS for name in asked.values())
     for table in tables:
@@ -91,14 +97,13 @@ def read_series(
     return Reading(frame, calendar, grid.source, list(dict.fromkeys(notes)))
 
 
-def _tables(source: Source, sheet: str | None, frequency: str | None) -> list[Table]:
-    grids, remedy = read_grids(source, sheet), "Choose one with --sheet (sheet= in Python)."
+def _tables(grids: dict[str, Grid], frequency: str | None, layout: Layout) -> list[Table]:
     try:
-        return find_table(grids, find_tables, remedy)
+        return find_table(grids, find_tables, as_options)
     except NoTableError:
-        if frequency is None:
+        if frequency is None or layout.axis is not None:
             raise
-    return [find_table(grids, undated_table, remedy)]
+    return [find_table(grids, undated_table, as_options)]
 
 
 def _series_of(
@@ -126,12 +131,19 @@ def _series_of(
 
 
 def _told_apart(found: list[_Series]) -> list[_Series]:
-    """Give a suffix to the series that share both name and frequency."""
+    """Give the series that share both name and frequency their codes, or else a suffix."""
     counts = Counter((one.column.name, one.calendar.frequency) for one in found)
+    codes = Counter(name for one in found for name in (one.column.code, one.column.name))
+
+    def renamed(column: Column) -> Column:
+        placed = f"{column.name}_{column.suffix}"
+        name = column.code if column.code and codes[column.code] == 1 else placed
+        return replace(column, name=name, aliases=column.aliases | {placed})
+
     return [
         one
         if counts[one.column.name, one.calendar.frequency] == 1
-        else replace(one, column=replace(one.column, name=f"{one.column.name}_{one.column.suffix}"))
+        else replace(one, column=renamed(one.column))
         for one in found
     ]
 
@@ -144,10 +156,12 @@ def _all(found: list[_Series], grid: Grid, quiet: bool) -> _Named:
         if one.column.fault and not (quiet and len({c.text for c in one.column.cells}) == 1):
             warn(one.column.fault)
     named = _told_apart(readable)
-    if repeated := {a.column.name: 0 for a, b in zip(readable, named, strict=True) if a is not b}:
+    pairs = ((a.column, b.column) for a, b in zip(readable, named, strict=True))
+    if repeated := {a.name: 0 for a, b in pairs if b.name not in (a.name, a.code)}:
         warn(
             f"{grid.source} has several series named {listed(repeated)}. Each was given its place "
-            "in the file as a suffix. --where NAME=VALUE keeps those of one country, say."
+            "in the file as a suffix. --where NAME=VALUE keeps those of one country, say, and "
+            "--header-rows FIRST-LAST joins the rows of a header into names."
         )
     return [(one.column.name, one) for one in named]
 

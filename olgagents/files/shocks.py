@@ -1,5 +1,6 @@
 """Read a user's table of shocks."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,25 +13,45 @@ from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
 from olgagents.core.timeline import Timeline
 from olgagents.files.tables.axes import SEARCHED_CELLS
+from olgagents.files.tables.choices import (
+    Given,
+    in_braces,
+    is_at,
+    layout_of,
+    matching,
+    place_choice,
+    table_choices,
+)
 from olgagents.files.tables.formats.source import find_table, read_grids
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
 from olgagents.files.tables.labels import PERIOD_NAMES, is_period, period_line, respelt
 from olgagents.files.tables.layout import warn_of_empty_lines
-from olgagents.files.tables.numbers import is_missing, is_number, read_numbers
+from olgagents.files.tables.numbers import (
+    counts_rows,
+    is_missing,
+    is_number,
+    numbers_rows,
+    read_numbers,
+)
 from olgagents.files.tables.periods import MODEL_FREQUENCIES, read_calendar
 from olgagents.files.text import warn
 
+_CHOICES = ("sheet", "period_column", "header_rows")
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _REMARK = re.compile(r"#(?!n/a)|(source|note|comment)s?\b", re.IGNORECASE)
 
 
-def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "period") -> pl.DataFrame:
-    """Return a checked table of shocks, for a model with this `period`. Errors name the line."""
+def read_shocks(
+    path: Given, columns: Sequence[ShockColumn], period: str = "period", folder: Path = Path()
+) -> pl.DataFrame:
+    """Return a checked table of shocks, for a model with this `period`. Errors name the line.
+
+    `path` is relative to `folder`, and may be given as `table` among choices.
+    """
     names = [column.name for column in columns]
-    remedy = "Keep the shocks on one of them."
-    grid, across = find_table(read_grids(path), partial(_locate, names), remedy)
+    grid, across = find_table(_grids(path, folder), partial(_locate, names), in_braces)
     header, body = grid.rows[0], _body(grid, columns)
-    cells, dates = _named_cells(grid, header, body, names)
+    cells, dates = _named_cells(grid, across, body, names)
     if not cells:
         raise InputError(f"{grid.source} has none of the columns {', '.join(names)}.")
     for column in columns:
@@ -45,7 +66,7 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
             cells[column.name][0] = cells[column.name][0]._replace(text="")
     starts = (0,) if any(column.first_row_unused for column in columns) else (0, 1)
     timeline = Timeline()
-    for line in _periods(grid, dates):
+    for line in _periods(grid, dates, across):
         timeline = _check_periods(grid, line, period, starts) or timeline
     if len(header) == 1:
         warn_of_empty_lines(grid, body)
@@ -54,6 +75,16 @@ def read_shocks(path: Path, columns: Sequence[ShockColumn], period: str = "perio
     frame = frame.with_columns(**timeline.date(pl.int_range(pl.len())))
     places = [grid.strip_of(row[0], not across) for row in body]
     return check_shocks(frame, columns, places, period)
+
+
+def _grids(given: Given, folder: Path) -> dict[str, Grid]:
+    if isinstance(given, Path) and given.as_posix().startswith("{") and not os.path.exists(given):  # noqa: PTH110
+        given = given.as_posix()  # --shocks makes a path of braces too
+    path, choices = table_choices(given)
+    for name in choices.keys() - _CHOICES:
+        raise unknown_name("choice", name, _CHOICES)
+    sheet, axis, header = map(choices.get, _CHOICES)
+    return read_grids(folder / path, None if sheet is None else str(sheet), layout_of(axis, header))
 
 
 def _body(grid: Grid, columns: Sequence[ShockColumn]) -> list[Row]:
@@ -100,8 +131,12 @@ def _locate(names: list[str], grid: Grid) -> tuple[Grid, bool]:
     start = grid.rows.index(down)
     for row in grid.rows[:start]:
         if all(is_number(cell.text) for cell in row if cell.text):
-            raise InputError(f"There are numbers above the header, on {grid.line_of(row[0])}.")
-    return replace(grid, rows=grid.rows[start:]), False
+            raise InputError(
+                f"There are numbers above the header, on {grid.line_of(row[0])}. To skip them, "
+                f"give {in_braces(header_rows=down[0].line)}."
+            )
+    body = (row for row in grid.rows[start + 1 :] if row[0].line not in grid.layout.header)
+    return replace(grid, rows=[down, *body]), False
 
 
 def _has_numbers(row: Row) -> bool:
@@ -118,19 +153,21 @@ def _as_flag(cell: Cell) -> Cell:
 
 
 def _named_cells(
-    grid: Grid, header: Row, body: list[Row], names: list[str]
+    grid: Grid, across: bool, body: list[Row], names: list[str]
 ) -> tuple[dict[str, list[Cell]], list[Row]]:
     """Return the shocks' cells by name, and the columns of periods with their headings."""
     cells: dict[str, list[Cell]] = {}
     dates: list[Row] = []
-    for index, heading in enumerate(header):
+    chosen = _period_column(grid, across)
+    for index, heading in enumerate(grid.rows[0]):
         name, column = plain_name(heading.text), [row[index] for row in body]
         filled = [cell for cell in column if cell.text]
-        if index == 0 and name in ("", "unnamed_0"):  # as pandas and R write their index
-            if all(cell.text.isdecimal() for cell in column):
-                continue  # rows 1000 to 1100 of a longer frame are not years
-            if all(is_period(cell.text) for cell in respelt(column)):
-                name = "period"
+        if index == chosen:
+            name = "period"
+        elif index == 0 and numbers_rows(name, column):
+            continue  # rows 1000 to 1100 of a longer frame are not years
+        elif index == 0 and name in ("", "unnamed_0", "rownames") and _are_periods(column):
+            name = "period"
         if not name and not filled:
             continue
         if not name:
@@ -139,21 +176,42 @@ def _named_cells(
                 "more cells than the header, as when a number holds an unquoted comma."
             )
         if name in (*PERIOD_NAMES, "t", "qtr"):
-            dates.append([heading, *column])
+            dates += [[heading, *column]] if chosen in (None, index) else []
             continue
         if name not in names:
             if not _has_numbers(column):
                 warn(f"{heading.text!r} in {grid.source} holds no numbers and is left out.")
                 continue
             error = unknown_name("shock column", heading.text, [*names, "period"])
-            raise InputError(f"On {grid.line_of(heading)}: {error}")
+            advice = in_braces(period_column=place_choice(heading, across))
+            dated = chosen is None and (_are_periods(column) or counts_rows(column))
+            raise InputError(
+                f"On {grid.line_of(heading)}: {error}"
+                + f" If it has the periods, give {advice}." * dated
+            )
         if name in cells:
             raise InputError(f"{name} is named twice on {grid.line_of(heading)}.")
         cells[name] = column
     return cells, dates
 
 
-def _periods(grid: Grid, dates: list[Row]) -> list[Row]:
+def _period_column(grid: Grid, across: bool) -> int | None:
+    """Return the index of the periods that the user chose, by their heading or their place."""
+    if (choice := grid.layout.axis) is None:
+        return None
+    header = grid.rows[0]
+    named = matching((cell.text for cell in header), choice)
+    for index, cell in enumerate(header):
+        if cell.text in named or is_at(cell, choice, across):
+            return index
+    raise unknown_name("period_column", choice, (cell.text for cell in header))
+
+
+def _are_periods(column: Row) -> bool:
+    return all(is_period(cell.text) for cell in respelt(column))
+
+
+def _periods(grid: Grid, dates: list[Row], across: bool) -> list[Row]:
     """Return the column of periods, which may be years with their quarters, and any that counts."""
     if not dates:
         return []
@@ -165,7 +223,10 @@ def _periods(grid: Grid, dates: list[Row]) -> list[Row]:
             labels, used = period_line(rest, index)
             if len(used) == len(rest):
                 return [line[1:] for line in (*beside, labels)]
-    raise InputError(f"The periods are given twice on {grid.line_of(dates[1][0])}. Keep one.")
+    raise InputError(
+        f"The periods are given twice on {grid.line_of(dates[1][0])}. Choose one set, as in "
+        f"{in_braces(period_column=place_choice(dates[0][0], across))}."
+    )
 
 
 def _check_periods(grid: Grid, cells: Row, period: str, starts: Sequence[int]) -> Timeline:

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-import tomllib
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
@@ -11,7 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, ModelWarning
 from olgagents.lifecycle.dates import AGE_AT_ENTRY
 
 Profile = tuple[float, ...]
@@ -19,6 +19,8 @@ Profile = tuple[float, ...]
 FLAT, US = "flat", "us"
 # Fewer survivors than this would take some cohorts' weights beyond floating point.
 FEWEST_SURVIVORS = 1e-30
+# A list of earnings whose mean is further from 1, by this factor, is probably in some other unit.
+UNIT_FACTOR = 2
 
 # Survivors of 100,000 boys and 100,000 girls, from 21 years old until none is left.
 # Social Security Administration, period life table for 2017, from the 2020 Trustees Report.
@@ -67,7 +69,7 @@ def _typed_list(text: str) -> list[float] | None:
 
 def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profile | None:
     """Return the checked `earnings` or `survival`, or None for 1 at every age."""
-    if names_a_table(given):
+    if from_table := names_a_table(given):
         from olgagents.files.profiles import read_profile
 
         years_old = range(AGE_AT_ENTRY, AGE_AT_ENTRY + ages)
@@ -83,26 +85,41 @@ def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profil
         )
     _check_values(name, values)
     _check_length(name, len(values), working_years, ages)
+    if not from_table and (doubt := _doubt(name, values, working_years)):
+        warnings.warn(doubt, ModelWarning, stacklevel=2)
     if name == "survival" and math.prod(values) < FEWEST_SURVIVORS:
         raise InputError(
             f"By this survival, fewer than {FEWEST_SURVIVORS:g} of a cohort reach the last age. "
             "It takes the chance of living another year, such as 0.99, not that of dying. In a "
-            "table, head the first p and the second q."
+            'table, say which it is with holds = "p" or holds = "q".'
         )
     return tuple(map(float, values))
 
 
-def _table(name: str, given: Any) -> Path | Mapping[str, Any]:
-    """Return a table's path, or its choices, which the command line has as TOML."""
-    if isinstance(given, str) and given.startswith("{"):
-        try:
-            return dict(tomllib.loads(f"choices = {given}")["choices"])
-        except tomllib.TOMLDecodeError:
-            raise InputError(
-                f'Cannot read {name} = {given[:200]}. Write it as {{table = "life.csv", year = '
-                "2017}, within single quotes in a shell."
-            ) from None
-    if isinstance(given, Mapping):
+def _doubt(name: str, values: list[float], working_years: int) -> str | None:
+    """Say what a valid list may have been meant as. Unlike a table, it is used as it stands."""
+    if name == "earnings":
+        mean = math.fsum(values[:working_years]) / working_years
+        if 1 / UNIT_FACTOR <= mean <= UNIT_FACTOR:
+            return None
+        return (
+            f"earnings has a mean of {mean:,.6g} over the working ages, far from 1. A list is not "
+            "rescaled, so this changes the size of the economy beside the bubble. Divide it by "
+            "its mean, unless that is intended."
+        )
+    from olgagents.files.measures import looks_like_share_alive
+
+    if not looks_like_share_alive(range(AGE_AT_ENTRY, AGE_AT_ENTRY + len(values)), values):
+        return None
+    return (
+        "survival looks like the share still alive at each age, but is taken as the chance of "
+        "living one more year. If it is the share, give the ratio of each value to the one before."
+    )
+
+
+def _table(name: str, given: Any) -> Path | str | Mapping[str, Any]:
+    """Return a table's path, or its choices, which the command line has in braces."""
+    if isinstance(given, Mapping) or (isinstance(given, str) and given.startswith("{")):
         return given
     path = Path(given)
     if not (path.suffix[1:].isalpha() or os.path.exists(path)):  # noqa: PTH110  it never raises

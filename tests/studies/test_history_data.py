@@ -69,6 +69,25 @@ def test_freds_names_are_known_and_its_wealth_is_deflated(tmp_path):
         read(fred.drop("GDPCTPI"))
 
 
+@pytest.mark.parametrize(
+    ("code", "named"),
+    [("FL152090005.Q", False), ("Z1/Z1/FL192090005.A", True), ("BOGZ1LM153064105Q", True)],
+)
+def test_the_financial_accounts_are_in_current_prices_under_any_code(code, named):
+    prices = pl.Series(1 + YEARS % 3 / 10)
+    data = YEARLY.select("year", "output", GDPDEF=prices, **{code: pl.col("wealth") * prices})
+    assert_as_yearly(read(data, columns={"wealth": code} if named else None))
+
+
+def test_a_note_always_says_whether_wealth_was_deflated():
+    assert any("is not deflated" in note for note in read(YEARLY).notes)
+    assert any("is deflated already" in note for note in read(None).notes)
+    notes = read(YEARLY.with_columns(cpi=2), columns={"prices": "cpi"}).notes
+    assert notes == ["Wealth is divided by cpi."]
+    with pytest.warns(ModelWarning, match="named as if it were not real"):
+        read(YEARLY.rename({"wealth": "Nominal wealth"}), columns={"wealth": "Nominal wealth"})
+
+
 def test_each_series_may_have_its_own_frequency():
     first = pl.col("observation_date").str.contains("-01-")
     yearly_output = pl.when(first).then(pl.Series(np.repeat(YEARLY["output"], 4)))

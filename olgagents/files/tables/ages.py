@@ -1,103 +1,82 @@
 """Find a table whose rows, or columns, are ages or bands of ages."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from olgagents.core.errors import InputError
-from olgagents.files.tables.axes import SEARCHED_CELLS
-from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name, text_cell
-from olgagents.files.tables.numbers import is_number
+from olgagents.files.tables.age_axis import age_axis, names_ages, without_copy_number
+from olgagents.files.tables.bands import Band, abridged, band_of, without_shared_ends
+from olgagents.files.tables.choices import in_braces
+from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, text_cell
+from olgagents.files.tables.headers import check_header_width, filled_width, joined_headings
+from olgagents.files.tables.numbers import counts_rows, is_number
 
-OLDEST = 999  # stands for the end of an open band
-HEADER_ROWS = 3
+SECTION = "section"  # the name of the key that subheadings give to the rows below them
 
-_NAME = re.compile(r"(^|_)(ages?|alter|âge|edad|età|agegroup|ageband)(_|$)|^x$")
-# Words around an age, the prefixes of Eurostat and R, a float's decimals and dotted leaders.
-_PADDING = re.compile(
-    r"years?( of age)?|yrs?|old\b|^age[ds]?|^y_?(?=[\dgl])|^x(?=\d)"
-    r"|\.0+\b|^\.+(?=.*year)|[.…']+$|^'"
-)
-_BAND = re.compile(r"(\d{1,3})(?: ?(?:[-–—−‑_]|to|through|bis) ?(\d{1,3}))?")
-_INTERVAL = re.compile(r"([(\[])(\d{1,3}), ?(\d{1,3})([)\]])")
-_FROM = re.compile(r"(\d{1,3}) ?(?:\+|plus|(?:and|or|&) \w+)|(?:>=?|≥|ge|over) ?(\d{1,3})")
-_UP_TO = re.compile(r"(\d{1,3}) (?:and|or|&) (?:under|below|less|younger)")
-_UNDER = re.compile(r"(?:<|lt|under|below|less than) ?(\d{1,3})")
-
-
-class Band(NamedTuple):
-    """The ages from `first` to `last`, in years of life."""
-
-    first: int
-    last: int
-
-    @property
-    def width(self) -> int:
-        return self.last - self.first + 1
-
-    def __str__(self) -> str:
-        if self.last == OLDEST:
-            return f"{self.first} and over"
-        return f"{self.first} to {self.last}" if self.width > 1 else str(self.first)
+_Columns = list[tuple[str, Row]]
 
 
 @dataclass(frozen=True)
 class AgeTable:
-    """Rows with an age each. `columns` has the other cells, under their joined headings."""
+    """Rows with an age each. `columns` has the other cells, under their joined headings.
+
+    Attributes
+    ----------
+    ages : sequence of Cell
+        The labels of `bands`. They run along a line of the file if `across`.
+    title : str
+        The text above the table that is no heading.
+    presumed : bool
+        Whether the labels are taken for ages only because they come first and rise.
+    abridged : bool
+        Whether the labels give only the first age of each band.
+    """
 
     grid: Grid
+    ages: Row
     bands: Sequence[Band]
-    columns: Sequence[tuple[str, Row]]
-
-
-def band_of(label: str) -> Band | None:
-    """Return the ages that a label such as 25, 25-34, "65 and over" or Y_LT1 stands for."""
-    text = " ".join(_PADDING.sub("", label[:60].lower()).split()).strip("_ ")
-    if match := _BAND.fullmatch(text):
-        band = Band(int(match[1]), int(match[2] or match[1]))
-    elif match := _INTERVAL.fullmatch(text):
-        band = Band(int(match[2]) + (match[1] == "("), int(match[3]) - (match[4] == ")"))
-    elif match := _UP_TO.fullmatch(text):
-        band = Band(0, int(match[1]))
-    elif match := _FROM.fullmatch(text):
-        band = Band(int(match[1] or match[2]), OLDEST)
-    elif match := _UNDER.fullmatch(text):
-        band = Band(0, int(match[1]) - 1)
-    else:
-        return None
-    return band if band.width > 0 else None
+    columns: _Columns
+    title: str
+    across: bool
+    presumed: bool
+    abridged: bool
 
 
 def is_year(text: str) -> bool:
-    return re.fullmatch(r"(1[789]|2[01])\d\d", text) is not None
+    """Whether a text is a year, or several as in 2020/22."""
+    return re.fullmatch(r"(1[789]|2[01])\d\d(\.0| ?[-/–] ?(\d\d){1,2})?", text) is not None
 
 
 def find_ages(grid: Grid) -> AgeTable:
-    """Return the table along the column, or else the row, that looks most like ages."""
+    """Return the table along the line that the user chose, or else that looks most like ages."""
     grid = _with_keys_unpacked(grid)
-    columns = grid.transposed().rows
-    candidates = [
-        (_merit(line, at == 0), rows, at)
-        for lines, rows in ((columns, grid.rows), (grid.rows, columns))
-        for at, line in enumerate(lines[:SEARCHED_CELLS])
-    ]
-    merit, rows, at = max(candidates, key=lambda candidate: candidate[0])
-    if not (merit.headed or merit.banded or merit.leading):
-        raise NoTableError(
-            f"Found no ages in {grid.source}. Give a column headed age, with single years such as "
-            "25 or bands such as 25-34."
-        )
-    bands = {number: band for number, row in enumerate(rows) if (band := band_of(row[at].text))}
-    above, body = rows[: min(bands)], [rows[number] for number in bands]
-    if above:
-        _check_one_set_of_ages(grid, above[-1], body, at)
-    others = [
-        (heading, [row[i] for row in body])
-        for i, heading in enumerate(_headings(above, at, len(body[0])))
-        if i != at and any(row[i].text for row in body)
-    ]
-    return AgeTable(grid, _without_shared_ends(list(bands.values())), others)
+    at, across, presumed = age_axis(grid)
+    rows, titles = grid.rows, list[Row]()
+    if across:
+        titles = [row for row in rows[:at] if sum(bool(cell.text) for cell in row) == 1]
+        rows = list(zip(*(row for row in rows if row not in titles), strict=True))
+        at -= len(titles)
+    chosen = range(0) if across else grid.layout.header
+    aged = [n for n, row in enumerate(rows) if _has_age(row, at) and row[0].line not in chosen]
+    if not aged:
+        raise NoTableError(f"Found no ages below the header in {grid.source}.")
+    above, body = rows[: aged[0]], [rows[n] for n in aged]
+    header = _header(grid, above, body, at, chosen)
+    if header and not across:
+        check_header_width(grid, header[-1], above, body, in_braces)
+    ages, columns = _stacked(body, header, at, _sections(rows, aged))
+    written = without_shared_ends([band for cell in ages if (band := band_of(cell.text))])
+    titles += [row for row in above if row not in header]
+    title = " ".join([grid.title, *(cell.text for row in titles for cell in row if cell.text)])
+    bands = abridged(written)
+    return AgeTable(grid, ages, bands, columns, title, across, presumed, bands != written)
+
+
+def _has_age(row: Row, at: int) -> bool:
+    """Official tables number their columns in a row under the header."""
+    return band_of(row[at].text) is not None and not (len(row) > 2 and counts_rows(row))
 
 
 def _with_keys_unpacked(grid: Grid) -> Grid:
@@ -110,73 +89,81 @@ def _with_keys_unpacked(grid: Grid) -> Grid:
         [*(text_cell(key, row[0].line, row[0].column) for key in own), *row[1:]]
         for own, row in zip(keys, grid.rows, strict=True)
     ]
-    return Grid(rows, grid.source, grid.delimiter)
+    return replace(grid, rows=rows)
 
 
-class _Merit(NamedTuple):
-    """The signs that a line holds ages, the surest first."""
+def _header(grid: Grid, above: Sequence[Row], body: list[Row], at: int, chosen: range) -> list[Row]:
+    """Return the rows that head the columns, among titles and rows of other numbers."""
 
-    headed: bool = False
-    banded: bool = False
-    leading: bool = False  # it comes first, and rises
-    ages: int = 0
-
-
-def _merit(line: Row, is_first: bool) -> _Merit:
-    found = [band_of(cell.text) for cell in line[:SEARCHED_CELLS]]
-    if not (ages := [band for band in found if band]):
-        return _Merit()
-    above = line[: found.index(ages[0])]
-    rising = len(ages) > 2 and ages == sorted(set(ages)) and ages[-1].first <= 130
-    row_numbers = bool(above) and not above[-1].text and ages[0].last <= 1  # of pandas or R
-    return _Merit(
-        headed=any(map(_names_ages, above[-HEADER_ROWS:])),
-        banded=sum(band.width > 1 for band in ages) > 1,
-        leading=is_first and rising and not row_numbers,
-        ages=len(ages),
-    )
-
-
-def _names_ages(cell: Cell) -> bool:
-    return len(cell.text) < 30 and _NAME.search(plain_name(cell.text)) is not None
-
-
-def _check_one_set_of_ages(grid: Grid, header: Row, body: Sequence[Row], at: int) -> None:
-    """Tables that stand side by side repeat the ages, and must agree on them."""
-    for i, heading in enumerate(header):
-        if heading.text == header[at].text and _names_ages(heading):
-            for row in body:
-                if row[i].text and row[i].text != row[at].text:
-                    raise InputError(
-                        f"There are two sets of ages: {grid.place_of(row[i])} has {row[i].text!r} "
-                        f"beside {row[at].text!r}. Give one table, with one column of ages."
-                    )
-
-
-def _headings(above: Sequence[Row], at: int, width: int) -> list[str]:
-    """Join the rows of a header. A heading in an upper row spans the empty cells after it."""
-
-    def is_header(row: Row) -> bool:
+    def has_headings(row: Row) -> bool:
         texts = [cell.text for i, cell in enumerate(row) if cell.text and i != at]
-        title = not any(cell.text for cell in row[1:])
-        return not title and bool(texts) and all(is_year(t) or not is_number(t) for t in texts)
+        return bool(texts) and all(is_year(text) or not is_number(text) for text in texts)
 
-    header, names = [row for row in above if is_header(row)][-HEADER_ROWS:], [""] * width
-    for row in header:
-        spanning = ""
-        for i, cell in enumerate(row):
-            if cell.text or row is header[-1]:
-                spanning = "" if i == at and _names_ages(cell) else cell.text
-            names[i] = f"{names[i]} {spanning}".strip()
-    return names
+    if chosen:
+        rows = [row for row in above if row[0].line in chosen]
+        return [row for row in rows if has_headings(row)] or rows
+    rows = [row for row in above if has_headings(row) and filled_width(row) > 1]
+    width = max(map(filled_width, body))
+    spacing = body[0][0].line - above[-1][0].line if above else 0
+
+    def is_title(row: Row, below: Row) -> bool:
+        """A title that was cut at its separators runs from the margin, but not with the table."""
+        unbroken = all(cell.text for cell in row[: filled_width(row)])
+        if not unbroken or (names_ages(row[at]) and grid.delimiter != " "):
+            return False
+        return filled_width(row) != width or below[0].line - row[0].line > spacing
+
+    return [row for row, below in pairwise(rows) if not is_title(row, below)] + rows[-1:]
 
 
-def _without_shared_ends(bands: list[Band]) -> list[Band]:
-    """Life tables write 20-25 and 25-30 for what others call 20-24 and 25-29."""
-    starts = {band.first for band in bands}
-    closed = {band for band in bands if band.width > 1 and band.last < OLDEST}
-    sharing = {band for band in closed if band.last in starts}
-    if 2 * len(sharing) < len(closed):
-        return bands
-    sharing |= {band for band in closed if band.last + 1 not in starts}  # the last of them
-    return [Band(band.first, band.last - 1) if band in sharing else band for band in bands]
+def _sections(rows: Sequence[Row], aged: list[int]) -> list[Cell]:
+    """Return each age's subheading, such as Men or 2020/22, if one stands among the ages."""
+    sections, current, in_body = [], rows[0][0]._replace(text=""), set(aged)
+    for n, row in enumerate(rows[: aged[-1] + 1]):
+        if n in in_body:
+            sections.append(current)
+        elif len(filled := [cell for cell in row if cell.text]) == 1:
+            current = filled[0]
+    return sections if sections[0] != sections[-1] else []
+
+
+def _stacked(body: list[Row], header: list[Row], at: int, sections: Row) -> tuple[Row, _Columns]:
+    """Return the ages and the other columns. Blocks with ages of their own go one below another."""
+    width = len(body[0])
+    headings = joined_headings(header, at) if header else [""] * width
+    own = [
+        without_copy_number(next((r[i].text for r in header[::-1] if r[i].text), ""))
+        for i in range(width)
+    ]
+    axes = [i for i in range(at, width) if i == at or (own[at] and own[i] == own[at])]
+    if all(row[i].text in ("", row[at].text) for i in axes for row in body):
+        blocks = {at: [i for i in range(width) if i not in axes]}
+    else:
+        # The keys before the ages are repeated in each block, or else hold for all.
+        lead = at if all(own[i - at : i] == own[:at] for i in axes) else 0
+        ends = [*(i - lead for i in axes[1:]), width]
+        blocks = {
+            i: [*(range(i - lead, i) if lead else range(at)), *range(i + 1, end)]
+            for i, end in zip(axes, ends, strict=True)
+        }
+        headings = list(map(without_copy_number, headings))
+    ages, columns = list[Cell](), dict[tuple[str, int], dict[int, Cell]]()
+    for axis, others in blocks.items():
+        kept = [n for n, row in enumerate(body) if band_of(row[axis].text)]
+        seen = Counter[str]()
+        named = [(headings[i], [body[n][i] for n in kept]) for i in others]
+        for heading, cells in [
+            *named,
+            *([(SECTION, [sections[n] for n in kept])] if sections else []),
+        ]:
+            seen[heading] += 1
+            columns.setdefault((heading, seen[heading]), {}).update(enumerate(cells, len(ages)))
+        ages += [body[n][axis] for n in kept]
+    return ages, [
+        (
+            heading,
+            [cells.get(n) or age._replace(text="", number=None) for n, age in enumerate(ages)],
+        )
+        for (heading, _), cells in columns.items()
+        if any(cell.text for cell in cells.values())
+    ]

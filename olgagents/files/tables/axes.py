@@ -1,12 +1,13 @@
 """Find the lines that hold periods, and cut a grid into one table for each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise, takewhile
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.grid import Grid, NoTableError, Row, plain_name
+from olgagents.files.tables.choices import as_options, chosen_axis, place_choice
+from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
 from olgagents.files.tables.labels import (
     PERIOD_NAMES,
     is_period,
@@ -29,25 +30,43 @@ _ABOUT = re.compile(r"releas|vintage|real_?time|updat|publi|revis|fiscal|base|bi
 def find_tables(grid: Grid) -> list[Table]:
     """Return the tables of a grid whose periods run down or across."""
     turned = grid.transposed()
+    if grid.layout.axis is not None:
+        axis, is_row = chosen_axis(grid, _labels, "periods")
+        return [dated_table(turned if is_row else grid, axis, is_row)]
     (down, column), (across, row) = _main_axis(turned.rows), _main_axis(grid.rows)
     if max(down, across) < 2:
-        raise NoTableError(
-            f"Found no periods in {grid.source}. Give a column or a row of them, written as 1954, "
-            "1954Q1, 1954-I or dates. If its rows are consecutive periods, say how long one is, "
-            "as with --frequency quarterly (frequency= of read_data)."
-        )
+        raise _no_periods(grid, turned)
     if min(down, across) >= 4 and not is_period(respelt(turned.rows[column])[row].text):
+        corner = grid.rows[row][column]
+        ways = (
+            as_options(period_column=place_choice(corner, is_row), header_rows=corner.line)
+            for is_row in (False, True)
+        )
         raise InputError(
-            f"{grid.source} is ambiguous: periods run both down column "
-            f"{grid.rows[0][column].column} and across {grid.line_of(grid.rows[row][0])}. "
-            "Give the series names that are not dates."
+            f"{grid.source} is ambiguous: periods run both down column {corner.column} and across "
+            f"{grid.line_of(corner)}. Choose with {' or '.join(ways)}."
         )
     if down >= across:
         return _cut(grid, turned.rows, column, False)
     return _cut(turned, grid.rows, row, True)
 
 
-def _distinct(line: Row, most: int) -> Row:
+def _labels(cells: Iterable[Cell]) -> int:
+    return sum(is_period(cell.text) for cell in respelt(distinct(cells, SEARCHED_CELLS)))
+
+
+def _no_periods(grid: Grid, turned: Grid) -> NoTableError:
+    likeliest = max(turned.rows[:SEARCHED_CELLS], key=_labels)
+    advice = "Give a column or a row of them, written as 1954, 1954Q1, 1954-I or dates"
+    if _labels(likeliest) > 1:
+        advice = f"Say where they are, as with {as_options(period_column=likeliest[0].column)}"
+    return NoTableError(
+        f"Found no periods in {grid.source}. {advice}. If its rows are consecutive periods, say "
+        f"how long one is, as with {as_options(frequency='quarterly')}."
+    )
+
+
+def distinct(line: Iterable[Cell], most: int) -> Row:
     """Return a line's first different cells. A panel repeats each period for every country."""
     return list(islice({cell.text: cell for cell in line if cell.text}.values(), most))
 
@@ -58,19 +77,25 @@ def _headings(line: Row) -> list[str]:
 
 def _main_axis(lines: Sequence[Row]) -> tuple[int, int]:
     """Return the most periods that any of `lines` holds, and which line that is."""
-    samples = [_distinct(line, SEARCHED_CELLS) for line in lines[:SEARCHED_CELLS]]
+    samples = [distinct(line, SEARCHED_CELLS) for line in lines[:SEARCHED_CELLS]]
     counts = [_period_count(sample) for sample in samples]
     if (best := max(counts)) < 2:
         # One year beside its quarters is a table too.
         lone = (i for i, count in enumerate(counts) if count and _is_named(samples[i]))
         return next(((2, i) for i in lone if sum(is_period(c.text) for c in lines[i]) > 1), (0, 0))
 
-    def merit(index: int) -> tuple[bool, bool, int]:
-        # A series near 2000 can pass for years, and a column of years may stand beside the dates.
-        about = any(map(_ABOUT.search, _headings(samples[index][:1])))
-        return _is_named(samples[index]), not about, counts[index]
+    # A series near 2000 can pass for years, and a column of years may stand beside the dates.
+    rivals = (i for i, count in enumerate(counts) if 2 * count >= best)
+    return best, max(rivals, key=lambda i: (_standing(lines, i), counts[i]))
 
-    return best, max((i for i, count in enumerate(counts) if 2 * count >= best), key=merit)
+
+def _standing(lines: Sequence[Row], index: int) -> tuple[bool, bool]:
+    """Whether a line is headed as the periods, and whether it is not headed as other dates."""
+    cells = respelt(lines[index][:SEARCHED_CELLS])
+    above = list(takewhile(lambda cell: not is_period(cell.text), cells))
+    # A title that says "updated" is no heading. Titles stand in the first line, or are long.
+    headings = [name for name in _headings(above if index else above[-1:]) if name.count("_") < 5]
+    return _is_named(cells), not any(map(_ABOUT.search, headings))
 
 
 def _is_named(sample: Row) -> bool:
@@ -99,6 +124,7 @@ def _cut(grid: Grid, columns: Sequence[Row], main: int, across: bool) -> list[Ta
     groups: dict[int, int] = {}
     for index in sorted(axes, key=lambda index: (index != main, index)):
         groups.setdefault(sum(i < index for i in series), index)
+    _check_no_rival(grid, columns, main, [i for i in axes if i not in groups.values()], across)
     on_the_right = 0 not in groups and len(series) in groups
     kept = sorted(i for before, i in groups.items() if on_the_right or before < len(series))
     if len(kept) < 2:
@@ -114,12 +140,31 @@ def _cut(grid: Grid, columns: Sequence[Row], main: int, across: bool) -> list[Ta
     return tables
 
 
+def _check_no_rival(
+    grid: Grid, columns: Sequence[Row], main: int, unused: list[int], across: bool
+) -> None:
+    """Ask, if dates that would be left out have as good a heading and give other years."""
+
+    def years(index: int) -> list[str | None]:
+        return [(period_fields(cell.text) or {}).get("year") for cell in respelt(columns[index])]
+
+    for index in unused:
+        if _standing(columns, index) == _standing(columns, main) and abs(index - main) == 1:
+            pairs = [pair for pair in zip(years(index), years(main), strict=True) if all(pair)]
+            if 2 * sum(one != other for one, other in pairs) > len(pairs):
+                places = (place_choice(columns[i][0], across) for i in sorted((main, index)))
+                raise InputError(
+                    f"{grid.source} has two sets of dates that may be the periods. Choose with "
+                    f"{' or '.join(as_options(period_column=place) for place in places)}."
+                )
+
+
 def _axes(columns: Sequence[Row], main: int) -> dict[int, set[int]]:
     """Return the columns that give each line of periods. If all agree, the main one is enough."""
     labels, taken = period_line(columns, main)
     axes, differ = {main: taken}, False
-    for index, column in enumerate(columns):
-        if index not in taken and _holds_periods(column):
+    for index in range(len(columns)):
+        if index not in taken and _holds_periods(columns, index):
             own, used = period_line(columns, index)
             if not used & taken and not _groups(own, labels):
                 axes[index] = used
@@ -127,19 +172,19 @@ def _axes(columns: Sequence[Row], main: int) -> dict[int, set[int]]:
     return axes if differ else {main: taken}
 
 
-def _holds_periods(column: Row) -> bool:
-    sample = _distinct(column, _GLANCE)
+def _holds_periods(columns: Sequence[Row], index: int) -> bool:
+    sample = distinct(columns[index], _GLANCE)
     if (count := _period_count(sample)) < 2:
         return False
     headings, numbers = _headings(sample), sum(is_number(cell.text) for cell in sample)
-    if headings and _ABOUT.search(headings[0]) and not PERIOD_NAMES.intersection(headings):
+    if not any(_standing(columns, index)):
         return False
     # Numbers need more to show for it, since a series can look like years.
     return 2 * numbers < count or any(map(_DATES.search, headings)) or count >= max(5, numbers)
 
 
 def _holds_series(column: Row) -> bool:
-    numbers = [cell for cell in _distinct(column, _GLANCE) if is_number(cell.text)]
+    numbers = [cell for cell in distinct(column, _GLANCE) if is_number(cell.text)]
     return bool(numbers) and (len(numbers) < 5 or not counts_rows(numbers))
 
 

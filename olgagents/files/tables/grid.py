@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple, Self
@@ -62,13 +62,25 @@ def plain_name(text: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).lower()))
 
 
+class Layout(NamedTuple):
+    """What the user says of a table: where its ages or periods are, and its header's lines."""
+
+    axis: str | None = None
+    header: range = range(0)
+
+
 @dataclass(frozen=True)
 class Grid:
-    """A rectangle of cells with no empty row or column. `delimiter` is None for a sheet."""
+    """A rectangle of cells with no empty row or column. `delimiter` is None for a sheet.
+
+    `title` has the text that was set aside: remarks, and all above a header that the user chose.
+    """
 
     rows: Sequence[Row]
     source: str
     delimiter: str | None = None
+    title: str = ""
+    layout: Layout = field(default_factory=Layout)
 
     @classmethod
     def of(cls, cells: Iterable[Cell], source: str, delimiter: str | None = None) -> Self:
@@ -88,7 +100,18 @@ class Grid:
         return cls(rows, source, delimiter)
 
     def transposed(self) -> Self:
-        return type(self)(list(zip(*self.rows, strict=True)), self.source, self.delimiter)
+        return replace(self, rows=list(zip(*self.rows, strict=True)))
+
+    def laid_out(self, layout: Layout) -> Self:
+        """Return the grid with the user's choices, from the first line of their header on."""
+        if not layout.header:
+            return replace(self, layout=layout)
+        cells, start = [cell for row in self.rows for cell in row], layout.header.start
+        kept = self.of((c for c in cells if c.line >= start), self.source, self.delimiter)
+        if not kept.rows or kept.rows[0][0].line not in layout.header:
+            raise NoTableError(f"There is no header on line {start} of {self.source}: it is empty.")
+        title = " ".join([self.title, *(c.text for c in cells if c.line < start and c.text)])
+        return replace(kept, title=title, layout=layout)
 
     def line_of(self, cell: Cell) -> str:
         return f"{'row' if self.delimiter is None else 'line'} {cell.line} of {self.source}"

@@ -23,7 +23,8 @@ _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
         rf"{_Y}(?:[.,]0+)?",
-        rf"(?:x|yr|fy ?){_Y}",  # R's and the World Bank's names for columns, and fiscal years
+        rf"(?:x|yr?|fy ?){_Y}",  # names for columns, as R's and the World Bank's; fiscal years
+        rf"{_Y}[ya]1?",  # Dynare's
         rf"{_Y}{_GAP}(?:m13|q05|a01)",  # the BLS's annual averages
         rf"{_Y}{_GAP}q ?0?(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4]){_GAP}{_YY}",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from olgagents.core.errors import InputError
+from olgagents.files.tables.choices import as_options, rows_choice
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row
 from olgagents.files.tables.labels import is_period, period_line
 from olgagents.files.tables.numbers import is_missing, is_number
@@ -65,7 +66,8 @@ def dated_table(grid: Grid, axis: int, across: bool) -> Table:
     """Read a grid whose periods run down column `axis`. A date among the notes is not a period."""
     labels, axes = period_line(grid.transposed().rows, axis)
     columns = [i for i in range(len(grid.rows[0])) if i not in axes]
-    dated = [is_period(cell.text) for cell in labels]
+    header = range(0) if across else grid.layout.header
+    dated = [is_period(cell.text) and cell.line not in header for cell in labels]
     filled = [i for i, row in enumerate(grid.rows) if dated[i] and _has_number(row, columns)]
     if not filled:
         raise NoTableError(f"{grid.source} has periods, but no numbers beside them.")
@@ -74,15 +76,29 @@ def dated_table(grid: Grid, axis: int, across: bool) -> Table:
         first -= 1
     while end < len(dated) and dated[end]:
         end += 1
-    parts = grid.rows[:first], grid.rows[first:end], grid.rows[end:]
-    return Table(grid, *parts, labels[first:end], axis, columns, across)
+    # What has neither a period nor a number is no observation: Eurostat's flags, or a subheading.
+    kept = {
+        i: labels[i]
+        for i in range(first, end)
+        if labels[i].text or _has_number(grid.rows[i], columns)
+    }
+    skipped = (cell for i in range(first, end) if i not in kept for cell in grid.rows[i])
+    if cell := next((cell for cell in skipped if not is_missing(cell.text)), None):
+        warn(
+            f"Text without a period is left out, such as {cell.text[:60]!r} on "
+            f"{grid.place_of(cell)}. Flags may mark estimates, or breaks in a series."
+        )
+    parts = grid.rows[:first], [grid.rows[i] for i in kept], grid.rows[end:]
+    return Table(grid, *parts, list(kept.values()), axis, columns, across)
 
 
 def undated_table(grid: Grid) -> Table:
     """Read a grid whose rows are consecutive periods, under a header."""
     columns = list(range(len(grid.rows[0])))
     valued = [
-        _has_number(row, columns) or all(is_missing(cell.text) for cell in row) for row in grid.rows
+        row[0].line not in grid.layout.header
+        and (_has_number(row, columns) or all(is_missing(cell.text) for cell in row))
+        for row in grid.rows
     ]
     starts = [i for i in range(len(valued) - 1) if valued[i] and valued[i + 1]]
     if not starts:
@@ -111,12 +127,16 @@ def check_margins(table: Table, header: int, numeric: list[int]) -> list[str]:
     stray = []
     for index, row in enumerate([*table.above, *table.below]):
         label = table.label(row)
+        if not table.across and label.line in table.grid.layout.header:
+            continue
         if index > header and _has_number(row, numeric):
             if not re.search(r"[^\W\d]{3}", label.text):  # a word, as in a row of totals
                 found = repr(label.text) if label.text else "nothing"
-                raise InputError(
-                    f"Expected a period, but {table.grid.place_of(label)} has {found}."
-                )
+                message = f"Expected a period, but {table.grid.place_of(label)} has {found}."
+                if index < len(table.above) and not table.across:
+                    rows = as_options(header_rows=rows_choice(table.above[header][0], label))
+                    message += f" If that line belongs to the header, say so with {rows}."
+                raise InputError(message)
             place = table.place_of_row(row)
             warn(f"{label.text[:60]!r} on {place} is not a period, and is left out.")
         elif _has_number(row, range(len(row))):

@@ -5,10 +5,17 @@ from collections import Counter
 from dataclasses import dataclass
 
 from olgagents.core.errors import InputError
+from olgagents.files.tables.choices import as_options, place_choice, rows_choice
 from olgagents.files.tables.grid import Cell, Row, plain_name
+from olgagents.files.tables.headers import (
+    check_header_width,
+    filled_width,
+    joined_headings,
+    written_width,
+)
 from olgagents.files.tables.labels import PERIOD_NAMES, is_period, respelt, same_periods
 from olgagents.files.tables.layout import Table, check_margins
-from olgagents.files.tables.numbers import counts_rows, is_missing, is_number
+from olgagents.files.tables.numbers import counts_rows, is_missing, is_number, numbers_rows
 from olgagents.files.text import warn
 
 # The labels of rows that describe the series, and do not name them.
@@ -33,6 +40,8 @@ class Column:
         Its place in the file, to tell it from others of its name.
     fault : str or None
         Why it is left out, unless it is asked for.
+    code : str
+        What FRED's add-in writes above the series' own dates, where it heads every series `value`.
     """
 
     name: str
@@ -40,6 +49,7 @@ class Column:
     suffix: str
     cells: list[Cell]
     fault: str | None = None
+    code: str = ""
 
 
 def named_columns(table: Table) -> tuple[list[Column], list[str]]:
@@ -47,8 +57,10 @@ def named_columns(table: Table) -> tuple[list[Column], list[str]]:
     numeric = [i for i in table.columns if any(is_number(row[i].text) for row in table.body)]
     if not numeric:
         raise InputError(f"The chosen part of {table.grid.source} has no numbers.")
-    at = _header(table, numeric)
-    header, notes = table.above[at], check_margins(table, at, numeric)
+    at, header = _chosen_header(table, numeric) or _header(table, numeric)
+    if not table.across and table.grid.delimiter != " ":  # blanks have a stricter check
+        check_header_width(table.grid, header, table.above, table.body, as_options)
+    notes = check_margins(table, at, numeric)
     series = set(numeric)
     for i in numeric:
         if reason := _why_no_series(table, header, i, alone=len(numeric) == 1):
@@ -59,20 +71,42 @@ def named_columns(table: Table) -> tuple[list[Column], list[str]]:
     _check_widths(table, header, series)
     _check_second_dates(table, header, series)
     names, columns = _names(header, series, table.across), []
+    # In a line that is wider than the table, the headings have slid onto other columns.
+    width = written_width(table.body) if table.grid.delimiter and not table.across else len(header)
+    above = [row for row in table.above if filled_width(row) <= width]
     for i in table.columns:
         fault = _fault(table, header[i], i)
         if i in series or (fault and i not in numeric):
             name = names.get(i, plain_name(header[i].text))
             suffix = f"line_{header[i].line}" if table.across else f"column_{header[i].column}"
-            aliases = _aliases(table, i, alone=len(series) == 1)
+            code = _code(table, at, i)
+            aliases = _aliases(table, above, i, alone=len(series) == 1) | {code} - {""}
             if table.group:
                 aliases |= {table.group}
                 name = table.group if series == {i} else f"{table.group}_{name}"
-            columns.append(Column(name, aliases, suffix, table.cells(i), fault))
+            columns.append(Column(name, aliases, suffix, table.cells(i), fault, code))
     return columns, notes
 
 
-def _header(table: Table, numeric: list[int]) -> int:
+def _chosen_header(table: Table, numeric: list[int]) -> tuple[int, Row] | None:
+    """Return the index of the last row that the user chose, and the names that all of them give."""
+    if not (lines := table.grid.layout.header) or not table.above:
+        return None
+    chosen = table.above if table.across else [row for row in table.above if row[0].line in lines]
+    worded = [row for row in chosen if not all(is_number(row[i].text or "0") for i in numeric)]
+    if table.across:  # the lines say nothing of which column has the names
+        return None if worded else (len(chosen) - 1, chosen[-1])
+    rows = worded or chosen
+    names = joined_headings(rows, table.axis, spans=False)
+    if len({rows[-1][i].text for i in numeric}) < len(numeric):
+        names = joined_headings(rows, table.axis)
+    # A column of dates or keys keeps its own heading, by which it is known.
+    own = [plain_name(cell.text) in PERIOD_NAMES for cell in rows[-1]]
+    cells = zip(rows[-1], names, own, strict=True)
+    return len(chosen) - 1, [c if kept else c._replace(text=name) for c, name, kept in cells]
+
+
+def _header(table: Table, numeric: list[int]) -> tuple[int, Row]:
     """Choose the row that names the series, among titles, units and codes."""
 
     def names(row: Row) -> list[str]:
@@ -92,8 +126,18 @@ def _header(table: Table, numeric: list[int]) -> int:
         start = table.grid.place_of(table.body[0][numeric[0]])
         raise InputError(
             f"The series have no names: the numbers start on {start}, with no header before them."
+            + _header_advice(table, numeric[0])
         )
-    return max(candidates, key=merit)
+    return (at := max(candidates, key=merit)), table.above[at]
+
+
+def _header_advice(table: Table, column: int) -> str:
+    """Advise the rows from the last that has a heading for this column, if there is one."""
+    headed = [row[column] for row in table.above if row[column].text]
+    if table.across or not headed:
+        return ""
+    rows = as_options(header_rows=rows_choice(headed[-1], table.above[-1][column]))
+    return f" If {headed[-1].text[:60]!r} is a name, say where the header is, as with {rows}."
 
 
 def _why_no_series(table: Table, header: Row, column: int, alone: bool) -> str | None:
@@ -101,8 +145,7 @@ def _why_no_series(table: Table, header: Row, column: int, alone: bool) -> str |
     if name in PERIOD_NAMES:
         return f"values of {header[column].text!r}"
     leads = column == 0 if table.axis is None else column < table.axis
-    whole = all(cell.text.isdecimal() for cell in cells)
-    if whole and (name.startswith("unnamed_0") or (leads and not name)):  # by pandas and R
+    if (leads or name) and numbers_rows(name, cells):
         return "row numbers"
     if leads and name in _COUNTERS and counts_rows(cells) and not alone:
         return "row numbers"
@@ -111,6 +154,7 @@ def _why_no_series(table: Table, header: Row, column: int, alone: bool) -> str |
         raise InputError(
             f"{cell.text!r} on {table.grid.place_of(cell)} belongs to no named series. A name is "
             "missing, or the line has too many cells, as when a number holds an unquoted comma."
+            + _header_advice(table, column)
         )
     return None
 
@@ -126,6 +170,9 @@ def _fault(table: Table, heading: Cell, column: int) -> str | None:
         return None if is_title else f"{what} holds no numbers and is left out."
     if not unread and table.periods and _repeats_periods(table, column):
         return f"{what} repeats the periods and is left out."
+    leads = table.axis is not None and column == 0 and len(table.columns) > 1
+    if leads and len(filled) >= 5 and counts_rows(table.cells(column)):
+        return f"{what} counts the rows and is left out."
     if not unread or 2 * numbers >= len(table.body):
         return None
     held = "too few numbers" if numbers else "no numbers"
@@ -156,15 +203,19 @@ def _check_widths(table: Table, header: Row, series: set[int]) -> None:
 
 def _check_second_dates(table: Table, header: Row, series: set[int]) -> None:
     """A second column headed like the dates may date the series after it, so it must be legible."""
-    heading = "" if table.axis is None else plain_name(table.label(header).text)
+    if table.axis is None or table.grid.layout.axis is not None:
+        return
+    heading = plain_name(table.label(header).text)
     for i in table.columns:
         if heading and plain_name(header[i].text) == heading and min(series) < i < max(series):
             labels = respelt(table.cells(i))
             texts = [cell.text for cell in labels if cell.text]
             if not all(map(is_period, texts)) or not same_periods(labels, table.periods):
+                first = as_options(period_column=place_choice(table.label(header), table.across))
                 raise InputError(
                     f"The series after {table.place_of_column(i)} seem to have dates of their own, "
-                    f"but cells such as {texts[0][:60]!r} do not form a line of periods."
+                    f"but cells such as {texts[0][:60]!r} do not form a line of periods. If the "
+                    f"other dates hold for every series, say so with {first}."
                 )
 
 
@@ -182,9 +233,17 @@ def _names(header: Row, series: set[int], across: bool) -> dict[int, str]:
     return names
 
 
-def _aliases(table: Table, column: int, alone: bool) -> frozenset[str]:
-    texts = [row[column].text for row in table.above]
-    if alone:  # FRED's add-in writes the series' code above its dates
+def _code(table: Table, at: int, column: int) -> str:
+    pair = [plain_name(cell.text) for cell in table.above[at][max(column - 1, 0) : column + 1]]
+    if pair[0] not in PERIOD_NAMES or pair[-1] != "value":
+        return ""
+    texts = (row[column - 1].text for row in table.above[:at] if not row[column].text)
+    return next((plain_name(text) for text in texts if re.fullmatch(r"[\w.]+", text)), "")
+
+
+def _aliases(table: Table, above: list[Row], column: int, alone: bool) -> frozenset[str]:
+    texts = [row[column].text for row in above]
+    if alone:  # a title names a lone series
         texts += [table.label(row).text for row in table.above[:1]]
     parts = [part for text in texts if " " not in text for part in text.split(",")]  # Eurostat's
     return frozenset(map(plain_name, [*texts, *parts])) - {"", *PERIOD_NAMES}

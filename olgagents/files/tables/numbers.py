@@ -42,6 +42,12 @@ def counts_rows(cells: Row) -> bool:
     return all(cell.text == str(number) for number, cell in enumerate(cells, first))
 
 
+def numbers_rows(name: str, cells: Row) -> bool:
+    """Whether a column has the row numbers of pandas or R, under a name that they give it."""
+    named = re.fullmatch(r"unnamed_0.*|row_?(names?|id|num(ber)?)|", name)
+    return named is not None and all(cell.text.isdecimal() for cell in cells)
+
+
 def _unflagged(text: str) -> str:
     return text if text[-1:].isdigit() else _FLAG.sub("", text) or text
 

@@ -1,11 +1,12 @@
 """Select from a table that holds several countries, or other units, by its keys."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from olgagents.core.errors import InputError, unknown_name
+from olgagents.files.tables.choices import matching
 from olgagents.files.tables.grid import Row, plain_name
 from olgagents.files.tables.labels import is_period
 from olgagents.files.tables.layout import Table
@@ -26,19 +27,16 @@ def select(tables: Sequence[Table], where: Where) -> list[Table]:
             error = unknown_name("column to select by,", name, dict.fromkeys(known))
             raise InputError(f"In {tables[0].grid.source}: {error}")
         found = dict.fromkeys(value for table in tables for value in _values(table, key))
+        values = {}
         for value in wanted or [""]:
-            if _plain(value) not in map(_plain, found):
+            if not (spellings := matching(found, value)):
                 raise InputError(
                     f"{tables[0].grid.source} has nothing with {name} = {value!r}. "
                     f"It has {listed(found)}."
                 )
-        values = list(dict.fromkeys(map(_plain, wanted)))
+            values[frozenset(spellings)] = value
         tables = [part for table in tables for part in _selected(table, key, values)]
     return list(tables)
-
-
-def _plain(value: str) -> str:
-    return value.strip() if is_number(value) else plain_name(value) or value
 
 
 def listed(values: Iterable[str]) -> str:
@@ -47,10 +45,14 @@ def listed(values: Iterable[str]) -> str:
     return ", ".join(values[:SHOWN_VALUES]) + more
 
 
-def _row_keys(table: Table) -> dict[str, int]:
-    """Return the columns by their headings, if the table is a list of observations."""
-    rows = () if table.across else table.above
-    return {name: i for row in rows for i in table.columns if (name := plain_name(row[i].text))}
+def _row_keys(table: Table) -> dict[str, list[int]]:
+    """Return the columns by their headings. The OECD has codes and labels under one name."""
+    keys: dict[str, list[int]] = {}
+    for row in () if table.across else table.above:
+        for i in table.columns:
+            if name := plain_name(row[i].text):
+                keys.setdefault(name, []).append(i)
+    return keys
 
 
 def _series_keys(table: Table) -> dict[str, dict[int, str]]:
@@ -69,24 +71,29 @@ def _series_keys(table: Table) -> dict[str, dict[int, str]]:
 
 def _values(table: Table, key: str) -> Iterable[str]:
     if key in (columns := _row_keys(table)):
-        return [cell.text for cell in table.cells(columns[key])]
+        return [cell.text for i in columns[key] for cell in table.cells(i)]
     return _series_keys(table).get(key, {}).values()
 
 
-def _selected(table: Table, key: str, values: list[str]) -> Iterable[Table]:
-    if key in (columns := _row_keys(table)):
-        entries = [_plain(cell.text) for cell in table.cells(columns[key])]
-        for value in values:
-            if rows := [row for row, entry in enumerate(entries) if entry == value]:
+def _selected(table: Table, key: str, values: Mapping[frozenset[str], str]) -> Iterable[Table]:
+    """`values` has each wanted value under the ways in which the file spells it."""
+    if columns := _row_keys(table).get(key):
+        for spellings, value in values.items():
+            rows = [
+                n
+                for n, row in enumerate(table.body)
+                if any(row[i].text in spellings for i in columns)
+            ]
+            if rows:
                 yield replace(
                     table,
                     body=[table.body[row] for row in rows],
                     periods=[table.periods[row] for row in rows if table.periods],
-                    columns=[i for i in table.columns if i != columns[key]],
+                    columns=[i for i in table.columns if i not in columns],
                     group=plain_name(f"{table.group} {value if len(values) > 1 else ''}"),
                 )
     elif key in (keys := _series_keys(table)):
-        if kept := [i for i, entry in keys[key].items() if _plain(entry) in values]:
+        if kept := [i for i, entry in keys[key].items() if any(entry in s for s in values)]:
             yield replace(table, columns=kept)
     else:
         yield table
@@ -94,14 +101,15 @@ def _selected(table: Table, key: str, values: list[str]) -> Iterable[Table]:
 
 def refuse_panel(table: Table) -> None:
     """If periods repeat and some columns tell the repeats apart, name those and their values."""
-    rows: list[tuple[str, ...]] = [(cell.text,) for cell in table.periods]
+    periods = [cell.text for cell in table.periods]
+    rows: list[tuple[str, ...]] = [(period,) for period in periods]
     if len(set(rows)) == len(rows) or not table.above:
         return
     keys = {}
     for i in table.columns:
         cells, heading = table.cells(i), table.above[-1][i].text
         told = [(*row, cell.text) for row, cell in zip(rows, cells, strict=True)]
-        if heading and _is_key(cells) and len(set(told)) > len(set(rows)):
+        if heading and _is_key(cells, periods) and len(set(told)) > len(set(rows)):
             rows, keys[plain_name(heading)] = told, list(dict.fromkeys(c.text for c in cells))
     if keys:
         each = "; ".join(f"{name}: {listed(values)}" for name, values in keys.items())
@@ -114,7 +122,13 @@ def refuse_panel(table: Table) -> None:
         )
 
 
-def _is_key(cells: Row) -> bool:
+def _is_key(cells: Row, periods: Sequence[str]) -> bool:
     texts = {cell.text for cell in cells}
     codes = all(text.isdecimal() or is_period(text) or not is_number(text) for text in texts)
-    return codes and 2 * len(texts) <= len(cells)
+    return (codes and 2 * len(texts) <= len(cells)) or crosses(cells, periods)
+
+
+def crosses(cells: Row, labels: Sequence[Hashable]) -> bool:
+    """Whether each value comes with most of the ages or periods, as a key's do and no series'."""
+    pairs = {(cell.text, label) for cell, label in zip(cells, labels, strict=True)}
+    return 2 * len(pairs) > len({text for text, _ in pairs}) * len(set(labels))

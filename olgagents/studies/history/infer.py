@@ -24,6 +24,7 @@ from olgagents.studies.history.matching import OUTPUT, WEALTH, Matcher, live_yea
 from olgagents.studies.history.observations import Observations, observe
 
 SMOOTHING = 100.0
+READING = frozenset(("sheet", "frequency", "where", "in_logs", "period_column", "header_rows"))
 
 
 def infer_history(
@@ -61,7 +62,8 @@ def infer_history(
     household_class : type, optional
         Your own subclass of `Household`.
     **reading
-        `sheet`, `frequency`, `where` and `in_logs`, as for `read_data`.
+        `sheet`, `frequency`, `where`, `in_logs`, `period_column` and `header_rows`, as for
+        `read_data`.
 
     Returns
     -------
@@ -75,7 +77,7 @@ def infer_history(
         If no equilibrium matches a year. Its `run` has the years before, with their tables.
     """
     chosen = _invertible(load_scenario(scenario, household_class=household_class))
-    for name in reading.keys() - {"sheet", "frequency", "where", "in_logs"}:
+    for name in reading.keys() - READING:
         raise TypeError(f"infer_history() got an unexpected keyword argument {name!r}")
     trend = None if detrended else float(check_smoothing(smoothing))
     inversion = _Inversion(chosen, observe(data, trend, start, end, columns, reading), trend)

@@ -1,5 +1,6 @@
 """Yearly deviations of output and wealth from their trends, from a user's data or ours."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,18 +21,29 @@ from olgagents.files.text import warn
 
 US_DATA = Path(__file__).with_name("us_wealth.csv")
 US_SOURCE = "US real GDP and household net worth"
+US_DEFLATED = "Wealth is deflated already, by the GDP price index."
 US_CREDIT = (
     "The data are the BEA's and the Federal Reserve Board's, from FRED-QD (McCracken and Ng; "
     "© Federal Reserve Bank of St. Louis; modified ODC Attribution License 1.0)."
 )
 # What the agencies publish under these names is in current dollars.
 NOMINAL_GDP = ("gdp", "gdpa", "gross_domestic_product")
-NOMINAL_WEALTH = ("tnwbshno", "bogz1fl152090005q", "bogz1fl152090005a")
+NOMINAL_WEALTH = (
+    *("tnwbshno", "bogz1fl152090005q", "bogz1fl152090005a"),
+    *("fl152090005_q", "fl152090005_a", "fl152090005"),
+)
+# So is every level in the Financial Accounts (Z.1), under the Fed's own code or FRED's.
+_FINANCIAL_ACCOUNTS = re.compile(r"(^|_|bogz1)(fl|lm)\d{9}")
+_SAYS_NOMINAL = re.compile(r"nominal|current_(price|dollar|us)")
 NAMES = {
     "output": ("output", *sorted(GDP_NAMES.difference(NOMINAL_GDP)), *NOMINAL_GDP),
     "wealth": ("wealth", "real_wealth", "net_worth", "tnwbshnox", *NOMINAL_WEALTH),
     "prices": ("gdpctpi", "gdpdef"),
 }
+NOT_DEFLATED = (
+    "Wealth is taken as real, and is not deflated. If it is in current prices, name an index to "
+    "divide it by with --column prices=NAME (columns= in Python)."
+)
 PARTS_OF_A_YEAR = {"semiannual": "half-year", "quarterly": "quarter", "monthly": "month"}
 BY_YEAR = {
     "output": "A year's output is the mean over its {}s.",
@@ -78,7 +90,7 @@ def observe(
         logs = hp_cycle(logs, smoothing)
     frame = years.select("year", output=logs[:, 0], wealth=logs[:, 1])
     if data is None:
-        return Observations(frame, US_SOURCE, [US_CREDIT])
+        return Observations(frame, US_SOURCE, [US_DEFLATED, US_CREDIT])
     return Observations(frame, reader.source, list(dict.fromkeys(reader.notes)))
 
 
@@ -104,11 +116,16 @@ class _Reader:
                 f"Output must be real. If {output_name} is in current prices, as the BEA's series "
                 "of that name is, inflation will be taken for TFP."
             )
-        if "prices" in self._columns or wealth_name in NOMINAL_WEALTH:
+        nominal = wealth_name in NOMINAL_WEALTH or _FINANCIAL_ACCOUNTS.search(wealth_name)
+        if "prices" in self._columns or nominal:
             prices_name, prices = self._series("prices")
             self.notes.append(f"Wealth is divided by {prices_name}.")
             wealth = wealth.join(prices, on="year", how="left")
             wealth = wealth.select("year", wealth=pl.col("wealth") - pl.col("prices"))
+        else:
+            self.notes.append(NOT_DEFLATED)
+            if _SAYS_NOMINAL.search(wealth_name):
+                warn(f"{wealth_name} is named as if it were not real. {NOT_DEFLATED}")
         return output.join(wealth, on="year", how="full", coalesce=True).sort("year")
 
     def _series(self, role: str) -> tuple[str, pl.DataFrame]:

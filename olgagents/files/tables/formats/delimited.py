@@ -4,10 +4,11 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.ages import band_of
+from olgagents.files.tables.bands import band_of
 from olgagents.files.tables.grid import MAX_CELLS, Cell, Grid, check_size, text_cell
 from olgagents.files.tables.labels import is_period
 from olgagents.files.tables.numbers import counts_rows, is_number
@@ -18,13 +19,22 @@ SAMPLE_LENGTH = 5_000  # characters of each
 _END = "\x01"  # a last line of our own, which only an unclosed quote can swallow
 
 
-def split_text(text: str, source: str) -> Grid:
+def split_text(text: str, source: str, header: range) -> Grid:
+    """Return the cells. The lines above a chosen `header` are a title, whatever they hold."""
     if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{])", text):
         raise InputError(f"{source} holds HTML, XML or JSON, not a table. Save it as CSV or xlsx.")
     check_size(sum(map(text.count, DELIMITERS + "\n")), source)
     written = text.split("\n")
-    lines = ["" if _is_comment(line) else line for line in written]
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+    lines = [
+        line.removeprefix("#")
+        if n in header
+        else ""
+        if n < header.start or _is_comment(line)
+        else line
+        for n, line in enumerate(written, 1)
+    ]
+    title = " ".join(line for line, kept in zip(written, lines, strict=True) if not kept)
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', written[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(lines)
@@ -35,7 +45,7 @@ def split_text(text: str, source: str) -> Grid:
     if _lacks_first_name(rows, lines, delimiter):
         moved = (cell._replace(column=cell.column + 1) for cell in rows[0])
         rows[0] = [Cell("", rows[0][0].line, 1), *moved]
-    return Grid.of(chain.from_iterable(rows), source, delimiter)
+    return replace(Grid.of(chain.from_iterable(rows), source, delimiter), title=title)
 
 
 def _is_comment(line: str) -> bool:
@@ -60,11 +70,18 @@ def _lacks_first_name(rows: list[list[Cell]], lines: list[str], delimiter: str) 
     header, *body = rows or [[]]
     if len(body) < 2 or any(len(row) != len(header) + 1 or not row[-1].text for row in body):
         return False
-    if any(is_number(cell.text) for cell in header):
-        return False
     quoted = all(lines[row[0].line - 1].startswith('"') for row in rows)
-    # With commas, one cell too many is more often a decimal comma.
-    return counts_rows([row[0] for row in body]) or (quoted and delimiter != ",")
+    if not quoted and any(is_number(cell.text) for cell in header):
+        return False
+    # With commas, one cell too many may be a number that was cut at its own comma.
+    cut = delimiter == "," and all(_may_be_cut(row[1:]) for row in body)
+    return counts_rows([row[0] for row in body]) or (quoted and not cut)
+
+
+def _may_be_cut(cells: list[Cell]) -> bool:
+    """Whether two neighbours may be the halves of 525,3 or of 1,525.3."""
+    line = ",".join(cell.text for cell in cells)
+    return bool(re.search(r"(^|,)-?\d{1,3},\d{3}\." if "." in line else r"\d,\d", line))
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -15,7 +15,7 @@ from olgagents.core.errors import InputError, unknown_name
 from olgagents.files.tables.formats import frames, ods, xls, xlsx
 from olgagents.files.tables.formats.delimited import split_text
 from olgagents.files.tables.formats.sheet import Sheet
-from olgagents.files.tables.grid import MAX_CELLS, Grid, NoTableError, check_size
+from olgagents.files.tables.grid import MAX_CELLS, Grid, Layout, NoTableError, check_size
 from olgagents.files.tables.numbers import is_number
 from olgagents.files.text import MAX_BYTES, decode, read_bytes, warn
 
@@ -27,24 +27,26 @@ _ZIP, _OLE, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _MAX_ELEMENTS = 3 * MAX_CELLS  # of XML: a cell, its value and its formula
 
 
-def read_grids(source: Source, sheet: str | None = None) -> dict[str, Grid]:
+def read_grids(source: Source, sheet: str | None, layout: Layout) -> dict[str, Grid]:
     """Return a workbook's visible sheets by name, or the one grid of anything else."""
     if isinstance(source, str | os.PathLike):
         content = _unpacked(path := Path(source))
         if content.startswith((_ZIP, _OLE)):
-            return _sheet_grids(content, path, sheet)
-        grid = _lone_grid(content, path)
+            return _sheet_grids(content, path, sheet, layout)
+        grid = _lone_grid(content, path, layout)
     else:
         grid = frames.frame_grid(source)
     if sheet is not None:
         raise InputError(f"{grid.source} is not a workbook, so it has no sheet {sheet!r}.")
-    return {"": grid}
+    return {"": grid.laid_out(layout)}
 
 
-def find_table(grids: dict[str, Grid], locate: Callable[[Grid], Table], remedy: str) -> Table:
+def find_table(
+    grids: dict[str, Grid], locate: Callable[[Grid], Table], advice: Callable[..., str]
+) -> Table:
     """Return what `locate` finds in the one grid where it finds anything.
 
-    `remedy` tells the user what to do if several sheets hold a table.
+    `advice` words the choice of a sheet, if several hold a table.
     """
     found, failures = {}, []
     for name, grid in grids.items():
@@ -54,7 +56,10 @@ def find_table(grids: dict[str, Grid], locate: Callable[[Grid], Table], remedy: 
             except NoTableError as error:
                 failures.append(error)
     if len(found) > 1:
-        raise InputError(f"There is a table on several sheets: {', '.join(found)}. {remedy}")
+        raise InputError(
+            f"There is a table on several sheets: {', '.join(found)}. Choose one, as with "
+            f"{advice(sheet=next(iter(found)))}."
+        )
     if not found:
         raise failures[0] if failures else InputError(f"{grid.source} is empty.")
     for name, grid in grids.items():
@@ -77,7 +82,7 @@ def _check_unpacked(size: int, path: Path) -> None:
         raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES // 10**6} MB.")
 
 
-def _lone_grid(content: bytes, path: Path) -> Grid:
+def _lone_grid(content: bytes, path: Path, layout: Layout) -> Grid:
     if _STATA.match(content):
         with _refusing_damage(path, "Stata file"):
             return frames.stata_grid(content, str(path))
@@ -87,24 +92,25 @@ def _lone_grid(content: bytes, path: Path) -> Grid:
             f"{path} is a MATLAB file, which is not read. Save its series as CSV, as with "
             "writetable(table(gdp, hours), 'data.csv')."
         )
-    return split_text(decode(content, path), str(path))
+    return split_text(decode(content, path), str(path), layout.header)
 
 
-def _sheet_grids(content: bytes, path: Path, wanted: str | None) -> dict[str, Grid]:
+def _sheet_grids(content: bytes, path: Path, wanted: str | None, layout: Layout) -> dict[str, Grid]:
     grids, size, scattered = {}, 0, []
     with _refusing_damage(path, "workbook without a password"):
         sheets = list(_reader(content, path)(content, path))
         for sheet in _chosen(sheets, wanted):
             try:
-                grid = grids[sheet.name] = Grid.of(sheet.cells, f"sheet {sheet.name!r} in {path}")
+                grid = Grid.of(sheet.cells, f"sheet {sheet.name!r} in {path}")
                 size += sum(map(len, grid.rows))
+                grids[sheet.name] = grid.laid_out(layout)
             except NoTableError as error:
                 scattered.append(error)
             check_size(size // 2, path)  # two full sheets
     if not grids:
         raise scattered[0] if scattered else InputError(f"{path} has no visible sheet.")
     for failure in scattered:
-        warn(f"{failure} They are left out.")
+        warn(f"{failure} The sheet is left out.")
     if wanted is None and (hidden := [sheet.name for sheet in sheets if not sheet.visible]):
         warn(f"The hidden sheets of {path} are left out: {', '.join(hidden)}.")
     return grids

@@ -1,0 +1,144 @@
+"""Tell what a column by age measures: from the user, its heading, the title or its numbers."""
+
+import re
+from collections.abc import Sequence
+
+from olgagents.core.errors import InputError
+from olgagents.files.age_series import Chosen, Series
+from olgagents.files.tables.choices import in_braces
+from olgagents.files.tables.grid import plain_name
+
+_EARNINGS = re.compile(r"earn|wage|income|salar|pay|efficien|productiv")
+_COUNTS = re.compile(r"(^|_)(number|count|earners|\w*payers|recipients)(_|$)")
+_DERIVED = re.compile(r"(^|_)(gap|diff[a-z]*|ratio|share|change|growth|bill|tax(es)?$)(_|$)")
+_QUALIFIER = re.compile(r"_(of|per|for|before|after|net|in|with)_.*")  # as in income before tax
+_AVERAGE = re.compile(r"(?i)(median|mean|average) *(\(.*\))?$|.*[$£€]")
+
+# A life table's columns, in order of preference.
+MEANINGS = {
+    "l": "survivors",
+    "q": "the chance of dying",
+    "p": "the chance of surviving",
+    "m": "death rates",
+}
+_RATES = r"death_?rate|(central|specific)_mortality|force_of_mort|sterberate|taux_de_mort"
+_CHANCE = r"prob|chance|wahrscheinl"
+# The first match says what a heading is.
+_HEADINGS = (
+    (
+        "l",
+        rf"(^|_)l_?x?(_|$)|^(?!.*({_CHANCE})).*(survivors|surviving|lives|alive|überlebende$|survivants)",
+    ),
+    ("q", r"(^|_)n?\d*_?q_?x?(_|$)|(prob|chance).*(death|dying)|death.*prob|sterbewahrscheinl"),
+    ("m", rf"(^|_)n?\d*_?m_?x(_|$)|{_RATES}"),
+    ("q", r"mortality"),
+    ("p", r"(^|_)n?\d*_?p_?x?(_|$)|surviv"),
+)
+# L, Lx or L(x), with a capital. In LX the capital says nothing.
+_YEARS_LIVED = re.compile(
+    r"(?<![A-Za-z])n?L([_ (.]?x(?![a-z])|(?![\w'’]|[ (.]X)|_(?!X))|(?i:person.years|years.lived)"
+)
+_SAYS_CHANCE = re.compile(rf"(^|_)n?\d*_?[pq]_?x?(_|$)|{_CHANCE}")
+_HOLDS = re.compile(r"n?([lqpm])x?(?: per (10{2,6}))?")
+_WHAT_IT_HOLDS = (
+    f'Say so, as in {in_braces(holds="q")}: "q" for the chance of dying, "p" for that of '
+    'surviving, "l" for survivors or "m" for death rates.'
+)
+# Falling numbers that start lower may be life expectancies or percentages.
+_SMALLEST_COHORT = 1000
+
+
+def earnings_columns(series: list[Series], holds: str | None) -> list[Series]:
+    """Return the columns named for earnings, and any that is named only as an average."""
+    if holds is not None:
+        raise InputError("holds says what a life table's column is. Leave it out for earnings.")
+    subjects = [(one, _QUALIFIER.sub("", one.measure)) for one in series]
+    amounts = [(one, subject) for one, subject in subjects if not _COUNTS.search(subject)]
+    likely = [
+        one
+        for one, subject in amounts
+        if (
+            _EARNINGS.search(one.measure)
+            or _AVERAGE.match(one.heading)
+            or _AVERAGE.match(one.measure)
+        )
+        and not _DERIVED.search(subject)
+    ]
+    return likely or [one for one, _ in amounts] or series
+
+
+def life_columns(series: list[Series], holds: str | None) -> list[Series]:
+    for kind in MEANINGS if holds is None else (_stated(holds)[0], None):
+        if found := [one for one in series if _kind_by_heading(one) == kind]:
+            return found
+    return series
+
+
+def _stated(holds: str) -> tuple[str, int]:
+    text = re.sub(r"^death[ _]rates?", "m", holds.strip().replace(",", ""))
+    if not (match := _HOLDS.fullmatch(text)):
+        raise InputError(f"A column cannot hold {holds[:60]!r}. {_WHAT_IT_HOLDS}")
+    return match[1], int(match[2] or 1)
+
+
+def _kind_by_heading(series: Series | Chosen) -> str | None:
+    kinds = (kind for kind, words in _HEADINGS if re.search(words, series.measure))
+    return None if _YEARS_LIVED.search(series.heading) else next(kinds, None)
+
+
+def life_measure(chosen: Chosen, banded: bool) -> tuple[str, int]:
+    """Say whether the series is l, q, p or m, and per how many people it is given."""
+    if chosen.holds is not None:
+        return _stated(chosen.holds)
+    kind = _kind(chosen)
+    # Without its 0, 1, 5, a table that lists every fifth age may be a sample of single years.
+    starts = {band.first for band in chosen.table.bands}
+    sample = chosen.table.abridged and not {0, 1, 5} <= starts
+    sure = (
+        re.search(r"(^|_)(n|\d+)_?[pq]_?x", chosen.measure)
+        if sample
+        else _SAYS_CHANCE.search(chosen.measure)
+    )
+    if banded and kind in "qp" and not sure:
+        raise InputError(
+            f"{chosen.source} has bands of ages, and may be a yearly rate or a chance over the "
+            f"whole band. For the second, give {in_braces(holds=kind)}, and for yearly death rates "
+            'holds = "m".'
+        )
+    return kind, 1
+
+
+def _kind(chosen: Chosen) -> str:
+    kind, entries, context = _kind_by_heading(chosen), chosen.sexes[0], plain_name(chosen.context)
+    numbers = [entry.value for entry in entries]
+    unheaded = not chosen.measure.strip("_0123456789")
+    falling = numbers == sorted(numbers, reverse=True)
+    if (unheaded or kind == "p") and falling and numbers[0] >= _SMALLEST_COHORT:
+        kind = None if re.search(r"person_years|years_lived", context) else "l"
+    elif (
+        kind in (None, "q")
+        and not _SAYS_CHANCE.search(chosen.measure)
+        and re.search(rf"{_RATES}|(^|_)mx(_|$)", context)
+    ):
+        vague = unheaded or kind or re.search(r"value|rate", chosen.measure)
+        kind = "m" if vague and not re.search(rf"{_CHANCE}|qx", context) else None
+    elif unheaded and numbers[0] < numbers[-1] <= 1:
+        # Without women beside it, m may be the men's or death rates.
+        kind = None if chosen.heading == "m" and len(chosen.table.columns) == 1 else "q"
+    if kind is None:
+        raise InputError(f"Cannot tell what {chosen.source} holds. {_WHAT_IT_HOLDS}")
+    ages = [entry.band.first for entry in entries]
+    if kind == "p" and "surviv" in chosen.measure and looks_like_share_alive(ages, numbers):
+        raise InputError(
+            f"{chosen.source} looks like the share still alive at each age. If so, give "
+            f'{in_braces(holds="l")}. If it is the chance of living on, give holds = "p".'
+        )
+    return kind
+
+
+def looks_like_share_alive(ages: Sequence[int], values: Sequence[float]) -> bool:
+    """Whether falling chances start from a lone 1, or are lower by 80 than any population's."""
+    if list(values) != sorted(values, reverse=True) or values[0] == values[-1]:
+        return False
+    too_low = any(value < 0.85 for age, value in zip(ages, values, strict=False) if age <= 80)
+    return too_low or values[0] == 1 > values[1]
