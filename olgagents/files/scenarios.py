@@ -158,7 +158,7 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
         if key in ("parameters", *model.tables) and not isinstance(value, Mapping):
             raise InputError(f"{key} must be a table, headed [{key}].")
     shocks = content.get("shocks")
-    if not isinstance(shocks, str | None):
+    if not isinstance(shocks, str | Mapping | None):
         raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
     scenario = base.replace(**model.parameters.located(content.get("parameters", {}), path.parent))
     settings = {**base.settings, **{k: content[k] for k in model.settings if k in content}}
@@ -171,7 +171,7 @@ def _build(content: dict[str, Any], path: Path) -> Scenario:
         seed=content.get("seed", 0),
         shocks=None
         if shocks is None
-        else read_shocks(path.parent / shocks, model.shock_columns, model.period),
+        else read_shocks(shocks, model.shock_columns, model.period, path.parent),
         settings=settings,
         tables={key: content[key] for key in model.tables if key in content},
     )
