@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from olgagents.core.errors import unknown_name
 from olgagents.files.tables.ages import AgeTable, is_year
 from olgagents.files.tables.choices import matching
-from olgagents.files.tables.grid import Grid, Row, plain_name
+from olgagents.files.tables.grid import SEARCHED_CELLS, Grid, Row, plain_name
 from olgagents.files.tables.numbers import is_missing, is_number
 from olgagents.files.tables.panels import crosses
 
@@ -28,11 +28,11 @@ _YEAR_COLUMNS = ("year", "period", "time", "time_period", "date")
 def is_row_choice(grids: Mapping[str, Grid], name: str, value: object) -> bool:
     """Whether the file has a key of a choice's name with this value, whose rows are then meant."""
     sides = (side for grid in grids.values() for side in (grid, grid.transposed()))
-    lines = ({cell.text for cell in line} for side in sides for line in side.rows)
     return any(
-        name in (plain_name(text) for text in texts if not text[-1:].isdigit())
-        and matching(texts, str(value))
-        for texts in lines
+        any(plain_name(cell.text) == name for cell in line[:SEARCHED_CELLS])
+        and matching((cell.text for cell in line), str(value))
+        for side in sides
+        for line in side.rows[:SEARCHED_CELLS]
     )
 
 

@@ -17,9 +17,17 @@ from olgagents.files.age_keys import (
     measure_and_sex,
     sex_of,
 )
+from olgagents.files.tables.age_axis import names_ages
 from olgagents.files.tables.ages import AgeTable, find_ages, is_year
-from olgagents.files.tables.bands import Band
-from olgagents.files.tables.choices import Given, in_braces, is_at, layout_of, table_choices
+from olgagents.files.tables.bands import Band, band_of
+from olgagents.files.tables.choices import (
+    Given,
+    in_braces,
+    is_at,
+    layout_of,
+    place_choice,
+    table_choices,
+)
 from olgagents.files.tables.formats.source import find_table, read_grids
 from olgagents.files.tables.grid import Cell, Grid, Layout, plain_name
 from olgagents.files.tables.numbers import numbers_rows, read_numbers
@@ -239,10 +247,17 @@ def _entries(table: AgeTable, keys: Keys, series: Series) -> list[Entry]:
 
 
 def _how_to_tell_apart(table: AgeTable, keys: Keys, first: int, row: int) -> str:
-    for name, cells in keys.items():
-        if name and cells[first].text != cells[row].text:
-            values = listed(dict.fromkeys(cell.text for cell in cells))
-            return f"Choose rows, as in {in_braces(**{name: cells[first].text})}, from {values}."
+    for heading, cells in table.columns:
+        finer = cells[first].text != cells[row].text and band_of(cells[row].text)
+        if finer and names_ages(heading):
+            choice = in_braces(age_column=place_choice(cells[row], table.across))
+            return f"If the ages are under {heading!r}, say so with {choice}."
+    others = ((plain_name(heading), cells) for heading, cells in table.columns)
+    for name, cells in (*keys.items(), *others):
+        values = dict.fromkeys(cell.text for cell in cells)
+        if name and cells[first].text != cells[row].text and 2 * len(values) <= len(cells):
+            choice = in_braces(**{name: cells[first].text})
+            return f"Choose rows, as in {choice}, from {listed(values)}."
     return "Give each age once."
 
 

@@ -8,11 +8,15 @@ from olgagents.files.age_series import Chosen, Series
 from olgagents.files.tables.choices import in_braces
 from olgagents.files.tables.grid import plain_name
 
-_EARNINGS = re.compile(r"earn|wage|income|salar|pay|efficien|productiv")
+_EARNINGS = re.compile(r"(?<!l)earn|wage|income|salar|pay(_|$)|efficien|productiv")
 _COUNTS = re.compile(r"(^|_)(number|count|earners|\w*payers|recipients)(_|$)")
-_DERIVED = re.compile(r"(^|_)(gap|diff[a-z]*|ratio|share|change|growth|bill|tax(es)?$)(_|$)")
+_DERIVED = re.compile(
+    r"(^|_)(gap|diff[a-z]*|ratio|share|percent|change|growth|bill|tax(es)?$)(_|$)"
+)
 _QUALIFIER = re.compile(r"_(of|per|for|before|after|net|in|with)_.*")  # as in income before tax
-_AVERAGE = re.compile(r"(?i)(median|mean|average) *(\(.*\))?$|.*[$£€]")
+_AVERAGE = re.compile(
+    r"(\w+ly_|annual_)?(median|mean|average)(_(\w+ly|annual|(a|an|per)_[a-z]+|eur|gbp|usd))*"
+)
 
 # A life table's columns, in order of preference.
 MEANINGS = {
@@ -23,13 +27,13 @@ MEANINGS = {
 }
 _RATES = r"death_?rate|(central|specific)_mortality|force_of_mort|sterberate|taux_de_mort"
 _CHANCE = r"prob|chance|wahrscheinl"
-# The first match says what a heading is.
+# The first match says what a heading is. Actuaries write x for men and y for women.
 _HEADINGS = (
     (
         "l",
-        rf"(^|_)l_?x?(_|$)|^(?!.*({_CHANCE})).*(survivors|surviving|lives|alive|überlebende$|survivants)",
+        rf"(^|_)l_?[xy]?(_|$)|^(?!.*({_CHANCE})).*(survivors|surviving|lives|alive|überlebende$|survivants)",
     ),
-    ("q", r"(^|_)n?\d*_?q_?x?(_|$)|(prob|chance).*(death|dying)|death.*prob|sterbewahrscheinl"),
+    ("q", r"(^|_)n?\d*_?q_?[xy]?(_|$)|(prob|chance).*(death|dying)|death.*prob|sterbewahrscheinl"),
     ("m", rf"(^|_)n?\d*_?m_?x(_|$)|{_RATES}"),
     ("q", r"mortality"),
     ("p", r"(^|_)n?\d*_?p_?x?(_|$)|surviv"),
@@ -49,22 +53,19 @@ _SMALLEST_COHORT = 1000
 
 
 def earnings_columns(series: list[Series], holds: str | None) -> list[Series]:
-    """Return the columns named for earnings, and any that is named only as an average."""
+    """Return the columns that may be earnings. One headed just "Median" is among them."""
     if holds is not None:
         raise InputError("holds says what a life table's column is. Leave it out for earnings.")
-    subjects = [(one, _QUALIFIER.sub("", one.measure)) for one in series]
-    amounts = [(one, subject) for one, subject in subjects if not _COUNTS.search(subject)]
-    likely = [
-        one
-        for one, subject in amounts
-        if (
-            _EARNINGS.search(one.measure)
-            or _AVERAGE.match(one.heading)
-            or _AVERAGE.match(one.measure)
-        )
-        and not _DERIVED.search(subject)
-    ]
-    return likely or [one for one, _ in amounts] or series
+
+    def says(words: re.Pattern[str], one: Series) -> bool:
+        return bool(words.search(_QUALIFIER.sub("", one.measure)))
+
+    amounts = [one for one in series if not says(_COUNTS, one)] or series
+    levels = [one for one in amounts if not says(_DERIVED, one) and "%" not in one.heading]
+    averages = [one for one in levels if _AVERAGE.fullmatch(one.measure)]
+    if any(_EARNINGS.search(one.measure) for one in levels):
+        return [one for one in levels if _EARNINGS.search(one.measure) or one in averages]
+    return levels if averages else amounts
 
 
 def life_columns(series: list[Series], holds: str | None) -> list[Series]:

@@ -12,7 +12,6 @@ import polars as pl
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.shocks import ShockColumn, check_shocks
 from olgagents.core.timeline import Timeline
-from olgagents.files.tables.axes import SEARCHED_CELLS
 from olgagents.files.tables.choices import (
     Given,
     in_braces,
@@ -23,7 +22,7 @@ from olgagents.files.tables.choices import (
     table_choices,
 )
 from olgagents.files.tables.formats.source import find_table, read_grids
-from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
+from olgagents.files.tables.grid import SEARCHED_CELLS, Cell, Grid, NoTableError, Row, plain_name
 from olgagents.files.tables.labels import PERIOD_NAMES, is_period, period_line, respelt
 from olgagents.files.tables.layout import warn_of_empty_lines
 from olgagents.files.tables.numbers import (

@@ -124,6 +124,17 @@ ANY_WAY = {
         )
         for name in ("L", "Lx_male", "nLx", "L(x)", "L_x", "LxMale", "Years lived by survivors")
     },
+    "a row of dashes": (table("x|lx / -|-", lambda x: [x, men(x)]), {}, chances(men)),
+    "a row of units": (
+        table("Age|ex|lx / years|years|persons", lambda x: [x, 101 - x, men(x)]),
+        {},
+        chances(men),
+    ),
+    "ages known by their unit": (
+        table("lx|Gruppe", lambda x: [men(x), f"{x} Jahre"]),
+        {},
+        chances(men),
+    ),
     "capitals": (table("AGE|LX", lambda x: [x, men(x)]), {}, chances(men)),
     **{
         f"rates as {name}": (table(f"age|{name}", lambda x: [x, m(men, x)]), {}, chances(men))
@@ -298,7 +309,9 @@ def test_ages_as_the_row_names_of_r(saved):
         "Age|Taxpayers|Median",
         "Age|Gender pay gap (%)|Mean",
         "Age|Income tax|Income before tax",
-        "Age|Wage growth|Euros (€)",
+        "Age|Wage growth|Weekly mean (€)",
+        "Age|Low pay (%)|Median, per hour",
+        "Age|Rent ($)|Wage",
         "Age|Mean hours|Pay",
         "Age|Number of earners|Betrag",
         "Age|Taxpayers|Mean income of taxpayers",
@@ -368,6 +381,12 @@ def long(heading, *values):
             "column",
             chances(both),
         ),
+        (table("Alter|qx|qy", lambda x: [x, q(men, x), q(women, x)]), "column", chances(men)),
+        (
+            table("Age|Age group|lx", lambda x: [x, f"{x - x % 5}-{x - x % 5 + 4}", men(x)]),
+            "age_column",
+            chances(men),
+        ),
         (long("code", 111, 134), "code", chances(men)),
         (long("Région", "A+", "A-"), "région", chances(men)),
         (long("percentile", 0.25, 0.75), "percentile", chances(men)),
@@ -387,7 +406,10 @@ def test_row_numbers_beside_ages_in_another_language_are_asked_about(saved):
     assert follow_advice(survival, path, nth=1) == (chances(men), {"age_column"})
 
 
-@pytest.mark.parametrize("header", ["Age|Median|Mean pay", "Age|Betrag|Pay gap", "Age|Wage|Income"])
+@pytest.mark.parametrize(
+    "header",
+    ["Age|Median|Mean pay", "Age|Betrag|Pay gap", "Age|Betrag|Repayments", "Age|Wage|Income"],
+)
 def test_two_plausible_columns_of_earnings_are_asked_about(saved, header):
     path = saved(paid(header, lambda n: [PAY[n], 3.5 + n]))
     assert follow_advice(earnings, path) == (EARNINGS, {"column"})

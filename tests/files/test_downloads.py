@@ -3,11 +3,14 @@
 The survival figures were worked out from the files' own columns, apart from the reader.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import olgagents as olg
@@ -112,3 +115,28 @@ def test_a_list_of_earnings_in_dollars_is_warned_of(cli):
     result = cli("steady-state", FILES / "list-unit.toml")
     assert result.exit_code == 0
     assert result.stderr.count("earnings has a mean of 47,200") == 1
+
+
+@settings(max_examples=300)
+@given(
+    path=st.sampled_from(sorted([*FILES.glob("*.csv"), *FILES.glob("*.txt")])),
+    edits=st.lists(
+        st.tuples(st.integers(0, 300), st.integers(0, 40), st.text('012,;."\n -', max_size=4)),
+        max_size=3,
+    ),
+    column=st.sampled_from([None, 1, 2, "line 1", "age", "date"]),
+    rows=st.sampled_from([None, 1, 2, "1-3", "2-40"]),
+)
+def test_damage_and_wrong_choices_never_give_a_traceback(
+    tmp_path_factory, path, edits, column, rows
+):
+    content, damaged = path.read_bytes(), tmp_path_factory.getbasetemp() / "download.csv"
+    for place, cut, insert in edits:
+        content = content[:place] + insert.encode() + content[place + cut :]
+    damaged.write_bytes(content)
+    with suppress(olg.InputError):
+        assert olg.read_data(damaged, period_column=column, header_rows=rows).frame.width > 1
+    choices = {"table": damaged, "age_column": column, "header_rows": rows}
+    for name in ("survival", "earnings"):
+        with suppress(olg.InputError):
+            assert len(getattr(olg.Parameters(**{name: choices}), name)) >= 40

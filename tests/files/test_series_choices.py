@@ -39,6 +39,7 @@ def read(path, *columns, **options):
     "rows",
     [
         table("row_id|year|x|y", lambda t, x, y: [7 * t, t, x, y]),
+        table("rownames|year|x|y", lambda t, x, y: [f"{t - 1990}.0", t, x, y]),
         table("Nr.|Jahr|x|y", lambda t, x, y: [t - 2000, t, x, y]),
         table("|x|y", lambda t, x, y: [f"{t}A", x, y]),
         table("|x|y", lambda t, x, y: [f"Y{t}", x, y]),

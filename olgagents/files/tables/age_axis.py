@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.axes import SEARCHED_CELLS, distinct
+from olgagents.files.tables.axes import distinct
 from olgagents.files.tables.bands import band_of
 from olgagents.files.tables.choices import chosen_axis, in_braces, place_choice
-from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
+from olgagents.files.tables.grid import SEARCHED_CELLS, Cell, Grid, NoTableError, Row, plain_name
 
 # Whole numbers from 0 or 1 that stop short of this may count rows, or the model's own ages.
 LONG_LIFE = 85
@@ -27,7 +27,7 @@ class _Line(NamedTuple):
     across: bool
     ages: int = 0  # different ones
     heading: str = ""  # the nearest
-    headed: int = 0  # 2 if that names ages, and 1 if one a little higher does
+    headed: int = 0  # 2 if that names ages, and 1 if a higher one or the labels do
     banded: bool = False
     rising: bool = False
     counts_rows: bool = False  # or may do
@@ -75,8 +75,8 @@ def without_copy_number(heading: str) -> str:
     return re.sub(r"(?<=[^\d.])\.+\d{1,2}$", "", heading)
 
 
-def names_ages(cell: Cell) -> bool:
-    return len(cell.text) < 30 and _NAME.search(plain_name(cell.text)) is not None
+def names_ages(heading: str) -> bool:
+    return len(heading) < 30 and _NAME.search(plain_name(heading)) is not None
 
 
 def _count_ages(cells: Iterable[Cell]) -> int:
@@ -91,7 +91,8 @@ def _weighed(lines: Sequence[Row], at: int, across: bool) -> _Line:
         return _Line(cells, at, across)
     start = found.index(ages[0])
     above = [n for n in range(start) if cells[n].text][-3:]
-    named = [n for n in above if names_ages(cells[n]) and not _is_key_value(lines, at, n)]
+    named = [n for n in above if names_ages(cells[n].text) and not _is_key_value(lines, at, n)]
+    worded = sum(bool(b) and c.text[-1].isalpha() for b, c in zip(found, cells, strict=False)) > 2
     blank = start > 0 and not cells[start - 1].text
     return _Line(
         cells,
@@ -99,7 +100,7 @@ def _weighed(lines: Sequence[Row], at: int, across: bool) -> _Line:
         across,
         ages=_count_ages(cells),
         heading=without_copy_number(cells[above[-1]].text) if above else "",
-        headed=1 + (named[-1] == above[-1]) if named else 0,
+        headed=1 + (named[-1] == above[-1]) if named else int(worded),
         banded=len({band for band in ages if band.width > 1}) > 1,
         rising=len(ages) > 2 and ages == sorted(set(ages)) and ages[-1].first <= _LONGEST_LIFE,
         # R numbers its rows from 1, and pandas from 0 under no heading.

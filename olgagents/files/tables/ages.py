@@ -11,7 +11,7 @@ from olgagents.files.tables.bands import Band, abridged, band_of, without_shared
 from olgagents.files.tables.choices import in_braces
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, text_cell
 from olgagents.files.tables.headers import check_header_width, filled_width, joined_headings
-from olgagents.files.tables.numbers import counts_rows, is_number
+from olgagents.files.tables.numbers import counts_rows, is_missing, is_number
 
 SECTION = "section"  # the name of the key that subheadings give to the rows below them
 
@@ -96,20 +96,22 @@ def _header(grid: Grid, above: Sequence[Row], body: list[Row], at: int, chosen: 
     """Return the rows that head the columns, among titles and rows of other numbers."""
 
     def has_headings(row: Row) -> bool:
-        texts = [cell.text for i, cell in enumerate(row) if cell.text and i != at]
+        texts = [cell.text for i, cell in enumerate(row) if not is_missing(cell.text) and i != at]
         return bool(texts) and all(is_year(text) or not is_number(text) for text in texts)
 
     if chosen:
         rows = [row for row in above if row[0].line in chosen]
         return [row for row in rows if has_headings(row)] or rows
     rows = [row for row in above if has_headings(row) and filled_width(row) > 1]
+    # Far above the table, a lone label is a note on all of it.
+    rows = [row for row in rows[:-3] if sum(bool(cell.text) for cell in row[1:]) > 1] + rows[-3:]
     width = max(map(filled_width, body))
     spacing = body[0][0].line - above[-1][0].line if above else 0
 
     def is_title(row: Row, below: Row) -> bool:
         """A title that was cut at its separators runs from the margin, but not with the table."""
         unbroken = all(cell.text for cell in row[: filled_width(row)])
-        if not unbroken or (names_ages(row[at]) and grid.delimiter != " "):
+        if not unbroken or (names_ages(row[at].text) and grid.delimiter != " "):
             return False
         return filled_width(row) != width or below[0].line - row[0].line > spacing
 
@@ -127,43 +129,46 @@ def _sections(rows: Sequence[Row], aged: list[int]) -> list[Cell]:
     return sections if sections[0] != sections[-1] else []
 
 
-def _stacked(body: list[Row], header: list[Row], at: int, sections: Row) -> tuple[Row, _Columns]:
-    """Return the ages and the other columns. Blocks with ages of their own go one below another."""
-    width = len(body[0])
-    headings = joined_headings(header, at) if header else [""] * width
-    own = [
-        without_copy_number(next((r[i].text for r in header[::-1] if r[i].text), ""))
-        for i in range(width)
+def _blocks(body: list[Row], header: list[Row], at: int) -> dict[int, list[int]]:
+    """Return the columns that go with each column of ages. A repeated heading starts a block."""
+    columns = range(len(body[0]))
+    row = max(
+        header[::-1], key=lambda row: (names_ages(row[at].text), bool(row[at].text)), default=()
+    )
+    own = [without_copy_number(cell.text) for cell in row]
+    axes = [at] + [
+        i
+        for i in range(at + 1, len(own))
+        if own[i] and own[i] == own[at] and any(band_of(row[i].text) for row in body)
     ]
-    axes = [i for i in range(at, width) if i == at or (own[at] and own[i] == own[at])]
     if all(row[i].text in ("", row[at].text) for i in axes for row in body):
-        blocks = {at: [i for i in range(width) if i not in axes]}
-    else:
-        # The keys before the ages are repeated in each block, or else hold for all.
-        lead = at if all(own[i - at : i] == own[:at] for i in axes) else 0
-        ends = [*(i - lead for i in axes[1:]), width]
-        blocks = {
-            i: [*(range(i - lead, i) if lead else range(at)), *range(i + 1, end)]
-            for i, end in zip(axes, ends, strict=True)
-        }
-        headings = list(map(without_copy_number, headings))
+        return {at: [i for i in columns if i not in axes]}
+    # The keys before the ages are repeated in each block, or else hold for all.
+    lead = at if all(own[i - at : i] == own[:at] for i in axes) else 0
+    ends = [*(i - lead for i in axes[1:]), len(columns)]
+    return {
+        i: [*(columns[i - lead : i] or columns[:at]), *columns[i + 1 : end]]
+        for i, end in zip(axes, ends, strict=True)
+    }
+
+
+def _stacked(body: list[Row], header: list[Row], at: int, sections: Row) -> tuple[Row, _Columns]:
+    """Return the ages and the other columns, with the blocks put one below another."""
+    blocks = _blocks(body, header, at)
+    headings = joined_headings(header, at) if header else [""] * len(body[0])
+    headings = list(map(without_copy_number, headings)) if len(blocks) > 1 else headings
     ages, columns = list[Cell](), dict[tuple[str, int], dict[int, Cell]]()
     for axis, others in blocks.items():
-        kept = [n for n, row in enumerate(body) if band_of(row[axis].text)]
-        seen = Counter[str]()
+        kept, seen = [n for n, row in enumerate(body) if band_of(row[axis].text)], Counter[str]()
         named = [(headings[i], [body[n][i] for n in kept]) for i in others]
-        for heading, cells in [
-            *named,
-            *([(SECTION, [sections[n] for n in kept])] if sections else []),
-        ]:
+        named += [(SECTION, [sections[n] for n in kept])] if sections else []
+        for heading, cells in named:
             seen[heading] += 1
             columns.setdefault((heading, seen[heading]), {}).update(enumerate(cells, len(ages)))
         ages += [body[n][axis] for n in kept]
+    blanks = [Cell("", age.line, age.column) for age in ages]
     return ages, [
-        (
-            heading,
-            [cells.get(n) or age._replace(text="", number=None) for n, age in enumerate(ages)],
-        )
+        (heading, [cells.get(n, blank) for n, blank in enumerate(blanks)])
         for (heading, _), cells in columns.items()
         if any(cell.text for cell in cells.values())
     ]

@@ -7,7 +7,7 @@ from itertools import islice, pairwise, takewhile
 
 from olgagents.core.errors import InputError
 from olgagents.files.tables.choices import as_options, chosen_axis, place_choice
-from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, plain_name
+from olgagents.files.tables.grid import SEARCHED_CELLS, Cell, Grid, NoTableError, Row, plain_name
 from olgagents.files.tables.labels import (
     PERIOD_NAMES,
     is_period,
@@ -20,7 +20,6 @@ from olgagents.files.tables.labels import (
 from olgagents.files.tables.layout import Table, dated_table
 from olgagents.files.tables.numbers import counts_rows, is_number
 
-SEARCHED_CELLS = 300  # along each row and column, in the search for the periods
 _GLANCE = 40  # cells, in the search of every other line for periods of its own
 _DATES = re.compile(r"(^|_)(date|year|quarter|month|time|period)s?(_|$)")
 # Dates that describe an observation, and are not when it was made.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.grid import Cell, Grid, Layout, NoTableError, plain_name
+from olgagents.files.tables.grid import SEARCHED_CELLS, Cell, Grid, Layout, NoTableError, plain_name
 from olgagents.files.tables.numbers import is_number
 
 Given = str | Path | Mapping[str, Any]
@@ -85,12 +85,12 @@ def chosen_axis(grid: Grid, count: Callable[[Iterable[Cell]], int], what: str) -
     `count` says how many of some cells are `what` is sought: ages or periods.
     """
     choice, found = grid.layout.axis or "", {}
-    for across, lines in ((False, grid.transposed().rows), (True, grid.rows)):
+    for across, lines in ((False, grid.transposed().rows), (True, grid.rows[:SEARCHED_CELLS])):
         for index, line in enumerate(lines):
             if _PLACE.fullmatch(choice.lower()):
                 start = 0 if is_at(line[0], choice, across) else None
             else:
-                headings = matching((c.text for c in line if c.text and not c.number), choice)
+                headings = matching((cell.text for cell in line[:SEARCHED_CELLS]), choice)
                 start = next((i for i, cell in enumerate(line) if cell.text in headings), None)
             if start is not None and (held := count(line[start:])):
                 found[index, across] = held, place_choice(line[0], across)

@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 from olgagents.core.errors import InputError
 
 MAX_CELLS = 5_000_000
+SEARCHED_CELLS = 300  # along each row and column, in the search for periods, ages and headings
 SPARSEST = 100  # places for each filled cell, beyond which a large grid is not a table
 
 

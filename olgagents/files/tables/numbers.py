@@ -45,7 +45,7 @@ def counts_rows(cells: Row) -> bool:
 def numbers_rows(name: str, cells: Row) -> bool:
     """Whether a column has the row numbers of pandas or R, under a name that they give it."""
     named = re.fullmatch(r"unnamed_0.*|row_?(names?|id|num(ber)?)|", name)
-    return named is not None and all(cell.text.isdecimal() for cell in cells)
+    return named is not None and all(re.fullmatch(r"\d+([.,]0)?", cell.text) for cell in cells)
 
 
 def _unflagged(text: str) -> str:

@@ -68,7 +68,9 @@ def _restore_numpy_header(lines: list[str], written: list[str], delimiter: str) 
 def _lacks_first_name(rows: list[list[Cell]], lines: list[str], delimiter: str) -> bool:
     """R starts each line with the row's number or quoted name, but the header without a cell."""
     header, *body = rows or [[]]
-    if len(body) < 2 or any(len(row) != len(header) + 1 or not row[-1].text for row in body):
+    if len(body) < 2 or any(len(row) != len(header) + 1 for row in body):
+        return False
+    if not any(row[-1].text for row in body):  # the lines just end in a separator
         return False
     quoted = all(lines[row[0].line - 1].startswith('"') for row in rows)
     if not quoted and any(is_number(cell.text) for cell in header):
