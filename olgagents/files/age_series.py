@@ -1,48 +1,18 @@
 """Choose the series of a table by age: one year, one measure, and one sex or both."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.files.age_keys import (
-    Keys,
-    chosen_rows,
-    holds_sexes,
-    is_row_choice,
-    is_wordy,
-    key_columns,
-    measure_and_sex,
-    sex_of,
-)
-from olgagents.files.tables.age_axis import names_ages
-from olgagents.files.tables.ages import AgeTable, find_ages, is_year
-from olgagents.files.tables.bands import Band, band_of
-from olgagents.files.tables.choices import (
-    Given,
-    in_braces,
-    is_at,
-    layout_of,
-    place_choice,
-    table_choices,
-)
-from olgagents.files.tables.formats.source import find_table, read_grids
-from olgagents.files.tables.grid import Cell, Grid, Layout, plain_name
+from olgagents.files import age_keys
+from olgagents.files.age_keys import Keys, measure_and_sex, sex_of
+from olgagents.files.tables.ages import AgeTable, is_year
+from olgagents.files.tables.bands import Band
+from olgagents.files.tables.choices import Given, in_braces, is_at, place_choice
+from olgagents.files.tables.grid import Cell, Grid, plain_name
 from olgagents.files.tables.numbers import numbers_rows, read_numbers
 from olgagents.files.tables.panels import listed
-
-_MEASURE_COLUMNS = (
-    "indicator",
-    "indic_de",
-    "measure",
-    "variable",
-    "series",
-    "statistic",
-    "element",
-)
-_LAYOUT = ("age_column", "header_rows")
 
 
 class Series(NamedTuple):
@@ -52,6 +22,10 @@ class Series(NamedTuple):
     measure: str  # the heading in plain words, without the sex
     sex: str
     cells: dict[int, Cell]
+
+    @property
+    def first_cell(self) -> Cell:
+        return next(iter(self.cells.values()))
 
 
 class Entry(NamedTuple):
@@ -64,7 +38,7 @@ class Chosen(NamedTuple):
     """One series, or one for each sex, in bands that rise and do not overlap.
 
     `source` names the file and all that was chosen in it. `context` is what the title and the keys
-    say of the series, and `holds` what the user says.
+    say of the series, and `holds` what the user says. `earlier` are the years not taken.
     """
 
     table: AgeTable
@@ -73,6 +47,7 @@ class Chosen(NamedTuple):
     measure: str
     context: str
     holds: str | None
+    earlier: list[str]
     sexes: list[list[Entry]]
 
     @property
@@ -88,54 +63,37 @@ def choose_series(
     `prefer` narrows the series down to those that may hold the measure that is sought. It is told
     what the user says that the series holds.
     """
-    path, choices = table_choices(given)
-    table, holds = _table(path, choices)
-    wanted = {name: str(value) for name, value in choices.items()}
+    table, wanted, holds = age_keys.open_table(given)
     column, sex, year = (wanted.pop(name, None) for name in ("column", "sex", "year"))
-    keys, dated = key_columns(table, wanted, column)
+    keys, dated = age_keys.key_columns(table, wanted, column)
     if dated and year:
         wanted[dated], year = year, None
-    rows, notes = chosen_rows(table, keys, wanted, dated)
+    rows, dates = age_keys.chosen_rows(table, keys, wanted, dated)
     if not (series := list(_all_series(table, keys, rows))):
         raise InputError(f"{table.grid.source} has ages, but no numbers beside them.")
-    series, year_notes = _of_year(series, year, table)
+    series, years = _of_year(series, year, table)
     series = prefer(series if column is None else _named(series, column, table), holds)
     # A column of one number is a code or a unit.
     series = [one for one in series if len({c.text for c in one.cells.values()}) > 1] or series
     _check_one_measure(series, table)
     series = _of_sex(series, sex, table)
-    headings = " and ".join(repr(one.heading) for one in series if one.heading)
+    notes = [" and ".join(repr(one.heading) for one in series if one.heading)]
+    notes += [f"{name} {value}" for name, value in (*wanted.items(), ("year", year)) if value]
+    if len(years := years or dates) > 1:
+        notes.append(f"year {years[-1]}, the latest of {len(years)}")
     if table.presumed:
         notes.append(f"with the first {'row' if table.across else 'column'} as the ages")
-    said = ", ".join(filter(None, [headings, *notes, *year_notes]))
+    said = ", ".join(filter(None, notes))
     source = f"{table.grid.source} ({said})" if said else table.grid.source
     sexes = [_without_totals(_entries(table, keys, one), table.grid) for one in series]
     first, row = series[0], next(iter(series[0].cells))
     context = " ".join([table.title, *(cells[row].text for cells in keys.values())])
-    return Chosen(table, source, first.heading, first.measure, context, holds, sexes)
-
-
-def _table(path: str | Path, choices: dict[str, Any]) -> tuple[AgeTable, str | None]:
-    """Take the choices that are no keys out of `choices`. Return the table, and what it holds."""
-    sheet = str(choices.pop("sheet")) if "sheet" in choices else None
-    grids = {}
-    with suppress(InputError):  # it comes again below, unless the choices cure it
-        grids = read_grids(path, sheet, Layout())
-    axis, header, holds = (
-        choices.pop(name)
-        if name in choices and not is_row_choice(grids, name, choices[name])
-        else None
-        for name in (*_LAYOUT, "holds")
-    )
-    if (layout := layout_of(axis, header)) != Layout() or not grids:
-        grids = read_grids(path, sheet, layout)
-    return find_table(grids, find_ages, in_braces), None if holds is None else str(holds)
+    return Chosen(table, source, first.heading, first.measure, context, holds, years[:-1], sexes)
 
 
 def _all_series(table: AgeTable, keys: Keys, rows: list[int]) -> Iterator[Series]:
     """Split each column of numbers by the measures and sexes that a long table has in its rows."""
-    measures = next((keys[name] for name in _MEASURE_COLUMNS if name in keys), None)
-    sexes = next((cells for name, cells in keys.items() if holds_sexes(name, cells)), None)
+    measures, sexes = age_keys.measures_and_sexes(keys)
     groups: dict[tuple[str, str], list[int]] = {}
     for row in rows:
         group = measures[row].text if measures else "", sexes[row].text if sexes else ""
@@ -143,7 +101,7 @@ def _all_series(table: AgeTable, keys: Keys, rows: list[int]) -> Iterator[Series
     for number, (heading, cells) in enumerate(table.columns):
         name = plain_name(heading)
         is_index = number == 0 and len(table.columns) > 1 and numbers_rows(name, cells)
-        if is_index or keys.get(name) is cells or is_wordy(cells):
+        if is_index or keys.get(name) is cells or age_keys.is_wordy(cells):
             continue
         for (label, sex_label), own in groups.items():
             measure, sex = measure_and_sex(f"{label} {heading}")
@@ -154,7 +112,7 @@ def _all_series(table: AgeTable, keys: Keys, rows: list[int]) -> Iterator[Series
 def _of_year(
     series: list[Series], year: str | None, table: AgeTable
 ) -> tuple[list[Series], list[str]]:
-    """Take one year, where years head the columns."""
+    """Take one year, where years head the columns. If none is chosen, return all of them too."""
     years = sorted({word for one in series for word in one.measure.split("_") if is_year(word)})
     if year and not years and not _has_words(table.title, year):
         raise InputError(f"{table.grid.source} has no years to choose from. Leave out year.")
@@ -162,27 +120,21 @@ def _of_year(
         return series, []
     if not (found := [one for one in series if _has_words(one.measure, year or years[-1])]):
         raise unknown_name("year", year or "", years)
-    if len(years) < 2:
-        return series, []
-    return found, [f"year {year}" if year else f"year {years[-1]}, the latest of {len(years)}"]
+    return found if len(years) > 1 else series, [] if year else years
 
 
 def _has_words(text: str, words: str) -> bool:
     return f"_{plain_name(words)}_" in f"_{plain_name(text)}_"
 
 
-def _first_cell(series: Series) -> Cell:
-    return next(iter(series.cells.values()))
-
-
 def _named(series: list[Series], column: str, table: AgeTable) -> list[Series]:
-    """Return the series with this heading, or at this place, or with these words in its heading."""
+    """Return the series with this heading, or at this place, or with these words in theirs."""
     name = plain_name(column)
     found = (
         [one for one in series if one.heading == column]
         or [one for one in series if name in (plain_name(one.heading), one.measure)]
+        or [one for one in series if is_at(one.first_cell, column, table.across)]
         or [one for one in series if _has_words(one.heading, column)]
-        or [one for one in series if is_at(_first_cell(one), column, table.across)]
     )
     if not found:
         raise unknown_name("column", column, [one.heading for one in series])
@@ -190,25 +142,19 @@ def _named(series: list[Series], column: str, table: AgeTable) -> list[Series]:
 
 
 def _check_one_measure(series: list[Series], table: AgeTable) -> None:
-    if len({one.measure for one in series}) > 1 or len({one.sex for one in series}) < len(series):
-        headings, first = [one.heading for one in series], series[0]
-        choice = first.heading
-        if not choice or headings.count(choice) > 1:
-            choice = (
-                f"line {_first_cell(first).line}"
-                if table.across
-                else f"column {_first_cell(first).column}"
-            )
-        elif (
-            sum(one.measure == first.measure for one in series)
-            == len({one.sex for one in series})
-            > 1
-        ):
-            choice = first.measure  # which leaves every sex to choose from
-        raise InputError(
-            f"{table.grid.source} has several columns that may be meant: "
-            f"{', '.join(map(repr, headings))[:300]}. Choose one, as in {in_braces(column=choice)}."
-        )
+    headings, first = [one.heading for one in series], series[0]
+    alike = [one for one in series if one.measure == first.measure]
+    by_sex = len({one.sex for one in alike}) == len(alike)
+    if by_sex and len(alike) == len(series):
+        return
+    # The measure leaves every sex to choose from.
+    choice: str | int = first.measure if by_sex and alike[1:] else first.heading
+    if not choice or headings.count(first.heading) > 1:
+        choice = place_choice(first.first_cell, table.across)
+    raise InputError(
+        f"{table.grid.source} has several columns that may be meant: "
+        f"{', '.join(map(repr, headings))[:300]}. Choose one, as in {in_braces(column=choice)}."
+    )
 
 
 def _of_sex(series: list[Series], wanted: str | None, table: AgeTable) -> list[Series]:
@@ -238,27 +184,13 @@ def _entries(table: AgeTable, keys: Keys, series: Series) -> list[Entry]:
             continue
         band = table.bands[row]
         if (first := first_rows.setdefault(band, row)) != row:
+            advice = age_keys.how_to_tell_apart(table, keys, first, row)
             raise InputError(
                 f"Age {band} has two values, on {table.grid.place_of(series.cells[first])} and on "
-                f"{table.grid.place_of(cell)}. {_how_to_tell_apart(table, keys, first, row)}"
+                f"{table.grid.place_of(cell)}. {advice}"
             )
         entries.append(Entry(band, number, cell))
     return entries
-
-
-def _how_to_tell_apart(table: AgeTable, keys: Keys, first: int, row: int) -> str:
-    for heading, cells in table.columns:
-        finer = cells[first].text != cells[row].text and band_of(cells[row].text)
-        if finer and names_ages(heading):
-            choice = in_braces(age_column=place_choice(cells[row], table.across))
-            return f"If the ages are under {heading!r}, say so with {choice}."
-    others = ((plain_name(heading), cells) for heading, cells in table.columns)
-    for name, cells in (*keys.items(), *others):
-        values = dict.fromkeys(cell.text for cell in cells)
-        if name and cells[first].text != cells[row].text and 2 * len(values) <= len(cells):
-            choice = in_braces(**{name: cells[first].text})
-            return f"Choose rows, as in {choice}, from {listed(values)}."
-    return "Give each age once."
 
 
 def _without_totals(entries: list[Entry], grid: Grid) -> list[Entry]:

@@ -11,11 +11,11 @@ from olgagents.files.tables.grid import plain_name
 _EARNINGS = re.compile(r"(?<!l)earn|wage|income|salar|pay(_|$)|efficien|productiv")
 _COUNTS = re.compile(r"(^|_)(number|count|earners|\w*payers|recipients)(_|$)")
 _DERIVED = re.compile(
-    r"(^|_)(gap|diff[a-z]*|ratio|share|percent|change|growth|bill|tax(es)?$)(_|$)"
+    r"(^|_)(gap|diff[a-z]*|ln|log|ratio|share|percent|change|growth|bill|tax(es)?$)(_|$)"
 )
 _QUALIFIER = re.compile(r"_(of|per|for|before|after|net|in|with)_.*")  # as in income before tax
 _AVERAGE = re.compile(
-    r"(\w+ly_|annual_)?(median|mean|average)(_(\w+ly|annual|(a|an|per)_[a-z]+|eur|gbp|usd))*"
+    r"([a-z]+ly_|annual_)?(median|mean|average)(_([a-z]+ly|annual|(an?|per)_[a-z]+|eur|gbp|usd))*"
 )
 
 # A life table's columns, in order of preference.
@@ -29,10 +29,8 @@ _RATES = r"death_?rate|(central|specific)_mortality|force_of_mort|sterberate|tau
 _CHANCE = r"prob|chance|wahrscheinl"
 # The first match says what a heading is. Actuaries write x for men and y for women.
 _HEADINGS = (
-    (
-        "l",
-        rf"(^|_)l_?[xy]?(_|$)|^(?!.*({_CHANCE})).*(survivors|surviving|lives|alive|überlebende$|survivants)",
-    ),
+    ("l", r"(^|_)l_?[xy]?(_|$)"),
+    ("l", rf"^(?!.*({_CHANCE})).*(survivors|surviving|lives|alive|überlebende$|survivants)"),
     ("q", r"(^|_)n?\d*_?q_?[xy]?(_|$)|(prob|chance).*(death|dying)|death.*prob|sterbewahrscheinl"),
     ("m", rf"(^|_)n?\d*_?m_?x(_|$)|{_RATES}"),
     ("q", r"mortality"),
@@ -69,7 +67,7 @@ def earnings_columns(series: list[Series], holds: str | None) -> list[Series]:
 
 
 def life_columns(series: list[Series], holds: str | None) -> list[Series]:
-    for kind in MEANINGS if holds is None else (_stated(holds)[0], None):
+    for kind in MEANINGS if holds is None else [_stated(holds)[0]]:
         if found := [one for one in series if _kind_by_heading(one) == kind]:
             return found
     return series
@@ -93,14 +91,9 @@ def life_measure(chosen: Chosen, banded: bool) -> tuple[str, int]:
         return _stated(chosen.holds)
     kind = _kind(chosen)
     # Without its 0, 1, 5, a table that lists every fifth age may be a sample of single years.
-    starts = {band.first for band in chosen.table.bands}
-    sample = chosen.table.abridged and not {0, 1, 5} <= starts
-    sure = (
-        re.search(r"(^|_)(n|\d+)_?[pq]_?x", chosen.measure)
-        if sample
-        else _SAYS_CHANCE.search(chosen.measure)
-    )
-    if banded and kind in "qp" and not sure:
+    sample = chosen.table.abridged and not {0, 1, 5} <= {band.first for band in chosen.table.bands}
+    says_band = r"(^|_)(n|\d+)_?[pq]_?x" if sample else _SAYS_CHANCE
+    if banded and kind in "qp" and not re.search(says_band, chosen.measure):
         raise InputError(
             f"{chosen.source} has bands of ages, and may be a yearly rate or a chance over the "
             f"whole band. For the second, give {in_braces(holds=kind)}, and for yearly death rates "
@@ -114,13 +107,10 @@ def _kind(chosen: Chosen) -> str:
     numbers = [entry.value for entry in entries]
     unheaded = not chosen.measure.strip("_0123456789")
     falling = numbers == sorted(numbers, reverse=True)
+    titled_rates = re.search(rf"{_RATES}|(^|_)mx(_|$)", context)
     if (unheaded or kind == "p") and falling and numbers[0] >= _SMALLEST_COHORT:
         kind = None if re.search(r"person_years|years_lived", context) else "l"
-    elif (
-        kind in (None, "q")
-        and not _SAYS_CHANCE.search(chosen.measure)
-        and re.search(rf"{_RATES}|(^|_)mx(_|$)", context)
-    ):
+    elif kind in (None, "q") and titled_rates and not _SAYS_CHANCE.search(chosen.measure):
         vague = unheaded or kind or re.search(r"value|rate", chosen.measure)
         kind = "m" if vague and not re.search(rf"{_CHANCE}|qx", context) else None
     elif unheaded and numbers[0] < numbers[-1] <= 1:

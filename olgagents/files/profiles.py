@@ -48,6 +48,7 @@ def _require(chosen: Chosen, found: Mapping[int, object], needed: range) -> None
         raise InputError(
             f"{chosen.source} has no value at age {listed}. One is needed for each age from "
             f"{needed[0]} to {needed[-1]}. Give every year, or bands such as 25-34 with no gap."
+            + "".join(f" Or try {in_braces(year=year)}." for year in chosen.earlier[-1:])
         )
 
 
@@ -128,7 +129,8 @@ def _survivors(chosen: Chosen, entries: list[Entry], ages: range) -> list[float]
         if not 0 <= later <= now:
             raise InputError(
                 f"Survivors can only fall with age, and not below 0, but "
-                f"{chosen.grid.place_of(cell)} has {cell.text!r}, after {now:g}."
+                f"{chosen.grid.place_of(cell)} has {cell.text!r}, after {now:g}. If they are "
+                f"something else, say what, as in {in_braces(holds='q')}."
             )
         if next_band.first == band.last + 1:
             for years in range(1, band.width):

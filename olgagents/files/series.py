@@ -12,7 +12,7 @@ from olgagents.files.tables.axes import find_tables
 from olgagents.files.tables.choices import as_options
 from olgagents.files.tables.formats.source import Source, find_table, read_grids
 from olgagents.files.tables.grid import Grid, Layout, NoTableError, plain_name
-from olgagents.files.tables.layout import Table, undated_table
+from olgagents.files.tables.layout import Table, other_periods, undated_table
 from olgagents.files.tables.names import Column, named_columns
 from olgagents.files.tables.numbers import is_missing, read_numbers
 from olgagents.files.tables.panels import Where, listed, refuse_panel, select
@@ -118,7 +118,10 @@ def _series_of(
     parts, remarks = blocks(table, columns, by_year)
     series = []
     for block in parts:
-        calendar = read_calendar(table.grid, block.periods, frequency)
+        try:
+            calendar = read_calendar(table.grid, block.periods, frequency)
+        except InputError as error:
+            raise InputError(f"{error}{other_periods(table)}") from None
         series += [_Series(column, calendar) for column in block.columns]
         if block.periods is table.periods and (written := table.respelling()):
             notes.append(

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -77,8 +77,9 @@ def read_shocks(
 
 
 def _grids(given: Given, folder: Path) -> dict[str, Grid]:
-    if isinstance(given, Path) and given.as_posix().startswith("{") and not os.path.exists(given):  # noqa: PTH110
-        given = given.as_posix()  # --shocks makes a path of braces too
+    if not isinstance(given, Mapping):  # --shocks makes a path of braces too
+        found = os.path.exists(folder / given)  # noqa: PTH110  it never raises
+        given = Path(given) if found else Path(given).as_posix()
     path, choices = table_choices(given)
     for name in choices.keys() - _CHOICES:
         raise unknown_name("choice", name, _CHOICES)

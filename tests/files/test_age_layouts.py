@@ -8,6 +8,7 @@ import warnings
 import pytest
 
 import olgagents as olg
+from tests.files.lives import both, chances, men, women
 
 FORMS = ["commas", "semicolons", "tabs", "xlsx"]
 AGES = range(101)
@@ -16,18 +17,6 @@ BANDS = ["20-24", "25-34", "35-44", "45-54", "55-64"]
 PAY = [700, 1042, 1234, 1260, 1197]
 PAID = [pay for pay, years in zip(PAY, [4, 10, 10, 10, 6], strict=True) for _ in range(years)]
 EARNINGS = pytest.approx([40 * pay / sum(PAID) for pay in PAID])
-
-
-def men(age):
-    return round(100_000 * math.exp(-0.002 * age - (age / 82) ** 7))
-
-
-def women(age):
-    return round(100_000 * math.exp(-0.001 * age - (age / 88) ** 8))
-
-
-def both(age):
-    return men(age) + women(age)
 
 
 def q(alive, age, years=1):
@@ -40,11 +29,6 @@ def m(alive, age, years=1):
 
 def lived(age):
     return (men(age) + men(age + 1)) // 2
-
-
-def chances(alive, width=1):
-    starts = [age - age % width for age in range(21, 80)]
-    return pytest.approx([(alive(x + width) / alive(x)) ** (1 / width) for x in starts], abs=1e-10)
 
 
 def table(header, row, ages=AGES):
@@ -312,6 +296,7 @@ def test_ages_as_the_row_names_of_r(saved):
         "Age|Wage growth|Weekly mean (€)",
         "Age|Low pay (%)|Median, per hour",
         "Age|Rent ($)|Wage",
+        "Age|Log wage|Wage",
         "Age|Mean hours|Pay",
         "Age|Number of earners|Betrag",
         "Age|Taxpayers|Mean income of taxpayers",
@@ -387,6 +372,9 @@ def long(heading, *values):
             "age_column",
             chances(men),
         ),
+        (table("age|insured lives", lambda x: [x, q(men, x)]), "holds", chances(men)),
+        (table("age|2020|2021", lambda x: [x, q(men, x), ":"]), "year", chances(men)),
+        (long("year", 2020, 2021)[:-50], "year", chances(men)),
         (long("code", 111, 134), "code", chances(men)),
         (long("Région", "A+", "A-"), "région", chances(men)),
         (long("percentile", 0.25, 0.75), "percentile", chances(men)),
@@ -470,6 +458,8 @@ def test_a_key_with_the_name_of_a_choice_still_chooses_rows(saved, name, values)
         ),
         (table("age|lx", lambda x: [x, men(x)], AGES[2::5]), {}, "no value at age 21"),
         (table('"" |qx', lambda x: [x + 1, q(men, x)]), {}, "Found no ages"),
+        (table("Men and women / age|lx", lambda x: [x, both(x)]), {"sex": "male"}, "no sexes"),
+        (table("age|qx|ex", lambda x: [x, q(men, x), 101 - x]), {"holds": "l"}, "several columns"),
         (long("land", "A", "B"), {"holds": "Lx"}, "cannot hold 'Lx'"),
         (long("land", "A", "B"), {"age_column": "land"}, "no ages at 'land'"),
         (long("land", "A", "B"), {"age_column": 9}, "no ages at '9'"),

@@ -1,13 +1,13 @@
 """Earnings and survival from users' tables. All figures are invented."""
 
 import json
-import math
 
 import openpyxl
 import pytest
 
 import olgagents as olg
 from olgagents.core.errors import InputError, ModelWarning
+from tests.files.lives import both, chances, men, women
 
 AGES = range(101)
 YEARS = [(age, 1) for age in AGES]
@@ -17,25 +17,8 @@ PAY = [700, 1042, 1234, 1260, 1197]
 BY_AGE = [pay for pay, years in zip(PAY, [4, 10, 10, 10, 6], strict=True) for _ in range(years)]
 
 
-def men(age):
-    return round(100_000 * math.exp(-0.002 * age - (age / 82) ** 7))
-
-
-def women(age):
-    return round(100_000 * math.exp(-0.001 * age - (age / 88) ** 8))
-
-
-def both(age):
-    return men(age) + women(age)
-
-
 def q(alive, age, years=1):
     return f"{1 - alive(age + years) / alive(age):.12f}"
-
-
-def chances(alive, width=1):
-    starts = [age - age % width for age in range(21, 80)]
-    return pytest.approx([(alive(x + width) / alive(x)) ** (1 / width) for x in starts], abs=1e-10)
 
 
 def plain(heading, value, ages=AGES):

@@ -93,9 +93,10 @@ def test_a_counter_that_is_asked_for_is_a_series(saved):
 
 @pytest.mark.parametrize("form", FORMS[:3])
 @pytest.mark.parametrize("header", ["year|Homes| at cost|Net worth", "Title / Debt| all|year|x"])
-def test_names_that_outnumber_the_cells_are_refused(saved, header, form):
+@pytest.mark.parametrize("end", [[], [""]])
+def test_names_that_outnumber_the_cells_are_refused(saved, header, form, end):
     with pytest.raises(olg.InputError, match="has 4 cells, but the lines below it have 3"):
-        read(saved(table(header, plain), form))
+        read(saved([row + end for row in table(header, plain)], form))
 
 
 def test_descriptions_that_have_slid_find_no_series(saved):
@@ -141,6 +142,10 @@ BOTH_WAYS = [
             "--period-column",
         ),
         (table("date|x|date|y", lambda t, x, y: [t, x, 35000 + t, y]), "--period-column"),
+        (
+            table("date|x|stamp", lambda t, x, _: [f"1/1/{t % 100:02}", x, f"{t}-01-01"]),
+            "--period-column",
+        ),
         (BOTH_WAYS, "--period-column"),
         (table("year|x|y / |1|2", plain), "--header-rows"),
         (table("year|111|134", plain), "--header-rows"),
@@ -167,9 +172,18 @@ def test_years_far_apart_are_periods_if_the_user_says_so(saved):
     assert olg.read_data(path, period_column=1).frame.drop_nulls().row(-1) == ("1960", X[-1])
 
 
-def test_a_header_that_fits_is_advised_in_place_of_one_that_does_not(saved):
-    path = saved(table("date|Homes| at cost|Cash / Code|x|y", plain))
-    with pytest.raises(olg.InputError, match="4 cells") as refusal:
+@pytest.mark.parametrize(
+    ("header", "mark"),
+    [
+        ("date|Homes| at cost|Cash / Code|x|y", ","),
+        ("# Jahr|x (|y)", ","),
+        ("Jahr|x|y / in bn of $", " "),
+    ],
+)
+def test_a_header_that_fits_is_advised(saved, header, mark):
+    lines = table(header, lambda t, x, y: [f"{t}-01-01", x, y])
+    path = saved("\n".join(mark.join(map(str, line)) for line in lines))
+    with pytest.raises(olg.InputError) as refusal:
         read(path)
     (rows,) = re.findall(r"--header-rows (\S+)", str(refusal.value))
     assert read(path, header_rows=rows) == {**PERIODS, "x": X, "y": Y}

@@ -5,6 +5,7 @@ import re
 import shlex
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -122,5 +123,5 @@ def _in_words(text: str) -> str:
     return text if is_number(text) else plain_name(text) or text
 
 
-def _as_number(text: str) -> float | str:
-    return float(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d*)?", text) else text
+def _as_number(text: str) -> Decimal | str:
+    return Decimal(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d*)?", text) else text

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from olgagents.core.errors import InputError
-from olgagents.files.tables.choices import as_options, rows_choice
+from olgagents.files.tables.choices import as_options, place_choice, rows_choice
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row
-from olgagents.files.tables.labels import is_period, period_line
+from olgagents.files.tables.labels import is_period, period_line, respelt
 from olgagents.files.tables.numbers import is_missing, is_number
 from olgagents.files.text import warn
 
@@ -90,6 +90,16 @@ def dated_table(grid: Grid, axis: int, across: bool) -> Table:
         )
     parts = grid.rows[:first], [grid.rows[i] for i in kept], grid.rows[end:]
     return Table(grid, *parts, list(kept.values()), axis, columns, across)
+
+
+def other_periods(table: Table) -> str:
+    """Advise another column that has a period of its own in every row, if there is one."""
+    for cells in map(table.cells, table.columns):
+        labels = {cell.text for cell in respelt(cells)}
+        if len(labels) == len(cells) and all(map(is_period, labels)):
+            choice = as_options(period_column=place_choice(cells[0], table.across))
+            return f" Or take periods such as {cells[0].text!r}, with {choice}."
+    return ""
 
 
 def undated_table(grid: Grid) -> Table:

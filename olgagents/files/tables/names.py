@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from olgagents.core.errors import InputError
@@ -58,8 +59,11 @@ def named_columns(table: Table) -> tuple[list[Column], list[str]]:
     if not numeric:
         raise InputError(f"The chosen part of {table.grid.source} has no numbers.")
     at, header = _chosen_header(table, numeric) or _header(table, numeric)
-    if not table.across and table.grid.delimiter != " ":  # blanks have a stricter check
-        check_header_width(table.grid, header, table.above, table.body, as_options)
+    above = table.above
+    if not table.across and table.grid.delimiter not in (None, " "):  # blanks have their own check
+        check_header_width(table.grid, header, above, table.body, as_options)
+        width = max(written_width(table.body), filled_width(header))
+        above = [row for row in above if filled_width(row) <= width]  # wider ones have slid
     notes = check_margins(table, at, numeric)
     series = set(numeric)
     for i in numeric:
@@ -71,9 +75,6 @@ def named_columns(table: Table) -> tuple[list[Column], list[str]]:
     _check_widths(table, header, series)
     _check_second_dates(table, header, series)
     names, columns = _names(header, series, table.across), []
-    # In a line that is wider than the table, the headings have slid onto other columns.
-    width = written_width(table.body) if table.grid.delimiter and not table.across else len(header)
-    above = [row for row in table.above if filled_width(row) <= width]
     for i in table.columns:
         fault = _fault(table, header[i], i)
         if i in series or (fault and i not in numeric):
@@ -134,8 +135,12 @@ def _header(table: Table, numeric: list[int]) -> tuple[int, Row]:
 def _header_advice(table: Table, column: int) -> str:
     """Advise the rows from the last that has a heading for this column, if there is one."""
     headed = [row[column] for row in table.above if row[column].text]
-    if table.across or not headed:
+    if table.across:
         return ""
+    if not headed:
+        remarked = not table.above and table.grid.title.strip()
+        rows = as_options(header_rows=table.body[0][0].line - 1)
+        return f" If the last remark has the names, give {rows}." if remarked else ""
     rows = as_options(header_rows=rows_choice(headed[-1], table.above[-1][column]))
     return f" If {headed[-1].text[:60]!r} is a name, say where the header is, as with {rows}."
 
@@ -189,13 +194,18 @@ def _repeats_periods(table: Table, column: int) -> bool:
 def _check_widths(table: Table, header: Row, series: set[int]) -> None:
     """A line with too few cells may have its values under the wrong names."""
     grid, start = table.grid, int(not header[0].text)
-    if grid.delimiter == " ":
-        for row in table.body:
-            if [bool(c.text) for c in row[start:]] != [bool(c.text) for c in header[start:]]:
-                raise InputError(
-                    f"The cells on {grid.line_of(row[0])} do not match the names one for one. "
-                    "Separate the columns by commas or tabs, not blanks."
-                )
+
+    def fits(row: Row, names: Row) -> bool:
+        return [bool(c.text) for c in row[start:]] == [bool(c.text) for c in names[start:]]
+
+    for row in table.body if grid.delimiter == " " else ():
+        if not fits(row, header):
+            others = [names[0].line for names in table.above if fits(row, names)][-1:]
+            raise InputError(
+                f"The cells on {grid.line_of(row[0])} do not match the names one for one. "
+                "Separate the columns by commas or tabs, not blanks."
+                + "".join(f" Or take the names with {as_options(header_rows=n)}." for n in others)
+            )
     if grid.delimiter and (short := [r[i] for r in table.body for i in series if r[i].absent]):
         line = grid.line_of(min(short, key=lambda cell: cell.line))
         warn(f"There are too few cells on {line}. The last ones were taken as missing.")
@@ -241,7 +251,7 @@ def _code(table: Table, at: int, column: int) -> str:
     return next((plain_name(text) for text in texts if re.fullmatch(r"[\w.]+", text)), "")
 
 
-def _aliases(table: Table, above: list[Row], column: int, alone: bool) -> frozenset[str]:
+def _aliases(table: Table, above: Sequence[Row], column: int, alone: bool) -> frozenset[str]:
     texts = [row[column].text for row in above]
     if alone:  # a title names a lone series
         texts += [table.label(row).text for row in table.above[:1]]

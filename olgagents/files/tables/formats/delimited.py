@@ -42,6 +42,8 @@ def split_text(text: str, source: str, header: range) -> Grid:
         check_size(sum(1 for _ in islice(re.finditer(" +", text), MAX_CELLS + 1)), source)
     _restore_numpy_header(lines, written, delimiter)
     rows = [row for row in _records(lines, delimiter, source) if any(cell.text for cell in row)]
+    if not any(row[-1].text for row in rows if len(row) > 1):  # each line ends in a separator
+        rows = [row if row[-1].text else row[:-1] for row in rows]
     if _lacks_first_name(rows, lines, delimiter):
         moved = (cell._replace(column=cell.column + 1) for cell in rows[0])
         rows[0] = [Cell("", rows[0][0].line, 1), *moved]
