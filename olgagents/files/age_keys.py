@@ -25,13 +25,17 @@ from olgagents.files.tables.panels import crosses, listed
 Keys = Mapping[str, Row]  # by their plain names
 
 CHOICES = ("year", "sex", "column", "sheet", "age_column", "header_rows", "holds")
-_MEN = "male males men man m männlich männer homme hommes hombres homens maschi mannen män"
-_WOMEN = "female females women woman f w weiblich frauen femme femmes mujeres mulheres femmine"
-_BOTH = "both total all unisex t sexes insgesamt zusammen ensemble ambos sexos totale totaal"
 _SEXES = {
-    **dict.fromkeys(_MEN.split(), "male"),
-    **dict.fromkeys([*_WOMEN.split(), "vrouwen", "kvinnor"], "female"),
-    **dict.fromkeys(_BOTH.split(), "both"),
+    word: sex
+    for sex, words in (
+        ("male", "male males men man m homme hommes hombres homens maschi"),
+        ("male", "männlich männliches männer mannen män"),
+        ("female", "female females women woman f w femme femmes mujeres mulheres femmine"),
+        ("female", "weiblich weibliches frauen vrouwen kvinnor"),
+        ("both", "both total all unisex t sexes ensemble ambos sexos totale"),
+        ("both", "insgesamt zusammen geschlecht geschlechter totaal"),
+    )
+    for word in words.split()
 }
 _SEX_COLUMNS = ("sex", "gender", "geschlecht", "sexe", "sexo", "sesso")
 _MEASURE_COLUMNS = "indicator indic_de measure variable series statistic element"

@@ -183,12 +183,10 @@ def _named_cells(
                 warn(f"{heading.text!r} in {grid.source} holds no numbers and is left out.")
                 continue
             error = unknown_name("shock column", heading.text, [*names, "period"])
-            advice = in_braces(period_column=place_choice(heading, across))
-            dated = chosen is None and (_are_periods(column) or counts_rows(column))
-            raise InputError(
-                f"On {grid.line_of(heading)}: {error}"
-                + f" If it has the periods, give {advice}." * dated
-            )
+            message = f"On {grid.line_of(heading)}: {error}"
+            if chosen is None and (_are_periods(column) or counts_rows(column)):
+                message += f" If it has the periods, give {_choosing(heading, across)}."
+            raise InputError(message)
         if name in cells:
             raise InputError(f"{name} is named twice on {grid.line_of(heading)}.")
         cells[name] = column
@@ -205,6 +203,10 @@ def _period_column(grid: Grid, across: bool) -> int | None:
         if cell.text in named or is_at(cell, choice, across):
             return index
     raise unknown_name("period_column", choice, (cell.text for cell in header))
+
+
+def _choosing(heading: Cell, across: bool) -> str:
+    return in_braces(period_column=place_choice(heading, across))
 
 
 def _are_periods(column: Row) -> bool:
@@ -225,7 +227,7 @@ def _periods(grid: Grid, dates: list[Row], across: bool) -> list[Row]:
                 return [line[1:] for line in (*beside, labels)]
     raise InputError(
         f"The periods are given twice on {grid.line_of(dates[1][0])}. Choose one set, as in "
-        f"{in_braces(period_column=place_choice(dates[0][0], across))}."
+        f"{_choosing(dates[0][0], across)}."
     )
 
 

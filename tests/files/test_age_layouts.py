@@ -71,6 +71,15 @@ ANY_WAY = {
         {"sex": "male"},
         chances(men),
     ),
+    "a block of ages for each sex": (
+        table(
+            "Genaues Alter am Geburtstag in Jahren|männliches Geschlecht|"
+            "Genaues Alter am Geburtstag in Jahren|Geschlechter zusammen / x|l(x)|x|l(x)",
+            lambda x: [x, men(x), x, both(x)],
+        ),
+        {},
+        chances(both),
+    ),
     "French": (
         table(
             "|Femmes||Hommes| / |Survivants|E(x)|Survivants|E(x)",
