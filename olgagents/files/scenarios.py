@@ -173,7 +173,7 @@ def _build(content: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> S
         if key in ("parameters", *model.tables) and not isinstance(value, Mapping):
             raise InputError(f"{key} must be a table, headed [{key}].")
     shocks = content.get("shocks")
-    if not isinstance(shocks, str | None):
+    if not isinstance(shocks, str | Mapping | None):
         raise InputError('shocks must name a file, as in shocks = "shocks.csv".')
     own = model.parameters.located(content.get("parameters", {}), path.parent)
     scenario = base.replace(**own | {k: v for k, v in changes.items() if k not in model.settings})
@@ -187,7 +187,7 @@ def _build(content: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> S
         seed=content.get("seed", 0),
         shocks=None
         if shocks is None
-        else read_shocks(path.parent / shocks, model.shock_columns, model.period),
+        else read_shocks(shocks, model.shock_columns, model.period, path.parent),
         settings=settings,
         tables={key: content[key] for key in model.tables if key in content},
     )
