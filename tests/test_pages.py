@@ -104,4 +104,4 @@ def test_a_larger_pension_ends_every_bubble_than_the_presets(
 def test_runs_fail_at_a_pension_that_still_has_a_steady_state(pension):
     scenario = olg.load_scenario("baseline")
     assert pension["bubble"](scenario, 0.1) > 0
-    assert not pension["all_finish"](scenario.replace(pension_tax=0.1))
+    assert not pension["all_finish"](scenario.replace(pension_tax=0.1), pension["ORDINARY"])

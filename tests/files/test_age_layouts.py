@@ -518,3 +518,13 @@ def test_ordinary_lists_are_not():
         for chance in (usual, [1] * 59, [1] * 40 + [0.95] * 19, [0.8] * 59):
             olg.Parameters(earnings=[pay / 1000 for pay in PAID], survival=chance)
     assert not caught
+
+
+@pytest.mark.parametrize("unit", ["歳", " lat", " г."])
+def test_ages_with_an_unknown_word_open_once_the_user_vouches_for_them(tmp_path, unit):
+    path = tmp_path / "a.csv"
+    path.write_text("\n".join(["年齢,qx", *(f"{a}{unit},{a / 1000}" for a in range(101))]), "utf-8")
+    with pytest.raises(olg.InputError, match="age_column = 1}"):
+        olg.Parameters(survival=path)
+    found = olg.Parameters(survival={"table": path, "age_column": 1}).survival
+    assert found == pytest.approx([1 - age / 1000 for age in range(21, 80)])

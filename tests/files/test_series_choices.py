@@ -309,3 +309,12 @@ def test_the_advice_of_a_refusal_opens_a_table_of_shocks(cli, saved, rows):
     assert olg.load_scenario(scenario).shocks.to_dict(as_series=False) == SHOCKS
     cli("run", "--shocks", advice, "--no-figures", "--out", "run")
     assert olg.load_run("run").aggregates.select(*SHOCKS).to_dict(as_series=False) == SHOCKS
+
+
+def test_an_empty_last_column_does_not_shift_the_names_of_rs_table(tmp_path):
+    rows = (f'"{n}",{2000 + n},{800 + 7.5 * n},' for n in range(1, 9))
+    (tmp_path / "r.csv").write_text("\n".join(['"year","gdp","empty"', *rows]))
+    assert olg.read_data(tmp_path / "r.csv").frame.row(0, named=True) == {
+        "period": "2001",
+        "gdp": 807.5,
+    }

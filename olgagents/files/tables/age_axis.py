@@ -1,7 +1,9 @@
 """Find the column, or the row, that holds a table's ages."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from olgagents.core.errors import InputError
@@ -17,6 +19,7 @@ _NAME = re.compile(
     r"(^|_)((?<!all_)ages?|agegroup|ageband|alter|alters\w+|âges?|edad|età|idade|leeftijd|ålder)"
     r"(_|$)|^x$"
 )
+_AGE_AND_WORD = re.compile(r"(\d{1,3}(?: ?[-–] ?\d{1,3}|\+)?) ?([^\W\d]+\.?)")
 
 
 class _Line(NamedTuple):
@@ -41,11 +44,7 @@ def age_axis(grid: Grid) -> tuple[int, bool, bool]:
     """Return a line's index, whether it runs across, and whether only its place speaks for it."""
     if grid.layout.axis is not None:
         return *chosen_axis(grid, _count_ages, "ages"), False
-    lines = [
-        _weighed(side, at, across)
-        for across, side in ((False, grid.transposed().rows), (True, grid.rows))
-        for at in range(min(len(side), SEARCHED_CELLS))
-    ]
+    lines = _lines(grid)
     most_bands = max((line.ages for line in lines if line.banded), default=0)
 
     def merit(line: _Line) -> tuple[int, bool, bool, int]:
@@ -55,6 +54,7 @@ def age_axis(grid: Grid) -> tuple[int, bool, bool]:
         return headed, line.banded, leading, line.ages
 
     if not any(merit(best := max(lines, key=merit))[:3]):
+        lines = _lines(without_units(grid))
         likeliest = max(lines, key=lambda line: (line.rising, not line.counts_rows, line.ages))
         raise NoTableError(
             f"Found no ages in {grid.source}. They are single years such as 25, or bands such as "
@@ -68,6 +68,24 @@ def age_axis(grid: Grid) -> tuple[int, bool, bool]:
             f"{best.choice} or {rival.choice}."
         )
     return best.at, best.across, not (best.headed or best.banded)
+
+
+def _lines(grid: Grid) -> list[_Line]:
+    return [
+        _weighed(side, at, across)
+        for across, side in ((False, grid.transposed().rows), (True, grid.rows))
+        for at in range(min(len(side), SEARCHED_CELLS))
+    ]
+
+
+def without_units(grid: Grid) -> Grid:
+    """Drop a word that follows several ages, such as "years" in a language that we do not know."""
+    labels = {cell.text for row in grid.rows for cell in row}
+    found = [x for text in labels if (x := _AGE_AND_WORD.fullmatch(text)) and not band_of(text)]
+    words = Counter(match[2] for match in found)
+    bare = {match[0]: match[1] for match in found if words[match[2]] > 2}
+    rows = [[c._replace(text=bare.get(c.text, c.text)) for c in row] for row in grid.rows]
+    return replace(grid, rows=rows)
 
 
 def without_copy_number(heading: str) -> str:

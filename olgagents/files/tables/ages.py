@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from olgagents.files.tables.age_axis import age_axis, names_ages, without_copy_number
+from olgagents.files.tables.age_axis import age_axis, names_ages, without_copy_number, without_units
 from olgagents.files.tables.bands import Band, abridged, band_of, without_shared_ends
 from olgagents.files.tables.choices import in_braces
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, text_cell
@@ -51,7 +51,8 @@ def is_year(text: str) -> bool:
 
 def find_ages(grid: Grid) -> AgeTable:
     """Return the table along the line that the user chose, or else that looks most like ages."""
-    grid = _with_keys_unpacked(grid)
+    # Unless the user vouches for the ages, an unknown word after them may mean months or days.
+    grid = _with_keys_unpacked(grid if grid.layout.axis is None else without_units(grid))
     at, across, presumed = age_axis(grid)
     rows, titles = grid.rows, list[Row]()
     if across:

@@ -72,9 +72,10 @@ def _lacks_first_name(rows: list[list[Cell]], lines: list[str], delimiter: str) 
     header, *body = rows or [[]]
     if len(body) < 2 or any(len(row) != len(header) + 1 for row in body):
         return False
-    if not any(row[-1].text for row in body):  # the lines just end in a separator
-        return False
     quoted = all(lines[row[0].line - 1].startswith('"') for row in rows)
+    if not any(row[-1].text for row in body):  # an empty last column, or a separator too many
+        bare = re.search(rf"{re.escape(delimiter)}[-\d]", lines[body[0][0].line - 1])
+        return quoted and bool(bare) and counts_rows([row[0] for row in body])
     if not quoted and any(is_number(cell.text) for cell in header):
         return False
     # With commas, one cell too many may be a number that was cut at its own comma.
