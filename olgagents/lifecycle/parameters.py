@@ -1,7 +1,5 @@
 """Parameters of the life-cycle economy."""
 
-import json
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -178,10 +176,9 @@ class Parameters(ModelParameters):
     def file_named(cls, name: str, value: object) -> str | None:
         if name not in PROFILES or not names_a_table(value):
             return None
-        if not isinstance(value, Mapping):
-            return str(value)
-        choices = (f"{json.dumps(k)} = {json.dumps(x, default=str)}" for k, x in value.items())
-        return re.sub(r'"(\w+)" =', r"\1 =", f"{{{', '.join(choices)}}}", flags=re.A)
+        from olgagents.files.tables.choices import in_braces
+
+        return in_braces(**value) if isinstance(value, Mapping) else str(value)
 
     def replace(self, /, **changes: Any) -> Self:
         """Return a validated copy with some values changed. A `us` profile follows the ages."""

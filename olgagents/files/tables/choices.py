@@ -6,6 +6,7 @@ import shlex
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from olgagents.files.tables.grid import SEARCHED_CELLS, Cell, Grid, Layout, NoTa
 from olgagents.files.tables.numbers import is_number
 
 Given = str | Path | Mapping[str, Any]
+_BARE_KEY = re.compile(r"\w+", re.ASCII)
 _PLACE = re.compile(r"(column|line|row)? ?(\d{1,9})", re.ASCII)
 
 
@@ -34,12 +36,13 @@ def table_choices(given: Given) -> tuple[str | Path, dict[str, Any]]:
 
 
 def in_braces(**choices: object) -> str:
+    """Write choices as `table_choices` reads them. The table is "…" unless it is among them."""
+    written = partial(json.dumps, ensure_ascii=False, default=str)
     pairs = (
-        f"{name if name.isascii() else json.dumps(name, ensure_ascii=False)} = "
-        + json.dumps(value, ensure_ascii=False)
-        for name, value in choices.items()
+        f"{name if _BARE_KEY.fullmatch(name) else written(name)} = {written(value)}"
+        for name, value in ({"table": "…"} | choices).items()
     )
-    return f'{{table = "…", {", ".join(pairs)}}}'
+    return f"{{{', '.join(pairs)}}}"
 
 
 def as_options(**choices: object) -> str:
