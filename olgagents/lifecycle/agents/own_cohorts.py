@@ -35,6 +35,7 @@ class OwnCohorts(Cohorts):
         self._advice: list[float] = []
         self._advice_at_opening = self._advice
         self._user_state = UserState(model, household_class)
+        self._require_arguments()
 
     def start(self, year: SolvedYear, carried: Array) -> None:
         self._reseed("birth")
@@ -92,8 +93,6 @@ class OwnCohorts(Cohorts):
         return f"{when}{self.household_class.__name__}.{method}"
 
     def _create(self, kind: Kind, age: int, born: int) -> Household:
-        if not self.living:
-            self._require_arguments()
         with self._calling("__init__"):
             household = super()._create(kind, age, born)
         check_newborn(household, self._who("__init__"), kind, age, born, self._ages)

@@ -1,8 +1,7 @@
 """Notice when a user's code sets an attribute of a household that only the economy may set."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
 
 from olgagents.core.ages import household_in_words
 from olgagents.core.errors import InputError
@@ -22,21 +21,12 @@ _INSTEAD = {
 }
 
 
-class Write(NamedTuple):
-    household: Household
-    name: str
-    before: Any
-    whom: str
-
-    def undo(self) -> None:
-        setattr(self.household, self.name, self.before)
-
-    def refusal(self, who: str) -> InputError:
-        instead = _INSTEAD.get(self.name, "Keep your own numbers under other names.")
-        return InputError(
-            f"{who} changed {self.name} of the {self.whom}, which only the economy may do. "
-            f"{instead}"
-        )
+def _refusal(who: str, name: str, kind: str, age: int) -> InputError:
+    instead = _INSTEAD.get(name, "Keep your own numbers under other names.")
+    return InputError(
+        f"{who} changed {name} of the {household_in_words(kind, age)}, which only the economy may "
+        f"do. {instead}"
+    )
 
 
 def check_newborn(
@@ -49,7 +39,7 @@ def check_newborn(
     due = {"kind": kind, "age": age, "born": born, "unique_id": number}
     for name in GUARDED:
         if getattr(household, name) != due.get(name, 0):
-            raise Write(household, name, None, household_in_words(kind, age)).refusal(who)
+            raise _refusal(who, name, kind, age)
 
 
 class Snapshot:
@@ -64,21 +54,17 @@ class Snapshot:
     def __deepcopy__(self, memo: object) -> "Snapshot":
         return self  # it never changes, so branches share it
 
-    def writes(self, households: Sequence[Household], free: Container[str] = ()) -> Iterator[Write]:
-        """Yield what has changed since, but for the `free` attributes."""
+    def enforce(self, households: Sequence[Household], who: str, free: Container[str] = ()) -> None:
+        """Put back all that `who` has changed but for `free` attributes, and refuse the first."""
         if (rows := list(map(_read, households))) == self._rows:
             return
+        refusals = []
         for household, before, now in zip(households, self._rows, rows, strict=True):
-            if before != now:
-                whom = household_in_words(*before[:2])
-                for name, old, new in zip(GUARDED, before, now, strict=True):
-                    if name not in free and old is not new and old != new:
-                        yield Write(household, name, old, whom)
-
-    def enforce(self, households: Sequence[Household], who: str, free: Container[str] = ()) -> None:
-        """Put back all that `who` has changed, and refuse the first."""
-        found = list(self.writes(households, free))
-        for write in found:
-            write.undo()
-        if found:
-            raise found[0].refusal(who)
+            if before == now:
+                continue
+            for name, old, new in zip(GUARDED, before, now, strict=True):
+                if name not in free and old is not new and old != new:
+                    setattr(household, name, old)
+                    refusals.append(_refusal(who, name, *before[:2]))
+        if refusals:
+            raise refusals[0]
