@@ -1,5 +1,6 @@
-"""The model's ages, which count from 1, and the years of life that they stand for."""
+"""What the model and the readers of files both know of ages. The model's count from 1."""
 
+from collections.abc import Sequence
 from typing import Any
 
 AGE_AT_ENTRY = 21  # years old at age 1, in period `born`
@@ -16,3 +17,11 @@ def age_in_words(age: int) -> str:
 
 def household_in_words(kind: str, age: int) -> str:
     return f"{kind} household of {age_in_words(age)}"
+
+
+def looks_like_share_alive(ages: Sequence[int], values: Sequence[float]) -> bool:
+    """Whether falling chances start from a lone 1, or are lower by 80 than any population's."""
+    if list(values) != sorted(values, reverse=True) or values[0] == values[-1]:
+        return False
+    too_low = any(value < 0.85 for age, value in zip(ages, values, strict=False) if age <= 80)
+    return too_low or values[0] == 1 > values[1]

@@ -1,8 +1,8 @@
 """Tell what a column by age measures: from the user, its heading, the title or its numbers."""
 
 import re
-from collections.abc import Sequence
 
+from olgagents.core.ages import looks_like_share_alive
 from olgagents.core.errors import InputError
 from olgagents.files.age_series import Chosen, Series
 from olgagents.files.tables.choices import in_braces
@@ -125,11 +125,3 @@ def _kind(chosen: Chosen) -> str:
             f'{in_braces(holds="l")}. If it is the chance of living on, give holds = "p".'
         )
     return kind
-
-
-def looks_like_share_alive(ages: Sequence[int], values: Sequence[float]) -> bool:
-    """Whether falling chances start from a lone 1, or are lower by 80 than any population's."""
-    if list(values) != sorted(values, reverse=True) or values[0] == values[-1]:
-        return False
-    too_low = any(value < 0.85 for age, value in zip(ages, values, strict=False) if age <= 80)
-    return too_low or values[0] == 1 > values[1]

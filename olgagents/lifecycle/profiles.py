@@ -11,8 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from olgagents.core.ages import AGE_AT_ENTRY, looks_like_share_alive
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.lifecycle.dates import AGE_AT_ENTRY
 
 Profile = tuple[float, ...]
 
@@ -107,8 +107,6 @@ def _doubt(name: str, values: list[float], working_years: int) -> str | None:
             "rescaled, so this changes the size of the economy beside the bubble. Divide it by "
             "its mean, unless that is intended."
         )
-    from olgagents.files.measures import looks_like_share_alive
-
     if not looks_like_share_alive(range(AGE_AT_ENTRY, AGE_AT_ENTRY + len(values)), values):
         return None
     return (
