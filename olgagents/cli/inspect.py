@@ -61,20 +61,23 @@ def inspect(
         if kind is not None or since is not None:
             raise InputError("Say which household: add --age, --born or --birth-year.")
         tables, show = _economy_tables(run, period), lambda: _show_economy(run, tables)
-        drawing = Drawing("economy", run=run, period=period)
+        life = None
     else:
         life = inspect_household(
             run, kind or "unproductive", age, born=born, period=period, birth_year=birth_year
         )
         born = born if age else life.born
         tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
-        drawing = Drawing("life", run=aggregates_only(run), **life_in_frames(life, since))
     if as_json:
         show_json({name: table.to_dicts() for name, table in tables.items()})
     else:
         show()
     if destination:
         about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
+        if life is None:
+            drawing = Drawing("economy", run=run, period=period)
+        else:
+            drawing = Drawing("life", run=aggregates_only(run), **life_in_frames(life, since))
         save_results(destination, about, tables, drawing, drawn_as)
 
 

@@ -242,15 +242,15 @@ class Estimate(Described):
                 result = replace(result, _chains=chains)
                 if folder is not None and pace.due:
                     with pace.saving():
-                        saved = result._write(folder, {}, None, self._figure_format)
+                        saved = result._checkpoint(folder)
                 if progress is not None:
                     progress(chains.height, sampling.chains * sampling.length)
         except BaseException:
             if saved is not None:
-                result._write(saved, {}, None, self._figure_format)
+                result._checkpoint(saved)
             raise
         if folder is not None:
-            result._write(folder, {}, None, self._figure_format)
+            result._checkpoint(folder)
             result.save(folder, overwrite=True, figure_format=self._figure_format)
         return result
 
@@ -270,6 +270,9 @@ class Estimate(Described):
         with reserve(Path(folder), ESTIMATE_FORMAT, overwrite):
             tables = {f"{name}.csv": table for name, table in saved_tables(self).items()}
             return self._write(Path(folder), tables, figures, figure_format)
+
+    def _checkpoint(self, folder: Path) -> Path:
+        return self._write(folder, {}, None, self._figure_format)
 
     def _write(
         self,
