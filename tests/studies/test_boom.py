@@ -90,3 +90,9 @@ def test_news_of_a_law_does_not_redraw_that_years_shocks(seed, changes):
         assert kept[name][0] == changed[name][0]
     scale = twin.parameters.tfp_volatility / economy.parameters.tfp_volatility
     assert changed["tfp_innovation"][1] == pytest.approx(scale * kept["tfp_innovation"][1])
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_so_savers_of_61_expect_no_loss_from_it(seed):
+    result = olg.reform("us", {"optimism_persistence": 0.9}, periods=60, seed=seed)
+    assert result.gains.filter(age=41)["expected_gain"].abs().max() < 1e-9
