@@ -17,7 +17,7 @@ from verdicts import PUBLISHED, RESULTS, markdown
 import olgagents
 from olgagents import ModelWarning, Scenario, calibrate, load_scenario, plots, sweep
 from olgagents.calibration.result import Calibration
-from olgagents.core.ages import years_old
+from olgagents.core.text.ages import years_old
 
 CHOSEN = {
     "risk_aversion": 2,

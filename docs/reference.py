@@ -21,7 +21,7 @@ import olgagents
 from olgagents.cli.app import COMMANDS, app
 from olgagents.cli.parsing import TOPICS
 from olgagents.core.parameters import in_words
-from olgagents.lifecycle.prices import Prices
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.registry import models
 
 DOCS = Path(__file__).parent

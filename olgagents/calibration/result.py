@@ -7,10 +7,10 @@ from textwrap import wrap
 
 import polars as pl
 
-from olgagents.core.display import Described, as_text, numbered
 from olgagents.core.errors import InputError
 from olgagents.core.folders.writing import write_file
 from olgagents.core.scenario import Scenario
+from olgagents.core.text.display import Described, as_text, numbered
 from olgagents.files.scenarios import scenario_text
 from olgagents.files.toml import require_readable
 

@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from olgagents.cli import (
+from olgagents.cli import options
+from olgagents.cli.commands import (
     calibrate,
     dashboard,
     describe,
@@ -20,7 +21,6 @@ from olgagents.cli import (
     history,
     inspect,
     moments,
-    options,
     run,
     studies,
     sweep,
@@ -30,7 +30,7 @@ from olgagents.cli.console import STYLE, UNPRINTED, fall_back_on_plain_signs, pr
 from olgagents.cli.parsing import CommandsByTopic, CommandWithHints
 from olgagents.cli.results import RESERVATIONS
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
-from olgagents.core.progress import BAR
+from olgagents.core.process.progress import BAR
 from olgagents.core.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -16,7 +16,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, Literal, TextIO
 
 from olgagents.core.errors import StorageError
-from olgagents.core.signs import in_ascii
+from olgagents.core.text.signs import in_ascii
 
 if TYPE_CHECKING:
     import polars as pl

@@ -8,7 +8,7 @@ from itertools import takewhile, zip_longest
 import polars as pl
 from rich.cells import cell_len, set_cell_size
 
-from olgagents.core.display import as_text
+from olgagents.core.text.display import as_text
 
 GAP = 3  # between columns
 SHORT_TEXT = 32  # longer texts are prose, and may take several lines

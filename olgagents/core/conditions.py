@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from olgagents.core.ages import household_in_words
+from olgagents.core.text.ages import household_in_words
 
 Status = Literal["holds", "fails", "warning", "recorded", "not checked"]
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 import polars as pl
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from olgagents.core.display import WholeFrame, as_text, html_table
 from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.text.display import WholeFrame, as_text, html_table
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.display import Described, numbered
 from olgagents.core.errors import EquilibriumError, InputError, Interrupted
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.moments import MomentRule
 from olgagents.core.parameters import ModelParameters
+from olgagents.core.text.display import Described, numbered
 from olgagents.core.timeline import Timeline
 
 if TYPE_CHECKING:

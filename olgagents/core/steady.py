@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from olgagents.core.display import Described
+from olgagents.core.text.display import Described
 
 # Amounts of goods or labour. A rate, a share or the regime has no ratio to output.
 _AMOUNTS = (

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.ages import years_old
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
+from olgagents.core.text.ages import years_old
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
 from olgagents.plots.lifecycle import AGE, shade_episodes, when

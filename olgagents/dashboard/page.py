@@ -9,10 +9,10 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import force_update, update_counter
 from reacton.core import get_render_context
 
-from olgagents.core.ages import AGE_AT_ENTRY, years_old
 from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
+from olgagents.core.text.ages import AGE_AT_ENTRY, years_old
 from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
 from olgagents.dashboard.form import choices_of
 from olgagents.dashboard.session import Session

@@ -7,8 +7,8 @@ from pathlib import Path
 from olgagents.core.errors import import_extra
 from olgagents.core.folders.reading import read_folder
 from olgagents.core.folders.reserving import reserve_if_given
+from olgagents.core.process.threads import one_thread
 from olgagents.core.scenario import Scenario
-from olgagents.core.threads import one_thread
 from olgagents.estimation.chains import no_draws
 from olgagents.estimation.folder import ESTIMATE_FORMAT, saved_parts
 from olgagents.estimation.plan import (

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from olgagents.core.display import without_empty_columns
+from olgagents.core.text.display import without_empty_columns
 from olgagents.estimation.result import Estimate
 
 

@@ -13,11 +13,11 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.display import Described, numbered
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reserving import reserve, reserve_if_given
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
+from olgagents.core.text.display import Described, numbered
 from olgagents.estimation import variants
 from olgagents.estimation.bands import Bands
 from olgagents.estimation.chains import lengthen

@@ -7,9 +7,9 @@ from typing import Any
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.display import Described
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.moments import check_smoothing
+from olgagents.core.text.display import Described
 from olgagents.files.data_moments import check_logs, series_moments
 from olgagents.files.series import Columns, read_series
 from olgagents.files.tables.choices import layout_of

@@ -14,24 +14,24 @@ import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
 from olgagents.core.errors import InputError, ModelWarning, NoSteadyStateError
-from olgagents.core.interrupts import deferred_interrupt
 from olgagents.core.model import Observer
+from olgagents.core.process.interrupts import deferred_interrupt
 from olgagents.core.run import Run, keeping_finished_periods
 from olgagents.core.scenario import DEFAULT_PERIODS
 from olgagents.core.shocks import ShockTable
 from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import ScenarioLike, load_scenario
+from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
-from olgagents.lifecycle.clock import set_clock
-from olgagents.lifecycle.expectations.kinds import expectations_for, first_schedule
+from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.luck import NAMES, Luck
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder

@@ -11,8 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from olgagents.core.ages import AGE_AT_ENTRY, looks_like_share_alive
 from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.text.ages import AGE_AT_ENTRY, looks_like_share_alive
 
 Profile = tuple[float, ...]
 
@@ -70,7 +70,7 @@ def _typed_list(text: str) -> list[float] | None:
 def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profile | None:
     """Return the checked `earnings` or `survival`, or None for 1 at every age."""
     if from_table := names_a_table(given):
-        from olgagents.files.profiles import read_profile
+        from olgagents.files.by_age.profiles import read_profile
 
         years_old = range(AGE_AT_ENTRY, AGE_AT_ENTRY + ages)
         given = read_profile(name, _table(name, given), years_old, working_years)

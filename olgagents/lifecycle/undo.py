@@ -8,8 +8,8 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError
+from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
-from olgagents.lifecycle.clock import set_clock
 from olgagents.lifecycle.records.recorder import Recorder
 
 

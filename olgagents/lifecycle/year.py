@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
 
 
 class Shocks(NamedTuple):

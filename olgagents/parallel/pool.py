@@ -17,7 +17,7 @@ import joblib
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError, OlgagentsError
-from olgagents.core.threads import one_thread
+from olgagents.core.process.threads import one_thread
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]  # called with the jobs done and their total

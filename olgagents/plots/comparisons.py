@@ -3,8 +3,8 @@
 import polars as pl
 from matplotlib.figure import Figure
 
-from olgagents.core.ages import years_old
 from olgagents.core.naming import words
+from olgagents.core.text.ages import years_old
 from olgagents.plots.lifecycle import (
     AGE,
     KIND_COLOURS,

@@ -4,9 +4,9 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olgagents.core.ages import years_old
 from olgagents.core.naming import counted, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.core.text.ages import years_old
 from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini, lorenz_curve
 from olgagents.lifecycle.inspection.forecasts import planned_as
 from olgagents.lifecycle.inspection.households import check_period

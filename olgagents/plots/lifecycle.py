@@ -4,11 +4,12 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from olgagents.core.ages import AGE_AT_ENTRY, years_old
 from olgagents.core.errors import InputError
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
+from olgagents.core.text.ages import AGE_AT_ENTRY, years_old
 from olgagents.core.timeline import without_dates
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
@@ -16,7 +17,6 @@ from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
-from olgagents.lifecycle.steady import LifecycleSteadyState
 from olgagents.plots.style import (
     BLUE,
     GREY,

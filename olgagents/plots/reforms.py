@@ -5,9 +5,9 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from olgagents.core.ages import years_old
 from olgagents.core.naming import phrase, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.core.text.ages import years_old
 from olgagents.lifecycle.inspection.welfare import log_technology
 from olgagents.lifecycle.records.state import read_schedule
 from olgagents.plots.comparisons import GAIN

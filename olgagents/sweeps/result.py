@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from olgagents.core.display import Described
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.layout import Format
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.scenario import Scenario
+from olgagents.core.text.display import Described
 from olgagents.sweeps.plan import FINISHED, STATISTICS, SUMMARY_SCHEMA, RunSummary, SweepPlan
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from pathlib import Path
 import polars as pl
 
 from olgagents.core.conditions import REPORT_SCHEMA, Finding
-from olgagents.core.display import WholeFrame
 from olgagents.core.errors import ModelWarning
 from olgagents.core.run import Run, check_run, timeline_of
+from olgagents.core.text.display import WholeFrame
 from olgagents.files.runs import load_run
 from olgagents.registry import model_named
 

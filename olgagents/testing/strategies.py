@@ -20,8 +20,8 @@ from olgagents.core.run import Run
 from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.parameters import PROFILES, Parameters
-from olgagents.lifecycle.steady import find_stationary
 
 if TYPE_CHECKING:
     import hypothesis

@@ -17,7 +17,7 @@ from olgagents.cli.app import COMMANDS
 from olgagents.cli.parsing import TOPICS
 from olgagents.cli.tables import text_table
 from olgagents.core.naming import scenario_title
-from olgagents.core.signs import in_ascii
+from olgagents.core.text.signs import in_ascii
 
 PACKAGE = Path(olg.__file__).parent
 SAMPLE = Path(__file__).parents[1] / "samples" / "run-v2"

@@ -3,7 +3,7 @@ import threading
 import pytest
 import scipy.linalg  # noqa: F401  it loads the libraries
 
-from olgagents.core.threads import _libraries, one_thread
+from olgagents.core.process.threads import _libraries, one_thread
 
 
 def threads():

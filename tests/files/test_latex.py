@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import olgagents as olg
-from olgagents.core.signs import SIGNS
+from olgagents.core.text.signs import SIGNS
 from olgagents.files.export.latex import _NOT_FOR_PDFLATEX
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -12,9 +12,9 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
+from olgagents.lifecycle.economics.budget import INCOME
 from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.kernels.layout import Tastes
-from olgagents.lifecycle.prices import INCOME
 from olgagents.registry import models
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import MORTAL, SMALL, crossing_run, sentiments, third_regime_run
@@ -177,7 +177,7 @@ def test_plans_that_are_affordable_but_not_optimal_are_caught(monkeypatch):
         def __new__(cls, beta, *rest):
             return Tastes(beta + 1e-5, *rest)
 
-    monkeypatch.setattr("olgagents.lifecycle.steady.Tastes", Mistaken)
+    monkeypatch.setattr("olgagents.lifecycle.expectations.steady.Tastes", Mistaken)
     found = failures(small_run(p=p))
     assert found["condition"].to_list() == ["Euler equations"]
     assert "moving consumption" in found["note"][0]

@@ -10,7 +10,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError, ModelWarning
-from olgagents.core.signs import SIGNS
+from olgagents.core.text.signs import SIGNS
 
 PAGE_ROWS = 42  # that fit the page of an article, with a caption
 LINE_CHARACTERS = 56  # that surely fit its line

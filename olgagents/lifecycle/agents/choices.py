@@ -8,9 +8,13 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ChoiceError, ConvergenceError, EquilibriumError
 from olgagents.lifecycle.agents.household import Household, in_words
-from olgagents.lifecycle.departures import departures_of, extra_consumption, no_departures
+from olgagents.lifecycle.expectations.departures import (
+    departures_of,
+    extra_consumption,
+    no_departures,
+)
 from olgagents.lifecycle.expectations.interface import Expectations
-from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, mix
 from olgagents.lifecycle.kernels.layout import OF_ADVICE
 from olgagents.lifecycle.year import SolvedYear, YearStart
 

@@ -11,17 +11,17 @@ from functools import cache
 import mesa
 import numpy as np
 
-from olgagents.core.ages import age_in_words
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
+from olgagents.core.text.ages import age_in_words
 from olgagents.lifecycle.agents.attributes import is_number
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
 from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
+from olgagents.lifecycle.economics.budget import Offer, Prices, Terms
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
-from olgagents.lifecycle.prices import Offer, Prices, Terms
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 _pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack

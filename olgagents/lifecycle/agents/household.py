@@ -8,11 +8,11 @@ from typing import Any, Protocol, Self
 import mesa
 import polars as pl
 
-from olgagents.core.ages import age_in_words, household_in_words
-from olgagents.core.display import html_table
+from olgagents.core.text.ages import age_in_words, household_in_words
+from olgagents.core.text.display import html_table
+from olgagents.lifecycle.economics.budget import INCOME, Offer, Prices
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
-from olgagents.lifecycle.prices import INCOME, Offer, Prices
 
 # What a household keeps of each year. Its lines of income follow from these and the year's prices.
 ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble")

@@ -3,8 +3,8 @@
 from collections.abc import Container, Sequence
 from operator import attrgetter
 
-from olgagents.core.ages import household_in_words
 from olgagents.core.errors import InputError
+from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, agent_id
 
 AMOUNTS = ("resources", "_saving", *ACCOUNTS)

@@ -7,12 +7,12 @@ import polars as pl
 
 from olgagents.core.compiled import Array
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.departures import departures_of
+from olgagents.lifecycle.expectations.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
-from olgagents.lifecycle.expectations.kinds import expectations_for
+from olgagents.lifecycle.expectations.methods import expectations_for
+from olgagents.lifecycle.expectations.responses import foresight_note
 from olgagents.lifecycle.inspection.households import check_period, households_in
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_state
-from olgagents.lifecycle.responses import foresight_note
 
 
 class Forecaster:

@@ -5,8 +5,8 @@ import polars as pl
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.older import panel_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year, read_schedule

@@ -8,9 +8,9 @@ from olgagents.core.errors import unknown_name
 from olgagents.core.moments import stretches
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.timeline import with_columns_after
-from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.inspection.households import agent_panel, people_in
 from olgagents.lifecycle.population import by_year
+from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.state import lifecycle_parameters
 
 GROUPS = ("kind", "age", "born", "agent_id")

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from olgagents.core.ages import age_in_words
 from olgagents.core.checks import whole_number
-from olgagents.core.display import WholeFrame
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.dates import births
+from olgagents.core.text.ages import age_in_words
+from olgagents.core.text.display import WholeFrame
+from olgagents.lifecycle.economics.budget import INCOME
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import (
     agent_panel,
@@ -20,7 +20,7 @@ from olgagents.lifecycle.inspection.households import (
     period_or_year,
 )
 from olgagents.lifecycle.population import kind_index
-from olgagents.lifecycle.prices import INCOME
+from olgagents.lifecycle.records.dates import births
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 
 CHOICES = ("consumption", "hours", "wealth")

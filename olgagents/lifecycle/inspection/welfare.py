@@ -10,11 +10,11 @@ from scipy.special import logsumexp
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, ModelWarning
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.dates import with_dates
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 from olgagents.lifecycle.schedule import Schedule
 

@@ -32,7 +32,7 @@ from olgagents.lifecycle.kernels.layout import (
     YEAR_DISCOUNT,
     Tastes,
 )
-from olgagents.lifecycle.kernels.outlook import idle_power
+from olgagents.lifecycle.kernels.terms import idle_power
 
 # Rows of a table over the years of a life.
 VALUE = 0  # of a good in that year, for each household of the first

@@ -3,7 +3,7 @@
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel
-from olgagents.lifecycle.kernels.acceleration import dot
+from olgagents.lifecycle.kernels.anderson import dot
 from olgagents.lifecycle.kernels.layout import PRODUCTIVE, UNPRODUCTIVE
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.steady import find_stationary
 
 
 def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:

@@ -8,8 +8,8 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS, agent_id
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.population import KINDS, Population, by_year
-from olgagents.lifecycle.prices import Prices
 
 
 def with_own(accounts: Array, own: OwnColumns) -> Array:

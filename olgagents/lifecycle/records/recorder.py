@@ -16,12 +16,12 @@ from olgagents.core.run import Run
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
-from olgagents.lifecycle.dates import DATES, with_dates
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population, population_levels
-from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.concerns import warnings_about
+from olgagents.lifecycle.records.dates import DATES, with_dates
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
 from olgagents.lifecycle.records.older import aggregates_of, panel_of

@@ -17,15 +17,15 @@ from olgagents.core.scenario import class_needed
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.interface import Expectations
-from olgagents.lifecycle.expectations.kinds import expectations_for
+from olgagents.lifecycle.expectations.methods import expectations_for
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.records.gifts import Gift
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.steady import find_stationary
 from olgagents.lifecycle.year import Carryover
 
 _TEXTS = TypeAdapter(list[str])

@@ -11,7 +11,7 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
 from olgagents.core.moments import check_smoothing
-from olgagents.core.progress import BAR
+from olgagents.core.process.progress import BAR
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
 from olgagents.files.data import Data

@@ -7,8 +7,8 @@ import polars as pl
 
 from olgagents.core.moments import NOISE
 from olgagents.core.run import Run
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.records.state import lifecycle_parameters
-from olgagents.lifecycle.steady import LifecycleSteadyState
 
 TURNING_YEARS = 4  # on each side, than which a peak is higher
 

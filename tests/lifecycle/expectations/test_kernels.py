@@ -14,9 +14,9 @@ from olgagents.lifecycle.expectations.extended_path.equations import PathEquatio
 from olgagents.lifecycle.expectations.extended_path.people import people_of
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import OUTLOOK_ROWS, Tastes
-from olgagents.lifecycle.kernels.outlook import complete_outlook, courses_of
 from olgagents.lifecycle.kernels.packs import WIDTH, spread, store
 from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.kernels.terms import complete_outlook, courses_of
 from olgagents.lifecycle.population import Population
 
 WORKING, AGES, BETA = 5, 8, 0.97

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from olgagents.core.ages import household_in_words
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InsolvencyError
+from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.departures import no_departures
+from olgagents.lifecycle.expectations.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
@@ -20,10 +20,10 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
 from olgagents.lifecycle.expectations.extended_path.people import people_of
 from olgagents.lifecycle.expectations.extended_path.policy import ceilings, policy_of
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.kernels.layout import SAVING
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import find_stationary
 
 EQUATIONS = {
     PREMIUM: "the market for the bubble and loans",

@@ -6,16 +6,16 @@ from operator import add
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.departures import no_departures
+from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.expectations.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
 from olgagents.lifecycle.expectations.interface import RecordedYear
+from olgagents.lifecycle.expectations.steady import regime_of
 from olgagents.lifecycle.kernels.layout import RETURN
 from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
-from olgagents.lifecycle.steady import regime_of
 from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear
 
 

@@ -9,6 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import ECONOMY_GROWTH, PREMIUM
 from olgagents.lifecycle.expectations.extended_path.people import course_of
+from olgagents.lifecycle.expectations.steady import regime_of
 from olgagents.lifecycle.kernels.layout import (
     ALIVE,
     CONSUMPTION,
@@ -21,7 +22,6 @@ from olgagents.lifecycle.kernels.layout import (
     UNPRODUCTIVE,
 )
 from olgagents.lifecycle.kernels.spells import plan_one_life
-from olgagents.lifecycle.steady import regime_of
 
 
 class PathForecast(NamedTuple):

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
-from olgagents.core.threads import one_thread
+from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
-from olgagents.lifecycle.kernels.acceleration import multiply
+from olgagents.lifecycle.kernels.anderson import multiply
 from olgagents.lifecycle.parameters import Parameters
 
 DIFFERENCE_STEP = 1e-7

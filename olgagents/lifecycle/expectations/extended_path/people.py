@@ -7,8 +7,8 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
 from olgagents.lifecycle.kernels.layout import COURSE_COLUMNS, Tastes
-from olgagents.lifecycle.kernels.outlook import courses_of
 from olgagents.lifecycle.kernels.packs import WIDTH, aligned_copy
+from olgagents.lifecycle.kernels.terms import courses_of
 from olgagents.lifecycle.population import Population
 
 

@@ -5,10 +5,10 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, People
 from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.expectations.steady import premium_ceiling
 from olgagents.lifecycle.kernels.layout import Tastes
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import POLICY_FIELDS, Schedule
-from olgagents.lifecycle.steady import premium_ceiling
 
 
 def policy_of(years: list[Parameters]) -> Array:

@@ -13,9 +13,9 @@ from olgagents.lifecycle.expectations.extended_path.solver import (
     PathSolver,
     choose_horizon,
 )
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.steady import LifecycleSteadyState
 
 
 def paths_after(p: Parameters, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:

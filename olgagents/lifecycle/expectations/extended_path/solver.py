@@ -28,7 +28,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME, PREMIUM
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
-from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, mix
 from olgagents.lifecycle.parameters import Parameters
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from olgagents.core.ages import household_in_words
 from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
     EquilibriumError,
     InsolvencyError,
 )
-from olgagents.lifecycle.expectations.rational.found import BUBBLE, Found
+from olgagents.core.text.ages import household_in_words
+from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, Found
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.step import Desk

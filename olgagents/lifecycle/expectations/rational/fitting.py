@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.core.threads import in_threads
+from olgagents.core.process.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.backward import (
     Sample,
@@ -13,9 +13,9 @@ from olgagents.lifecycle.expectations.rational.kernels.backward import (
     fit_backward,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
-from olgagents.lifecycle.expectations.rational.recasting import features_by_phase, second_moments
+from olgagents.lifecycle.expectations.rational.refitting import features_by_phase, second_moments
 from olgagents.lifecycle.expectations.rational.years import World, Years
-from olgagents.lifecycle.kernels.acceleration import mix
+from olgagents.lifecycle.kernels.anderson import mix
 from olgagents.lifecycle.kernels.packs import aligned, aligned_copy
 
 MAX_ROUNDS = 50

@@ -9,10 +9,11 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.run import Run
+from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.expectations.rational.diagnosis import beyond_reach, failure
+from olgagents.lifecycle.expectations.rational.fitted_rules import Found
 from olgagents.lifecycle.expectations.rational.forecast import MeanForecast
-from olgagents.lifecycle.expectations.rational.found import Found
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
 from olgagents.lifecycle.expectations.rational.records import carried_out, recorded_years
@@ -24,11 +25,10 @@ from olgagents.lifecycle.expectations.rational.years import (
     fundamentals,
     steady_start,
 )
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.prices import Prices
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.year import Carryover, SolvedYear, YearStart
 
 TOLERANCE = 1e-9  # of a year's last step. Markets clear after it, however long it is.

@@ -9,23 +9,23 @@ import numpy as np
 
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError, EquilibriumError
 from olgagents.core.luck import random_stream
-from olgagents.core.progress import BAR
-from olgagents.core.threads import one_thread
+from olgagents.core.process.progress import BAR
+from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.rational import sampling
 from olgagents.lifecycle.expectations.rational.errors import REFUSE_ABOVE, measure, worst_mean
+from olgagents.lifecycle.expectations.rational.fitted_rules import Found
 from olgagents.lifecycle.expectations.rational.fitting import converge
-from olgagents.lifecycle.expectations.rational.found import Found
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
-from olgagents.lifecycle.expectations.rational.recasting import (
+from olgagents.lifecycle.expectations.rational.refitting import (
     paired_by,
     paired_in_steady_state,
     recast,
 )
 from olgagents.lifecycle.expectations.rational.summaries import Form, Patterns
 from olgagents.lifecycle.expectations.rational.years import World, Years, fundamentals, steady_start
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.steady import LifecycleSteadyState, find_stationary
 
 LINEAR = Form(48, 6, 6)
 # By precision: the rules' form, the histories that their states come from, and the mean error

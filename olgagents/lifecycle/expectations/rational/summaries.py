@@ -8,11 +8,11 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import describe_states
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.kernels.layout import ALIVE, CONSUMPTION, RETURN, SAVING
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import find_stationary
 
 
 class Form(NamedTuple):

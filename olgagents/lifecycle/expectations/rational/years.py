@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.core.threads import in_threads
+from olgagents.core.process.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import open_years
 from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
 from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import LifecycleSteadyState, find_stationary
 
 NO_DEPARTURES = np.zeros((0, 2))
 

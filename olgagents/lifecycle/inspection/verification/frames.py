@@ -10,7 +10,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.conditions import Finding
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.lifecycle.inspection.verification.people import Demography
+from olgagents.lifecycle.inspection.verification.demography import Demography
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.gifts import Gift
 from olgagents.lifecycle.records.older import aggregates_of, panel_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from olgagents.core.ages import AGE_AT_ENTRY
 from olgagents.core.compiled import Array
+from olgagents.core.text.ages import AGE_AT_ENTRY
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 
 _TAXES_AND_BENEFITS = {"pension": "pension_contribution", "transfer": "bubble_tax"}

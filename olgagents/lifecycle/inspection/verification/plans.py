@@ -10,12 +10,12 @@ from olgagents.core.conditions import Finding
 from olgagents.core.errors import EquilibriumError
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.interface import Forecast
-from olgagents.lifecycle.expectations.kinds import expectations_for
+from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.inspection.life import CHOICES
 from olgagents.lifecycle.inspection.verification.budgets import ASSETS
+from olgagents.lifecycle.inspection.verification.demography import Demography
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
-from olgagents.lifecycle.inspection.verification.people import Demography
 
 EULER = "Euler equations"
 # A path that is solved again starts from another guess, and prices move more than markets do.

@@ -24,8 +24,8 @@ from olgagents.lifecycle.kernels.layout import (
     WORKING,
     YEAR_DISCOUNT,
 )
-from olgagents.lifecycle.kernels.outlook import span
 from olgagents.lifecycle.kernels.packs import WIDTH, load, store
+from olgagents.lifecycle.kernels.terms import span
 
 STRIDE = 4 * WIDTH
 DISCOUNT, PATH, WAGES, INCOME, COST, SPENDING = range(6)  # rows of factors, by age or by year

@@ -14,7 +14,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict, sweep
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import room_for
-from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH, dot, mix
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, dot, mix
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]

@@ -29,7 +29,7 @@ from olgagents.lifecycle.kernels.layout import (
     UNPRODUCTIVE,
     WORK_INCOME,
 )
-from olgagents.lifecycle.kernels.outlook import span
+from olgagents.lifecycle.kernels.terms import span
 
 # The distance from a solution, then the largest violation with its row and year.
 Verdict = tuple[float, float, int, int]

@@ -41,8 +41,8 @@ from olgagents.lifecycle.kernels.layout import (
     YEAR_DISCOUNT,
     Tastes,
 )
-from olgagents.lifecycle.kernels.outlook import derive_outlook, span
 from olgagents.lifecycle.kernels.packs import WIDTH
+from olgagents.lifecycle.kernels.terms import derive_outlook, span
 
 
 @inner_kernel

@@ -39,7 +39,6 @@ from olgagents.lifecycle.kernels.layout import (
     YEAR_DISCOUNT,
     Tastes,
 )
-from olgagents.lifecycle.kernels.outlook import idle_power, span
 from olgagents.lifecycle.kernels.packs import ALL_LANES, WIDTH, Pack, load, spread, store, where
 from olgagents.lifecycle.kernels.spells import (
     IDLE_LEVEL,
@@ -51,6 +50,7 @@ from olgagents.lifecycle.kernels.spells import (
     WORK_PATH,
     plan_one_life,
 )
+from olgagents.lifecycle.kernels.terms import idle_power, span
 
 # `Room.cells` has the rows of one life's table, and then these.
 CONSUMED, EARNED = CELL_ROWS - 2, CELL_ROWS - 1

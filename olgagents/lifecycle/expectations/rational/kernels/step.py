@@ -44,7 +44,7 @@ from olgagents.lifecycle.expectations.rational.kernels.states import (
     describe,
     open_year,
 )
-from olgagents.lifecycle.kernels.acceleration import MIXING_DEPTH
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
 from olgagents.lifecycle.kernels.packs import aligned
 

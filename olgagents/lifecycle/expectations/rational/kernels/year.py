@@ -20,7 +20,7 @@ from olgagents.lifecycle.expectations.rational.kernels.states import (
     next_capital,
 )
 from olgagents.lifecycle.expectations.rational.kernels.step import Desk, aim, look_ahead
-from olgagents.lifecycle.kernels.acceleration import mix
+from olgagents.lifecycle.kernels.anderson import mix
 
 MAX_STEPS, PATIENCE = 100, 20
 # Longer steps than this are not mixed with later ones. Mixing misleads a household that is near

@@ -11,8 +11,8 @@ import numba
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from olgagents.core.compiled.caching import ForgivingCache
 from olgagents.core.errors import InputError
-from olgagents.core.kernel_cache import ForgivingCache
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +22,7 @@ _FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     shared = [above / "kernels" for above in folder.parents if above.is_relative_to(package)]
     paths = sorted({path for place in (folder, *shared) for path in place.glob("*.py")})
     sources = b"".join(path.read_bytes() for path in paths)

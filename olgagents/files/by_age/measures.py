@@ -2,9 +2,9 @@
 
 import re
 
-from olgagents.core.ages import looks_like_share_alive
 from olgagents.core.errors import InputError
-from olgagents.files.age_series import Chosen, Series
+from olgagents.core.text.ages import looks_like_share_alive
+from olgagents.files.by_age.series import Chosen, Series
 from olgagents.files.tables.choices import in_braces
 from olgagents.files.tables.grid import plain_name
 

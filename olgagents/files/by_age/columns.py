@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from olgagents.files.tables.age_axis import age_axis, names_ages, without_copy_number, without_units
+from olgagents.files.by_age.axis import age_axis, names_ages, without_copy_number, without_units
 from olgagents.files.tables.bands import Band, abridged, band_of, without_shared_ends
 from olgagents.files.tables.choices import in_braces
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row, text_cell

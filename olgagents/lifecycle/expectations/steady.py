@@ -26,8 +26,8 @@ from olgagents.lifecycle.kernels.layout import (
     YEAR_DISCOUNT,
     Tastes,
 )
-from olgagents.lifecycle.kernels.outlook import complete_outlook, courses_of
 from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.kernels.terms import complete_outlook, courses_of
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS, Population
 

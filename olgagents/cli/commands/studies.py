@@ -173,8 +173,8 @@ def reform(
 
 
 def _note_over_saving(scenario: "Scenario") -> None:
+    from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
     from olgagents.lifecycle.parameters import household_parameters
-    from olgagents.lifecycle.steady import LifecycleSteadyState
 
     p = household_parameters(scenario)
     steady = LifecycleSteadyState(p)
@@ -196,7 +196,7 @@ def _warnings(texts: tuple[str, ...]) -> dict[str, Any]:
 def _reform_in_short(result: "Transition") -> dict[str, tuple[str, "pl.DataFrame"]]:
     import polars as pl
 
-    from olgagents.core.ages import years_old
+    from olgagents.core.text.ages import years_old
 
     columns = pl.col("output", "consumption", "capital", "hours", "bubble", "retirees_per_worker")
     later = result.paths.filter(pl.col("period") >= result.at)

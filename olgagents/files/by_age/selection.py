@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.files.tables.age_axis import names_ages
-from olgagents.files.tables.ages import AgeTable, find_ages, is_year
+from olgagents.files.by_age.axis import names_ages
+from olgagents.files.by_age.columns import AgeTable, find_ages, is_year
 from olgagents.files.tables.bands import band_of
 from olgagents.files.tables.choices import (
     Given,

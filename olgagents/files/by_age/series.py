@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from olgagents.core.errors import InputError, unknown_name
-from olgagents.files import age_keys
-from olgagents.files.age_keys import Keys, measure_and_sex, sex_of
-from olgagents.files.tables.ages import AgeTable, is_year
+from olgagents.files.by_age import selection
+from olgagents.files.by_age.columns import AgeTable, is_year
+from olgagents.files.by_age.selection import Keys, measure_and_sex, sex_of
 from olgagents.files.tables.bands import Band
 from olgagents.files.tables.choices import Given, in_braces, is_at, place_choice
 from olgagents.files.tables.grid import Cell, Grid, plain_name
@@ -63,12 +63,12 @@ def choose_series(
     `prefer` narrows the series down to those that may hold the measure that is sought. It is told
     what the user says that the series holds.
     """
-    table, wanted, holds = age_keys.open_table(given)
+    table, wanted, holds = selection.open_table(given)
     column, sex, year = (wanted.pop(name, None) for name in ("column", "sex", "year"))
-    keys, dated = age_keys.key_columns(table, wanted, column)
+    keys, dated = selection.key_columns(table, wanted, column)
     if dated and year:
         wanted[dated], year = year, None
-    rows, dates = age_keys.chosen_rows(table, keys, wanted, dated)
+    rows, dates = selection.chosen_rows(table, keys, wanted, dated)
     if not (series := list(_all_series(table, keys, rows))):
         raise InputError(f"{table.grid.source} has ages, but no numbers beside them.")
     series, years = _of_year(series, year, table)
@@ -93,7 +93,7 @@ def choose_series(
 
 def _all_series(table: AgeTable, keys: Keys, rows: list[int]) -> Iterator[Series]:
     """Split each column of numbers by the measures and sexes that a long table has in its rows."""
-    measures, sexes = age_keys.measures_and_sexes(keys)
+    measures, sexes = selection.measures_and_sexes(keys)
     groups: dict[tuple[str, str], list[int]] = {}
     for row in rows:
         group = measures[row].text if measures else "", sexes[row].text if sexes else ""
@@ -101,7 +101,7 @@ def _all_series(table: AgeTable, keys: Keys, rows: list[int]) -> Iterator[Series
     for number, (heading, cells) in enumerate(table.columns):
         name = plain_name(heading)
         is_index = number == 0 and len(table.columns) > 1 and numbers_rows(name, cells)
-        if is_index or keys.get(name) is cells or age_keys.is_wordy(cells):
+        if is_index or keys.get(name) is cells or selection.is_wordy(cells):
             continue
         for (label, sex_label), own in groups.items():
             measure, sex = measure_and_sex(f"{label} {heading}")
@@ -184,7 +184,7 @@ def _entries(table: AgeTable, keys: Keys, series: Series) -> list[Entry]:
             continue
         band = table.bands[row]
         if (first := first_rows.setdefault(band, row)) != row:
-            advice = age_keys.how_to_tell_apart(table, keys, first, row)
+            advice = selection.how_to_tell_apart(table, keys, first, row)
             raise InputError(
                 f"Age {band} has two values, on {table.grid.place_of(series.cells[first])} and on "
                 f"{table.grid.place_of(cell)}. {advice}"

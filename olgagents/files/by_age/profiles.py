@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from itertools import pairwise, takewhile
 
 from olgagents.core.errors import InputError
-from olgagents.files.age_series import Chosen, Entry, choose_series
-from olgagents.files.measures import MEANINGS, earnings_columns, life_columns, life_measure
-from olgagents.files.tables.age_axis import LONG_LIFE
+from olgagents.files.by_age.axis import LONG_LIFE
+from olgagents.files.by_age.measures import MEANINGS, earnings_columns, life_columns, life_measure
+from olgagents.files.by_age.series import Chosen, Entry, choose_series
 from olgagents.files.tables.bands import OLDEST, Band
 from olgagents.files.tables.choices import Given, in_braces, place_choice
 from olgagents.files.text import warn

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from olgagents.core.ages import AGE_AT_ENTRY
+from olgagents.core.text.ages import AGE_AT_ENTRY
 from olgagents.core.timeline import Timeline, with_columns_after
 
 DATES = ("year", "birth_year")

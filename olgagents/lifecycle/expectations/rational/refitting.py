@@ -13,11 +13,11 @@ from olgagents.lifecycle.expectations.rational.summaries import (
     summaries_for,
 )
 from olgagents.lifecycle.expectations.rational.years import Years
+from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, RETURN
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.steady import find_stationary
 
 RIDGE = 1e-6
 

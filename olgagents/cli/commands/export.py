@@ -99,7 +99,7 @@ def export(
 def _chosen_tables(
     saved: Saved, names: list[str] | None, to: TableFormats
 ) -> dict[str, pl.DataFrame]:
-    from olgagents.core.display import without_empty_columns
+    from olgagents.core.text.display import without_empty_columns
     from olgagents.files.export.latex import PAGE_ROWS
 
     tables = saved.tables

@@ -5,7 +5,7 @@ import warnings
 import polars as pl
 
 from olgagents.core.errors import ModelWarning
-from olgagents.lifecycle.expectations.kinds import paths_after
+from olgagents.lifecycle.expectations.methods import paths_after
 from olgagents.lifecycle.parameters import Parameters
 
 _AGAINST = (

@@ -1,0 +1,1 @@
+"""The running process: its threads, its progress bar and Ctrl-C."""

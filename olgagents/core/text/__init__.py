@@ -1,0 +1,1 @@
+"""Ages, numbers and signs, as readers see them."""

@@ -1,0 +1,1 @@
+"""Read earnings or survival from a user's table by age."""
