@@ -22,7 +22,7 @@ class Carryover(NamedTuple):
     saver_return: float  # R̃, as expected or agreed
     offered_return: float  # Q°, what the bubble pays if investors are optimistic
     # What the unproductive's claims pay, as a share of R. None for loans at the agreed R̃.
-    efficiency: float | None
+    capital_per_claim: float | None
     foreign_capital: float
 
 
@@ -47,7 +47,7 @@ class SolvedYear(NamedTuple):
     capital: float
     capital_per_labour: float
     next_capital: float  # what firms will want next year
-    sweeps: int
+    evaluations: int
     carryover: Carryover
     beliefs: Any  # only the expectations read these, to start the next solution from
     warnings: tuple[tuple[str, str], ...]

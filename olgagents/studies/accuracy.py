@@ -117,8 +117,8 @@ def _marginal_utility(households: pl.DataFrame, p: Parameters) -> Array:
 def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, nodes: int) -> Array:
     """Return E[return × next year's marginal utility], (2 assets, 2 kinds, S − 1)."""
     points, weights = np.polynomial.hermite_e.hermegauss(nodes if p.tfp_volatility else 1)
-    hope, expected = p.chance_of_optimism(optimistic), np.zeros((2, 2, p.ages - 1))
-    for sentiment, chance in ((True, hope), (False, 1 - hope)):
+    optimism, expected = p.chance_of_optimism(optimistic), np.zeros((2, 2, p.ages - 1))
+    for sentiment, chance in ((True, optimism), (False, 1 - optimism)):
         for point, weight in zip(points, weights / weights.sum() * chance, strict=True):
             if weight == 0:
                 continue

@@ -96,11 +96,11 @@ def welfare(
     elif replications is not None:
         raise InputError("histories and replications mean the same, so give only one of them.")
     scenarios = [load_scenario(s, household_class=household_class) for s in (base, alternative)]
-    tastes = household_parameters(scenarios[0]), household_parameters(scenarios[1])
-    check_comparable(*tastes)
+    economies = household_parameters(scenarios[0]), household_parameters(scenarios[1])
+    check_comparable(*economies)
     lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
-    luck = planned_run(lead, periods, seed, 5 * tastes[0].ages)
-    require_whole_life(luck.periods, 0, tastes[0])
+    luck = planned_run(lead, periods, seed, 5 * economies[0].ages)
+    require_whole_life(luck.periods, 0, economies[0])
     one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
     sides = [(s.parameters, s.household_class, s.settings.get("reforms")) for s in scenarios]
@@ -111,7 +111,7 @@ def welfare(
             ModelWarning,
             stacklevel=2,
         )
-    for parameters in tastes:
+    for parameters in economies:
         steady_state(parameters)
 
     standards, failures, first = [], [], None
@@ -139,7 +139,7 @@ def welfare(
         )
     doubts = boom_warnings(scenarios[0], "The base economy")
     doubts += boom_warnings(scenarios[1], "The alternative economy")
-    newborn = _newborn(np.array(standards), tastes)
+    newborn = _newborn(np.array(standards), economies)
     return Welfare(first[0], newborn, len(standards), first[1], warn_of(doubts))
 
 
@@ -152,10 +152,10 @@ def _at_birth(run: Run, base: Run) -> Array:
     return log_average(relative, np.ones(newborn.sum()), p.risk_aversion)
 
 
-def _newborn(standards: Array, tastes: tuple[Parameters, Parameters]) -> pl.DataFrame:
+def _newborn(standards: Array, economies: tuple[Parameters, Parameters]) -> pl.DataFrame:
     """Average utility, not gains, over `standards` (histories, 2 scenarios, 2 kinds)."""
-    aversion, count = tastes[0].risk_aversion, len(standards)
-    shares = np.array([[p.productive_share, 1 - p.productive_share] for p in tastes])
+    aversion, count = economies[0].risk_aversion, len(standards)
+    shares = np.array([[p.productive_share, 1 - p.productive_share] for p in economies])
     either = log_average(standards, shares, aversion)
     logs = np.moveaxis(np.concatenate([standards, either[..., None]], axis=2), 0, -1)
 

@@ -14,7 +14,7 @@ import olgagents as olg
 from olgagents import testing
 from olgagents.lifecycle.economics.budget import INCOME
 from olgagents.lifecycle.inspection.forecasts import Forecaster
-from olgagents.lifecycle.kernels.layout import Tastes
+from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.registry import models
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import MORTAL, SMALL, crossing_run, sentiments, third_regime_run
@@ -173,11 +173,11 @@ def test_a_departure_is_no_fault_unless_it_goes_unrecorded():
 def test_plans_that_are_affordable_but_not_optimal_are_caught(monkeypatch):
     p = SMALL.replace(tfp_volatility=0.0123)  # nothing is cached for these
 
-    class Mistaken(Tastes):
+    class Mistaken(Preferences):
         def __new__(cls, beta, *rest):
-            return Tastes(beta + 1e-5, *rest)
+            return Preferences(beta + 1e-5, *rest)
 
-    monkeypatch.setattr("olgagents.lifecycle.expectations.steady.Tastes", Mistaken)
+    monkeypatch.setattr("olgagents.lifecycle.expectations.steady.Preferences", Mistaken)
     found = failures(small_run(p=p))
     assert found["condition"].to_list() == ["Euler equations"]
     assert "moving consumption" in found["note"][0]

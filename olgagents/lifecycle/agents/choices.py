@@ -14,7 +14,7 @@ from olgagents.lifecycle.expectations.departures import (
     no_departures,
 )
 from olgagents.lifecycle.expectations.interface import Expectations
-from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
 from olgagents.lifecycle.kernels.layout import OF_ADVICE
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -100,7 +100,7 @@ def settle(
         if len(failures) == MAX_FAILURES:
             break
         target = last.held + damping * (last.wanted - last.held)
-        held = mix(last.held.ravel(), target.ravel(), np.empty(0), history, mixed)
+        held = anderson_step(last.held.ravel(), target.ravel(), np.empty(0), history, mixed)
         held = held.reshape(target.shape)
         if (held[..., OF_ADVICE] <= -1).any():  # nobody asks for that
             held, mixed = target, -1

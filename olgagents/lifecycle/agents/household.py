@@ -154,12 +154,12 @@ class Household(mesa.Agent):
 
     def collect_income(self, offer: Offer, hours: float) -> None:
         """Work, cash in its holdings, sell new bubbles, pay taxes and draw benefits."""
-        (net_wage, capital_return, bubble_return, other_income), efficiency, survived = offer
+        (net_wage, capital_return, bubble_return, other_income), earnings, survived = offer
         self.hours = hours
         self.capital_in = capital = self.capital
         self.bubble_in = bubble = self.bubble
         held = capital_return * capital + bubble_return * bubble
-        self.resources = net_wage * efficiency * hours + held / survived + other_income
+        self.resources = net_wage * earnings * hours + held / survived + other_income
 
     def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
         """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""

@@ -21,13 +21,13 @@ from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.kernels.layout import (
     CONSUMPTION,
     HOURS,
-    OUTLOOK_ROWS,
     SAVING,
+    TERM_ROWS,
     YEAR_DISCOUNT,
-    Tastes,
+    Preferences,
 )
 from olgagents.lifecycle.kernels.spells import plan_one_life
-from olgagents.lifecycle.kernels.terms import complete_outlook, courses_of
+from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS, Population
 
@@ -49,9 +49,9 @@ class Stationary:
     pension: float
     transfer: float
     bubble: float
-    outlook: Array  # (2, OUTLOOK_ROWS, S)
-    course: Array  # (S, COURSE_COLUMNS)
-    tastes: Tastes
+    terms: Array  # (2, TERM_ROWS, S)
+    profile: Array  # (S, PROFILE_COLUMNS)
+    preferences: Preferences
     lives: Array  # (3, 2, S): consumption, hours and saving
     labour: float
     productive_surplus: float  # W^P + F − k
@@ -104,8 +104,10 @@ class StationarySearch:
         self.p = parameters
         self.population = Population.of(parameters)
         self.ceiling = premium_ceiling(parameters.investment_efficiency)
-        self.tastes = Tastes(*(getattr(parameters, name) for name in Tastes._fields))
-        self.course = courses_of(self.population.earnings, self.population.survived, self.tastes)
+        self.preferences = Preferences(*(getattr(parameters, name) for name in Preferences._fields))
+        self.profile = age_profiles(
+            self.population.earnings, self.population.survived, self.preferences
+        )
 
     def at(self, saver_return: float, premium: float) -> Stationary:
         """Return the households' answer to R̃ and u, with a pension whose budget balances."""
@@ -133,18 +135,18 @@ class StationarySearch:
         transfer = p.bubble_tax * sales * population.creators
         pension = p.pension_tax * wage * taxed_labour / population.retirees
         net_wage, kept = (1 - p.pension_tax) * wage, (1 - p.bubble_tax) * sales
-        outlook, lives = np.empty((2, OUTLOOK_ROWS, p.ages)), np.empty((3, 2, p.ages))
+        terms, lives = np.empty((2, TERM_ROWS, p.ages)), np.empty((3, 2, p.ages))
         for kind, (gross, own_sales) in enumerate(((interest, kept), (saver_return, 0.0))):
             incomes = net_wage, own_sales + transfer, pension + transfer
-            outlook[kind, :YEAR_DISCOUNT].T[:] = gross, *incomes, population.technology_growth
-            complete_outlook(outlook[kind], self.tastes)
-            lives[:, kind] = plan_one_life(outlook[kind], self.course, 0.0, self.tastes)
+            terms[kind, :YEAR_DISCOUNT].T[:] = gross, *incomes, population.technology_growth
+            complete_terms(terms[kind], self.preferences)
+            lives[:, kind] = plan_one_life(terms[kind], self.profile, 0.0, self.preferences)
         labour = float((population.weights * population.earnings * lives[HOURS]).sum())
         productive, unproductive = (population.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         surplus = productive + p.foreign_capital - capital_per_labour * labour
         return Stationary(
             interest, saver_return, premium, capital_per_labour, wage, pension, transfer, bubble,
-            outlook, self.course, self.tastes, lives, labour, surplus, unproductive - bubble,
+            terms, self.profile, self.preferences, lives, labour, surplus, unproductive - bubble,
         )  # fmt: skip
 
     def given_return(self, saver_return: float) -> Stationary:

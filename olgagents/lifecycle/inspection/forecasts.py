@@ -59,8 +59,8 @@ def booms(run: Run) -> Array:
     """Return each period's years of unbroken optimism. A start with a bubble counts as endless."""
     periods = np.arange(run.periods)
     before = -np.inf if lifecycle_parameters(run).initial_bubble else -1
-    gloomy = np.where(run.aggregates["optimistic"].to_numpy(), before, periods)
-    return periods - np.maximum.accumulate(gloomy)
+    pessimistic = np.where(run.aggregates["optimistic"].to_numpy(), before, periods)
+    return periods - np.maximum.accumulate(pessimistic)
 
 
 def planned_as(run: Run) -> str:

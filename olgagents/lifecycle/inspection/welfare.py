@@ -18,12 +18,12 @@ from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 from olgagents.lifecycle.schedule import Schedule
 
-# Utility can be compared only between households with the same tastes and length of life.
-SAME_TASTES = ("discount_factor", "risk_aversion", "leisure_weight", "ages")
+# Utility can be compared only between households with the same preferences and length of life.
+SAME_PREFERENCES = ("discount_factor", "risk_aversion", "leisure_weight", "ages")
 
 
 def check_comparable(base: Parameters, alternative: Parameters) -> None:
-    for name in SAME_TASTES:
+    for name in SAME_PREFERENCES:
         if getattr(base, name) != getattr(alternative, name):
             what = "working_years + retired_years" if name == "ages" else name
             raise InputError(

@@ -29,7 +29,7 @@ def multiply(matrix: Array, vector: Array) -> Array:
 
 
 @kernel
-def mix(point: Array, target: Array, ceiling: Array, history: Array, count: int) -> Array:
+def anderson_step(point: Array, target: Array, ceiling: Array, history: Array, count: int) -> Array:
     """Return the next point by Anderson mixing, given the Newton `target` from `point`.
 
     `history` has the shape (2, depth + 1, n), and `count` iterations have used it. Its last

@@ -6,7 +6,7 @@ n ∝ λ^(−1/e), with e = ε + ψ(ε − 1). A year of work has c ∝ n and le
 work has c ∝ m = n^p, with p = e/ε. The spell's budget is then A·n^p + B·n = C.
 
 Without borrowing, levels must not fall from one spell to the next. Starting from single years and
-merging wherever they do gives the exact optimum.
+merging wherever they do gives the exact optimum: the pool-adjacent-violators algorithm.
 """
 
 import math
@@ -30,7 +30,7 @@ from olgagents.lifecycle.kernels.layout import (
     WORK_INCOME,
     WORKING,
     YEAR_DISCOUNT,
-    Tastes,
+    Preferences,
 )
 from olgagents.lifecycle.kernels.terms import idle_power
 
@@ -47,25 +47,25 @@ MAX_STEPS = 100
 
 
 @lean_kernel
-def _tabulate(outlook: Array, course: Array, table: Array) -> None:
-    discount, idle, work = 1 / course[0, ALIVE], 1.0, 1.0
-    for j in range(len(course)):
+def _tabulate(terms: Array, profile: Array, table: Array) -> None:
+    discount, idle, work = 1 / profile[0, ALIVE], 1.0, 1.0
+    for j in range(len(profile)):
         if j > 0:
-            discount *= outlook[YEAR_DISCOUNT, j]
-            idle *= outlook[GROWTH, j]
-            work *= outlook[WORK_GROWTH, j]
-        table[VALUE, j], table[IDLE_PATH, j] = discount * course[j, ALIVE], idle
-        table[WORK_PATH, j] = work * outlook[WAGE_EFFECT, j] * course[j, EARNINGS_EFFECT]
-        table[WAGE, j] = outlook[NET_WAGE, j] * course[j, EARNINGS]
-        working, retired = course[j, WORKING], outlook[RETIRED_INCOME, j]
-        table[OTHER_INCOME, j] = working * outlook[WORK_INCOME, j] + (1 - working) * retired
+            discount *= terms[YEAR_DISCOUNT, j]
+            idle *= terms[GROWTH, j]
+            work *= terms[WORK_GROWTH, j]
+        table[VALUE, j], table[IDLE_PATH, j] = discount * profile[j, ALIVE], idle
+        table[WORK_PATH, j] = work * terms[WAGE_EFFECT, j] * profile[j, EARNINGS_EFFECT]
+        table[WAGE, j] = terms[NET_WAGE, j] * profile[j, EARNINGS]
+        working, retired = profile[j, WORKING], terms[RETIRED_INCOME, j]
+        table[OTHER_INCOME, j] = working * terms[WORK_INCOME, j] + (1 - working) * retired
 
 
 @lean_kernel
-def _rests(table: Array, j: int, n: float, tastes: Tastes) -> bool:
+def _rests(table: Array, j: int, n: float, preferences: Preferences) -> bool:
     """Whether it is retired in year j, or would take more leisure than there is."""
-    beyond = tastes.leisure_weight * n * table[WORK_PATH, j] >= table[WAGE, j]
-    return bool(table[WAGE, j] <= 0 or (beyond and not tastes.allow_negative_hours))
+    beyond = preferences.leisure_weight * n * table[WORK_PATH, j] >= table[WAGE, j]
+    return bool(table[WAGE, j] <= 0 or (beyond and not preferences.allow_negative_hours))
 
 
 @lean_kernel
@@ -93,20 +93,20 @@ def _root(a: float, b: float, c: float, power: float, guess: float) -> tuple[flo
 
 @lean_kernel
 def _level(
-    table: Array, first: int, end: int, cash: float, guess: float, tastes: Tastes
+    table: Array, first: int, end: int, cash: float, guess: float, preferences: Preferences
 ) -> tuple[float, float]:
     """Return n and m for the spell of years [first, end)."""
-    power = idle_power(tastes)
+    power = idle_power(preferences)
     n, m, low, high, assumed = guess, math.nan, -math.inf, math.inf, -1
     for _ in range(MAX_STEPS):  # until the years without work are those that were assumed
         a, b, c, idle_years = 0.0, 0.0, cash, 0
         for j in range(first, end):
             c += table[VALUE, j] * table[OTHER_INCOME, j]
-            if _rests(table, j, n, tastes):
+            if _rests(table, j, n, preferences):
                 idle_years += 1
                 a += table[VALUE, j] * table[IDLE_PATH, j]
             else:
-                b += table[VALUE, j] * table[WORK_PATH, j] * (1 + tastes.leisure_weight)
+                b += table[VALUE, j] * table[WORK_PATH, j] * (1 + preferences.leisure_weight)
                 c += table[VALUE, j] * table[WAGE, j]
         if idle_years == assumed:
             return n, m
@@ -123,15 +123,21 @@ def _level(
 
 @lean_kernel
 def _live(
-    outlook: Array, table: Array, first: int, end: int, cash: float, tastes: Tastes, life: Array
+    terms: Array,
+    table: Array,
+    first: int,
+    end: int,
+    cash: float,
+    preferences: Preferences,
+    life: Array,
 ) -> None:
     """Write a spell's consumption, hours and saving into `life`."""
     n, m = table[LEVEL, end - 1], table[IDLE_LEVEL, end - 1]
     for j in range(first, end):
         consumption, hours = m * table[IDLE_PATH, j], 0.0
-        if not _rests(table, j, n, tastes):
+        if not _rests(table, j, n, preferences):
             consumption = n * table[WORK_PATH, j]
-            hours = 1 - tastes.leisure_weight * consumption / table[WAGE, j]
+            hours = 1 - preferences.leisure_weight * consumption / table[WAGE, j]
         surplus = hours * table[WAGE, j] + table[OTHER_INCOME, j] - consumption
         life[CONSUMPTION, j], life[HOURS, j] = consumption, hours
         life[SAVING, j] = table[VALUE, j] * surplus
@@ -144,26 +150,26 @@ def _live(
         needed = 0.0
         for j in range(end - 1, first - 1, -1):
             life[SAVING, j], needed = needed, needed - life[SAVING, j]
-    least = -math.inf if tastes.allow_borrowing else 0.0  # only rounding goes below
+    least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for j in range(first, end - 1):
-        life[SAVING, j] = max(life[SAVING, j] / table[VALUE, j] / outlook[TECHNOLOGY, j + 1], least)
+        life[SAVING, j] = max(life[SAVING, j] / table[VALUE, j] / terms[TECHNOLOGY, j + 1], least)
     life[SAVING, end - 1] = 0.0
 
 
 @kernel
-def plan_one_life(outlook: Array, course: Array, cash: float, tastes: Tastes) -> Array:
-    """Return consumption, hours and saving, (3, years), for what is left of a `course` of life.
+def plan_one_life(terms: Array, profile: Array, cash: float, preferences: Preferences) -> Array:
+    """Return consumption, hours and saving, (3, years), for what is left of an age `profile`.
 
     `cash` is what its holdings pay in the first year, with the mortality credit.
     """
-    years = len(course)
+    years = len(profile)
     table, life = np.empty((TABLE_ROWS, years)), np.empty((3, years))
-    _tabulate(outlook, course, table)
+    _tabulate(terms, profile, table)
     starts, spells, n = np.zeros(years + 1, np.intp), 0, 0.0
-    for end in range(years if tastes.allow_borrowing else 1, years + 1):
+    for end in range(years if preferences.allow_borrowing else 1, years + 1):
         while True:
             first = starts[spells]
-            n, m = _level(table, first, end, cash if first == 0 else 0.0, n, tastes)
+            n, m = _level(table, first, end, cash if first == 0 else 0.0, n, preferences)
             if spells == 0 or not table[LEVEL, first - 1] > n:
                 break
             spells, n = spells - 1, table[LEVEL, first - 1]
@@ -172,5 +178,5 @@ def plan_one_life(outlook: Array, course: Array, cash: float, tastes: Tastes) ->
         starts[spells] = end
     for spell in range(spells):
         held = cash if spell == 0 else 0.0
-        _live(outlook, table, starts[spell], starts[spell + 1], held, tastes, life)
+        _live(terms, table, starts[spell], starts[spell + 1], held, preferences, life)
     return life

@@ -12,7 +12,7 @@ from olgagents.lifecycle.kernels.layout import (
     WAGE_EFFECT,
     WORK_GROWTH,
     YEAR_DISCOUNT,
-    Tastes,
+    Preferences,
 )
 
 
@@ -23,15 +23,15 @@ def span(first: int, end: int) -> range:
 
 
 @lean_kernel
-def idle_power(tastes: Tastes) -> float:
+def idle_power(preferences: Preferences) -> float:
     """Return p = (ε + ψ(ε − 1))/ε: consumption goes as λ^(−1/ε) at rest, and λ^(−1/pε) at work."""
-    return 1 + tastes.leisure_weight * (1 - 1 / tastes.risk_aversion)
+    return 1 + preferences.leisure_weight * (1 - 1 / preferences.risk_aversion)
 
 
-def courses_of(earnings: Array, survived: Array, tastes: Tastes) -> Array:
-    """Return courses of life, (…, ages, COURSE_COLUMNS), from two arrays (…, ages)."""
+def age_profiles(earnings: Array, survived: Array, preferences: Preferences) -> Array:
+    """Return age profiles, (…, ages, PROFILE_COLUMNS), from two arrays (…, ages)."""
     working = earnings > 0
-    effect = np.where(working, earnings, 1) ** (1 - 1 / idle_power(tastes))
+    effect = np.where(working, earnings, 1) ** (1 - 1 / idle_power(preferences))
     return np.stack([survived.cumprod(axis=-1), earnings, working, effect], axis=-1)
 
 
@@ -42,21 +42,21 @@ def _raise(bases: Array, scale: float, power: float, out: Array, count: int) -> 
 
 
 @lean_kernel
-def derive_outlook(outlook: Array, years: int, tastes: Tastes) -> None:
-    """Fill the derived rows of one kind's outlook, for its first `years` years."""
-    psi, power, growth = tastes.leisure_weight, 1 / idle_power(tastes), outlook[GROWTH]
-    _raise(outlook[RETURN], tastes.discount_factor, 1 / tastes.risk_aversion, growth, years)
+def derive_terms(terms: Array, years: int, preferences: Preferences) -> None:
+    """Fill the derived rows of one kind's terms, for its first `years` years."""
+    psi, power, growth = preferences.leisure_weight, 1 / idle_power(preferences), terms[GROWTH]
+    _raise(terms[RETURN], preferences.discount_factor, 1 / preferences.risk_aversion, growth, years)
     for t in span(0, years):
-        outlook[YEAR_DISCOUNT, t] = outlook[TECHNOLOGY, t] / outlook[RETURN, t]
-        growth[t] /= outlook[TECHNOLOGY, t]
+        terms[YEAR_DISCOUNT, t] = terms[TECHNOLOGY, t] / terms[RETURN, t]
+        growth[t] /= terms[TECHNOLOGY, t]
     if psi:
-        _raise(growth, 1.0, power, outlook[WORK_GROWTH], years)
-        _raise(outlook[NET_WAGE], 1 / psi, 1 - power, outlook[WAGE_EFFECT], years)
+        _raise(growth, 1.0, power, terms[WORK_GROWTH], years)
+        _raise(terms[NET_WAGE], 1 / psi, 1 - power, terms[WAGE_EFFECT], years)
     else:
         for t in span(0, years):
-            outlook[WORK_GROWTH, t], outlook[WAGE_EFFECT, t] = growth[t], 1.0
+            terms[WORK_GROWTH, t], terms[WAGE_EFFECT, t] = growth[t], 1.0
 
 
 @kernel
-def complete_outlook(outlook: Array, tastes: Tastes) -> None:
-    derive_outlook(outlook, outlook.shape[1], tastes)
+def complete_terms(terms: Array, preferences: Preferences) -> None:
+    derive_terms(terms, terms.shape[1], preferences)

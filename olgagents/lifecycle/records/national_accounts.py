@@ -64,8 +64,8 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
     labour = sum(sum_by_kind(accounts, 0, population.labour_weights)[2:])
     productive, unproductive, *bubbles = sum_by_kind(accounts, 4, population.saver_weights)
     consumption, hours, bubble = flows[0] + flows[1], flows[2] + flows[3], sum(bubbles)
-    efficiency = year.carryover.efficiency
-    wasted = 0.0 if efficiency is None else (1 - efficiency) * unproductive
+    capital_per_claim = year.carryover.capital_per_claim
+    wasted = 0.0 if capital_per_claim is None else (1 - capital_per_claim) * unproductive
     next_capital = productive + unproductive - wasted + p.foreign_capital
 
     prices, tfp, capital = year.prices, year.prices.tfp, year.capital
@@ -105,7 +105,7 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         unproductive_capital=unproductive,
         foreign_capital=foreign_capital,
         negative_consumers=int(np.count_nonzero(accounts[0] < 0)),
-        sweeps=year.sweeps,
+        sweeps=year.evaluations,
         goods_residual=(output - spending) * scale,
         capital_residual=(next_capital - year.next_capital) * scale,
         labour_residual=(labour - capital / year.capital_per_labour) * prices.wage * scale,

@@ -33,6 +33,7 @@ _GIFTS = TypeAdapter(tuple[int, list[Gift]])
 _RETURNS = TypeAdapter(list[tuple[int, float]])
 _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
 _NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
+_SAVED_AS = {"capital_per_claim": "efficiency"}  # the format keeps its first names
 # The other prices are in the aggregates or the carryover.
 _SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
 
@@ -81,7 +82,7 @@ class SavedState(NamedTuple):
         _, carryover, prices, _, accounts, own, beliefs = self.end
         given = list(map(list, self.given_returns.items()))
         return {
-            "legacy": carryover._asdict(),
+            "legacy": {_SAVED_AS.get(name, name): x for name, x in carryover._asdict().items()},
             "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
             "households": dict(zip(ACCOUNTS, accounts.tolist(), strict=True)),
             **self.expectations.save(beliefs),
@@ -132,7 +133,8 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
     with refusing_damage():
         accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
-        left = Carryover(**state["legacy"])
+        names = {saved: name for name, saved in _SAVED_AS.items()}
+        left = Carryover(**{names.get(key, key): x for key, x in dict(state["legacy"]).items()})
         prices = Prices(
             **state["terms"],
             interest_rate=interest,

@@ -11,20 +11,20 @@ from scipy.optimize import minimize
 
 from olgagents import Parameters
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
-from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.expectations.extended_path.people import path_population
 from olgagents.lifecycle.kernels.elementary import exp, log
-from olgagents.lifecycle.kernels.layout import OUTLOOK_ROWS, Tastes
+from olgagents.lifecycle.kernels.layout import TERM_ROWS, Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH, spread, store
 from olgagents.lifecycle.kernels.spells import plan_one_life
-from olgagents.lifecycle.kernels.terms import complete_outlook, courses_of
+from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms
 from olgagents.lifecycle.population import Population
 
 WORKING, AGES, BETA = 5, 8, 0.97
 
 
-def optimise(returns, wages, other_income, technology, survived, cash, tastes):
+def optimise(returns, wages, other_income, technology, survived, cash, preferences):
     """Maximise lifetime utility over log consumption and log leisure, with no Euler equation."""
-    _, aversion, psi, negative_hours, borrowing = tastes
+    _, aversion, psi, negative_hours, borrowing = preferences
 
     def choices(x):
         hours = 1 - np.exp(x[AGES:]) if psi else np.ones(WORKING)
@@ -65,19 +65,21 @@ def test_a_plan_is_the_optimum(seed, aversion, psi, negative_hours, borrowing):
     extra, pension, cash = rng.uniform(0, 0.6, AGES + 1), rng.uniform(0.3, 1, AGES + 1), 0.2
     technology, survived = rng.uniform(1, 1.05, AGES + 1), rng.uniform(0.8, 1, AGES + 1)
     earnings = rng.uniform(0.5, 1.5, AGES) * working
-    tastes = Tastes(BETA, 1.0 * aversion, 1.0 * psi, negative_hours, borrowing)
-    outlook = np.empty((OUTLOOK_ROWS, AGES + 1))
-    outlook[:5] = returns, wages, extra, pension, technology
-    complete_outlook(outlook, tastes)
+    preferences = Preferences(BETA, 1.0 * aversion, 1.0 * psi, negative_hours, borrowing)
+    terms = np.empty((TERM_ROWS, AGES + 1))
+    terms[:5] = returns, wages, extra, pension, technology
+    complete_terms(terms, preferences)
     other = np.where(working, extra[:AGES], pension[:AGES])
-    slow = optimise(returns, wages[:AGES] * earnings, other, technology, survived, cash, tastes)
-    course = courses_of(earnings, survived[:AGES], tastes)
-    np.testing.assert_allclose(plan_one_life(outlook, course, cash, tastes), slow, atol=3e-4)
+    slow = optimise(
+        returns, wages[:AGES] * earnings, other, technology, survived, cash, preferences
+    )
+    profile = age_profiles(earnings, survived[:AGES], preferences)
+    np.testing.assert_allclose(plan_one_life(terms, profile, cash, preferences), slow, atol=3e-4)
 
 
 @settings(max_examples=50)
 @given(st.integers(0, 1000), st.booleans(), st.sampled_from([0.0, 2.0]), st.booleans())
-def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi, changing):
+def test_an_evaluation_adds_up_the_plans_of_single_households(seed, borrowing, psi, changing):
     rng, horizon = np.random.default_rng(seed), 30
     p = Parameters(
         working_years=9, retired_years=4, bubble_creation=0, pension_tax=0.03, leisure_weight=psi,
@@ -91,8 +93,8 @@ def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi, ch
     equations = PathEquations(p, horizon, 3 if psi else 2)
     work, unknowns = equations.work, equations.steady_unknowns()
     unknowns[1] += rng.normal(0, 0.3, horizon)
-    people = people_of(years[: 20 if changing else 1], horizon, work.tastes)
-    equations.sweep(equations.steady_problem()._replace(people=people), unknowns)
+    people = path_population(years[: 20 if changing else 1], horizon, work.preferences)
+    equations.evaluate(equations.steady_problem()._replace(population=people), unknowns)
 
     wealth, labour = np.zeros((2, 2 * horizon)), np.zeros(2 * horizon)
     for kind, born in product(range(2), range(1 - p.ages, horizon)):
@@ -105,8 +107,8 @@ def test_a_sweep_adds_up_the_plans_of_single_households(seed, borrowing, psi, ch
             ]
         )
         cash = work.cash[kind, index] if start == 0 else 0.0
-        course = courses_of(earnings, survived, work.tastes)
-        life = plan_one_life(work.outlook[kind, :, start:].copy(), course, cash, work.tastes)
+        profile = age_profiles(earnings, survived, work.preferences)
+        life = plan_one_life(work.terms[kind, :, start:].copy(), profile, cash, work.preferences)
         wealth[kind, start : start + len(lived)] += carried * life[2]
         labour[start : start + len(lived)] += weights * earnings * life[1]
         if start == 0:

@@ -11,7 +11,7 @@ from olgagents.lifecycle.expectations.extended_path.equations import PathEquatio
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
     InitialConditions,
-    People,
+    PathPopulation,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import full_incomes
@@ -31,8 +31,8 @@ def check_solvency(
     wage = year.prices.wage
     if min(year.consumption) > PENNILESS * wage:  # nobody consumes more than it has
         return
-    consumption, (initial, *_, people) = np.reshape(year.consumption, (2, -1)), problem
-    means = work.cash + full_incomes(work.outlook, people)[0] + credit_limits(work, people)
+    consumption, (initial, *_, population) = np.reshape(year.consumption, (2, -1)), problem
+    means = work.cash + full_incomes(work.terms, population)[0] + credit_limits(work, population)
     for kind, index in np.argwhere(consumption <= PENNILESS * wage).tolist():
         linear = not p.leisure_weight or index >= p.working_years
         if p.holdings == "equal" and linear:
@@ -48,11 +48,11 @@ def check_solvency(
             )
 
 
-def credit_limits(work: Workspace, people: People) -> Array:
+def credit_limits(work: Workspace, population: PathPopulation) -> Array:
     """Return the most that each household may borrow, (2, S): what its later income is worth."""
-    if not work.tastes.allow_borrowing:
+    if not work.preferences.allow_borrowing:
         return np.zeros(work.cash.shape)
-    return full_incomes(work.outlook, people)[1]
+    return full_incomes(work.terms, population)[1]
 
 
 def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> str:

@@ -14,11 +14,11 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     PRICES,
     TAXED_LABOUR,
     InitialConditions,
-    People,
+    PathPopulation,
     Workspace,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict
-from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.expectations.extended_path.kernels.markets import Violations
+from olgagents.lifecycle.expectations.extended_path.people import path_population
 from olgagents.lifecycle.expectations.extended_path.policy import ceilings, policy_of
 from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.kernels.layout import SAVING
@@ -39,7 +39,7 @@ class PathProblem(NamedTuple):
     initial: InitialConditions
     policy: Array  # (horizon + 1,) of POLICY
     ceiling: Array  # (horizon,)
-    people: People
+    population: PathPopulation
 
     def toward(self, other: "PathProblem", share: float) -> "PathProblem":
         """Return the problem that lies `share` of the way to `other`."""
@@ -49,8 +49,10 @@ class PathProblem(NamedTuple):
 
         policy = blend(self.policy.view(float), other.policy.view(float)).view(POLICY)
         initial = InitialConditions(*map(blend, self.initial, other.initial))
-        people = People(*map(blend, self.people, other.people))._replace(now=other.people.now)
-        return PathProblem(initial, policy, ceilings(policy), people)
+        population = PathPopulation(*map(blend, self.population, other.population))._replace(
+            now=other.population.now
+        )
+        return PathProblem(initial, policy, ceilings(policy), population)
 
     def paying(self, bubble_return: float) -> "PathProblem":
         """Return the problem in which the bubble pays another return this year."""
@@ -73,13 +75,15 @@ class PathEquations:
     def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
         self.parameters, self.horizon, self.rows = parameters, horizon, rows
         self.population, self.steady = Population.of(parameters), find_stationary(parameters)
-        self.steady_people = people_of([self.population], horizon, self.steady.tastes)
+        self.steady_population = path_population(
+            [self.population], horizon, self.steady.preferences
+        )
         self.work = Workspace(
-            tastes=self.steady.tastes,
+            preferences=self.steady.preferences,
             productive_share=parameters.productive_share,
             steady_labour=self.steady.labour,
             prices=np.empty(horizon, PRICES),
-            outlook=np.repeat(self.steady.outlook[:, :, :1], horizon + parameters.ages + 1, axis=2),
+            terms=np.repeat(self.steady.terms[:, :, :1], horizon + parameters.ages + 1, axis=2),
             cash=np.empty((2, parameters.ages)),
             wealth=np.empty((2, horizon)),
             labour=np.empty(horizon),
@@ -87,7 +91,7 @@ class PathEquations:
             decisions=np.empty((2, 3, parameters.ages)),
             residuals=np.empty((rows, horizon)),
         )
-        self.sweeps = 0
+        self.evaluations = 0
 
     def steady_unknowns(self) -> Array:
         values = [self.steady.premium, np.log(self.steady.capital_per_labour), self.steady.labour]
@@ -112,9 +116,9 @@ class PathEquations:
             unproductive_intercept=steady.saver_return,
         )
         policy = policy_of([self.parameters]).repeat(self.horizon + 1)
-        return PathProblem(initial, policy, ceilings(policy), self.steady_people)
+        return PathProblem(initial, policy, ceilings(policy), self.steady_population)
 
-    def sweep(self, problem: PathProblem, unknowns: Array) -> Verdict:
+    def evaluate(self, problem: PathProblem, unknowns: Array) -> Violations:
         """Plan all cohorts at the prices that `unknowns`, (3, horizon), imply."""
-        self.sweeps += 1
+        self.evaluations += 1
         return iterate_in_regime(unknowns, *problem, self.work, _NO_STEPS, 0, 0.0)[0]

@@ -27,9 +27,9 @@ def initial_conditions(
     `weights` are the owners', which count the estates of the dead.
     """
     productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
-    if carryover.efficiency is not None:
-        capital = productive + carryover.efficiency * unproductive
-        returns = 1.0, 0.0, carryover.efficiency, 0.0
+    if carryover.capital_per_claim is not None:
+        capital = productive + carryover.capital_per_claim * unproductive
+        returns = 1.0, 0.0, carryover.capital_per_claim, 0.0
     else:
         # The loans net to zero, unless the unproductive as a whole are in debt or a user has
         # moved wealth. The productive are then the other side, and bear the surprise in R.
@@ -77,30 +77,30 @@ def first_year(
     """
     work, log_tfp = equations.work, problem.initial.log_tfp
     intensity, _, wage, interest, paid, bubble, pension, transfer, expected = work.prices.item(0)
-    returns = work.outlook.item(0, RETURN, 0), work.outlook.item(1, RETURN, 0)
+    returns = work.terms.item(0, RETURN, 0), work.terms.item(1, RETURN, 0)
     prices = Prices(
         wage, *returns, paid, paid * p.bubble_creation, p.pension_tax, pension, p.bubble_tax,
         transfer, interest, expected, math.exp(log_tfp), optimistic,
     )  # fmt: skip
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
-    efficiency = p.investment_efficiency if regime == 1 else None
+    capital_per_claim = p.investment_efficiency if regime == 1 else None
     left = Carryover(
-        log_tfp, optimistic, expected, expected / chance, efficiency, p.foreign_capital
+        log_tfp, optimistic, expected, expected / chance, capital_per_claim, p.foreign_capital
     )
     next_capital = work.prices.item(1)[0] * work.labour.item(1)
     productive, unproductive = work.decisions.tolist()
     consumption, hours, saving = map(add, productive, unproductive)
     return SolvedYear(
         prices, population, consumption, hours, saving, regime, bubble, problem.initial.capital,
-        intensity, next_capital, equations.sweeps, left, unknowns, warnings,
+        intensity, next_capital, equations.evaluations, left, unknowns, warnings,
     )  # fmt: skip
 
 
 def steady_year(equations: PathEquations, chance: float) -> tuple[SolvedYear, Array]:
     """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
     p, problem, path = equations.parameters, equations.steady_problem(), equations.steady_unknowns()
-    equations.sweep(problem, path)
+    equations.evaluate(problem, path)
     year = first_year(equations, problem, path, p, equations.population, None, chance)
     saving, weights = np.reshape(year.saving, (2, -1)), equations.population.saver_weights
     bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")

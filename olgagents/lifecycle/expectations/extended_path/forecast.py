@@ -8,7 +8,7 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import ECONOMY_GROWTH, PREMIUM
-from olgagents.lifecycle.expectations.extended_path.people import course_of
+from olgagents.lifecycle.expectations.extended_path.people import profile_of
 from olgagents.lifecycle.expectations.steady import regime_of
 from olgagents.lifecycle.kernels.layout import (
     ALIVE,
@@ -37,7 +37,7 @@ class PathForecast(NamedTuple):
         equations, problem, unknowns, period = self
         work, prices, policy = equations.work, equations.work.prices, problem.policy
         share, years = work.productive_share, slice(equations.horizon - 1)
-        growth = problem.people.years[ECONOMY_GROWTH, years]
+        growth = problem.population.years[ECONOMY_GROWTH, years]
         totals = share * work.totals[0] + (1 - share) * work.totals[1]
         capital = prices["capital_per_labour"] * work.labour
         spare = (1 - share) * work.wealth[UNPRODUCTIVE] - prices["bubble"]
@@ -63,13 +63,13 @@ class PathForecast(NamedTuple):
 
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         work, departure = self.equations.work, self.problem.initial.departures[kind, index]
-        outlook, course = work.outlook[kind], course_of(self.problem.people, index)
-        life = plan_one_life(outlook, course, work.cash[kind, index], work.tastes)
+        terms, profile = work.terms[kind], profile_of(self.problem.population, index)
+        life = plan_one_life(terms, profile, work.cash[kind, index], work.preferences)
         if departure.any():  # its hours stay as they were, and next year it plans again
-            growth, (consumption, _, saving) = outlook[TECHNOLOGY, 1], life[:, 0]
+            growth, (consumption, _, saving) = terms[TECHNOLOGY, 1], life[:, 0]
             more, unsaved = departure[OF_ADVICE] * consumption, departure[OF_SAVING] * saving
             life[CONSUMPTION, 0] += more + growth * unsaved
             life[SAVING, 0] -= unsaved + more / growth
-            cash = outlook[RETURN, 1] * life[SAVING, 0] * course[0, ALIVE] / course[1, ALIVE]
-            life[:, 1:] = plan_one_life(outlook[:, 1:].copy(), course[1:], cash, work.tastes)
+            cash = terms[RETURN, 1] * life[SAVING, 0] * profile[0, ALIVE] / profile[1, ALIVE]
+            life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
         return life[:, :years]

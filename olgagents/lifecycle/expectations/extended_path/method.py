@@ -20,7 +20,7 @@ from olgagents.lifecycle.expectations.extended_path.first_year import (
     steady_year,
 )
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
 from olgagents.lifecycle.expectations.extended_path.policy import foreseen, unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import (
     PAYS_FOR_RISK,
@@ -38,7 +38,7 @@ class ExtendedPath(Expectations):
         super().__init__(schedule)
         self._solver = PathSolver(schedule.final, schedule.horizon, unknowns_a_year(schedule))
         self._settled_from = max(schedule.stages[-1][0], schedule.steady_population_from)
-        self._latest: tuple[int, tuple[Array, Array, People]] | None = None
+        self._latest: tuple[int, tuple[Array, Array, PathPopulation]] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -68,7 +68,7 @@ class ExtendedPath(Expectations):
         revised = self._year(
             start, problem, self._solver.sharpen(problem, path) if sharply else path
         )
-        return revised._replace(sweeps=year.sweeps + revised.sweeps)
+        return revised._replace(evaluations=year.evaluations + revised.evaluations)
 
     def credit_limits(self) -> Array:
         assert self._latest
@@ -104,11 +104,11 @@ class ExtendedPath(Expectations):
             return self._solver
         return PathSolver(before_start(p), equations.horizon, equations.rows)
 
-    def _foreseen(self, period: int) -> tuple[Array, Array, People]:
+    def _foreseen(self, period: int) -> tuple[Array, Array, PathPopulation]:
         period = min(period, self._settled_from)
         if self._latest is None or self._latest[0] != period:
-            tastes = self._solver.equations.work.tastes
-            self._latest = period, foreseen(self.schedule, period, tastes)
+            preferences = self._solver.equations.work.preferences
+            self._latest = period, foreseen(self.schedule, period, preferences)
         return self._latest[1]
 
     def _problem(self, start: YearStart) -> PathProblem:

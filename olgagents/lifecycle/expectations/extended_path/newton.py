@@ -69,7 +69,10 @@ class Linearisation:
         return target
 
     def _solve_regimes(self, premium: Array, spare: Array, ceiling: Array) -> Array:
-        """Find premia within their bounds that leave wealth spare only at 0, short only on top."""
+        """Find premia within their bounds that leave wealth spare only at 0, short only on top.
+
+        That is a linear complementarity problem, solved by block principal pivoting.
+        """
         low, high = (premium == 0) & (spare >= 0), (premium == ceiling) & (spare < 0)
         for _ in range(MAX_PIVOTS):
             free = ~(low | high)
@@ -103,10 +106,10 @@ def _differentiate(equations: PathEquations, problem: PathProblem, unknowns: Arr
     transposed, moved = np.empty((size, size)), unknowns.copy()
     for index in range(size):
         moved.flat[index] += DIFFERENCE_STEP
-        equations.sweep(problem, moved)
+        equations.evaluate(problem, moved)
         transposed[index] = equations.work.residuals.reshape(-1)
         moved.flat[index] = unknowns.flat[index]
-    equations.sweep(problem, unknowns)
+    equations.evaluate(problem, unknowns)
     with np.errstate(all="ignore"):
         return (transposed - equations.work.residuals.reshape(-1)).T / DIFFERENCE_STEP
 
@@ -131,7 +134,9 @@ def around_steady_state(
         """Return the change in the unknowns for one more unit of `name` in `initial`."""
         residuals = []
         for value in (getattr(initial, name), getattr(initial, name) + DIFFERENCE_STEP):
-            equations.sweep(problem._replace(initial=initial._replace(**{name: value})), unknowns)
+            equations.evaluate(
+                problem._replace(initial=initial._replace(**{name: value})), unknowns
+            )
             residuals.append(equations.work.residuals.flatten()[-len(newton) :])
         step = np.zeros(unknowns.size)
         end = rows * horizon

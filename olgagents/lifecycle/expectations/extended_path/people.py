@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import People
-from olgagents.lifecycle.kernels.layout import COURSE_COLUMNS, Tastes
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
+from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH, aligned_copy
-from olgagents.lifecycle.kernels.terms import courses_of
+from olgagents.lifecycle.kernels.terms import age_profiles
 from olgagents.lifecycle.population import Population
 
 
-def people_of(populations: Sequence[Population], horizon: int, tastes: Tastes) -> People:
+def path_population(
+    populations: Sequence[Population], horizon: int, preferences: Preferences
+) -> PathPopulation:
     """Lay out the `populations` of this year and those after it. The last one lasts."""
     ages, last = populations[0].ages, len(populations) - 1
     weights, earnings, survived = np.array(
@@ -32,12 +34,14 @@ def people_of(populations: Sequence[Population], horizon: int, tastes: Tastes) -
     cells = np.clip(born[:, None] + index, 0, last), index
     weights, earnings, survived = weights[cells], earnings[cells], survived[cells]
     hours = np.divide(1, earnings, out=np.zeros(earnings.shape), where=earnings > 0)
-    lives = np.dstack([courses_of(earnings, survived, tastes), weights, hours, survived])
+    lives = np.dstack([age_profiles(earnings, survived, preferences), weights, hours, survived])
     blocks = lives.reshape(-1, WIDTH, *lives.shape[1:]).transpose(0, 2, 3, 1)
-    return People(by_year, aligned_copy(blocks), now)
+    return PathPopulation(by_year, aligned_copy(blocks), now)
 
 
-def course_of(people: People, index: int) -> Array:
-    """Return the rest of the course of life of those with an age's `index` this year."""
-    block, lane = divmod(people.now - index, WIDTH)
-    return people.lives[min(block, len(people.lives) - 1), index:, :COURSE_COLUMNS, lane].copy()
+def profile_of(population: PathPopulation, index: int) -> Array:
+    """Return the rest of the age profile of those with an age's `index` this year."""
+    block, lane = divmod(population.now - index, WIDTH)
+    return population.lives[
+        min(block, len(population.lives) - 1), index:, :PROFILE_COLUMNS, lane
+    ].copy()

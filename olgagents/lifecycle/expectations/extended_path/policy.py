@@ -3,10 +3,10 @@
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, People
-from olgagents.lifecycle.expectations.extended_path.people import people_of
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, PathPopulation
+from olgagents.lifecycle.expectations.extended_path.people import path_population
 from olgagents.lifecycle.expectations.steady import premium_ceiling
-from olgagents.lifecycle.kernels.layout import Tastes
+from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import POLICY_FIELDS, Schedule
 
@@ -19,7 +19,9 @@ def ceilings(policy: Array) -> Array:
     return np.array(list(map(premium_ceiling, policy["investment_efficiency"][:-1].tolist())))
 
 
-def foreseen(schedule: Schedule, period: int, tastes: Tastes) -> tuple[Array, Array, People]:
+def foreseen(
+    schedule: Schedule, period: int, preferences: Preferences
+) -> tuple[Array, Array, PathPopulation]:
     """Return the policy, the premium's ceiling and the people of the path from `period`."""
     if period >= schedule.stages[-1][0]:
         policy = policy_of([schedule.final]).repeat(schedule.horizon + 1)
@@ -27,7 +29,7 @@ def foreseen(schedule: Schedule, period: int, tastes: Tastes) -> tuple[Array, Ar
         policy = policy_of([schedule.at(period + ahead) for ahead in range(schedule.horizon + 1)])
     changing = range(period, max(period, schedule.steady_population_from) + 1)
     populations = [schedule.population(year) for year in changing]
-    return policy, ceilings(policy), people_of(populations, schedule.horizon, tastes)
+    return policy, ceilings(policy), path_population(populations, schedule.horizon, preferences)
 
 
 def unknowns_a_year(schedule: Schedule) -> int:

@@ -1,9 +1,9 @@
-"""Solve the expected path: quickly as a rule, and patiently when a year is hard.
+"""Solve the expected path, for Fair and Taylor's (1983) extended path.
 
-The quick way is Newton steps on the steady state's Jacobian, with Anderson mixing. If the path
-leaves the steady state's regime, the steps solve for each year's regime and are damped.
-If they stall, the Jacobian is taken afresh. If that fails too, the solver walks to the problem
-from one that it can solve. Effort is bounded by counts, not by the clock, so results repeat.
+Most years need only quasi-Newton steps on the steady state's Jacobian, with Anderson acceleration.
+If the path leaves the steady state's regime, the steps solve for each year's regime and are damped.
+If they stall, the Jacobian is taken afresh. If that fails too, the solver goes by continuation: in
+small steps from a problem that it can solve. Effort is bounded by counts, so results repeat.
 """
 
 import math
@@ -28,7 +28,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME, PREMIUM
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
-from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, mix
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
 from olgagents.lifecycle.parameters import Parameters
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
@@ -40,7 +40,7 @@ MAX_ITERATIONS = 60
 PATIENCE = 6  # iterations without progress before a Jacobian is given up
 LONGEST_STEP = 0.5
 FRESH_JACOBIANS = 4
-JACOBIAN_BUDGET = 60  # for one walk
+JACOBIAN_BUDGET = 60  # for one continuation
 SHORTEST_STRIDE = 1 / 256
 PAYS_FOR_RISK = (
     " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
@@ -88,28 +88,28 @@ class PathSolver:
         `guess` is a path that began `shift` years ago, before the `news`.
         """
         work, responses = self.equations.work, self._responses
-        known = not work.tastes.leisure_weight  # with fixed hours, this year's k/l is given
-        labour = problem.people.years.item(FULL_TIME, 0)
+        known = not work.preferences.leisure_weight  # with fixed hours, this year's k/l is given
+        labour = problem.population.years.item(FULL_TIME, 0)
         intensity = math.log(problem.initial.capital / labour) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
-        verdict, self.equations.sweeps = iterate_in_regime(
+        violations, self.equations.evaluations = iterate_in_regime(
             unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
         )
-        if verdict[1] <= TOLERANCE:
+        if violations[1] <= TOLERANCE:
             return unknowns
         guess = first_guess(guess, shift, responses, NO_NEWS, problem.ceiling, intensity)
         self._latest, self._jacobians = self._steady, 0
         attempt = self._converge(problem, guess, TOLERANCE)
         if attempt.error <= TOLERANCE:
             return attempt.unknowns
-        return self._recover(problem, attempt, period)
+        return self._by_continuation(problem, attempt, period)
 
     def sharpen(self, problem: PathProblem, unknowns: Array) -> Array:
         """Improve a solution as far as rounding allows."""
         self._latest = self._steady
         attempt = self._iterate(problem, unknowns, SHARP_TOLERANCE)
         unknowns = attempt.unknowns if attempt.error <= TOLERANCE else unknowns
-        self.equations.sweep(problem, unknowns)
+        self.equations.evaluate(problem, unknowns)
         return unknowns
 
     def _converge(self, problem: PathProblem, guess: Array, tolerance: float) -> Attempt:
@@ -133,9 +133,9 @@ class PathSolver:
         def attempt_at(point: Array) -> Attempt:
             unknowns = guess.copy()
             unknowns.reshape(-1)[:size] = point
-            return Attempt(unknowns, *equations.sweep(problem, unknowns))
+            return Attempt(unknowns, *equations.evaluate(problem, unknowns))
 
-        best = current = Attempt(guess, *equations.sweep(problem, guess))
+        best = current = Attempt(guess, *equations.evaluate(problem, guess))
         mixed = stalled = 0
         for _ in range(MAX_ITERATIONS):
             if current.error <= tolerance:
@@ -144,7 +144,7 @@ class PathSolver:
                 break
             point = current.unknowns.reshape(-1)[:size]
             target = self._latest.target(point, equations.work.residuals, problem.ceiling)
-            trial = attempt_at(mix(point, target, problem.ceiling, self._history, mixed))
+            trial = attempt_at(anderson_step(point, target, problem.ceiling, self._history, mixed))
             mixed += 1
             if not trial.distance < 2 * current.distance:
                 mixed, longest = 0, np.abs(target - point).max()
@@ -159,7 +159,9 @@ class PathSolver:
             current, best = trial, trial if trial.distance < best.distance else best
         return best
 
-    def _walk(self, start: PathProblem, end: PathProblem, unknowns: Array) -> tuple[float, Array]:
+    def _continuation(
+        self, start: PathProblem, end: PathProblem, unknowns: Array
+    ) -> tuple[float, Array]:
         """Follow the solution from `start` toward `end`. Return the share covered, and where."""
         covered, stride, budget = 0.0, 0.5, self._jacobians + JACOBIAN_BUDGET
         working = self._latest
@@ -179,19 +181,19 @@ class PathSolver:
         self._latest = working
         return covered, unknowns
 
-    def _recover(self, problem: PathProblem, failed: Attempt, period: int) -> Array:
+    def _by_continuation(self, problem: PathProblem, failed: Attempt, period: int) -> Array:
         equations, owed = self.equations, problem.initial.bubble_return
         steady_problem, steady = equations.steady_problem(), equations.steady_unknowns()
         # Reach the year with the bubble paying little, then raise its return to what is owed.
         # A path that exists at one return and is lost on the way up is the bubble's doing.
         for paid in dict.fromkeys([min(owed, equations.steady.saver_return / 2), owed]):
             self._latest, easier = self._steady, problem.paying(paid)
-            covered, unknowns = self._walk(steady_problem, easier, steady)
+            covered, unknowns = self._continuation(steady_problem, easier, steady)
             if covered == 1 and paid == owed:
                 return unknowns
             if covered == 1:
                 spent = self._jacobians
-                covered, unknowns = self._walk(easier, problem, unknowns)
+                covered, unknowns = self._continuation(easier, problem, unknowns)
                 if covered == 1:
                     return unknowns
                 if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
@@ -209,7 +211,7 @@ class PathSolver:
     ) -> None:
         """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
         equations = self.equations
-        equations.sweep(reached, unknowns)
+        equations.evaluate(reached, unknowns)
         prices, steady = equations.work.prices, equations.steady
         peak = int(prices["bubble"].argmax())
         swollen = prices["bubble"][peak] > steady.bubble > 0

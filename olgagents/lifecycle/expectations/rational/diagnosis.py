@@ -11,16 +11,16 @@ from olgagents.core.errors import (
     InsolvencyError,
 )
 from olgagents.core.text.ages import household_in_words
-from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, Found
+from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, FittedRules
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
-from olgagents.lifecycle.expectations.rational.kernels.step import Desk
+from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace
 from olgagents.lifecycle.expectations.rational.years import Years
 from olgagents.lifecycle.population import KINDS
 
 
-def beyond_reach(found: Found, now: Years, period: int) -> Iterator[tuple[str, str]]:
-    if what := found.beyond(now.phases[0], now.states[0]):
+def beyond_reach(fitted: FittedRules, now: Years, period: int) -> Iterator[tuple[str, str]]:
+    if what := fitted.beyond(now.phases[0], now.states[0]):
         yield (
             "reach",
             f"In period {period} {what} left the states that the households' rules were fitted "
@@ -30,11 +30,11 @@ def beyond_reach(found: Found, now: Years, period: int) -> Iterator[tuple[str, s
 
 
 def failure(
-    found: Found, now: Years, ending: int, desk: Desk, e: Fundamentals, period: int
+    fitted: FittedRules, now: Years, ending: int, work: YearWorkspace, e: Fundamentals, period: int
 ) -> EquilibriumError:
-    """Explain why the year `now`, whose last step is still on the `desk`, has no solution."""
-    what, cash = found.beyond(now.phases[0], now.states[0]), now.states[0, layout.CASH :]
-    if what == BUBBLE and now.states[0, layout.SUPPLY] > found.largest_bubble():
+    """Explain why the year `now`, whose last step is still on the `work`, has no solution."""
+    what, cash = fitted.beyond(now.phases[0], now.states[0]), now.states[0, layout.CASH :]
+    if what == BUBBLE and now.states[0, layout.SUPPLY] > fitted.largest_bubble():
         return BubbleOutgrewError(
             f"The bubble has outgrown the economy in period {period}: at no return were buyers "
             f"found for {now.states[0, layout.SUPPLY]:.3g} of it. The evidence is that the year "
@@ -45,7 +45,7 @@ def failure(
     if ending == layout.SOLVED:
         ruined |= now.consumption(e)[0] <= 0
     elif ending == layout.INSOLVENT:
-        ruined |= (desk.sides[0, euler.REACH] == 0) & (e.weights > 0)
+        ruined |= (work.sides[0, euler.REACH] == 0) & (e.weights > 0)
     if ruined.any():
         kind, index = divmod(int(np.argmax(ruined)), len(cash) // 2)
         return InsolvencyError(

@@ -9,7 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.summaries import features_of
-from olgagents.lifecycle.expectations.rational.years import World, Years, sentiments
+from olgagents.lifecycle.expectations.rational.years import Years, YearSolver, sentiments
 
 TRUE_NODES = 5
 TOLERANCE = 1e-7
@@ -22,9 +22,9 @@ class Size(NamedTuple):
     largest: float
 
 
-def _ruled_consumption(world: World, years: Years) -> Array:
+def _ruled_consumption(solver: YearSolver, years: Years) -> Array:
     """Return what the rules give in each state, by the households' numbers of a year before."""
-    e, rules = world
+    e, rules = solver
     logs = np.empty((len(years.phases), rules.grid.size))
     for phase, coefficients in enumerate(rules.coefficients):
         rows = years.phases == phase
@@ -40,23 +40,23 @@ def _ruled_consumption(world: World, years: Years) -> Array:
     return (wish if e.allow_borrowing else np.minimum(wish, cash))[:, 0]
 
 
-def euler_gaps(world: World, years: Years, true: bool) -> Array:
+def euler_gaps(solver: YearSolver, years: Years, true: bool) -> Array:
     """Return what each condition calls for over what is consumed, less 1, (years, 2 assets, H).
 
     They are `true` if next year's consumption is that of its solved equilibrium at 2 × 5 nodes,
     and not that of the rules at their own 2 × 3. They are NaN where there is no such equilibrium.
     """
-    e, count = world.e, len(years.phases)
+    e, count = solver.e, len(years.phases)
     points, chances = np.polynomial.hermite_e.hermegauss(TRUE_NODES if true else 3)
     row, optimistic, node = (x.ravel() for x in np.indices((count, 2, len(points))))
-    later, prices = world.follow(years.take(row), optimistic == 1, e.tfp_volatility * points[node])
+    later, prices = solver.follow(years.take(row), optimistic == 1, e.tfp_volatility * points[node])
     if true:
-        solved = world.solve(later, TOLERANCE).solved[:, None]
+        solved = solver.solve(later, TOLERANCE).solved[:, None]
         consumption = np.where(solved, np.roll(later.consumption(e), -1, axis=1), np.nan)
     else:
-        consumption = _ruled_consumption(world, later)
-    hope = world.hope(years.phases[row])
-    odds = (np.where(optimistic, hope, 1 - hope) * chances[node] / chances.sum())[:, None]
+        consumption = _ruled_consumption(solver, later)
+    chance = solver.chance_of_optimism(years.phases[row])
+    odds = (np.where(optimistic, chance, 1 - chance) * chances[node] / chances.sum())[:, None]
     on_claims = prices[:, [layout.INTEREST, layout.SAVER_RETURN]].repeat(
         len(e.weights) // 2, axis=1
     )
@@ -99,22 +99,22 @@ class Errors(NamedTuple):
         return cls(*map(np.ma.masked_array, map(np.abs, (capital, bubble, bubble)), masks))
 
     def sizes(self) -> dict[str, Size]:
-        found = {name: errors.compressed() for name, errors in self._asdict().items()}
-        return {name: Size(float(x.mean()), float(x.max())) for name, x in found.items() if x.size}
+        met = {name: errors.compressed() for name, errors in self._asdict().items()}
+        return {name: Size(float(x.mean()), float(x.max())) for name, x in met.items() if x.size}
 
 
 def worst_mean(sizes: dict[str, Size]) -> float:
     return max((size.mean for size in sizes.values()), default=0.0)
 
 
-def measure(world: World, start: Years, rng: Generator) -> dict[str, Size] | None:
+def measure(solver: YearSolver, start: Years, rng: Generator) -> dict[str, Size] | None:
     """Return the true errors in years of fresh histories, or None if one cannot be solved."""
-    optimistic = sentiments(world.e, 0.5, rng.random((HISTORIES, LENGTH)))
+    optimistic = sentiments(solver.e, 0.5, rng.random((HISTORIES, LENGTH)))
     optimistic[0, 0] = False  # so that even endless optimism has a marginal buyer
-    innovations = world.e.tfp_volatility * rng.standard_normal((HISTORIES, LENGTH))
-    lives = world.live(start.repeat(HISTORIES), optimistic, innovations, TOLERANCE)
-    if lives.endings.any():
+    innovations = solver.e.tfp_volatility * rng.standard_normal((HISTORIES, LENGTH))
+    histories = solver.simulate(start.repeat(HISTORIES), optimistic, innovations, TOLERANCE)
+    if histories.endings.any():
         return None
-    years = lives.solved_years().take(slice(0, None, HISTORIES * LENGTH // SAMPLES))
-    gaps = euler_gaps(world, years, true=True)
-    return None if np.isnan(gaps).any() else Errors.of(world.e, years, gaps).sizes()
+    years = histories.solved_years().take(slice(0, None, HISTORIES * LENGTH // SAMPLES))
+    gaps = euler_gaps(solver, years, true=True)
+    return None if np.isnan(gaps).any() else Errors.of(solver.e, years, gaps).sizes()

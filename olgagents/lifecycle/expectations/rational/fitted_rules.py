@@ -23,7 +23,7 @@ _FACTS = TypeAdapter(tuple[dict[str, Size], int | None])
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class FittedRules:
     """`reach`, (2, Z, L), has the least and most of each linear summary among the fitted states.
 
     `outgrows_in` is the year of unbroken optimism that has no equilibrium, if one was met.
@@ -35,12 +35,12 @@ class Found:
     outgrows_in: int | None = None
 
     @classmethod
-    def on(cls, years: Years, rules: Rules, errors: dict[str, Size]) -> "Found":
+    def on(cls, years: Years, rules: Rules, errors: dict[str, Size]) -> "FittedRules":
         linear = 1 + rules.terms[rules.terms[:, 1] == 0].max()
         summaries = years.by_phase().states @ rules.directions[:, :linear].transpose(0, 2, 1)
         return cls(rules, np.array([summaries.min(axis=1), summaries.max(axis=1)]), errors)
 
-    def __deepcopy__(self, memo: object) -> "Found":
+    def __deepcopy__(self, memo: object) -> "FittedRules":
         return self  # it never changes, so branches share it
 
     def beyond(self, phase: int, state: Array) -> str | None:
@@ -85,7 +85,7 @@ class Found:
     @classmethod
     def from_saved(
         cls, arrays: Mapping[str, Array], settings: Mapping[str, Any], households: int
-    ) -> "Found":
+    ) -> "FittedRules":
         """The kernels check no index, so every shape is checked here."""
         rules = Rules(*(np.array(arrays[name], float) for name in Rules._fields))
         (phases, summaries), terms, points = rules.centres.shape, len(rules.terms), len(rules.grid)

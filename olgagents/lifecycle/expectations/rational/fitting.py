@@ -9,13 +9,13 @@ from olgagents.core.process.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.backward import (
     Sample,
-    bench_for,
     fit_backward,
+    fit_workspace,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
 from olgagents.lifecycle.expectations.rational.refitting import features_by_phase, second_moments
-from olgagents.lifecycle.expectations.rational.years import World, Years
-from olgagents.lifecycle.kernels.anderson import mix
+from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
+from olgagents.lifecycle.kernels.anderson import anderson_step
 from olgagents.lifecycle.kernels.packs import aligned, aligned_copy
 
 MAX_ROUNDS = 50
@@ -30,11 +30,11 @@ NEAR_ENOUGH = 1e-3  # rules that change by more than this have not converged
 class _Rounds:
     """A round solves the year in every state, and then fits each age's rule at those prices."""
 
-    def __init__(self, world: World, years: Years) -> None:
-        self.e, self.years = world.e, years
-        features = features_by_phase(world.rules, years)
+    def __init__(self, solver: YearSolver, years: Years) -> None:
+        self.e, self.years = solver.e, years
+        features = features_by_phase(solver.rules, years)
         self.moments = second_moments(features)
-        (phases, states, terms), (points, count) = features.shape, world.rules.grid.shape
+        (phases, states, terms), (points, count) = features.shape, solver.rules.grid.shape
         self._sample = Sample(
             aligned(phases, layout.NODES, terms, states),
             np.zeros((phases, layout.NODES, layout.PRICES, states)),
@@ -47,7 +47,7 @@ class _Rounds:
     def answer(self, rules: Rules, tolerance: float) -> Array | None:
         """Return the coefficients that are best at the prices under `rules`, if those are found."""
         trial = self.years._replace(choices=self.years.choices.copy())
-        solution = World(self.e, rules).solve(trial, tolerance)
+        solution = YearSolver(self.e, rules).solve(trial, tolerance)
         solved, (phases, _, _, states) = solution.solved, self._sample.prices.shape
         if 1 - solved.mean() > UNSOLVED:
             return None
@@ -61,22 +61,22 @@ class _Rounds:
         by_household = by_household.transpose(3, 0, 2, 1).copy()
 
         def fit(kinds: slice) -> None:
-            bench = bench_for(len(rules.grid), states)
+            work = fit_workspace(len(rules.grid), states)
             for kind in range(2)[kinds]:
-                fit_backward(self.e, kind, rules.grid, self._sample, bench, by_household)
+                fit_backward(self.e, kind, rules.grid, self._sample, work, by_household)
 
         in_threads(fit, 2)
         return by_household.transpose(1, 3, 2, 0).reshape(rules.coefficients.shape)
 
 
 def converge(
-    world: World, years: Years, tolerance: float, tick: Callable[[], None]
+    solver: YearSolver, years: Years, tolerance: float, tick: Callable[[], None]
 ) -> Rules | None:
     """Mix rounds until one changes log consumption by `tolerance`, in root mean square.
 
     Returns the rules that changed least, or None if none came near.
     """
-    rules, rounds = world.rules, _Rounds(world, years)
+    rules, rounds = solver.rules, _Rounds(solver, years)
     # In these units a change of coefficients is as long as that of the fitted values.
     whiten = np.linalg.cholesky(rounds.moments).transpose(0, 2, 1)
     colour = np.linalg.inv(whiten)
@@ -102,7 +102,7 @@ def converge(
             point, step, years.choices[:] = retreat
             mixed, damping = 0, damping / 2
         target = point + damping * step
-        point = mix(point.ravel(), target.ravel(), np.empty(0), history, mixed)
+        point = anderson_step(point.ravel(), target.ravel(), np.empty(0), history, mixed)
         rules, mixed = (
             rules._replace(coefficients=aligned_copy(colour @ point.reshape(target.shape))),
             mixed + 1,

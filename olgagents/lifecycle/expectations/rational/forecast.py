@@ -13,7 +13,7 @@ from olgagents.core.errors import ConvergenceError
 from olgagents.core.luck import random_stream
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.records import carried_out
-from olgagents.lifecycle.expectations.rational.years import Lives, World, Years
+from olgagents.lifecycle.expectations.rational.years import Histories, Years, YearSolver
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 
@@ -23,16 +23,16 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def simulate_futures(
-    world: World, now: Years, hope: float, length: int, tfp_shock: float = 0.0
-) -> Lives:
-    """Simulate the same futures every time, with a first chance `hope` of optimism.
+    solver: YearSolver, now: Years, chance: float, length: int, tfp_shock: float = 0.0
+) -> Histories:
+    """Simulate the same futures every time, with a first `chance` of optimism.
 
     Each year's draws are spread evenly over the futures in order of their booms' length, and the
     innovations come in opposite pairs. The means are then far steadier than with plain draws.
     """
-    e, rng = world.e, random_stream(0, "futures")
+    e, rng = solver.e, random_stream(0, "futures")
     optimistic, innovations = np.empty((FUTURES, length), bool), np.empty((FUTURES, length))
-    booms, chances = np.zeros(FUTURES), np.full(FUTURES, hope)
+    booms, chances = np.zeros(FUTURES), np.full(FUTURES, chance)
     for t in range(length):
         order = np.argsort(booms + rng.random(FUTURES))
         optimistic[order, t] = (rng.random() + GOLDEN * np.arange(FUTURES)) % 1 < chances[order]
@@ -40,19 +40,19 @@ def simulate_futures(
         chances = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
         innovations[:, t] = np.outer(rng.standard_normal(FUTURES // 2), (1, -1)).ravel()
     innovations = e.tfp_volatility * innovations + tfp_shock * (np.arange(length) == 0)
-    lives = world.live(now.repeat(FUTURES), optimistic, innovations, TOLERANCE)
-    if failed := np.count_nonzero(lives.endings):
+    histories = solver.simulate(now.repeat(FUTURES), optimistic, innovations, TOLERANCE)
+    if failed := np.count_nonzero(histories.endings):
         raise ConvergenceError(
             f"No equilibrium was found in {failed} of {FUTURES} simulated futures, first "
-            f"{lives.lasted.min() + 1} years ahead, so their mean is unknown."
+            f"{histories.lasted.min() + 1} years ahead, so their mean is unknown."
         )
-    return lives
+    return histories
 
 
-def mean_aggregates(p: Parameters, world: World, lives: Lives) -> dict[str, Array]:
+def mean_aggregates(p: Parameters, solver: YearSolver, histories: Histories) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
-    e, years, people = world.e, lives.solved_years(), Population.of(p)
-    _, interest, _, paid, wage, capital = lives.prices.reshape(-1, layout.PRICES).T
+    e, years, people = solver.e, histories.solved_years(), Population.of(p)
+    _, interest, _, paid, wage, capital = histories.prices.reshape(-1, layout.PRICES).T
     output, left = wage * e.labour / (1 - e.capital_share), carried_out(e, years)
     columns = {
         "output": output,
@@ -77,16 +77,16 @@ class MeanForecast:
     """The year `now`, whose aggregates are `row`, and the mean of the futures after it."""
 
     p: Parameters
-    world: World
+    solver: YearSolver
     now: Years
     row: Mapping[str, Any]
-    hope: float
+    chance: float
     horizon: int
     _plans: Array | None = None  # (2, years, H): mean consumption and saving, from `now` on
 
     def aggregates(self) -> pl.DataFrame:
-        lives = simulate_futures(self.world, self.now, self.hope, self.horizon - 2)
-        means = mean_aggregates(self.p, self.world, lives)
+        histories = simulate_futures(self.solver, self.now, self.chance, self.horizon - 2)
+        means = mean_aggregates(self.p, self.solver, histories)
         periods = self.row["period"] + np.arange(self.horizon - 1)
         columns = {name: np.r_[self.row[name], values] for name, values in means.items()}
         return pl.DataFrame({"period": periods, **columns})
@@ -94,8 +94,8 @@ class MeanForecast:
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         ahead = np.arange(self.p.ages - index)[:years]
         if self._plans is None or self._plans.shape[1] < len(ahead):
-            e, length = self.world.e, max(len(ahead) - 1, 1)
-            later = simulate_futures(self.world, self.now, self.hope, length).solved_years()
+            e, length = self.solver.e, max(len(ahead) - 1, 1)
+            later = simulate_futures(self.solver, self.now, self.chance, length).solved_years()
             means = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
             first = self.now.consumption(e), self.now.saving
             self._plans = np.concatenate([first, means.mean(axis=1)], axis=1)

@@ -12,16 +12,16 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.expectations.rational.diagnosis import beyond_reach, failure
-from olgagents.lifecycle.expectations.rational.fitted_rules import Found
+from olgagents.lifecycle.expectations.rational.fitted_rules import FittedRules
 from olgagents.lifecycle.expectations.rational.forecast import MeanForecast
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
-from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
+from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.records import carried_out, recorded_years
 from olgagents.lifecycle.expectations.rational.search import find_rules
 from olgagents.lifecycle.expectations.rational.years import (
     NO_DEPARTURES,
-    World,
     Years,
+    YearSolver,
     fundamentals,
     steady_start,
 )
@@ -53,29 +53,29 @@ class Rational(Expectations):
         if not p.initial_bubble:  # any boom is then a new one
             self._start.phases[:] = 0
         self._hours = 2 * self._people.working.astype(float).tolist()
-        self._found: Found | None = None
-        self._desk: Desk | None = None
+        self._fitted: FittedRules | None = None
+        self._work: YearWorkspace | None = None
 
     def prepare(self) -> None:
-        self._room()
+        self._workspace()
 
     @property
-    def found(self) -> Found:
-        self._found = self._found or find_rules(self._p)
-        return self._found
+    def fitted(self) -> FittedRules:
+        self._fitted = self._fitted or find_rules(self._p)
+        return self._fitted
 
     @property
-    def world(self) -> World:
-        return World(self._e, self.found.rules)
+    def solver(self) -> YearSolver:
+        return YearSolver(self._e, self.fitted.rules)
 
     @property
     def settings(self) -> dict[str, Any]:
         settings = {"horizon": self.schedule.horizon, "tolerance": TOLERANCE}
-        return settings | (self._found.settings() if self._found else {})
+        return settings | (self._fitted.settings() if self._fitted else {})
 
     @property
     def arrays(self) -> dict[str, Array]:
-        return self._found.arrays() if self._found else {}
+        return self._fitted.arrays() if self._fitted else {}
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
         p, start = before_start(self._p), self._start
@@ -100,7 +100,7 @@ class Rational(Expectations):
         period, (innovation, _, optimistic, _), holdings, left = start
         # Last year's choice is what the households now hold, gifts included. Its claims become
         # capital at σe^u, which matters only if a gift has kept the loans from summing to 0.
-        e = self._e._replace(efficiency=left.efficiency or self._e.efficiency)
+        e = self._e._replace(efficiency=left.capital_per_claim or self._e.efficiency)
         state, choice = np.zeros_like(self._start.states), np.zeros_like(self._start.choices)
         choice[0, layout.LOG_OFFER] = math.log(left.offered_return)
         choice[0, layout.HOLDINGS : -1] = holdings.ravel()[1:]
@@ -109,7 +109,7 @@ class Rational(Expectations):
         if state[0, layout.SUPPLY] and not e.new_bubbles:
             raise InputError("With bubble_creation = 0, rational households know of no bubble.")
         shocks = np.array([optimistic]), np.array([innovation])
-        now, prices = World(e, self.found.rules).follow(last, *shocks)
+        now, prices = YearSolver(e, self.fitted.rules).follow(last, *shocks)
         if not prices[0, layout.WAGE] > 0:
             raise EquilibriumError(f"No capital is left in period {period}.", period=period)
         return self._year(start, now, prices[0], NO_DEPARTURES, TOLERANCE)
@@ -118,42 +118,42 @@ class Rational(Expectations):
         self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool
     ) -> SolvedYear:
         _, solved, prices, advised = year.beliefs
-        self._room().advised[:] = advised
+        self._workspace().advised[:] = advised
         now = solved._replace(choices=solved.choices.copy())
         revised = self._year(start, now, prices, departures.reshape(-1, 2), REVISED_TOLERANCE)
-        return revised._replace(sweeps=year.sweeps + revised.sweeps)
+        return revised._replace(evaluations=year.evaluations + revised.evaluations)
 
     def credit_limits(self) -> Array:
         """It is the debt that would leave nothing to consume at the worst of next year's nodes."""
         if not self._p.allow_borrowing:
             return np.zeros((2, self._p.ages))
-        terms, knots, bends, _ = self._room().lanes
+        terms, knots, bends, _ = self._workspace().next_year
         least_cash = knots[:, 0] - bends[:, 0] / np.maximum(bends[:, 1], euler.LEAST_SLOPE)
         debts = (terms[euler.INCOME] - least_cash) / terms[euler.CLAIM_PAYS]
         most = self._e.technology_growth * debts[terms[euler.ODDS, :, 0] > 0].min(axis=0)
         return np.where((self._e.weights > 0) & (most > 1e-9), most, 0.0).reshape(2, -1)
 
     def forecast(self, recorded: RecordedYear | None, beliefs: Any | None) -> MeanForecast:
-        p, world, horizon = self._p, self.world, self.schedule.horizon
+        p, solver, horizon = self._p, self.solver, self.schedule.horizon
         if recorded is None:
             steady = LifecycleSteadyState(before_start(p)).to_dict()
             steady |= {"period": -1, "bubble_return": steady["saver_return"]}
-            return MeanForecast(p, world, self._start, steady, p.optimistic_share, horizon)
+            return MeanForecast(p, solver, self._start, steady, p.optimistic_share, horizon)
         row, choices = recorded.row, recorded.choices.reshape(1, 3, -1)
-        now = recorded_years(world, row, np.array([recorded.boom]), choices)
-        return MeanForecast(p, world, now, row, p.chance_of_optimism(row["optimistic"]), horizon)
+        now = recorded_years(solver, row, np.array([recorded.boom]), choices)
+        return MeanForecast(p, solver, now, row, p.chance_of_optimism(row["optimistic"]), horizon)
 
     def save(self, beliefs: Beliefs) -> dict[str, Any]:
         return {"phase": beliefs.phase}
 
     def load(self, run: Run) -> Beliefs:
         if run.periods or run.arrays:
-            self._found = Found.from_saved(run.arrays, run.settings, 2 * self._p.ages)
+            self._fitted = FittedRules.from_saved(run.arrays, run.settings, 2 * self._p.ages)
         return Beliefs(whole_number("phase", (run.state or {})["phase"], 0, layout.LONG_BOOM))
 
-    def _room(self) -> Desk:
-        self._desk = self._desk or desk_for(self.found.rules)
-        return self._desk
+    def _workspace(self) -> YearWorkspace:
+        self._work = self._work or year_workspace(self.fitted.rules)
+        return self._work
 
     def _prices(
         self, wage: float, interest: float, savers: float, paid: float, expected: float,
@@ -171,17 +171,19 @@ class Rational(Expectations):
     def _year(
         self, start: YearStart, now: Years, prices: Array, departures: Array, tolerance: float
     ) -> SolvedYear:
-        p, e, world, desk = self._p, self._e, self.world, self._room()
-        solution = world.solve(now, tolerance, desk, departures)
-        advised = desk.advised.copy() if len(departures) else now.choices[0, layout.HOLDINGS :]
+        p, e, solver, work = self._p, self._e, self.solver, self._workspace()
+        solution = solver.solve(now, tolerance, work, departures)
+        advised = work.advised.copy() if len(departures) else now.choices[0, layout.HOLDINGS :]
         saving = advised[: len(e.weights)] + advised[len(e.weights) :]
         consumption = now.states[0, layout.CASH :] - e.technology_growth * saving
         if not (solution.solved[0] and consumption.min() > 0):
-            raise failure(self.found, now, solution.endings[0], desk, e, start.period)
+            raise failure(self.fitted, now, solution.endings[0], work, e, start.period)
         out = {name: values.item() for name, values in carried_out(e, now).items()}
         (_, log_tfp, optimistic, _), expected = start.shocks, out["saver_return"]
         _, interest, savers, paid, wage, capital = prices.tolist()
-        payoff = world.hope(now.phases).item() * math.exp(now.choices[0, layout.LOG_OFFER])
+        payoff = solver.chance_of_optimism(now.phases).item() * math.exp(
+            now.choices[0, layout.LOG_OFFER]
+        )
         offered = payoff / p.chance_of_optimism(optimistic)
         left = Carryover(
             log_tfp, optimistic, expected, offered, out["efficiency"], p.foreign_capital
@@ -191,6 +193,6 @@ class Rational(Expectations):
             self._people, consumption.tolist(), self._hours, saving.tolist(), out["regime"],
             now.states.item(layout.SUPPLY), capital, capital / e.labour, out["next_capital"],
             solution.steps.item(), left, Beliefs(now.phases.item(), now, prices, advised),
-            (*self.found.doubts(), *beyond_reach(self.found, now, start.period)),
+            (*self.fitted.doubts(), *beyond_reach(self.fitted, now, start.period)),
             now.holdings.reshape(2, 2, -1), payoff - expected,
         )  # fmt: skip

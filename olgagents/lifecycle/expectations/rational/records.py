@@ -8,7 +8,7 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
-from olgagents.lifecycle.expectations.rational.years import World, Years
+from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
 
 
 def _totals(e: Fundamentals, holdings: Array) -> Array:
@@ -39,18 +39,23 @@ def carried_out(e: Fundamentals, years: Years) -> dict[str, Array]:
     }
 
 
-def recorded_years(world: World, columns: Mapping[str, Any], booms: Array, choices: Array) -> Years:
+def recorded_years(
+    solver: YearSolver, columns: Mapping[str, Any], booms: Array, choices: Array
+) -> Years:
     """Return years from their `columns` of the aggregates and the households' `choices`.
 
     Those are consumption, claims and bubbles, (years, 3, H). `booms` are as in `RecordedYear`.
     """
-    e, (consumption, claims, bubbles) = world.e, choices.swapaxes(0, 1)
+    e, (consumption, claims, bubbles) = solver.e, choices.swapaxes(0, 1)
     tfp, supply, expected, premium = (
         np.atleast_1d(columns[name]) for name in ("tfp", "bubble", "saver_return", "crash_premium")
     )
-    phases = np.minimum(booms, len(world.rules.guesses) - 1).astype(int)
+    phases = np.minimum(booms, len(solver.rules.guesses) - 1).astype(int)
     _, interest = _expected_interest(e, np.log(tfp), _totals(e, choices[:, 1:])[0])
-    prices = (expected + premium) / world.hope(phases), expected / (e.efficiency * interest)
+    prices = (
+        (expected + premium) / solver.chance_of_optimism(phases),
+        expected / (e.efficiency * interest),
+    )
     cash = consumption + e.technology_growth * (claims + bubbles)
     states = np.column_stack([np.log(tfp), supply, cash])
     return Years(phases, states, np.column_stack([*np.log(prices), claims, bubbles]))

@@ -7,8 +7,8 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.summaries import (
-    Form,
-    Patterns,
+    CashPatterns,
+    RuleForm,
     features_of,
     summaries_for,
 )
@@ -31,10 +31,10 @@ def paired_in_steady_state(p: Parameters, states: int) -> Pairing:
     def paired(saving: Array) -> Array:
         consumption = np.ones(saving.shape)
         for point, kind, age in np.ndindex(len(saving), 2, p.ages - 2):
-            outlook, place = steady.outlook[kind], (point, kind * p.ages + age)
-            gross = outlook[RETURN, 0]
+            terms, place = steady.terms[kind], (point, kind * p.ages + age)
+            gross = terms[RETURN, 0]
             cash = gross * saving[place] / people.survived[age + 2]
-            later = plan_one_life(outlook, steady.course[age + 2 :], cash, steady.tastes)
+            later = plan_one_life(terms, steady.profile[age + 2 :], cash, steady.preferences)
             patience = (p.discount_factor * gross) ** (1 / p.risk_aversion)
             consumption[place] = later[CONSUMPTION, 0] * people.technology_growth / patience
         return consumption[None].repeat(states, axis=0)
@@ -46,13 +46,15 @@ def paired_by(rules: Rules, years: Years) -> Pairing:
     by_phase = enumerate(years.by_phase().states)
     logs = np.concatenate([features_of(rules, z, x) @ rules.coefficients[z] for z, x in by_phase])
     consumption, grid = np.exp(logs).reshape(-1, *rules.grid.shape), rules.grid
-    lanes = np.arange(grid.shape[1])
+    next_year = np.arange(grid.shape[1])
 
     def paired(saving: Array) -> Array:
         below = (saving[:, None] > grid[1:-1]).sum(axis=1)
-        left, right = grid[below, lanes], grid[below + 1, lanes]
+        left, right = grid[below, next_year], grid[below + 1, next_year]
         share = (saving - left) / np.where(right > left, right - left, 1)
-        return (1 - share) * consumption[:, below, lanes] + share * consumption[:, below + 1, lanes]
+        return (1 - share) * consumption[:, below, next_year] + share * consumption[
+            :, below + 1, next_year
+        ]
 
     return paired
 
@@ -86,7 +88,9 @@ def features_by_phase(rules: Rules, years: Years) -> Array:
     return np.array([features_of(rules, z, own) for z, own in enumerate(years.by_phase().states)])
 
 
-def recast(e: Fundamentals, patterns: Patterns, form: Form, years: Years, paired: Pairing) -> Rules:
+def refit(
+    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years, paired: Pairing
+) -> Rules:
     """Return rules of a `form`, fitted to `paired` on `years`."""
     grid = _grid_around(e, np.roll(years.saving, -1, axis=1), paired, form.points)
     consumption = paired(grid)

@@ -6,8 +6,8 @@ from numpy.random import Generator
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, LOG_TFP, SUPPLY
-from olgagents.lifecycle.expectations.rational.summaries import Patterns, linear_summaries
-from olgagents.lifecycle.expectations.rational.years import World, Years, sentiments
+from olgagents.lifecycle.expectations.rational.summaries import CashPatterns, linear_summaries
+from olgagents.lifecycle.expectations.rational.years import Years, YearSolver, sentiments
 
 WIDER = 1.3  # the TFP shocks of a sample, against the true ones
 CASH_JITTER, SUPPLY_JITTER, TFP_JITTER = 0.005, 0.03, 0.003
@@ -15,19 +15,21 @@ ROUGH = 1e-5  # a year's tolerance, where only its whereabouts matter
 SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
 
 
-def explore(world: World, start: Years, histories: int, length: int, rng: Generator) -> Years:
+def explore(solver: YearSolver, start: Years, histories: int, length: int, rng: Generator) -> Years:
     """Return the years of histories from the `start`, as far as each could be solved.
 
-    The first is one long boom. The second opens with a long gloom, and a boom after it.
+    The first is one long boom. The second opens with long pessimism, and a boom after it.
     """
-    optimistic = sentiments(world.e, 0.5, rng.random((histories, length)))
+    optimistic = sentiments(solver.e, 0.5, rng.random((histories, length)))
     optimistic[0], optimistic[1, : length // 3 + layout.LONG_BOOM] = True, True
     optimistic[1, : length // 3] = False
-    innovations = WIDER * world.e.tfp_volatility * rng.standard_normal((histories, length))
-    return world.live(start.repeat(histories), optimistic, innovations, ROUGH).solved_years(SOUND)
+    innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal((histories, length))
+    return solver.simulate(start.repeat(histories), optimistic, innovations, ROUGH).solved_years(
+        SOUND
+    )
 
 
-def calm_boom(world: World, start: Years, longest: int) -> tuple[Years, bool]:
+def calm_boom(solver: YearSolver, start: Years, longest: int) -> tuple[Years, bool]:
     """Follow unbroken optimism with no TFP shocks, until the bubble stops growing.
 
     Returns the `start` and those years, and whether none of them failed.
@@ -35,17 +37,14 @@ def calm_boom(world: World, start: Years, longest: int) -> tuple[Years, bool]:
     stretches, calm = [start], np.zeros((1, 50))
     for _ in range(longest // calm.size):
         last = stretches[-1].take(slice(-1, None))
-        lives = world.live(last, calm == 0, calm, ROUGH)
-        stretches.append(lives.solved_years())
-        if (
-            lives.endings.any()
-            or lives.years.states[0, -1, SUPPLY] <= 1.01 * last.states[0, SUPPLY]
-        ):
+        boom = solver.simulate(last, calm == 0, calm, ROUGH)
+        stretches.append(boom.solved_years())
+        if boom.endings.any() or boom.years.states[0, -1, SUPPLY] <= 1.01 * last.states[0, SUPPLY]:
             break
-    return Years.join(stretches), not lives.endings.any()
+    return Years.join(stretches), not boom.endings.any()
 
 
-def jitter(years: Years, patterns: Patterns, rng: Generator) -> Years:
+def jitter(years: Years, patterns: CashPatterns, rng: Generator) -> Years:
     """Move states every way. A history moves few ways, and regression would invent other slopes."""
     states, moves = years.states.copy(), patterns.moves.reshape(-1, patterns.moves.shape[-1])
     draws = rng.standard_normal((len(states), CASH + len(moves)))
@@ -67,24 +66,24 @@ def _far_apart(points: Array, count: int) -> list[int]:
 
 
 def choose_states(
-    world: World, pool: Years, patterns: Patterns, count: int, rng: Generator
+    solver: YearSolver, pool: Years, patterns: CashPatterns, count: int, rng: Generator
 ) -> Years | None:
     """Return `count` solved states of each phase in turn, half far apart and half ordinary.
 
     They follow years of the `pool` under either sentiment, since the rules are asked about both.
     """
     chosen, tried = [], count + count // 8
-    for phase in range(len(world.rules.guesses)):
-        parents = np.flatnonzero(world.next_phases(pool.phases, phase > 0) == phase)
+    for phase in range(len(solver.rules.guesses)):
+        parents = np.flatnonzero(solver.next_phases(pool.phases, phase > 0) == phase)
         if not len(parents):
             return None
         parents = np.resize(rng.permutation(parents), max(len(parents), 4 * tried))
-        innovations = WIDER * world.e.tfp_volatility * rng.standard_normal(len(parents))
-        years, _ = world.follow(pool.take(parents), np.full(len(parents), phase > 0), innovations)
+        innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal(len(parents))
+        years, _ = solver.follow(pool.take(parents), np.full(len(parents), phase > 0), innovations)
         years = jitter(years, patterns, rng)
         far = _far_apart(years.states @ linear_summaries(patterns, years.states).T, count // 2)
         years = years.take(np.r_[far, np.delete(np.arange(len(parents)), far)][:tried])
-        solved = np.flatnonzero(world.solve(years, ROUGH).solved)
+        solved = np.flatnonzero(solver.solve(years, ROUGH).solved)
         if len(solved) < count:
             return None
         chosen.append(years.take(solved[:count]))

@@ -13,27 +13,32 @@ from olgagents.core.process.progress import BAR
 from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.rational import sampling
 from olgagents.lifecycle.expectations.rational.errors import REFUSE_ABOVE, measure, worst_mean
-from olgagents.lifecycle.expectations.rational.fitted_rules import Found
+from olgagents.lifecycle.expectations.rational.fitted_rules import FittedRules
 from olgagents.lifecycle.expectations.rational.fitting import converge
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
 from olgagents.lifecycle.expectations.rational.refitting import (
     paired_by,
     paired_in_steady_state,
-    recast,
+    refit,
 )
-from olgagents.lifecycle.expectations.rational.summaries import Form, Patterns
-from olgagents.lifecycle.expectations.rational.years import World, Years, fundamentals, steady_start
+from olgagents.lifecycle.expectations.rational.summaries import CashPatterns, RuleForm
+from olgagents.lifecycle.expectations.rational.years import (
+    Years,
+    YearSolver,
+    fundamentals,
+    steady_start,
+)
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.parameters import Parameters
 
-LINEAR = Form(48, 6, 6)
+LINEAR = RuleForm(48, 6, 6)
 # By precision: the rules' form, the histories that their states come from, and the mean error
 # above which they are fitted again on a new sample.
 PRECISIONS = {
-    1: (Form(64, 6, 6, 4), 6, 1e-3),
-    2: (Form(160, 9, 8, 5, 2), 12, 2e-4),
-    3: (Form(480, 15, 10, 7, 4), 32, 5e-5),
+    1: (RuleForm(64, 6, 6, 4), 6, 1e-3),
+    2: (RuleForm(160, 9, 8, 5, 2), 12, 2e-4),
+    3: (RuleForm(480, 15, 10, 7, 4), 32, 5e-5),
 }
 # A bubble that outgrows the economy in a boom of the first length is refused, and in one of the
 # second warned of.
@@ -42,7 +47,7 @@ FIRST_SIZE, SHORTEST_STEP = 0.1, 0.03
 MAX_STAGES, MAX_POLISHES = 12, 3
 
 
-def find_rules(p: Parameters) -> Found:
+def find_rules(p: Parameters) -> FittedRules:
     """Return the rules for `p`, or raise an `EquilibriumError`. Either is remembered."""
     outcome = outcome_of_search(p)
     if isinstance(outcome, EquilibriumError):
@@ -51,7 +56,7 @@ def find_rules(p: Parameters) -> Found:
 
 
 @lru_cache(maxsize=8)
-def outcome_of_search(p: Parameters) -> Found | EquilibriumError:
+def outcome_of_search(p: Parameters) -> FittedRules | EquilibriumError:
     # Trial rules overflow, and a stage that meets a NaN fails.
     with (
         BAR.get()("Finding the households' rules", 100) as advance,
@@ -61,12 +66,12 @@ def outcome_of_search(p: Parameters) -> Found | EquilibriumError:
         return _Search(p, advance).run()
 
 
-def _outgrows_in(world: World, start: Years) -> int | None:
+def _outgrows_in(solver: YearSolver, start: Years) -> int | None:
     """Return the year in which a boom fails while its bubble gains on the economy, if one does."""
-    boom, solved = sampling.calm_boom(world, start, LONGEST_BOOM)
+    boom, solved = sampling.calm_boom(solver, start, LONGEST_BOOM)
     offers = np.exp(boom.choices[1:, layout.LOG_OFFER][-3:])
     return (
-        len(boom.phases) if not solved and offers.size and offers.min() > world.e.growth else None
+        len(boom.phases) if not solved and offers.size and offers.min() > solver.e.growth else None
     )
 
 
@@ -80,7 +85,7 @@ class _Search:
         self._done += (self._goal - self._done) / 5
         self._advance(int(self._done))
 
-    def run(self) -> Found | EquilibriumError:
+    def run(self) -> FittedRules | EquilibriumError:
         rules = self._first_rules()
         if rules is None:
             return self._failure(None, 1, "even with a tenth of the risks")
@@ -107,35 +112,41 @@ class _Search:
     def _first_rules(self) -> Rules | None:
         """Start from the rules without risk, on jittered copies of the steady state."""
         p = self._sized(FIRST_SIZE)
-        e, patterns = fundamentals(p), Patterns.of(p, LINEAR.sums)
+        e, patterns = fundamentals(p), CashPatterns.of(p, LINEAR.sums)
         phases = np.arange(layout.LONG_BOOM + 1 if p.bubble_creation else 1).repeat(LINEAR.states)
         years = steady_start(p).repeat(len(phases))._replace(phases=phases)
-        hope = np.where(phases > 0, e.hope_in_boom, e.hope_in_gloom)
-        years.choices[:, layout.LOG_OFFER] = np.log(find_stationary(p).saver_return / hope)
+        chance = np.where(phases > 0, e.hope_in_boom, e.hope_in_gloom)
+        years.choices[:, layout.LOG_OFFER] = np.log(find_stationary(p).saver_return / chance)
         years.states[:, layout.SUPPLY] *= phases > 0
         years = sampling.jitter(years, patterns, self._rng)
-        rules = recast(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))
-        World(e, rules).solve(years, sampling.ROUGH)
-        return converge(World(e, rules), years, 3e-4, self._tick)
+        rules = refit(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))
+        YearSolver(e, rules).solve(years, sampling.ROUGH)
+        return converge(YearSolver(e, rules), years, 3e-4, self._tick)
 
     def _stage(
-        self, p: Parameters, rules: Rules, form: Form, histories: int, length: int, tolerance: float
+        self,
+        p: Parameters,
+        rules: Rules,
+        form: RuleForm,
+        histories: int,
+        length: int,
+        tolerance: float,
     ) -> tuple[Rules, Years] | None:
         """Simulate under the old `rules`, and fit new ones on states from that simulation."""
-        world, start = World(fundamentals(p), rules), steady_start(p)
-        pool = Years.join([start, sampling.explore(world, start, histories, length, self._rng)])
-        patterns = Patterns.of(p, form.sums)
+        solver, start = YearSolver(fundamentals(p), rules), steady_start(p)
+        pool = Years.join([start, sampling.explore(solver, start, histories, length, self._rng)])
+        patterns = CashPatterns.of(p, form.sums)
         try:
-            years = sampling.choose_states(world, pool, patterns, form.states, self._rng)
+            years = sampling.choose_states(solver, pool, patterns, form.states, self._rng)
             if years is None:
                 return None
-            rules = recast(world.e, patterns, form, years, paired_by(rules, years))
-            fitted = converge(World(world.e, rules), years, tolerance, self._tick)
+            rules = refit(solver.e, patterns, form, years, paired_by(rules, years))
+            fitted = converge(YearSolver(solver.e, rules), years, tolerance, self._tick)
         except np.linalg.LinAlgError:
             return None
         return None if fitted is None else (fitted, years)
 
-    def _polish(self, rules: Rules) -> Found | EquilibriumError:
+    def _polish(self, rules: Rules) -> FittedRules | EquilibriumError:
         """Fit the curved rules, again while they are poor, and keep the most accurate."""
         p, best, outgrew = self._p, None, False
         (form, histories, enough), start = PRECISIONS[p.precision], steady_start(p)
@@ -146,16 +157,16 @@ class _Search:
                 form = form._replace(squared=form.squared // 2, cubed=0)
                 continue
             rules, years = fitted
-            world = World(fundamentals(p), rules)
-            outgrows_in = _outgrows_in(world, start)
+            solver = YearSolver(fundamentals(p), rules)
+            outgrows_in = _outgrows_in(solver, start)
             if outgrows_in and outgrows_in <= SAFE_BOOM:
                 if outgrew:
                     break
                 outgrew = True
                 continue
-            errors = measure(world, start, self._rng)
+            errors = measure(solver, start, self._rng)
             if errors is not None and (not best or worst_mean(errors) < worst_mean(best.errors)):
-                best = replace(Found.on(years, rules, errors), outgrows_in=outgrows_in)
+                best = replace(FittedRules.on(years, rules, errors), outgrows_in=outgrows_in)
             if best and worst_mean(best.errors) <= enough:
                 break
         if best is None:
@@ -174,7 +185,7 @@ class _Search:
         The last `rules` are asked only about the `size` of risks that they were fitted for.
         """
         p = self._sized(size)
-        year = rules and _outgrows_in(World(fundamentals(p), rules), steady_start(p))
+        year = rules and _outgrows_in(YearSolver(fundamentals(p), rules), steady_start(p))
         gain = LifecycleSteadyState(p).bubble_growth - 1 if p.bubble_creation else 0.0
         if year and year <= SAFE_BOOM:
             evidence = f"and by year {year} of unbroken optimism it has outgrown it"

@@ -15,7 +15,7 @@ from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 
 
-class Form(NamedTuple):
+class RuleForm(NamedTuple):
     """How fine a set of rules is."""
 
     states: int  # of each phase that it is fitted on; a multiple of 4
@@ -25,7 +25,7 @@ class Form(NamedTuple):
     cubed: int = 0  # and in threes
 
 
-class Patterns(NamedTuple):
+class CashPatterns(NamedTuple):
     """Patterns of cash over age, (2, count, H), in order of their effect on a kind's later saving.
 
     Households that would do the same with more cash count the same in all of them. So it does not
@@ -37,7 +37,7 @@ class Patterns(NamedTuple):
     moves: Array  # the relative changes of cash that move each sum alone
 
     @classmethod
-    def of(cls, p: Parameters, count: int) -> "Patterns":
+    def of(cls, p: Parameters, count: int) -> "CashPatterns":
         weights, lives = Population.of(p).weights, find_stationary(p).lives
         cash = np.abs(lives[CONSUMPTION] + (1 + p.technology_growth) * lives[SAVING])
         sizes = np.sqrt(cash / cash.sum(axis=1, keepdims=True) + 1e-12)
@@ -56,17 +56,15 @@ def _lasting_effects(p: Parameters, kind: int) -> Array:
     That is at steady prices, both with the borrowing limit, if any, and without it.
     """
     steady, survived = find_stationary(p), Population.of(p).survived
-    outlook, course, gift = steady.outlook[kind], steady.course, 0.1 * steady.wage
-    held = outlook[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind, :-1]] / survived
+    terms, profile, gift = steady.terms[kind], steady.profile, 0.1 * steady.wage
+    held = terms[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind, :-1]] / survived
     effects = np.zeros((2, p.ages, p.ages))
     for free, age in product(range(2), range(p.ages)):
         own, left = (
-            steady.tastes._replace(allow_borrowing=p.allow_borrowing or free == 1),
-            course[age:],
+            steady.preferences._replace(allow_borrowing=p.allow_borrowing or free == 1),
+            profile[age:],
         )
-        before, after = (
-            plan_one_life(outlook, left, held[age] + x, own)[SAVING] for x in (0, gift)
-        )
+        before, after = (plan_one_life(terms, left, held[age] + x, own)[SAVING] for x in (0, gift))
         effects[free, : len(left), age] = (after - before) / gift * left[:, ALIVE] / left[0, ALIVE]
     return (effects / (1 + p.population_growth) ** np.arange(p.ages)[:, None]).reshape(-1, p.ages)
 
@@ -76,7 +74,7 @@ def _standardised(directions: Array, states: Array) -> Array:
     return directions / np.where(spread > 1e-12, spread, np.inf)[:, None]
 
 
-def linear_summaries(patterns: Patterns, states: Array) -> Array:
+def linear_summaries(patterns: CashPatterns, states: Array) -> Array:
     """Return the directions of ln A, B′ and the sums of cash, in standard deviations of `states`.
 
     A kind's sums share the scale of the largest, so a ridge holds back those that matter little.
@@ -87,7 +85,9 @@ def linear_summaries(patterns: Patterns, states: Array) -> Array:
     return np.vstack([_standardised(np.eye(CASH, states.shape[1]), states), *scaled])
 
 
-def summaries_for(patterns: Patterns, form: Form, states: Array) -> tuple[Array, Array, Array]:
+def summaries_for(
+    patterns: CashPatterns, form: RuleForm, states: Array
+) -> tuple[Array, Array, Array]:
     """Return the `directions`, `centres` and `terms` of rules for `states`, (Z, N, CASH + H)."""
     directions = []
     for own in states:
@@ -107,8 +107,8 @@ def summaries_for(patterns: Patterns, form: Form, states: Array) -> tuple[Array,
 
 def features_of(rules: Rules, phase: int, states: Array) -> Array:
     features = np.empty((len(states), len(rules.terms)))
-    room = np.empty((2, rules.centres.shape[1]))
+    workspace = np.empty((2, rules.centres.shape[1]))
     describe_states(
-        rules.directions[phase], rules.centres[phase], rules.terms, states, room, features
+        rules.directions[phase], rules.centres[phase], rules.terms, states, workspace, features
     )
     return features

@@ -10,7 +10,7 @@ from olgagents.core.process.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import open_years
-from olgagents.lifecycle.expectations.rational.kernels.step import Desk, desk_for
+from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
@@ -88,10 +88,10 @@ def steady_start(p: Parameters) -> Years:
 
 def sentiments(e: Fundamentals, first: float, uniforms: Array) -> Array:
     """Turn `uniforms`, (histories, years), into sentiments, with a `first` chance of optimism."""
-    optimistic, hope = np.empty(uniforms.shape, bool), np.array(first)
+    optimistic, chance = np.empty(uniforms.shape, bool), np.array(first)
     for t in range(uniforms.shape[1]):
-        optimistic[:, t] = uniforms[:, t] < hope
-        hope = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
+        optimistic[:, t] = uniforms[:, t] < chance
+        chance = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
     return optimistic
 
 
@@ -108,13 +108,13 @@ class Solution(NamedTuple):
         return self.endings == layout.SOLVED
 
 
-class World(NamedTuple):
+class YearSolver(NamedTuple):
     """An economy whose households expect to follow `rules`."""
 
     e: Fundamentals
     rules: Rules
 
-    def hope(self, phases: Array) -> Array:
+    def chance_of_optimism(self, phases: Array) -> Array:
         """Return the chance of optimism next year. Without a bubble there is only phase 0."""
         return np.where(phases > 0, self.e.hope_in_boom, self.e.hope_in_gloom)
 
@@ -125,10 +125,10 @@ class World(NamedTuple):
         self,
         years: Years,
         tolerance: float,
-        desk: Desk | None = None,
+        work: YearWorkspace | None = None,
         departures: Array = NO_DEPARTURES,
     ) -> Solution:
-        """Turn the guesses of `years` into their equilibria. Without a `desk`, on all threads."""
+        """Turn the guesses of `years` into their equilibria. Without a `work`, on all threads."""
         count, (phases, states, choices) = len(years.phases), years
         features = np.zeros((count, layout.NODES, len(self.rules.terms)))
         prices, endings = np.zeros((count, layout.NODES, layout.PRICES)), np.zeros((count, 2), int)
@@ -136,11 +136,11 @@ class World(NamedTuple):
         def solve(rows: slice) -> None:
             solve_years(
                 self.e, self.rules, phases[rows], states[rows], choices[rows], departures,
-                tolerance, desk or desk_for(self.rules), features[rows], prices[rows],
+                tolerance, work or year_workspace(self.rules), features[rows], prices[rows],
                 endings[rows],
             )  # fmt: skip
 
-        if desk:
+        if work:
             solve(slice(count))
         else:
             in_threads(solve, count)
@@ -153,20 +153,24 @@ class World(NamedTuple):
         phases = self.next_phases(years.phases, optimistic)
         return Years(phases, states, self.rules.guesses[phases]), prices
 
-    def live(
+    def simulate(
         self, start: Years, optimistic: Array, innovations: Array, tolerance: float
-    ) -> "Lives":
+    ) -> "Histories":
         """Simulate a history after each year of `start`. The shocks are (histories, length)."""
         histories, length = innovations.shape
         years = Years(*(np.zeros((histories, length, *x.shape[1:]), x.dtype) for x in start))
         prices = np.zeros((histories, length, layout.PRICES))
         lasted, endings = np.zeros((2, histories), int)
 
-        def live(share: slice) -> None:
-            desk, alive, now = desk_for(self.rules), np.arange(histories)[share], start.take(share)
+        def simulate(share: slice) -> None:
+            work, alive, now = (
+                year_workspace(self.rules),
+                np.arange(histories)[share],
+                start.take(share),
+            )
             for t in range(length):
                 now, paid = self.follow(now, optimistic[alive, t], innovations[alive, t])
-                endings[alive] = self.solve(now, tolerance, desk).endings
+                endings[alive] = self.solve(now, tolerance, work).endings
                 for record, part in zip((*years, prices), (*now, paid), strict=True):
                     record[alive, t] = part
                 if endings[alive].any():
@@ -174,11 +178,11 @@ class World(NamedTuple):
                     now, alive = now.take(going), alive[going]
                 lasted[alive] += 1
 
-        in_threads(live, histories)
-        return Lives(years, prices, lasted, endings)
+        in_threads(simulate, histories)
+        return Histories(years, prices, lasted, endings)
 
 
-class Lives(NamedTuple):
+class Histories(NamedTuple):
     """Simulated histories. Arrays are by history and year; one that fails stops there."""
 
     years: Years

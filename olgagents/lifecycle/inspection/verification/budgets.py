@@ -14,7 +14,7 @@ def _income_lines(run: Frames) -> dict[str, Array]:
     paid = np.where(
         run.productive, run.aggregate("productive_return"), run.aggregate("unproductive_return")
     )
-    earnings = wage * run.efficiency * run.panel("hours")
+    earnings = wage * run.earnings * run.panel("hours")
     sales = bubble_return * run.parameter("bubble_creation") * (run.productive & run.working)
     contribution, tax = run.parameter("pension_tax") * earnings, run.parameter("bubble_tax") * sales
     on_capital, on_bubble = paid * run.panel("capital_in"), bubble_return * run.panel("bubble_in")

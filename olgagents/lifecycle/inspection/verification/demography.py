@@ -11,7 +11,7 @@ class Demography:
 
     Attributes
     ----------
-    shares, efficiency, survived : ndarray (years, S)
+    shares, earnings, survived : ndarray (years, S)
         Of the population; the labour in an hour, 0 if retired; the share alive of last year's.
     growth, technology_growth, retirees : ndarray (years,)
         The first two are gross, into next year.
@@ -40,5 +40,5 @@ class Demography:
         earnings = np.zeros((len(stages), ages))
         for own, p in zip(earnings, stages, strict=True):
             own[: p.working_years] = (p.earnings or [1.0] * ages)[: p.working_years]
-        self.efficiency: Array = earnings[now]
-        self.retirees: Array = (self.shares * (self.efficiency == 0)).sum(axis=1)
+        self.earnings: Array = earnings[now]
+        self.retirees: Array = (self.shares * (self.earnings == 0)).sum(axis=1)

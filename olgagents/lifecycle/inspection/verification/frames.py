@@ -58,8 +58,8 @@ class Frames:
         self.age = np.arange(1, p.ages + 1)
         self.productive = np.array([[True], [False]])
         people = Demography(schedule, 0, run.periods)
-        self.efficiency, self.survived = people.efficiency[:, None], people.survived[:, None]
-        self.working, self.retirees = self.efficiency > 0, people.retirees[:, None, None]
+        self.earnings, self.survived = people.earnings[:, None], people.survived[:, None]
+        self.working, self.retirees = self.earnings > 0, people.retirees[:, None, None]
         self.population_growth = people.growth[:, None, None]
         self.technology_growth = people.technology_growth[:, None, None]
         self.growth = self.population_growth * self.technology_growth

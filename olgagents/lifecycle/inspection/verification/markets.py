@@ -16,7 +16,7 @@ _MARKET_INCOME = (
 )
 
 
-def _efficiency(run: Frames) -> Array:
+def _capital_per_claim(run: Frames) -> Array:
     """The capital that one of the unproductive's claims becomes: σ, or 1 if they are loans.
 
     Under rational expectations it is the share of R that they pay, which for loans exceeds σ.
@@ -35,7 +35,7 @@ def _expected_interest(run: Frames) -> Array:
 
 
 def _next_capital(run: Frames) -> Array:
-    invested = _efficiency(run) * run.aggregate("unproductive_capital")
+    invested = _capital_per_claim(run) * run.aggregate("unproductive_capital")
     return run.aggregate("productive_capital") + invested + run.parameter("foreign_capital")
 
 
@@ -58,7 +58,7 @@ def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
     interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
     invested = (run.aggregate("regime")[:-1] == 1) | run.initial.rational
-    due = np.where(invested, _efficiency(run)[:-1] * interest, agreed)
+    due = np.where(invested, _capital_per_claim(run)[:-1] * interest, agreed)
     what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
     yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
     what = "productive_return is not the interest rate"
@@ -84,7 +84,9 @@ def goods_market(run: Frames) -> Gaps:
     growth, capital = run.growth, run.aggregate("capital")
     uses = {
         "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
-        "friction_loss": growth * (1 - _efficiency(run)) * run.aggregate("unproductive_capital"),
+        "friction_loss": growth
+        * (1 - _capital_per_claim(run))
+        * run.aggregate("unproductive_capital"),
         "net_exports": run.aggregate("interest_rate") * run.aggregate("foreign_capital")
         - growth * run.parameter("foreign_capital"),
     }
@@ -105,13 +107,13 @@ def capital_market(run: Frames) -> Gaps:
     yield run.amount(what, foreign - run.parameter("foreign_capital", lag=1))
     yield run.residual("capital")
     # By the year in which claims arrive. The first year's are set against the steady state.
-    efficiency = np.where(run.productive, 1.0, np.roll(_efficiency(run), 1, axis=0))
+    capital_per_claim = np.where(run.productive, 1.0, np.roll(_capital_per_claim(run), 1, axis=0))
     what = "firms' capital is not what households own"
     if not run.has_panel:
-        owned = _next_capital(run)[:-1] + run.owned(efficiency * run.given()[0])[1:]
+        owned = _next_capital(run)[:-1] + run.owned(capital_per_claim * run.given()[0])[1:]
         yield run.amount(what, capital[1:] - owned, 1, run.gifts_since)
         return
-    owned = run.owned(efficiency * run.panel("capital_in")) + foreign
+    owned = run.owned(capital_per_claim * run.panel("capital_in")) + foreign
     yield run.amount(what, (capital - owned)[1:], 1)
     for kind, theirs in (("productive", run.productive), ("unproductive", ~run.productive)):
         gap = run.aggregate(f"{kind}_capital") - run.carried(run.panel("capital") * theirs)
@@ -191,7 +193,7 @@ def walras_law(run: Frames) -> Gaps:
 
 
 def _excess_labour(run: Frames) -> Array:
-    supplied = run.total(run.efficiency * run.panel("hours"))
+    supplied = run.total(run.earnings * run.panel("hours"))
     return run.aggregate("wage") * (run.aggregate("labour") - supplied)
 
 
@@ -218,7 +220,7 @@ def regimes(run: Frames) -> Gaps:
 
 def _chosen_regimes(run: Frames, regime: Array, spare: Array) -> Gaps:
     """The unproductive hold capital at σR′, or only lend to one another at a higher rate."""
-    premium = np.log(_efficiency(run) / run.initial.investment_efficiency)
+    premium = np.log(_capital_per_claim(run) / run.initial.investment_efficiency)
     slack = np.minimum(premium, spare / run.aggregate("output"))
     what = "saver_return does not clear the loans among the unproductive"
     yield Gap(what, slack if run.initial.allow_borrowing else premium)

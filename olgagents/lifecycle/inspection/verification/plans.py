@@ -26,7 +26,7 @@ def steady_start(run: Frames) -> Gaps:
     """Period 0 has no recorded year before it, so set it against the steady state."""
     year, carried = expectations_for(run.schedule.known_in(-1)).steady_year()
     left, interest = year.carryover, run.aggregate("interest_rate")[:1]
-    due = left.saver_return if left.efficiency is None else left.efficiency * interest
+    due = left.saver_return if left.capital_per_claim is None else left.capital_per_claim * interest
     yield Gap(
         "unproductive_return is not the one due", run.aggregate("unproductive_return")[:1] - due
     )
@@ -118,14 +118,14 @@ class _Plans:
         )
         age = frames.age[:, None] + ahead
         people, cells = Demography(known, period, len(ahead)), (ahead, np.minimum(age, p.ages) - 1)
-        alive, efficiency, growth = (
+        alive, earnings, growth = (
             age <= p.ages,
-            people.efficiency[cells],
+            people.earnings[cells],
             people.technology_growth,
         )
-        working, returns = efficiency > 0, np.array([interest[1:], saver_return[:-1]])[:, None]
+        working, returns = earnings > 0, np.array([interest[1:], saver_return[:-1]])[:, None]
 
-        net_wage, sales = (1 - pension_tax) * wage * efficiency, creation * bubble_return
+        net_wage, sales = (1 - pension_tax) * wage * earnings, creation * bubble_return
         income = net_wage * hours + pension_tax * wage * labour / people.retirees * ~working
         income += (1 - bubble_tax) * sales * working * frames.productive[..., None]
         income += bubble_tax * sales * p.productive_share * (1 - people.retirees)

@@ -67,17 +67,17 @@ def _errors(run: Run, frames: Frames) -> np.ma.MaskedArray:
     def panel(name: str) -> Array:
         return frames.panel(name).reshape(run.periods, -1)
 
-    world, consumption = expectations.world, panel("consumption")
+    solver, consumption = expectations.solver, panel("consumption")
     choices = np.stack([consumption, panel("capital"), panel("bubble")], axis=1)
     departs = consumption != panel("advice" if "advice" in run.agents.columns else "consumption")
     names = "tfp", "bubble", "saver_return", "crash_premium"
     columns = {name: frames.aggregate(name).ravel() for name in names}
-    years = recorded_years(world, columns, booms(run), choices)
+    years = recorded_years(solver, columns, booms(run), choices)
     errors = np.ma.zeros((2, len(Errors._fields), *consumption.shape))
     for first in range(0, run.periods, BLOCK):
         rows = slice(first, first + BLOCK)
         some = years.take(rows)
         for true in (False, True):
-            found = Errors.of(world.e, some, euler_gaps(world, some, true), departs[rows])
+            found = Errors.of(solver.e, some, euler_gaps(solver, some, true), departs[rows])
             errors[int(true), :, rows] = np.ma.array(found)
     return errors

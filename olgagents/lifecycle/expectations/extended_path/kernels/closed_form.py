@@ -10,7 +10,7 @@ and growth go with the age: over the whole horizon they would overflow.
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, lean_kernel
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import WEIGHT, Room
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import WEIGHT, Scratch
 from olgagents.lifecycle.kernels.layout import (
     ALIVE,
     CONSUMPTION,
@@ -92,16 +92,16 @@ def _discounted(amounts: Array, discounts: Array, values: Array) -> bool:
 
 @inner_kernel
 def plan_in_closed_form(
-    life: Array, now: int, first: int, room: Room, totals: Array, decisions: Array
+    life: Array, now: int, first: int, scratch: Scratch, totals: Array, decisions: Array
 ) -> None:
-    """Plan from the year `first`, as `plan_in_packs` does. `life` is a block of `People.lives`."""
-    years, ages, cohorts, start = room.years, len(life), len(room.cash), now + first
+    """Plan from the year `first`, as `plan_in_packs` does. `life` is a block of `lives`."""
+    years, ages, cohorts, start = scratch.years, len(life), len(scratch.cash), now + first
     by_age, by_year = np.empty((6, ages)), np.zeros((6, years.shape[1] + STRIDE))
     values, means, cost, spent = by_year[WAGES], by_year[INCOME], by_year[COST], by_year[SPENDING]
     retiring = _by_age(life, years[YEAR_DISCOUNT, -1], years[GROWTH, -1], by_age)
     _by_year(years, start, by_year)
     for age in range(first, ages):
-        means[start - age] = by_age[DISCOUNT, age] * room.cash[start - age]
+        means[start - age] = by_age[DISCOUNT, age] * scratch.cash[start - age]
     for amounts, row, youngest, oldest in (
         (years[NET_WAGE], WAGES, 0, retiring),
         (years[WORK_INCOME], INCOME, 0, retiring),

@@ -9,12 +9,12 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     INTENSITY,
     PREMIUM,
     InitialConditions,
-    People,
+    PathPopulation,
     Workspace,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.markets import Verdict, sweep
-from olgagents.lifecycle.expectations.extended_path.kernels.plans import room_for
-from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, dot, mix
+from olgagents.lifecycle.expectations.extended_path.kernels.markets import Violations, evaluate
+from olgagents.lifecycle.expectations.extended_path.kernels.plans import scratch_for
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step, dot
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]
@@ -49,16 +49,16 @@ def iterate_in_regime(
     initial: InitialConditions,
     policy: Array,
     ceiling: Array,
-    people: People,
+    population: PathPopulation,
     work: Workspace,
     newton: Array,
     steps: int,
     tolerance: float,
-) -> tuple[Verdict, int]:
-    """Improve `unknowns` in place by up to `steps` mixed Newton steps; with none, just sweep.
+) -> tuple[Violations, int]:
+    """Improve `unknowns` in place by up to `steps` mixed Newton steps; with none, just evaluate.
 
     `newton` maps the last residuals to a step in as many unknowns: all of them in the second
-    regime, and all but the premia in the others. Return the last verdict and the sweeps made.
+    regime, and all but the premia in the others. Return the violations and the evaluations made.
     """
     size, moving = work.residuals.size, len(newton)
     point = unknowns.reshape(-1)[size - moving : size]
@@ -66,16 +66,18 @@ def iterate_in_regime(
     bounded = ceiling if moving == size else ceiling[:0]
     history, target = np.empty((2, MIXING_DEPTH + 1, moving)), np.empty(moving)
     rounded, shortest, count = np.empty(moving, np.float32), math.inf, 0
-    room = room_for(people, len(ceiling))
+    scratch = scratch_for(population, len(ceiling))
     while True:
-        verdict = sweep(unknowns, initial, policy, ceiling, people, work, room, count == 0)
-        if verdict[1] <= tolerance or count == steps or not verdict[0] < 0.9 * shortest:
-            return verdict, count + 1
+        violations = evaluate(
+            unknowns, initial, policy, ceiling, population, work, scratch, count == 0
+        )
+        if violations[1] <= tolerance or count == steps or not violations[0] < 0.9 * shortest:
+            return violations, count + 1
         for i in range(moving):
             rounded[i] = residuals[i]
         for i in range(moving):
             target[i] = point[i] + dot(newton[i], rounded)
-        mixed = mix(point, target, bounded, history, count)
+        mixed = anderson_step(point, target, bounded, history, count)
         for i in range(moving):
             point[i] = mixed[i]
-        shortest, count = verdict[0], count + 1
+        shortest, count = violations[0], count + 1

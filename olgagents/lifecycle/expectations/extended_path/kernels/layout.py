@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.kernels.layout import COURSE_COLUMNS, Tastes
+from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.spells import TABLE_ROWS
 from olgagents.lifecycle.schedule import POLICY_FIELDS
 
@@ -14,10 +14,10 @@ PREMIUM = 0  # u = ln(R̃/σR′), against the unproductive's wealth less the bu
 INTENSITY = 1  # ln(k/l), against the capital market
 TAXED_LABOUR = 2  # l, against the labour supplied; unknown only when a pension meets elastic hours
 
-# Rows of `People.years`. Growth is gross, into the next year.
+# Rows of `PathPopulation.years`. Growth is gross, into the next year.
 TECHNOLOGY_GROWTH, ECONOMY_GROWTH, WORKERS, RETIREES, FULL_TIME = range(5)
-# Rows of `People.lives`, after those of a course of life.
-WEIGHT, HOURS_A_UNIT, SURVIVED = range(COURSE_COLUMNS, COURSE_COLUMNS + 3)
+# Rows of `PathPopulation.lives`, after those of an age profile.
+WEIGHT, HOURS_A_UNIT, SURVIVED = range(PROFILE_COLUMNS, PROFILE_COLUMNS + 3)
 
 LABOUR = 2  # the row of `Workspace.totals` after consumption and hours
 ENDS, RESTS = 0, 1  # a year's flags: whether a spell ends in it, and whether it has no work
@@ -63,7 +63,7 @@ class InitialConditions(NamedTuple):
     unproductive_intercept: float
 
 
-class People(NamedTuple):
+class PathPopulation(NamedTuple):
     """The population along a path: all who are alive this year or born within the horizon.
 
     Cohorts are numbered by birth, in blocks of a pack's width.
@@ -75,16 +75,16 @@ class People(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The constants of a path's equations, and the arrays that a sweep fills.
+    """The constants of a path's equations, and the arrays that an evaluation fills.
 
     A kind's wealth and totals are per head of that kind.
     """
 
-    tastes: Tastes
+    preferences: Preferences
     productive_share: float
     steady_labour: float
     prices: Array  # (horizon,) of PRICES
-    outlook: Array  # (2, OUTLOOK_ROWS, horizon + S + 1); steady beyond the horizon
+    terms: Array  # (2, TERM_ROWS, horizon + S + 1); steady beyond the horizon
     cash: Array  # (2, S): what this year's holdings pay, with the mortality credit
     wealth: Array  # (2, horizon): each kind's, carried out of the year
     labour: Array  # (horizon,): the total
@@ -93,10 +93,10 @@ class Workspace(NamedTuple):
     residuals: Array  # (unknown rows, horizon)
 
 
-class Room(NamedTuple):
-    """What a few sweeps in a row work in. Nothing in it outlasts them, so results repeat."""
+class Scratch(NamedTuple):
+    """What a few evaluations in a row work in. None of it outlasts them, so results repeat."""
 
-    years: Array  # (OUTLOOK_ROWS, cohorts + S): one kind's outlook, with year 0 at `People.now`
+    years: Array  # (TERM_ROWS, cohorts + S): one kind's terms, with year 0 at `now`
     cash: Array  # (cohorts,): times the cohort's survivors
     cells: Array  # (S, CELL_ROWS, WIDTH): the lives of one pack
     sums: Array  # (3, WIDTH, cohorts + S): parts of the totals

@@ -1,4 +1,4 @@
-"""One sweep: from a guess of the path to prices, to every cohort's plan, to market residuals."""
+"""One evaluation: from a guess of the path to prices, plans and the markets' residuals."""
 
 import math
 
@@ -14,8 +14,8 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     TECHNOLOGY_GROWTH,
     WORKERS,
     InitialConditions,
-    People,
-    Room,
+    PathPopulation,
+    Scratch,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import plan_kind
@@ -32,7 +32,7 @@ from olgagents.lifecycle.kernels.layout import (
 from olgagents.lifecycle.kernels.terms import span
 
 # The distance from a solution, then the largest violation with its row and year.
-Verdict = tuple[float, float, int, int]
+Violations = tuple[float, float, int, int]
 
 
 @lean_kernel
@@ -53,9 +53,9 @@ def _set_prices(
     unknowns: Array, initial: InitialConditions, policy: Array, years: Array, work: Workspace,
     powers: Array,
 ) -> None:  # fmt: skip
-    outlook, prices, horizon = work.outlook, work.prices, unknowns.shape[1]
+    terms, prices, horizon = work.terms, work.prices, unknowns.shape[1]
     bubble, bubble_return = initial.bubble, initial.bubble_return
-    taxed = unknowns[TAXED_LABOUR] if work.tastes.leisure_weight else years[FULL_TIME]
+    taxed = unknowns[TAXED_LABOUR] if work.preferences.leisure_weight else years[FULL_TIME]
     saver_share = 0.0  # R̃/R, as agreed the year before
     _take_powers(unknowns, initial.log_tfp, policy, powers)
     for t in range(horizon):
@@ -72,16 +72,16 @@ def _set_prices(
         year.transfer = transfer = rules.bubble_tax * sales * creators
         year.pension = rules.pension_tax * wage * taxed[t] / years[RETIREES, t]
 
-        outlook[PRODUCTIVE, RETURN, t], outlook[UNPRODUCTIVE, RETURN, t] = interest, bubble_return
-        outlook[PRODUCTIVE, WORK_INCOME, t] = (1 - rules.bubble_tax) * sales + transfer
-        outlook[UNPRODUCTIVE, WORK_INCOME, t] = transfer
+        terms[PRODUCTIVE, RETURN, t], terms[UNPRODUCTIVE, RETURN, t] = interest, bubble_return
+        terms[PRODUCTIVE, WORK_INCOME, t] = (1 - rules.bubble_tax) * sales + transfer
+        terms[UNPRODUCTIVE, WORK_INCOME, t] = transfer
         for kind in range(2):
-            outlook[kind, NET_WAGE, t] = (1 - rules.pension_tax) * wage
-            outlook[kind, RETIRED_INCOME, t] = year.pension + transfer
-            outlook[kind, TECHNOLOGY, t + 1] = years[TECHNOLOGY_GROWTH, t]
+            terms[kind, NET_WAGE, t] = (1 - rules.pension_tax) * wage
+            terms[kind, RETIRED_INCOME, t] = year.pension + transfer
+            terms[kind, TECHNOLOGY, t + 1] = years[TECHNOLOGY_GROWTH, t]
         saver_share = rules.investment_efficiency * powers[2, t]
-    prices[-1].saver_return = saver_share * outlook[PRODUCTIVE, RETURN, horizon]
-    outlook[UNPRODUCTIVE, RETURN, horizon] = prices[-1].saver_return
+    prices[-1].saver_return = saver_share * terms[PRODUCTIVE, RETURN, horizon]
+    terms[UNPRODUCTIVE, RETURN, horizon] = prices[-1].saver_return
 
 
 @lean_kernel
@@ -92,7 +92,7 @@ def _set_residuals(unknowns: Array, capital: float, policy: Array, work: Workspa
     regime's own at a solution, where R̃/R′ is σ, or the bracket is zero, or R̃/R′ is 1.
     """
     prices, wealth, totals, residuals = work.prices, work.wealth, work.totals, work.residuals
-    interest, share = work.outlook[PRODUCTIVE, RETURN], work.productive_share
+    interest, share = work.terms[PRODUCTIVE, RETURN], work.productive_share
     for t in range(len(prices)):
         year, others = prices[t], totals[UNPRODUCTIVE, LABOUR, t]
         work.labour[t] = labour = others + share * (totals[PRODUCTIVE, LABOUR, t] - others)
@@ -107,7 +107,7 @@ def _set_residuals(unknowns: Array, capital: float, policy: Array, work: Workspa
 
 
 @lean_kernel
-def _judge(unknowns: Array, residuals: Array, ceiling: Array) -> Verdict:
+def _violations(unknowns: Array, residuals: Array, ceiling: Array) -> Violations:
     """Allow the premium to rest at 0 with wealth to spare, or at `ceiling` with too little.
 
     The distance is continuous in the unknowns; a violation is excused only at the exact bound.
@@ -130,16 +130,16 @@ def _judge(unknowns: Array, residuals: Array, ceiling: Array) -> Verdict:
 
 
 @inlined_kernel
-def sweep(
-    unknowns: Array, initial: InitialConditions, policy: Array, ceiling: Array, people: People,
-    work: Workspace, room: Room, fresh: bool,
-) -> Verdict:  # fmt: skip
+def evaluate(
+    unknowns: Array, initial: InitialConditions, policy: Array, ceiling: Array,
+    population: PathPopulation, work: Workspace, scratch: Scratch, fresh: bool,
+) -> Violations:  # fmt: skip
     """Fill `work` for a guess of the path, and say how far that is from a solution."""
-    _set_prices(unknowns, initial, policy, people.years, work, room.sums[0])
+    _set_prices(unknowns, initial, policy, population.years, work, scratch.sums[0])
     interest = work.prices[0].interest_rate
     productive = initial.productive_slope * interest + initial.productive_intercept
     unproductive = initial.unproductive_slope * interest + initial.unproductive_intercept
     for kind, paid in enumerate((productive, unproductive)):
-        plan_kind(kind, paid, initial, people, work, room, fresh)
+        plan_kind(kind, paid, initial, population, work, scratch, fresh)
     _set_residuals(unknowns, initial.capital, policy, work)
-    return _judge(unknowns, work.residuals, ceiling)
+    return _violations(unknowns, work.residuals, ceiling)

@@ -16,8 +16,8 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     WEIGHT,
     WORKERS,
     InitialConditions,
-    People,
-    Room,
+    PathPopulation,
+    Scratch,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.spell_packs import plan_in_packs
@@ -30,19 +30,19 @@ from olgagents.lifecycle.kernels.layout import (
     NET_WAGE,
     OF_ADVICE,
     OF_SAVING,
-    OUTLOOK_ROWS,
     RETIRED_INCOME,
     RETURN,
     SAVING,
     TECHNOLOGY,
+    TERM_ROWS,
     WORK_GROWTH,
     WORK_INCOME,
     WORKING,
     YEAR_DISCOUNT,
-    Tastes,
+    Preferences,
 )
 from olgagents.lifecycle.kernels.packs import WIDTH
-from olgagents.lifecycle.kernels.terms import derive_outlook, span
+from olgagents.lifecycle.kernels.terms import derive_terms, span
 
 
 @inner_kernel
@@ -54,11 +54,11 @@ def _aligned(first: int, second: int, third: int) -> Array:
 
 
 @inner_kernel
-def room_for(people: People, horizon: int) -> Room:
-    cohorts, ages = people.now + horizon, people.lives.shape[1]
+def scratch_for(population: PathPopulation, horizon: int) -> Scratch:
+    cohorts, ages = population.now + horizon, population.lives.shape[1]
     size, blocks = cohorts + ages, cohorts // WIDTH
-    return Room(
-        np.empty((OUTLOOK_ROWS, size)),
+    return Scratch(
+        np.empty((TERM_ROWS, size)),
         np.empty(cohorts),
         _aligned(ages, CELL_ROWS, WIDTH),
         _aligned(3, WIDTH, size + -size % WIDTH),
@@ -68,44 +68,44 @@ def room_for(people: People, horizon: int) -> Room:
 
 
 @lean_kernel
-def _of_living(people: People, age: int, ahead: int, row: int) -> float:
+def _of_living(population: PathPopulation, age: int, ahead: int, row: int) -> float:
     """Return a row of `lives` for those of index `age` this year, some years `ahead`."""
-    lives, cohort = people.lives, people.now - age
+    lives, cohort = population.lives, population.now - age
     return float(lives[min(cohort // WIDTH, len(lives) - 1), age + ahead, row, cohort % WIDTH])
 
 
 @lean_kernel
-def _income(outlook: Array, people: People, age: int, ahead: int, hours: float) -> float:
-    working = _of_living(people, age, ahead, WORKING)
-    wages = outlook[NET_WAGE, ahead] * _of_living(people, age, ahead, EARNINGS) * hours
-    other = working * outlook[WORK_INCOME, ahead] + (1 - working) * outlook[RETIRED_INCOME, ahead]
+def _income(terms: Array, population: PathPopulation, age: int, ahead: int, hours: float) -> float:
+    working = _of_living(population, age, ahead, WORKING)
+    wages = terms[NET_WAGE, ahead] * _of_living(population, age, ahead, EARNINGS) * hours
+    other = working * terms[WORK_INCOME, ahead] + (1 - working) * terms[RETIRED_INCOME, ahead]
     return float(wages + other)
 
 
 @kernel
-def full_incomes(outlook: Array, people: People) -> Array:
+def full_incomes(terms: Array, population: PathPopulation) -> Array:
     """Return what full-time work or retirement brings in, (2, kinds, S): this year, then later.
 
     Later income is in present value, and so the most that can be borrowed.
     """
-    ages = people.lives.shape[1]
+    ages = population.lives.shape[1]
     incomes = np.zeros((2, 2, ages))
     for kind in range(2):
         for age in range(ages):
-            incomes[0, kind, age] = _income(outlook[kind], people, age, 0, 1.0)
-            discount = 1 / _of_living(people, age, 0, ALIVE)
+            incomes[0, kind, age] = _income(terms[kind], population, age, 0, 1.0)
+            discount = 1 / _of_living(population, age, 0, ALIVE)
             for ahead in range(1, ages - age):
-                discount *= outlook[kind, YEAR_DISCOUNT, ahead]
-                value = discount * _of_living(people, age, ahead, ALIVE)
-                incomes[1, kind, age] += value * _income(outlook[kind], people, age, ahead, 1.0)
+                discount *= terms[kind, YEAR_DISCOUNT, ahead]
+                value = discount * _of_living(population, age, ahead, ALIVE)
+                incomes[1, kind, age] += value * _income(terms[kind], population, age, ahead, 1.0)
     return incomes
 
 
 @lean_kernel
-def _lay_out(outlook: Array, now: int, first: int, years: Array) -> None:
-    """Copy the outlook to its place among all the cohorts' years. Up to `first`, nothing grows."""
-    for row in range(OUTLOOK_ROWS):
-        source, copy = outlook[row], years[row, now:]
+def _lay_out(terms: Array, now: int, first: int, years: Array) -> None:
+    """Copy the terms to their place among all the cohorts' years. Up to `first`, nothing grows."""
+    for row in range(TERM_ROWS):
+        source, copy = terms[row], years[row, now:]
         for t in span(0, len(copy)):
             copy[t] = source[t]
         rates = row in (YEAR_DISCOUNT, GROWTH, WORK_GROWTH)
@@ -115,30 +115,30 @@ def _lay_out(outlook: Array, now: int, first: int, years: Array) -> None:
 
 @lean_kernel
 def _depart(
-    outlook: Array, people: People, cash: Array, departures: Array, tastes: Tastes,
-    decisions: Array, room: Room,
+    terms: Array, population: PathPopulation, cash: Array, departures: Array,
+    preferences: Preferences, decisions: Array, scratch: Scratch,
 ) -> float:  # fmt: skip
-    """Finish this year's `decisions`, and leave next year's cash in the `room`.
+    """Finish this year's `decisions`, and leave next year's cash in the `scratch`.
 
     Returns what the `departures` from those decisions add to consumption.
     """
-    growth, total = outlook[TECHNOLOGY, 1], 0.0
-    least = -math.inf if tastes.allow_borrowing else 0.0  # only rounding goes below
+    growth, total = terms[TECHNOLOGY, 1], 0.0
+    least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for age in range(len(cash)):
         consumption, saves = decisions[CONSUMPTION, age], decisions[SAVING, age]
-        left = cash[age] + _income(outlook, people, age, 0, decisions[HOURS, age]) - consumption
+        left = cash[age] + _income(terms, population, age, 0, decisions[HOURS, age]) - consumption
         left = max(left, least) if saves else 0.0
         decisions[SAVING, age] = left / growth
         more = departures[age, OF_ADVICE] * consumption + departures[age, OF_SAVING] * left
-        total += _of_living(people, age, 0, WEIGHT) * more
-        paid = outlook[RETURN, 1] * (left - more) / growth
-        room.cash[people.now - age] = paid * _of_living(people, age, 0, ALIVE)
+        total += _of_living(population, age, 0, WEIGHT) * more
+        paid = terms[RETURN, 1] * (left - more) / growth
+        scratch.cash[population.now - age] = paid * _of_living(population, age, 0, ALIVE)
     return total
 
 
 @lean_kernel
 def _add_up_wealth(
-    outlook: Array, years: Array, brought: float, totals: Array, saved: Array, wealth: Array
+    terms: Array, years: Array, brought: float, totals: Array, saved: Array, wealth: Array
 ) -> None:
     """Find a kind's wealth from the sum of its budgets: G·W = R·W₋ + income − consumption.
 
@@ -147,68 +147,73 @@ def _add_up_wealth(
     """
     horizon, count, growth = len(wealth), totals.shape[1], years[ECONOMY_GROWTH]
     for t in span(0, count):
-        other = outlook[WORK_INCOME, t] * years[WORKERS, t]
-        other += outlook[RETIRED_INCOME, t] * years[RETIREES, t]
-        saved[t] = other + outlook[NET_WAGE, t] * totals[LABOUR, t] - totals[CONSUMPTION, t]
-    if outlook[RETURN, -1] < growth[-1]:
+        other = terms[WORK_INCOME, t] * years[WORKERS, t]
+        other += terms[RETIRED_INCOME, t] * years[RETIREES, t]
+        saved[t] = other + terms[NET_WAGE, t] * totals[LABOUR, t] - totals[CONSUMPTION, t]
+    if terms[RETURN, -1] < growth[-1]:
         wealth[0] = held = (brought + saved[0]) / growth[0]
         for t in span(1, horizon):
-            wealth[t] = held = outlook[RETURN, t] / growth[t] * held + saved[t] / growth[t]
+            wealth[t] = held = terms[RETURN, t] / growth[t] * held + saved[t] / growth[t]
     else:
         held = 0.0
         for t in range(count - 1, 0, -1):
-            held = (held * growth[t] - saved[t]) * (1 / outlook[RETURN, t])
+            held = (held * growth[t] - saved[t]) * (1 / terms[RETURN, t])
             if t <= horizon:
                 wealth[t - 1] = held
 
 
 @lean_kernel
 def _cash_in(
-    kind: int, paid: float, initial: InitialConditions, people: People, cash: Array, room: Room
+    kind: int,
+    paid: float,
+    initial: InitialConditions,
+    population: PathPopulation,
+    cash: Array,
+    scratch: Scratch,
 ) -> tuple[float, bool]:
     """Fill the `cash` by age and by cohort. Return its total, and whether anyone departs."""
     held, departures, total, departing = initial.holdings, initial.departures[kind], 0.0, False
-    for cohort in span(0, len(room.cash)):
-        room.cash[cohort] = 0.0
+    for cohort in span(0, len(scratch.cash)):
+        scratch.cash[cohort] = 0.0
     for age in range(len(cash)):
         pays = paid * held[0, kind, age] + initial.bubble_return * held[1, kind, age]
-        cash[age] = pays / _of_living(people, age, 0, SURVIVED)
-        room.cash[people.now - age] = cash[age] * _of_living(people, age, 0, ALIVE)
-        total += cash[age] * _of_living(people, age, 0, WEIGHT)
+        cash[age] = pays / _of_living(population, age, 0, SURVIVED)
+        scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, ALIVE)
+        total += cash[age] * _of_living(population, age, 0, WEIGHT)
         departing |= departures[age, OF_ADVICE] != 0 or departures[age, OF_SAVING] != 0
     return total, departing
 
 
 @inlined_kernel
 def plan_kind(
-    kind: int, paid: float, initial: InitialConditions, people: People, work: Workspace,
-    room: Room, fresh: bool,
+    kind: int, paid: float, initial: InitialConditions, population: PathPopulation, work: Workspace,
+    scratch: Scratch, fresh: bool,
 ) -> None:  # fmt: skip
     """Plan all cohorts of a kind whose claims pay `paid` this year."""
-    tastes, outlook, cash = work.tastes, work.outlook[kind], work.cash[kind]
+    preferences, terms, cash = work.preferences, work.terms[kind], work.cash[kind]
     totals, decisions, departures = (
         work.totals[kind],
         work.decisions[kind],
         initial.departures[kind],
     )
-    now, lives = people.now, people.lives
-    outlook[RETURN, 0] = paid
-    derive_outlook(outlook, len(work.labour) + 1, tastes)
-    brought, departing = _cash_in(kind, paid, initial, people, cash, room)
+    now, lives = population.now, population.lives
+    terms[RETURN, 0] = paid
+    derive_terms(terms, len(work.labour) + 1, preferences)
+    brought, departing = _cash_in(kind, paid, initial, population, cash, scratch)
     for first in range(1 + departing):  # after a departure they plan again, from next year
-        _lay_out(outlook, now, first, room.years)
-        if tastes.allow_borrowing and not tastes.leisure_weight and len(lives) == 1:
-            plan_in_closed_form(lives[0], now, first, room, totals, decisions)
+        _lay_out(terms, now, first, scratch.years)
+        if preferences.allow_borrowing and not preferences.leisure_weight and len(lives) == 1:
+            plan_in_closed_form(lives[0], now, first, scratch, totals, decisions)
         else:
-            memory = room.flags[2 * kind + first], room.guesses[2 * kind + first]
-            plan_in_packs(lives, now, first, tastes, room, memory, fresh, totals, decisions)
+            memory = scratch.flags[2 * kind + first], scratch.guesses[2 * kind + first]
+            plan_in_packs(lives, now, first, preferences, scratch, memory, fresh, totals, decisions)
         if first == 0:
-            more = _depart(outlook, people, cash, departures, tastes, decisions, room)
+            more = _depart(terms, population, cash, departures, preferences, decisions, scratch)
             totals[CONSUMPTION, 0] += more
-    if not tastes.leisure_weight:
+    if not preferences.leisure_weight:
         for t in span(0, totals.shape[1]):
             totals[HOURS, t], totals[LABOUR, t] = (
-                people.years[WORKERS, t],
-                people.years[FULL_TIME, t],
+                population.years[WORKERS, t],
+                population.years[FULL_TIME, t],
             )
-    _add_up_wealth(outlook, people.years, brought, totals, room.sums[0, 0], work.wealth[kind])
+    _add_up_wealth(terms, population.years, brought, totals, scratch.sums[0, 0], work.wealth[kind])

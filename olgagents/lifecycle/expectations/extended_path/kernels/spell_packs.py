@@ -1,9 +1,9 @@
 """Plans of one kind's cohorts with any options and any demography, a pack of cohorts at a time.
 
 `kernels/spells.py` describes the spells of a life. Here the years in which they end, and those
-without work, are guessed from the last sweep. A pass forward through life finds each spell's
-level, and a pass backward checks the guess and mends it. A plan that passes is the exact optimum.
-One that has not after a few rounds is left to `plan_one_life`.
+without work, are guessed from the last evaluation. A pass forward through life finds each spell's
+level, and a pass backward checks the guess and mends it: an active-set method. A plan that passes
+is the exact optimum. One that has not after a few rounds is left to `plan_one_life`.
 """
 
 import math
@@ -18,18 +18,18 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     LABOUR,
     RESTS,
     WEIGHT,
-    Room,
+    Scratch,
 )
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import (
     ALIVE,
     CONSUMPTION,
-    COURSE_COLUMNS,
     EARNINGS,
     EARNINGS_EFFECT,
     GROWTH,
     HOURS,
     NET_WAGE,
+    PROFILE_COLUMNS,
     RETIRED_INCOME,
     SAVING,
     WAGE_EFFECT,
@@ -37,7 +37,7 @@ from olgagents.lifecycle.kernels.layout import (
     WORK_INCOME,
     WORKING,
     YEAR_DISCOUNT,
-    Tastes,
+    Preferences,
 )
 from olgagents.lifecycle.kernels.packs import ALL_LANES, WIDTH, Pack, load, spread, store, where
 from olgagents.lifecycle.kernels.spells import (
@@ -52,7 +52,7 @@ from olgagents.lifecycle.kernels.spells import (
 )
 from olgagents.lifecycle.kernels.terms import idle_power, span
 
-# `Room.cells` has the rows of one life's table, and then these.
+# `Scratch.cells` has the rows of one life's table, and then these.
 CONSUMED, EARNED = CELL_ROWS - 2, CELL_ROWS - 1
 
 MAX_ROUNDS = 10
@@ -88,12 +88,18 @@ def _roots(
 
 @lean_kernel
 def _find_levels(
-    life: Array, cohort: int, start: int, tastes: Tastes, room: Room, flags: Array, guess: Array
+    life: Array,
+    cohort: int,
+    start: int,
+    preferences: Preferences,
+    scratch: Scratch,
+    flags: Array,
+    guess: Array,
 ) -> int:
     """Fill the cells, with the levels in the last year of each spell. Return the failed lanes."""
-    years, cells, psi, failed = room.years, room.cells, tastes.leisure_weight, 0
+    years, cells, psi, failed = scratch.years, scratch.cells, preferences.leisure_weight, 0
     discount = idle = work = spread(1)
-    a, b, c = spread(0), spread(0), load(room.cash, (cohort,))
+    a, b, c = spread(0), spread(0), load(scratch.cash, (cohort,))
     for age in range(max(start - WIDTH + 1, 0), len(life)):
         t, own = cohort + age, flags[np.uintp(age)]
         discount = discount * load(years, (YEAR_DISCOUNT, t))
@@ -120,7 +126,7 @@ def _find_levels(
             a, c = a + value * idle, c + value * (other + wage)
         if own[ENDS]:
             ends = own[ENDS]
-            n, m, lost = _roots(a, b * (1 + psi), c, ends, idle_power(tastes), guess)
+            n, m, lost = _roots(a, b * (1 + psi), c, ends, idle_power(preferences), guess)
             store(cells, (age, LEVEL, 0), n)
             store(cells, (age, IDLE_LEVEL, 0), m)
             a, b, c, failed = where(ends, 0, a), where(ends, 0, b), where(ends, 0, c), failed | lost
@@ -128,9 +134,12 @@ def _find_levels(
 
 
 @lean_kernel
-def _mend_guess(start: int, tastes: Tastes, cells: Array, flags: Array) -> int:
+def _update_active_set(start: int, preferences: Preferences, cells: Array, flags: Array) -> int:
     """Write consumption and wages earned. Return the lanes whose flags had to change."""
-    psi, most_leisure = tastes.leisure_weight, math.inf if tastes.allow_negative_hours else 1.0
+    psi, most_leisure = (
+        preferences.leisure_weight,
+        math.inf if preferences.allow_negative_hours else 1.0,
+    )
     n = m = wealth = spread(0)  # that is the present value of what is carried out of the year
     later, changed = spread(math.inf), 0
     for age in range(len(cells) - 1, max(start - WIDTH, -1), -1):
@@ -142,7 +151,7 @@ def _mend_guess(start: int, tastes: Tastes, cells: Array, flags: Array) -> int:
             # A spell joins the later ones if its level is above theirs.
             ends = ended & ~(n > later)
             wealth, later = where(ended, 0, wealth), where(ends, n, later)
-        if not tastes.allow_borrowing:
+        if not preferences.allow_borrowing:
             ends |= wealth < 0
         earned, consumed = load(cells, (age, WAGE, 0)), m * load(cells, (age, IDLE_PATH, 0))
         if psi and earned > 0:
@@ -165,33 +174,41 @@ def _mend_guess(start: int, tastes: Tastes, cells: Array, flags: Array) -> int:
 
 @inner_kernel
 def _plan_alone(
-    life: Array, cohort: int, start: int, lane: int, tastes: Tastes, room: Room, flags: Array
+    life: Array,
+    cohort: int,
+    start: int,
+    lane: int,
+    preferences: Preferences,
+    scratch: Scratch,
+    flags: Array,
 ) -> None:
     age = max(start - lane, 0)
-    left, rows, bit = len(life) - age, len(room.years), 1 << lane
-    outlook, course = np.empty((rows, left)), np.empty((left, COURSE_COLUMNS))
+    left, rows, bit = len(life) - age, len(scratch.years), 1 << lane
+    terms, profile = np.empty((rows, left)), np.empty((left, PROFILE_COLUMNS))
     for j in range(left):
         for row in range(rows):
-            outlook[row, j] = room.years[row, cohort + lane + age + j]
-        for column in range(COURSE_COLUMNS):
-            course[j, column] = life[age + j, column, lane]
-    plan = plan_one_life(outlook, course, room.cash[cohort + lane] / course[0, ALIVE], tastes)
+            terms[row, j] = scratch.years[row, cohort + lane + age + j]
+        for column in range(PROFILE_COLUMNS):
+            profile[j, column] = life[age + j, column, lane]
+    plan = plan_one_life(
+        terms, profile, scratch.cash[cohort + lane] / profile[0, ALIVE], preferences
+    )
     for j in range(left):
-        cell, own = room.cells[age + j], flags[age + j]
+        cell, own = scratch.cells[age + j], flags[age + j]
         cell[CONSUMED, lane] = plan[CONSUMPTION, j]
         cell[EARNED, lane] = plan[HOURS, j] * cell[WAGE, lane]
-        ends = j == left - 1 or (plan[SAVING, j] == 0 and not tastes.allow_borrowing)
+        ends = j == left - 1 or (plan[SAVING, j] == 0 and not preferences.allow_borrowing)
         own[ENDS] = (np.intp(own[ENDS]) & ~bit) | (bit * ends)
         own[RESTS] = (np.intp(own[RESTS]) & ~bit) | (bit * (plan[HOURS, j] == 0))
 
 
 @lean_kernel
-def _count(life: Array, cohort: int, start: int, elastic: bool, room: Room) -> None:
+def _count(life: Array, cohort: int, start: int, elastic: bool, scratch: Scratch) -> None:
     """Add a pack's lives to the years' sums.
 
     Ages take turns among the rows, each of which lags a year more, so that every pack is aligned.
     """
-    sums, cells = room.sums, room.cells
+    sums, cells = scratch.sums, scratch.cells
     for age in range(max(start - WIDTH + 1, 0), len(life)):
         turn, weight = age % WIDTH, load(life, (age, WEIGHT, 0))
         t = cohort + age - turn
@@ -205,32 +222,36 @@ def _count(life: Array, cohort: int, start: int, elastic: bool, room: Room) -> N
 
 
 @lean_kernel
-def _fold(rows: int, now: int, first: int, room: Room, totals: Array) -> None:
+def _fold(rows: int, now: int, first: int, scratch: Scratch, totals: Array) -> None:
     for row in range(rows):
-        sums, total = room.sums[row], totals[row]
+        sums, total = scratch.sums[row], totals[row]
         for t in span(first, len(total)):
             total[t] = 0.0
         for turn in range(min(WIDTH, now + 1)):
             lagging = sums[turn, now - turn :]
             for t in span(first, len(total)):
                 total[t] += lagging[t]
-        wages = room.years[NET_WAGE, now:]
+        wages = scratch.years[NET_WAGE, now:]
         for t in span(first, 0 if row == CONSUMPTION else len(total)):
             total[t] /= wages[t]
 
 
 @inner_kernel
 def plan_in_packs(
-    lives: Array, now: int, first: int, tastes: Tastes, room: Room, memory: tuple[Array, Array],
-    fresh: bool, totals: Array, decisions: Array,
+    lives: Array, now: int, first: int, preferences: Preferences, scratch: Scratch,
+    memory: tuple[Array, Array], fresh: bool, totals: Array, decisions: Array,
 ) -> None:  # fmt: skip
     """Plan from the year `first`, and fill the `totals` from then on (see `Workspace`).
 
     From year 0 it also fills `decisions`, but for saving it says only whether there is any.
-    `memory` has the flags and levels of the last sweep, unless this one is `fresh`.
+    `memory` has the flags and levels of the last evaluation, unless this one is `fresh`.
     """
-    (all_flags, guesses), ages, rows = memory, lives.shape[1], 3 if tastes.leisure_weight else 1
-    sums, last = room.sums[:rows].reshape(-1), len(all_flags) - 1
+    (all_flags, guesses), ages, rows = (
+        memory,
+        lives.shape[1],
+        3 if preferences.leisure_weight else 1,
+    )
+    sums, last = scratch.sums[:rows].reshape(-1), len(all_flags) - 1
     for i in span(0, len(sums)):
         sums[i] = 0.0
     for block in range(last, -1, -1):
@@ -245,20 +266,20 @@ def plan_in_packs(
                 )
         flags[ages - 1, ENDS] = ALL_LANES
         for _ in range(MAX_ROUNDS):
-            unsettled = _find_levels(life, cohort, start, tastes, room, flags, guess)
-            unsettled |= _mend_guess(start, tastes, room.cells, flags)
+            unsettled = _find_levels(life, cohort, start, preferences, scratch, flags, guess)
+            unsettled |= _update_active_set(start, preferences, scratch.cells, flags)
             if not unsettled:
                 break
         for lane in range(WIDTH):
             if unsettled >> lane & 1:
-                _plan_alone(life, cohort, start, lane, tastes, room, flags)
+                _plan_alone(life, cohort, start, lane, preferences, scratch, flags)
             age = start - lane
             if first == 0 and 0 <= age < ages:
-                cell = room.cells[age]
+                cell = scratch.cells[age]
                 decisions[CONSUMPTION, age] = cell[CONSUMED, lane]
                 works = life[age, EARNINGS, lane] > 0
                 hours = cell[EARNED, lane] / cell[WAGE, lane] if works and rows > 1 else works
                 decisions[HOURS, age] = hours
                 decisions[SAVING, age] = 1 - (np.intp(flags[age, ENDS]) >> lane & 1)
-        _count(life, cohort, start, rows > 1, room)
-    _fold(rows, now, first, room, totals)
+        _count(life, cohort, start, rows > 1, scratch)
+    _fold(rows, now, first, scratch, totals)

@@ -17,10 +17,10 @@ from olgagents.lifecycle.expectations.rational.kernels.euler import (
     ODDS,
     REACH,
     SIDES,
-    Lanes,
-    join_points,
-    lanes_for,
-    weigh,
+    NextYear,
+    empty_next_year,
+    endogenous_grid,
+    euler_sides,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.product import multiply
@@ -56,31 +56,31 @@ class Sample(NamedTuple):
     most: Array
 
 
-class Bench(NamedTuple):
-    """Room for one thread to fit rules in."""
+class FitWorkspace(NamedTuple):
+    """The arrays in which one thread can fit rules."""
 
-    lanes: Lanes
-    grid: Array  # (M, N): one household's points, in every lane
+    next_year: NextYear
+    grid: Array  # (M, N): one household's points, in every state
     logs: Array  # (M, N): of consumption
     sides: Array
     claims: Array
 
 
-def bench_for(points: int, states: int) -> Bench:
+def fit_workspace(points: int, states: int) -> FitWorkspace:
     shapes = (points, states), (points, states), (SIDES, states), (states,)
-    return Bench(lanes_for(points, states), *(aligned(*shape) for shape in shapes))
+    return FitWorkspace(empty_next_year(points, states), *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
 def _pair(
-    e: Fundamentals, bench: Bench, saving: float, most: float, bubbles: Array, logs: Array
+    e: Fundamentals, work: FitWorkspace, saving: float, most: float, bubbles: Array, logs: Array
 ) -> None:
-    """Find the best portfolio for a `saving` in every lane, and the log of its consumption."""
-    sides, claims, borrows = bench.sides, bench.claims, e.allow_borrowing
+    """Find the best portfolio for a `saving` in every state, and the log of its consumption."""
+    sides, claims, borrows = work.sides, work.claims, e.allow_borrowing
     for _ in range(MAX_STEPS):
         for i in range(len(claims)):
             claims[i] = saving - bubbles[i]
-        weigh(e, bench.lanes, claims, bubbles, sides)
+        euler_sides(e, work.next_year, claims, bubbles, sides)
         unsettled = 0
         for i in range(len(claims)):
             by_claim = sides[CLAIM_B, i] - sides[CLAIM_A, i]
@@ -96,25 +96,25 @@ def _pair(
         if not unsettled:
             break
     for i in range(len(logs)):
-        logs[i] = log(max(logs[i], 1e-3 * bench.lanes.bends[0, 0, i]))
+        logs[i] = log(max(logs[i], 1e-3 * work.next_year.bends[0, 0, i]))
 
 
 @threaded_kernel
 def fit_backward(
-    e: Fundamentals, kind: int, grid: Array, sample: Sample, bench: Bench, coefficients: Array
+    e: Fundamentals, kind: int, grid: Array, sample: Sample, work: FitWorkspace, coefficients: Array
 ) -> None:
     """Write one kind's `coefficients`, (H, Z, M, F). Those of its last year are given."""
-    ages, phases, lanes = len(e.weights) // 2, len(sample.prices), bench.lanes
-    points, states = bench.logs.shape
+    ages, phases, next_year = len(e.weights) // 2, len(sample.prices), work.next_year
+    points, states = work.logs.shape
     paying = layout.SAVER_RETURN if kind else layout.INTEREST
     for h in range((kind + 1) * ages - 2, kind * ages, -1):
         survival, credit = e.survival[h], 1 / e.survival[h]
         for m in range(points):
             for i in range(states):
-                bench.grid[m, i] = grid[m, h]
+                work.grid[m, i] = grid[m, h]
         for phase in range(phases):
             for node in range(NODES):
-                prices, terms = sample.prices[phase, node], lanes.terms
+                prices, terms = sample.prices[phase, node], next_year.terms
                 for i in range(states):
                     terms[ODDS, node, i] = prices[layout.CHANCE, i] * survival
                     terms[CLAIM_PAYS, node, i] = prices[paying, i] * credit
@@ -124,10 +124,12 @@ def fit_backward(
                     earned = prices[layout.WAGE, i] * e.earnings[h]
                     terms[INCOME, node, i] = earned + paid * e.sales[h]
                 then = min(phase + 1, phases - 1) * (node // 3)
-                multiply(coefficients[h, then], sample.features[phase, node], lanes.bends[node])
-                join_points(bench.grid, e.technology_growth, lanes.knots[node], lanes.bends[node])
+                multiply(coefficients[h, then], sample.features[phase, node], next_year.bends[node])
+                endogenous_grid(
+                    work.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
+                )
             for m in range(points):
                 saving = grid[m, h - 1]
                 most = sample.most[phase] if e.allow_borrowing else min(sample.most[phase], saving)
-                _pair(e, bench, saving, most, sample.bubbles[h, phase, m], bench.logs[m])
-            multiply(bench.logs, sample.regression[phase], coefficients[h - 1, phase])
+                _pair(e, work, saving, most, sample.bubbles[h, phase, m], work.logs[m])
+            multiply(work.logs, sample.regression[phase], coefficients[h - 1, phase])

@@ -1,6 +1,6 @@
-"""The right-hand sides of both Euler equations, for many lanes at once.
+"""The right-hand sides of both Euler equations, for many cases at once.
 
-A lane is one household in one state. Each side is put as the consumption that it calls for,
+A case is one household in one state. Each side is put as the consumption that it calls for,
 
     ĉ = (1+g) (β E[return × c′^(−ε)])^(−1/ε),
 
@@ -16,9 +16,9 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fund
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.packs import aligned
 
-# Rows of `Lanes.terms`. The odds are of living to see the node, and assets pay what survivors get.
+# Rows of `NextYear.terms`. The odds are of living to see the node; assets pay what survivors get.
 ODDS, CLAIM_PAYS, BUBBLE_PAYS, INCOME = range(4)
-# Rows of what `weigh` writes: ĉ for claims and its slopes in a′ and b′, then for the bubble.
+# Rows of what `euler_sides` writes: ĉ for claims and its slopes in a′ and b′, then for the bubble.
 CLAIM, CLAIM_A, CLAIM_B, BUBBLE, BUBBLE_A, BUBBLE_B = range(6)
 REACH = 6  # how much more of the bubble one step may buy; 0 if it may be left with nothing
 SIDES = 7
@@ -28,8 +28,8 @@ AT_STAKE = 0.7  # of consumption after a burst, in one step. A rare burst bends 
 STARVING = 1e-6  # of the consumption at the grid's lowest point
 
 
-class Lanes(NamedTuple):
-    """Next year at each node, for L lanes. Consumption is piecewise linear in cash."""
+class NextYear(NamedTuple):
+    """Next year at each node, for L cases. Consumption is piecewise linear in cash."""
 
     terms: Array  # (4, NODES, L)
     knots: Array  # (NODES, M, L): the cash at each point of the grid
@@ -37,13 +37,13 @@ class Lanes(NamedTuple):
     scratch: Array  # (5, L)
 
 
-def lanes_for(points: int, count: int) -> Lanes:
+def empty_next_year(points: int, count: int) -> NextYear:
     knots, bends = aligned(2, NODES, points, count)
-    return Lanes(aligned(4, NODES, count), knots, bends, aligned(5, count))
+    return NextYear(aligned(4, NODES, count), knots, bends, aligned(5, count))
 
 
 @lean_kernel
-def join_points(grid: Array, growth: float, knots: Array, bends: Array) -> None:
+def endogenous_grid(grid: Array, growth: float, knots: Array, bends: Array) -> None:
     """Turn one node's log consumption on a `grid`, which `bends` holds, into a curve in cash."""
     points, count = grid.shape
     for m in range(points):
@@ -62,10 +62,12 @@ def join_points(grid: Array, growth: float, knots: Array, bends: Array) -> None:
 
 
 @lean_kernel
-def _consume(e: Fundamentals, lanes: Lanes, node: int, claims: Array, bubbles: Array) -> None:
+def _consume(
+    e: Fundamentals, next_year: NextYear, node: int, claims: Array, bubbles: Array
+) -> None:
     """Leave next year's consumption and its slope in cash in the scratch rows 1 and 2."""
-    terms, knots, bends = lanes.terms, lanes.knots[node], lanes.bends[node]
-    cash, consumption, slope = lanes.scratch[0], lanes.scratch[1], lanes.scratch[2]
+    terms, knots, bends = next_year.terms, next_year.knots[node], next_year.bends[node]
+    cash, consumption, slope = next_year.scratch[0], next_year.scratch[1], next_year.scratch[2]
     for i in range(len(cash)):
         held = terms[CLAIM_PAYS, node, i] * claims[i] + terms[BUBBLE_PAYS, node, i] * bubbles[i]
         cash[i] = held + terms[INCOME, node, i]
@@ -86,14 +88,16 @@ def _consume(e: Fundamentals, lanes: Lanes, node: int, claims: Array, bubbles: A
 
 
 @lean_kernel
-def weigh(e: Fundamentals, lanes: Lanes, claims: Array, bubbles: Array, sides: Array) -> None:
+def euler_sides(
+    e: Fundamentals, next_year: NextYear, claims: Array, bubbles: Array, sides: Array
+) -> None:
     """Write both sides and their slopes to `sides`, (SIDES, L).
 
-    For a lane that may be left with nothing, ĉ is continued in a straight line, so that the next
+    For a case that may be left with nothing, ĉ is continued in a straight line, so that the next
     step leads back.
     """
-    count, terms, sums = len(claims), lanes.terms, lanes.scratch[3:]
-    utility, consumption, slope = lanes.scratch[0], lanes.scratch[1], lanes.scratch[2]
+    count, terms, sums = len(claims), next_year.terms, next_year.scratch[3:]
+    utility, consumption, slope = next_year.scratch[0], next_year.scratch[1], next_year.scratch[2]
     reach, aversion = sides[REACH], e.risk_aversion
     for row in range(SIDES):
         for i in range(count):
@@ -101,8 +105,8 @@ def weigh(e: Fundamentals, lanes: Lanes, claims: Array, bubbles: Array, sides: A
     for i in range(count):
         sums[0, i] = sums[1, i] = 0.0
     for node in range(NODES):
-        _consume(e, lanes, node, claims, bubbles)
-        odds, lowest = terms[ODDS, node], lanes.bends[node, 0]
+        _consume(e, next_year, node, claims, bubbles)
+        odds, lowest = terms[ODDS, node], next_year.bends[node, 0]
         for i in range(count):
             eaten = max(consumption[i], STARVING * lowest[i])
             utility[i] = odds[i] * exp(-aversion * log(eaten))

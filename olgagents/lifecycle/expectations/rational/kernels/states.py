@@ -70,7 +70,7 @@ def open_years(
 def describe(
     directions: Array, centres: Array, terms: Array, states: Array, summaries: Array, out: Array
 ) -> None:
-    """Write each state's features to `out`. `summaries`, (2, D), is room to work in."""
+    """Write each state's features to `out`. `summaries`, (2, D), is a workspace."""
     for i in range(len(states)):
         for d in range(len(centres)):
             total = 0.0

@@ -24,10 +24,10 @@ from olgagents.lifecycle.expectations.rational.kernels.euler import (
     INCOME,
     ODDS,
     SIDES,
-    Lanes,
-    join_points,
-    lanes_for,
-    weigh,
+    NextYear,
+    empty_next_year,
+    endogenous_grid,
+    euler_sides,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import (
     CASH,
@@ -51,10 +51,10 @@ from olgagents.lifecycle.kernels.packs import aligned
 NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
 
-class Desk(NamedTuple):
-    """Room for one thread to solve years in. The last step's results stay on it."""
+class YearWorkspace(NamedTuple):
+    """The arrays in which one thread can solve years. The last step's results stay on it."""
 
-    lanes: Lanes
+    next_year: NextYear
     following: Array  # (NODES, CASH + H): next year's states
     summaries: Array
     sides: Array  # (2, SIDES, H): at the holdings, and at the advised ones
@@ -68,7 +68,7 @@ class Desk(NamedTuple):
     history: Array
 
 
-def desk_for(rules: Rules) -> Desk:
+def year_workspace(rules: Rules) -> YearWorkspace:
     points, count = rules.grid.shape
     shapes = (
         (NODES, CASH + count),
@@ -83,53 +83,61 @@ def desk_for(rules: Rules) -> Desk:
         (2, HOLDINGS + 2 * count),
         (2, MIXING_DEPTH + 1, HOLDINGS + 2 * count),
     )
-    return Desk(lanes_for(points, count), *(aligned(*shape) for shape in shapes))
+    return YearWorkspace(empty_next_year(points, count), *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
 def look_ahead(
-    e: Fundamentals, rules: Rules, phase: int, state: Array, choice: Array, desk: Desk,
+    e: Fundamentals, rules: Rules, phase: int, state: Array, choice: Array, work: YearWorkspace,
     features: Array, prices: Array,
 ) -> None:  # fmt: skip
     """Work out next year's prices and rules at every node."""
-    lanes, count = desk.lanes, len(e.weights)
-    hope = e.hope_in_boom if phase else e.hope_in_gloom
+    next_year, count = work.next_year, len(e.weights)
+    optimism = e.hope_in_boom if phase else e.hope_in_gloom
     for optimistic in range(2):
         nodes = slice(3 * optimistic, 3 * optimistic + 3)
         for point in range(3):
             node, innovation = 3 * optimistic + point, e.tfp_volatility * layout.TFP_POINTS[point]
             own = prices[node]
-            open_year(e, state, choice, optimistic == 1, innovation, desk.following[node], own)
-            own[layout.CHANCE] = layout.TFP_CHANCES[point] * (hope if optimistic else 1 - hope)
+            open_year(e, state, choice, optimistic == 1, innovation, work.following[node], own)
+            own[layout.CHANCE] = layout.TFP_CHANCES[point] * (
+                optimism if optimistic else 1 - optimism
+            )
             chance, paid, wage = own[layout.CHANCE], own[layout.BUBBLE_RETURN], own[layout.WAGE]
             interest, savers = own[layout.INTEREST], own[layout.SAVER_RETURN]
             for h in range(count):
                 credit = 1 / e.survival[h]
-                lanes.terms[ODDS, node, h] = chance * e.survival[h]
-                lanes.terms[CLAIM_PAYS, node, h] = (interest if 2 * h < count else savers) * credit
-                lanes.terms[BUBBLE_PAYS, node, h] = paid * credit
+                next_year.terms[ODDS, node, h] = chance * e.survival[h]
+                next_year.terms[CLAIM_PAYS, node, h] = (
+                    interest if 2 * h < count else savers
+                ) * credit
+                next_year.terms[BUBBLE_PAYS, node, h] = paid * credit
             for h in range(count):
-                lanes.terms[INCOME, node, h] = wage * e.earnings[h] + paid * e.sales[h]
+                next_year.terms[INCOME, node, h] = wage * e.earnings[h] + paid * e.sales[h]
         then = min(phase + 1, len(rules.centres) - 1) * optimistic
         describe(
-            rules.directions[then], rules.centres[then], rules.terms, desk.following[nodes],
-            desk.summaries, features[nodes],
+            rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],
+            work.summaries, features[nodes],
         )  # fmt: skip
-        multiply(features[nodes], rules.coefficients[then], lanes.bends[nodes].reshape(3, -1))
+        multiply(features[nodes], rules.coefficients[then], next_year.bends[nodes].reshape(3, -1))
     for node in range(NODES):
-        join_points(rules.grid, e.technology_growth, lanes.knots[node], lanes.bends[node])
+        endogenous_grid(
+            rules.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
+        )
 
 
 @lean_kernel
-def _depart(e: Fundamentals, state: Array, choice: Array, departures: Array, desk: Desk) -> None:
+def _depart(
+    e: Fundamentals, state: Array, choice: Array, departures: Array, work: YearWorkspace
+) -> None:
     """Replace the lines of households whose saving follows from their advice."""
-    count, cash, trials = len(e.weights), state[CASH:], desk.trials
-    claims, bubbles = desk.advised[:count], desk.advised[count:]
-    weigh(e, desk.lanes, claims, bubbles, desk.sides[1])
-    linearise(e, cash, claims, bubbles, state[SUPPLY], desk.sides[1], desk.lines[1])
+    count, cash, trials = len(e.weights), state[CASH:], work.trials
+    claims, bubbles = work.advised[:count], work.advised[count:]
+    euler_sides(e, work.next_year, claims, bubbles, work.sides[1])
+    linearise(e, cash, claims, bubbles, state[SUPPLY], work.sides[1], work.lines[1])
     for i in range(3):
         offer, premium = NUDGE * (i == 1), NUDGE * (i == 2)
-        respond(e, desk.lines[1], offer, premium, trials[i, :count], trials[i, count:])
+        respond(e, work.lines[1], offer, premium, trials[i, :count], trials[i, count:])
     for h in range(count):
         of_advice, of_saving = departures[h, OF_ADVICE], departures[h, OF_SAVING]
         if e.weights[h] and (of_advice or of_saving):
@@ -140,7 +148,7 @@ def _depart(e: Fundamentals, state: Array, choice: Array, departures: Array, des
                 kept * (trials[2, h] + trials[2, count + h] - level) / NUDGE,
             )
             claim, bubble = choice[HOLDINGS + h], choice[HOLDINGS + count + h]
-            linearise_portfolio(e, h, claim, bubble, saving, desk.sides[0], desk.lines[0])
+            linearise_portfolio(e, h, claim, bubble, saving, work.sides[0], work.lines[0])
 
 
 @lean_kernel
@@ -158,28 +166,33 @@ def _distance(e: Fundamentals, sides: Array, before: Array, after: Array) -> flo
 
 
 @lean_kernel
-def aim(
-    e: Fundamentals, state: Array, choice: Array, departures: Array, stiffness: float, desk: Desk
+def newton_step(
+    e: Fundamentals,
+    state: Array,
+    choice: Array,
+    departures: Array,
+    stiffness: float,
+    work: YearWorkspace,
 ) -> float:
-    """Write the choice that clears the linearised markets to `desk.target`, and say how far.
+    """Write the choice that clears the linearised markets to `work.target`, and say how far.
 
-    `stiffness` is a cost of holding other bubbles than `desk.anchor`, and is nearly always 0.
+    `stiffness` is a cost of holding other bubbles than `work.anchor`, and is nearly always 0.
     """
-    count, target, sides, lines = len(e.weights), desk.target, desk.sides, desk.lines
+    count, target, sides, lines = len(e.weights), work.target, work.sides, work.lines
     claims, bubbles = choice[HOLDINGS : HOLDINGS + count], choice[HOLDINGS + count :]
-    weigh(e, desk.lanes, claims, bubbles, sides[0])
+    euler_sides(e, work.next_year, claims, bubbles, sides[0])
     for h in range(count):
-        sides[0, BUBBLE, h] += stiffness * (bubbles[h] - desk.anchor[h])
+        sides[0, BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
         sides[0, BUBBLE_B, h] += stiffness
     linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
     if len(departures):
-        _depart(e, state, choice, departures, desk)
+        _depart(e, state, choice, departures, work)
     claims, bubbles = target[HOLDINGS : HOLDINGS + count], target[HOLDINGS + count :]
     offer, premium = clear(e, lines[0], state[SUPPLY], choice[PREMIUM], claims, bubbles)
     target[LOG_OFFER], target[PREMIUM] = choice[LOG_OFFER] + offer, choice[PREMIUM] + premium
     distance = _distance(e, sides[0], choice[HOLDINGS:], target[HOLDINGS:])
     if len(departures):
-        advised, revised = desk.advised, desk.trials[0]
+        advised, revised = work.advised, work.trials[0]
         respond(e, lines[1], offer, premium, revised[:count], revised[count:])
         distance = max(distance, _distance(e, sides[1], advised, revised))
         for j in range(len(advised)):

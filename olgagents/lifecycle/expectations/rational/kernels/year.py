@@ -1,4 +1,4 @@
-"""Solve a year, given next year's rules: take steps, and mix them as Anderson does."""
+"""Solve a year, given next year's rules: Newton steps with Anderson acceleration."""
 
 import math
 
@@ -19,8 +19,12 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import (
 from olgagents.lifecycle.expectations.rational.kernels.states import (
     next_capital,
 )
-from olgagents.lifecycle.expectations.rational.kernels.step import Desk, aim, look_ahead
-from olgagents.lifecycle.kernels.anderson import mix
+from olgagents.lifecycle.expectations.rational.kernels.step import (
+    YearWorkspace,
+    look_ahead,
+    newton_step,
+)
+from olgagents.lifecycle.kernels.anderson import anderson_step
 
 MAX_STEPS, PATIENCE = 100, 20
 # Longer steps than this are not mixed with later ones. Mixing misleads a household that is near
@@ -29,15 +33,16 @@ FAR = (0.03, 1.0)
 DAMPING = 0.3  # of every step after the first PATIENCE
 WILD = 10.0  # steps; a mixture that leaps further has only rounding errors to go by
 
-_mix = inner_kernel(mix.py_func)  # type: ignore[attr-defined]  # inlined, as lean kernels are
+# Inlined, as lean kernels are.
+_anderson_step = inner_kernel(anderson_step.py_func)  # type: ignore[attr-defined]
 
 
 @lean_kernel
-def _tiebreak(steps: int, choice: Array, desk: Desk) -> float:
+def _tiebreak(steps: int, choice: Array, work: YearWorkspace) -> float:
     """Return a slight cost of moving, for buyers so nearly risk-neutral that they take turns."""
     if steps == 1 or steps % PATIENCE == 0:
-        for h in range(len(desk.anchor)):
-            desk.anchor[h] = choice[HOLDINGS + len(desk.anchor) + h]
+        for h in range(len(work.anchor)):
+            work.anchor[h] = choice[HOLDINGS + len(work.anchor) + h]
     return 1e-6 * 10.0 ** (steps // PATIENCE) if steps >= 2 * PATIENCE else 0.0
 
 
@@ -74,13 +79,13 @@ def _apart(first: Array, second: Array) -> float:
 
 
 @lean_kernel
-def _move(e: Fundamentals, mixed: Array, desk: Desk, choice: Array) -> None:
+def _move(e: Fundamentals, mixed: Array, work: YearWorkspace, choice: Array) -> None:
     """Move `choice` to an encoded point, or as far toward it as leaves half of its capital."""
-    count, goal = len(e.weights), desk.target
+    count, goal = len(e.weights), work.target
     goal[LOG_OFFER], goal[PREMIUM] = mixed[LOG_OFFER], max(mixed[PREMIUM], 0.0)
     for h in range(count):
-        bubble = max(mixed[HOLDINGS + count + h] / desk.scales[1, h], 0.0)
-        goal[HOLDINGS + h] = mixed[HOLDINGS + h] / desk.scales[0, h] - bubble
+        bubble = max(mixed[HOLDINGS + count + h] / work.scales[1, h], 0.0)
+        goal[HOLDINGS + h] = mixed[HOLDINGS + h] / work.scales[0, h] - bubble
         goal[HOLDINGS + count + h] = bubble
     fall = 1 - next_capital(e, goal) / next_capital(e, choice)
     share = 0.5 / fall if fall > 0.5 else 1.0
@@ -89,12 +94,12 @@ def _move(e: Fundamentals, mixed: Array, desk: Desk, choice: Array) -> None:
 
 
 @lean_kernel
-def _finish(e: Fundamentals, desk: Desk, choice: Array) -> int:
+def _finish(e: Fundamentals, work: YearWorkspace, choice: Array) -> int:
     """Take the last step whole, which clears the markets exactly."""
     for j in range(len(choice)):
-        choice[j] = desk.target[j]
+        choice[j] = work.target[j]
     for h in range(len(e.weights)):
-        if e.weights[h] and not desk.sides[0, REACH, h] > 0:
+        if e.weights[h] and not work.sides[0, REACH, h] > 0:
             return layout.INSOLVENT
     return layout.SOLVED
 
@@ -102,15 +107,16 @@ def _finish(e: Fundamentals, desk: Desk, choice: Array) -> int:
 @threaded_kernel
 def solve_years(
     e: Fundamentals, rules: Rules, phases: Array, states: Array, choices: Array,
-    departures: Array, tolerance: float, desk: Desk, features: Array, prices: Array, endings: Array,
+    departures: Array, tolerance: float, work: YearWorkspace, features: Array, prices: Array,
+    endings: Array,
 ) -> None:  # fmt: skip
     """Turn the guesses in `choices` into each state's equilibrium.
 
     Writes the nodes' `features` and `prices`, and to `endings`, (states, 2), how each solution
     ended and its steps. `departures`, (H, 2), are from the advice, or empty. With them
-    `desk.advised` holds a guess of the advice, and then the advice.
+    `work.advised` holds a guess of the advice, and then the advice.
     """
-    point, target, unbounded = desk.points[0], desk.points[1], desk.anchor[:0]
+    point, target, unbounded = work.points[0], work.points[1], work.anchor[:0]
     for i in range(len(states)):
         state, choice, ending = states[i], choices[i], layout.UNSETTLED
         steps, mixed, last = 0, 0, math.inf
@@ -119,22 +125,24 @@ def solve_years(
             if not next_capital(e, choice) > 0:
                 ending = layout.NO_CAPITAL
                 break
-            look_ahead(e, rules, phases[i], state, choice, desk, features[i], prices[i])
-            distance = aim(e, state, choice, departures, _tiebreak(steps, choice, desk), desk)
+            look_ahead(e, rules, phases[i], state, choice, work, features[i], prices[i])
+            distance = newton_step(
+                e, state, choice, departures, _tiebreak(steps, choice, work), work
+            )
             if distance <= tolerance:
-                ending = _finish(e, desk, choice)
+                ending = _finish(e, work, choice)
                 break
             far = FAR[steps // PATIENCE % 2]
             afresh = distance > 2 * last or last > far or steps % PATIENCE == 0
             if afresh:
-                _set_scales(desk.sides[0], desk.scales)
+                _set_scales(work.sides[0], work.scales)
             mixed, last = 0 if afresh else mixed + 1, distance
-            _encode(choice, desk.scales, point)
-            _encode(desk.target, desk.scales, target)
+            _encode(choice, work.scales, point)
+            _encode(work.target, work.scales, target)
             if steps >= PATIENCE:
                 _shorten(point, target)
-            goal = _mix(point, target, unbounded, desk.history, mixed)
+            goal = _anderson_step(point, target, unbounded, work.history, mixed)
             if not _apart(goal, target) <= WILD * _apart(point, target):
                 goal, mixed = target, -1
-            _move(e, goal, desk, choice)
+            _move(e, goal, work, choice)
         endings[i, 0], endings[i, 1] = ending, steps
