@@ -38,6 +38,7 @@ from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
 from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
 from olgagents.lifecycle.expectations.rational import search
+from olgagents.lifecycle.expectations.unknowns import unknowns_of
 
 PERIODS = 500
 ROUNDS = 7
@@ -202,9 +203,9 @@ def stages() -> None:
 
 def prepare_ours(p: Parameters) -> tuple[Callable[[], object], pl.DataFrame]:
     """Return a function that solves the path after a burst with a ready Jacobian, and the path."""
-    solver = PathSolver(p, HORIZON, 2)
+    solver = PathSolver(p, HORIZON, unknowns_of(p))
     equations, guess = solver.equations, solver.equations.steady_unknowns()
-    burst = after_steady_state(equations)._replace(bubble_return=0.0)
+    burst = after_steady_state(p)._replace(bubble_return=0.0)
     problem = equations.steady_problem()._replace(initial=burst)
     solve = partial(solver.solve, problem, guess, 0)
     return solve, PathForecast(equations, problem, solve(), 0).aggregates()

@@ -18,7 +18,7 @@ from scipy.optimize import root
 from verdicts import RESULTS, markdown
 
 from olgagents import BubbleEconomy, EquilibriumError, ModelWarning, Parameters
-from olgagents.lifecycle.expectations.steady import StationarySearch
+from olgagents.lifecycle.expectations.stationary import StationarySearch
 
 PERIODS = 100
 SCANNED = 25

@@ -10,6 +10,7 @@ from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.luck import random_stream
 from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
 from olgagents.core.timeline import Timeline
+from olgagents.lifecycle.economics.firms import next_log_tfp
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover, Shocks
@@ -139,7 +140,7 @@ class Luck:
             if self.forced.get("optimistic", optimistic) != optimistic:
                 optimistic, paid = self.forced["optimistic"], None
             paid = self.forced.get("bubble_return", paid)
-        log_tfp = schedule.at(period).tfp_persistence * last.log_tfp + innovation
+        log_tfp = next_log_tfp(schedule.at(period), last.log_tfp, innovation)
         if abs(log_tfp) > MAX_LOG_TFP:
             raise EquilibriumError(
                 f"TFP reaches exp({log_tfp:.3g}) in period {period}, beyond what can be "

@@ -1,8 +1,9 @@
 """Parameters of the life-cycle economy."""
 
+from collections import namedtuple
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -20,6 +21,18 @@ from olgagents.lifecycle.profiles import (
 
 MAX_AGES = 500
 PROFILES = ("earnings", "survival")
+# What the kernels' equations may read. A reform may change these, and households foresee that.
+POLICY_FIELDS = (
+    "capital_share",
+    "depreciation",
+    "investment_efficiency",
+    "bubble_creation",
+    "pension_tax",
+    "bubble_tax",
+    "foreign_capital",
+    "tfp_persistence",
+)
+Policy: Any = cast(Any, namedtuple("Policy", POLICY_FIELDS))
 
 
 class Parameters(ModelParameters):
@@ -229,6 +242,10 @@ class Parameters(ModelParameters):
         if optimistic is None:
             return self.optimistic_share
         return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence
+
+
+def policy_of(p: Parameters) -> Any:
+    return Policy(*(getattr(p, name) for name in POLICY_FIELDS))
 
 
 def before_start(p: Parameters) -> Parameters:

@@ -91,11 +91,21 @@ class Population:
         weights = np.outer([p.productive_share, 1 - p.productive_share], cohorts)
         workers = float(cohorts[:working].sum())
         return cls(
-            weights, weights / growth * (np.arange(p.ages) < p.ages - 1), weights / survived,
-            earnings, survived, working, workers, float(cohorts[working:].sum()),
-            p.productive_share * workers, float((cohorts * earnings)[:working].sum()), growth,
-            1 + p.technology_growth, next_log_sizes, _survived(p),
-        )  # fmt: skip
+            weights=weights,
+            saver_weights=weights / growth * (np.arange(p.ages) < p.ages - 1),
+            owner_weights=weights / survived,
+            earnings=earnings,
+            survived=survived,
+            working_years=working,
+            workers=workers,
+            retirees=float(cohorts[working:].sum()),
+            creators=p.productive_share * workers,
+            labour=float((cohorts * earnings)[:working].sum()),
+            growth=growth,
+            technology_growth=1 + p.technology_growth,
+            next_log_sizes=next_log_sizes,
+            next_survived=_survived(p),
+        )
 
     @property
     def ages(self) -> int:

@@ -12,21 +12,10 @@ from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.parameters import PROFILES, Parameters
+from olgagents.lifecycle.parameters import POLICY_FIELDS, PROFILES, Parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.profiles import FLAT, US
 
-# What a reform may change, and households foresee along their expected path.
-POLICY_FIELDS = (
-    "capital_share",
-    "depreciation",
-    "investment_efficiency",
-    "bubble_creation",
-    "pension_tax",
-    "bubble_tax",
-    "foreign_capital",
-    "tfp_persistence",
-)
 DEMOGRAPHY = (
     "population_growth",
     "technology_growth",

@@ -3,7 +3,9 @@
 from typing import Any, NamedTuple
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics.bubble import offered_return
 from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 
 
@@ -24,6 +26,20 @@ class Carryover(NamedTuple):
     # What the unproductive's claims pay, as a share of R. None for loans at the agreed R̃.
     capital_per_claim: float | None
     foreign_capital: float
+
+    @classmethod
+    def after(
+        cls, p: Parameters, prices: Prices, log_tfp: float, regime: int, chance: float
+    ) -> "Carryover":
+        """Where the bubble is a fair bet on R̃. `chance` is that of optimism next year."""
+        return cls(
+            log_tfp=log_tfp,
+            optimistic=prices.optimistic,
+            saver_return=prices.saver_return,
+            offered_return=offered_return(prices.saver_return, chance),
+            capital_per_claim=p.investment_efficiency if regime == 1 else None,
+            foreign_capital=p.foreign_capital,
+        )
 
 
 class YearStart(NamedTuple):
@@ -47,9 +63,9 @@ class SolvedYear(NamedTuple):
     capital: float
     capital_per_labour: float
     next_capital: float  # what firms will want next year
-    evaluations: int
     carryover: Carryover
-    beliefs: Any  # only the expectations read these, to start the next solution from
-    warnings: tuple[tuple[str, str], ...]
+    evaluations: int = 0  # of the solver's equations
+    beliefs: Any = None  # only the expectations read these, to start the next solution from
+    warnings: tuple[tuple[str, str], ...] = ()
     portfolios: Array | None = None  # (2, 2, S): claims and bubbles, where households choose them
     crash_premium: float = 0.0

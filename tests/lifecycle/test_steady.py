@@ -116,7 +116,7 @@ def test_a_bug_is_not_reported_as_no_steady_state(bug, monkeypatch):
     def broken(*arguments):
         raise bug("ours")
 
-    monkeypatch.setattr("olgagents.lifecycle.expectations.steady.plan_one_life", broken)
+    monkeypatch.setattr("olgagents.lifecycle.expectations.stationary.plan_one_life", broken)
     with pytest.raises(bug, match="ours"):
         steady_state(Parameters(depreciation=0.0987))
 

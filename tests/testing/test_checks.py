@@ -177,7 +177,7 @@ def test_plans_that_are_affordable_but_not_optimal_are_caught(monkeypatch):
         def __new__(cls, beta, *rest):
             return Preferences(beta + 1e-5, *rest)
 
-    monkeypatch.setattr("olgagents.lifecycle.expectations.steady.Preferences", Mistaken)
+    monkeypatch.setattr("olgagents.lifecycle.expectations.stationary.Preferences", Mistaken)
     found = failures(small_run(p=p))
     assert found["condition"].to_list() == ["Euler equations"]
     assert "moving consumption" in found["note"][0]

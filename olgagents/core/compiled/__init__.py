@@ -15,6 +15,7 @@ from olgagents.core.compiled.caching import ForgivingCache
 from olgagents.core.errors import InputError
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
+Number = Any  # a number, or an array of them
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
@@ -23,8 +24,10 @@ _FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
 @cache
 def _fingerprint(folder: Path) -> str:
     package = Path(__file__).parents[2]
-    shared = [above / "kernels" for above in folder.parents if above.is_relative_to(package)]
-    paths = sorted({path for place in (folder, *shared) for path in place.glob("*.py")})
+    packages = [above for above in folder.parents if above.is_relative_to(package)]
+    shared = [above / name for above in packages for name in ("kernels", "economics")]
+    places = folder, Path(__file__).parent, *shared
+    paths = sorted({path for place in places for path in place.glob("*.py")})
     sources = b"".join(path.read_bytes() for path in paths)
     return f"{zlib.crc32(sources):08x}"
 
@@ -53,8 +56,8 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache the result where a cache can be written.
 
     Division by zero gives inf or NaN, as in NumPy, so callers must check their results.
-    Kernels that call one another share a file, or a folder named `kernels`: there an edit
-    to any file, or to one in the `kernels` of a package above, compiles them all afresh.
+    Kernels that call one another share a file, or a folder named `kernels`: there an edit to any
+    file, or to the `kernels` or `economics` of a package above, compiles them all afresh.
     """
     return _compile(function)
 
@@ -91,3 +94,7 @@ def lean_kernel(function: Function) -> Function:
     """
     options = {"error_model": "numpy", "fastmath": _FAST, "_nrt": False, "forceinline": True}
     return cast(Function, register_jitable(**options)(function))
+
+
+# One of a model's equations: plain Python where Python calls it, and compiled into any kernel.
+equation = lean_kernel

@@ -18,9 +18,9 @@ from olgagents.core.text.ages import age_in_words
 from olgagents.lifecycle.agents.attributes import is_number
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
 from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
+from olgagents.lifecycle.economics.bubble import purchases
 from olgagents.lifecycle.economics.budget import Offer, Prices, Terms
 from olgagents.lifecycle.expectations.interface import Expectations
-from olgagents.lifecycle.kernels.trade import share_out
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -216,10 +216,10 @@ class Cohorts:
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
         weights = year.population.saver_weights
-        return share_out(year.bubble_supply, saving, weights, year.regime, equally)
+        return purchases(year.bubble_supply, saving, weights, year.regime, equally)
 
-    def _buy_bubble(self, purchases: Array) -> None:
-        for household, amount in zip(self.living, purchases.ravel().tolist(), strict=True):
+    def _buy_bubble(self, bought: Array) -> None:
+        for household, amount in zip(self.living, bought.ravel().tolist(), strict=True):
             household.buy_bubble(amount)
 
     def end_year(self) -> OwnColumns:

@@ -19,8 +19,8 @@ from olgagents.lifecycle.agents.cohorts import Cohorts, OwnColumns
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.agents.user_state import UserState
 from olgagents.lifecycle.agents.writes import AMOUNTS, HOLDINGS, Snapshot, check_newborn
+from olgagents.lifecycle.economics.bubble import shared, usual_appetites
 from olgagents.lifecycle.expectations.interface import Expectations
-from olgagents.lifecycle.kernels.trade import usual_appetites
 from olgagents.lifecycle.population import Kind
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -176,7 +176,7 @@ class OwnCohorts(Cohorts):
         self._reseed("bubble")
         for kind in np.flatnonzero(purchases.any(axis=1)):
             weights = year.population.saver_weights[kind]
-            usual = usual_appetites(saving[kind], weights, equally)
+            usual = usual_appetites(saving[kind], equally)
             buyers = self.living[kind * self._ages : (kind + 1) * self._ages - 1]
             with self._calling("bubble_appetite"):
                 appetites = np.array([*map(self._appetite, buyers, usual.tolist()), 0.0])
@@ -187,9 +187,8 @@ class OwnCohorts(Cohorts):
                 )
                 raise refusal(buyers[0], self.period, "bubble_appetite", 0, why)
             if not np.array_equal(appetites, usual):
-                appetites /= appetites.max()
                 bought = (weights * purchases[kind]).sum()
-                purchases[kind] = bought * appetites / (weights * appetites).sum()
+                purchases[kind] = shared(bought, appetites / appetites.max(), weights)
         return purchases
 
     def _appetite(self, household: Household, usual: float) -> float:

@@ -1,6 +1,16 @@
-"""The prices and policies of a year, and the lines that they put in a household's budget."""
+"""A year's prices, the lines that they put in a household's budget, and its terms.
 
+    c + (1+g)(a′ + b′) = net wage · earnings · hours + (R^j a + Q b)/φ + other income
+
+Planners see only the terms on the right, so a new tax changes this file and no planner.
+"""
+
+import math
 from typing import Any, NamedTuple
+
+from olgagents.core.compiled import Number, equation
+from olgagents.lifecycle.economics import bubble, firms, government, markets
+from olgagents.lifecycle.parameters import Parameters
 
 # Where a household's resources come from. Taxes are negative.
 INCOME = (
@@ -89,3 +99,42 @@ class Prices(NamedTuple):
             self.bubble_return,
             self.transfer + (sales if working else self.pension),
         )
+
+
+terms_of = equation(Prices.terms)  # for kernels, which call no methods
+
+
+@equation
+def year_prices(
+    p: Parameters,
+    capital_per_labour: Number,
+    output_per_labour: Number,
+    labour: Number,
+    claims: markets.Claims,
+    bubble_return: Number,
+    creators: Number,
+    retirees: Number,
+) -> Prices:
+    """Return all that a year's budgets need. The solver adds `saver_return` and the shocks.
+
+    `creators` and `retirees` are shares of the population.
+    """
+    wage = firms.wage(p, output_per_labour)
+    interest = firms.interest_rate(p, output_per_labour, capital_per_labour)
+    productive_return, unproductive_return = markets.returns(claims, interest)
+    sales = bubble.sales(p, bubble_return)
+    return Prices(
+        wage=wage,
+        productive_return=productive_return,
+        unproductive_return=unproductive_return,
+        bubble_return=bubble_return,
+        bubble_sales=sales,
+        pension_tax=p.pension_tax,
+        pension=government.pension(p, wage * labour, retirees),
+        bubble_tax=p.bubble_tax,
+        transfer=government.transfer(p, sales * creators),
+        interest_rate=interest,
+        saver_return=math.nan,
+        tfp=math.nan,
+        optimistic=None,
+    )

@@ -1,31 +1,13 @@
-"""The linear algebra of one solver iteration.
-
-These loops stand in for BLAS, whose last digits depend on how many threads it runs.
-"""
+"""Anderson (1965) acceleration, which every iteration of the solvers uses."""
 
 import math
 
 import numpy as np
 
-from olgagents.core.compiled import Array, inner_kernel, kernel
+from olgagents.core.compiled import Array, kernel
+from olgagents.lifecycle.kernels.sums import dot
 
 MIXING_DEPTH = 12
-
-
-@inner_kernel
-def dot(first: Array, second: Array) -> float:
-    total = first.dtype.type(0)
-    for i in range(len(first)):
-        total += first[i] * second[i]
-    return total
-
-
-@kernel
-def multiply(matrix: Array, vector: Array) -> Array:
-    product = np.empty(len(matrix))
-    for row in range(len(matrix)):
-        product[row] = dot(matrix[row], vector)
-    return product
 
 
 @kernel

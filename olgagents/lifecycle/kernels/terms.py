@@ -1,16 +1,20 @@
-"""What the Euler equation makes of a path of returns, wages and earnings."""
+"""A household's terms along a path, and what the Euler equation makes of them."""
 
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel, lean_kernel
+from olgagents.lifecycle.economics.budget import Prices, terms_of
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import (
     GROWTH,
     NET_WAGE,
+    PRODUCTIVE,
+    RETIRED_INCOME,
     RETURN,
     TECHNOLOGY,
     WAGE_EFFECT,
     WORK_GROWTH,
+    WORK_INCOME,
     YEAR_DISCOUNT,
     Preferences,
 )
@@ -26,6 +30,19 @@ def span(first: int, end: int) -> range:
 def idle_power(preferences: Preferences) -> float:
     """Return p = (ε + ψ(ε − 1))/ε: consumption goes as λ^(−1/ε) at rest, and λ^(−1/pε) at work."""
     return 1 + preferences.leisure_weight * (1 - 1 / preferences.risk_aversion)
+
+
+@lean_kernel
+def set_terms(prices: Prices, terms: Array) -> None:
+    """Write a year's `terms`, by kind and row, as far as the prices set them."""
+    for kind in range(2):
+        net_wage, gross, _, at_work = terms_of(prices, kind == PRODUCTIVE, True)
+        terms[kind, RETURN], terms[kind, NET_WAGE], terms[kind, WORK_INCOME] = (
+            gross,
+            net_wage,
+            at_work,
+        )
+        terms[kind, RETIRED_INCOME] = terms_of(prices, kind == PRODUCTIVE, False)[3]
 
 
 def age_profiles(earnings: Array, survived: Array, preferences: Preferences) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from olgagents.lifecycle.economics.bubble import growth_in_boom
 from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.records.national_accounts import Aggregates
@@ -9,7 +10,7 @@ from olgagents.lifecycle.records.national_accounts import Aggregates
 
 def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:
     """Yield the key and text of each warning that the parameters alone call for."""
-    growth = find_stationary(p).saver_return / (p.optimism_persistence * p.growth)
+    growth = growth_in_boom(p, find_stationary(p).prices.saver_return)
     if p.bubble_creation and growth > 1:
         yield (
             "outgrow",

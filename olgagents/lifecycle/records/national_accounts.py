@@ -7,7 +7,9 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
-from olgagents.lifecycle.kernels.trade import sum_by_kind
+from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics.accounts import aggregates
+from olgagents.lifecycle.kernels.sums import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -58,61 +60,56 @@ _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
 
 def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -> Aggregates:
     """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
-    period, shocks, foreign_capital = start.period, start.shocks, start.carryover.foreign_capital
-    population = year.population
+    population, prices, foreign = year.population, year.prices, start.carryover.foreign_capital
     flows = sum_by_kind(accounts, 0, population.weights)
     labour = sum(sum_by_kind(accounts, 0, population.labour_weights)[2:])
     productive, unproductive, *bubbles = sum_by_kind(accounts, 4, population.saver_weights)
-    consumption, hours, bubble = flows[0] + flows[1], flows[2] + flows[3], sum(bubbles)
-    capital_per_claim = year.carryover.capital_per_claim
-    wasted = 0.0 if capital_per_claim is None else (1 - capital_per_claim) * unproductive
-    next_capital = productive + unproductive - wasted + p.foreign_capital
-
-    prices, tfp, capital = year.prices, year.prices.tfp, year.capital
+    consumption, bubble = flows[0] + flows[1], sum(bubbles)
+    per_claim = year.carryover.capital_per_claim or 1.0
+    next_capital = markets.capital(productive, unproductive, per_claim, p.foreign_capital)
     growth = population.growth * population.technology_growth
-    output = tfp * capital**p.capital_share * max(labour, 0.0) ** (1 - p.capital_share)
-    investment = growth * next_capital - (1 - p.depreciation) * capital
-    net_exports = prices.interest_rate * foreign_capital - growth * p.foreign_capital
-    spending = consumption + investment + growth * wasted + net_exports
+    table = aggregates(
+        p,
+        prices,
+        growth=growth,
+        consumption=consumption,
+        hours=flows[2] + flows[3],
+        labour=labour if labour > 0 else math.nan,
+        capital=year.capital,
+        foreign_capital=foreign,
+        next_capital=next_capital,
+        unproductive_claims=unproductive,
+        capital_per_claim=per_claim,
+        bubble=bubble,
+        regime=year.regime,
+    )
+    spending = consumption + table["investment"] + table["friction_loss"] + table["net_exports"]
     # What households got from the government, net, is what they spent beyond their earnings.
     owned = sum_by_kind(accounts, 2, population.owner_weights)
     earned = prices.wage * labour + prices.bubble_sales * population.creators
     earned += prices.productive_return * owned[0] + prices.unproductive_return * owned[1]
     earned += prices.bubble_return * (owned[2] + owned[3])
     deficit = consumption + growth * (productive + unproductive + bubble) - earned
-    scale = 1 / output if output else math.nan
+    output = float(table["output"])
     return Aggregates(
-        period=period,
-        tfp=tfp,
-        optimistic=shocks.optimistic,
-        output=output,
-        consumption=consumption,
-        investment=investment,
-        friction_loss=growth * wasted,
-        net_exports=net_exports,
-        hours=hours,
-        capital=capital,
-        bubble=bubble,
-        wage=prices.wage,
-        interest_rate=prices.interest_rate,
-        bubble_return=prices.bubble_return,
-        regime=year.regime,
-        tfp_innovation=shocks.tfp_innovation,
-        saver_return=prices.saver_return,
+        **table,
+        period=start.period,
+        tfp=prices.tfp,
+        optimistic=start.shocks.optimistic,
+        tfp_innovation=start.shocks.tfp_innovation,
         productive_return=prices.productive_return,
         unproductive_return=prices.unproductive_return,
         productive_capital=productive,
         unproductive_capital=unproductive,
-        foreign_capital=foreign_capital,
+        foreign_capital=foreign,
         negative_consumers=int(np.count_nonzero(accounts[0] < 0)),
         sweeps=year.evaluations,
-        goods_residual=(output - spending) * scale,
-        capital_residual=(next_capital - year.next_capital) * scale,
-        labour_residual=(labour - capital / year.capital_per_labour) * prices.wage * scale,
-        bubble_residual=(year.bubble_supply - bubble) * scale,
-        government_residual=deficit * scale,
+        goods_residual=(output - spending) / output,
+        capital_residual=(next_capital - year.next_capital) / output,
+        labour_residual=(labour - year.capital / year.capital_per_labour) * prices.wage / output,
+        bubble_residual=(year.bubble_supply - bubble) / output,
+        government_residual=deficit / output,
         crash_premium=year.crash_premium,
-        labour=labour,
         population_growth=population.growth - 1,
         retirees_per_worker=population.retirees / population.workers,
     )

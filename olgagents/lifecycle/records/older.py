@@ -1,9 +1,13 @@
 """Read the frames of a run from an older version as if they were today's."""
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 
 from olgagents.core.run import Run
+from olgagents.core.timeline import with_columns_after
+from olgagents.lifecycle.economics.budget import INCOME
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population, population_levels
 
@@ -26,9 +30,9 @@ def aggregates_of(run: Run, p: Parameters) -> pl.DataFrame:
 
 
 def panel_of(run: Run) -> pl.DataFrame | None:
-    """In older versions nobody died early, so there was no mortality credit."""
+    """Lines of income that came after `transfer` were zero in the versions that lack them."""
     panel = run.agents
-    if panel is None or "mortality_credit" in panel.columns or "transfer" not in panel.columns:
-        return panel
-    credit = pl.zeros(panel.height, eager=True).alias("mortality_credit")
-    return panel.clone().insert_column(panel.get_column_index("transfer") + 1, credit)
+    for before, line in pairwise(INCOME[INCOME.index("transfer") :]):
+        if panel is not None and before in panel.columns and line not in panel.columns:
+            panel = with_columns_after(panel, before, {line: pl.lit(0.0)})
+    return panel

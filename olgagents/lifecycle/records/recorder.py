@@ -161,17 +161,17 @@ class Recorder:
         """Return the run so far. `now` is the last year's end, with any gifts since."""
         gifts = gifts_before(now.period, self.last.accounts[-2:], np.roll(now.accounts[-2:], 1))
         saved = SavedState(
-            now,
-            expectations,
-            luck,
-            self._warnings,
-            self.interventions + gifts_in_words(gifts),
-            self._gifts + gifts,
-            self._gifts_since,
-            self._household_class,
-            self.timeline,
-            self._given_returns,
-            model_numbers,
+            end=now,
+            expectations=expectations,
+            luck=luck,
+            warnings=self._warnings,
+            interventions=self.interventions + gifts_in_words(gifts),
+            gifts=self._gifts + gifts,
+            gifts_since=self._gifts_since,
+            household_class=self._household_class,
+            timeline=self.timeline,
+            given_returns=self._given_returns,
+            model_numbers=model_numbers,
         )
         return Run(
             model=MODEL_NAME,

@@ -35,7 +35,9 @@ _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict"
 _NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
 _SAVED_AS = {"capital_per_claim": "efficiency"}  # the format keeps its first names
 # The other prices are in the aggregates or the carryover.
-_SAVED_PRICES = Prices._fields[: Prices._fields.index("interest_rate")]
+_SAVED_PRICES = [
+    n for n in Prices._fields if n not in ("interest_rate", "saver_return", "tfp", "optimistic")
+]
 
 
 class YearEnd(NamedTuple):
@@ -129,7 +131,7 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
     if run.periods:
         interest = run.aggregates["interest_rate"][-1]
     else:
-        interest = find_stationary(before_start(p)).interest_rate
+        interest = find_stationary(before_start(p)).prices.interest_rate
     with refusing_damage():
         accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
@@ -186,6 +188,15 @@ def read_state(run: Run) -> SavedState:
         model_numbers = _NUMBERS.validate_python(state.get("model", {}))
     since, gifts = read_gifts(run)
     return SavedState(
-        end, expectations, luck, warnings, interventions, gifts, since, class_name(run),
-        timeline_of(run), read_given_returns(run), model_numbers,
-    )  # fmt: skip
+        end=end,
+        expectations=expectations,
+        luck=luck,
+        warnings=warnings,
+        interventions=interventions,
+        gifts=gifts,
+        gifts_since=since,
+        household_class=class_name(run),
+        timeline=timeline_of(run),
+        given_returns=read_given_returns(run),
+        model_numbers=model_numbers,
+    )

@@ -11,7 +11,8 @@ from scipy.optimize import minimize
 
 from olgagents import Parameters
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
-from olgagents.lifecycle.expectations.extended_path.people import path_population
+from olgagents.lifecycle.expectations.extended_path.foreseen import path_population
+from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import TERM_ROWS, Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH, spread, store
@@ -90,7 +91,7 @@ def test_an_evaluation_adds_up_the_plans_of_single_households(seed, borrowing, p
     years = [Population.of(earlier if changing else p)]
     for year in range(horizon + p.ages):
         years.append(years[-1].following(earlier if changing and year < 3 else p))
-    equations = PathEquations(p, horizon, 3 if psi else 2)
+    equations = PathEquations(p, horizon, unknowns_of(p))
     work, unknowns = equations.work, equations.steady_unknowns()
     unknowns[1] += rng.normal(0, 0.3, horizon)
     people = path_population(years[: 20 if changing else 1], horizon, work.preferences)

@@ -1,7 +1,5 @@
 """Say in words what is wrong with a year, or doubtful about it."""
 
-import math
-
 import numpy as np
 
 from olgagents.core.compiled import Array
@@ -9,12 +7,12 @@ from olgagents.core.errors import InsolvencyError
 from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    INTENSITY,
     InitialConditions,
     PathPopulation,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import full_incomes
+from olgagents.lifecycle.expectations.unknowns import INTENSITY
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.year import SolvedYear
@@ -89,8 +87,8 @@ def horizon_warnings(
 ) -> tuple[tuple[str, str], ...]:
     """Warn if the path ends far from the steady state, in log k/l or bubble over capital."""
     steady, horizon = equations.steady, equations.horizon
-    capital_gap = unknowns.item(INTENSITY, -1) - math.log(steady.capital_per_labour)
-    bubble_gap = (equations.work.prices["bubble"].item(-1) - steady.bubble) / steady.capital
+    capital_gap = unknowns.item(INTENSITY, -1) - steady.unknowns["log_capital_per_labour"]
+    bubble_gap = (equations.work.path["bubble"].item(-1) - steady.bubble) / steady.capital
     if (gap := max(abs(capital_gap), abs(bubble_gap))) <= HORIZON_GAP:
         return ()
     text = (

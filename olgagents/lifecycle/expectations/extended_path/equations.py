@@ -5,36 +5,32 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics.markets import claims_with_loans
 from olgagents.lifecycle.expectations.departures import no_departures
+from olgagents.lifecycle.expectations.extended_path.foreseen import (
+    ceilings,
+    foreseen,
+)
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    INTENSITY,
+    PATH,
     POLICY,
-    PREMIUM,
-    PRICES,
-    TAXED_LABOUR,
     InitialConditions,
     PathPopulation,
     Workspace,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.markets import Violations
-from olgagents.lifecycle.expectations.extended_path.people import path_population
-from olgagents.lifecycle.expectations.extended_path.policy import ceilings, policy_of
+from olgagents.lifecycle.expectations.extended_path.kernels.residuals import Violations
 from olgagents.lifecycle.expectations.steady import find_stationary
+from olgagents.lifecycle.expectations.unknowns import Unknown, rows_of
 from olgagents.lifecycle.kernels.layout import SAVING
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.schedule import Schedule
 
-EQUATIONS = {
-    PREMIUM: "the market for the bubble and loans",
-    INTENSITY: "the capital market",
-    TAXED_LABOUR: "the pension's budget",
-}
 _NO_STEPS = np.empty((0, 0), np.float32)
 
 
 class PathProblem(NamedTuple):
-    """One path to solve: where it starts, and the policy, premium's ceiling and people along it."""
+    """One path to solve: where it starts, and the policy, premium's ceiling and population."""
 
     initial: InitialConditions
     policy: Array  # (horizon + 1,) of POLICY
@@ -45,14 +41,13 @@ class PathProblem(NamedTuple):
         """Return the problem that lies `share` of the way to `other`."""
 
         def blend(start: Any, end: Any) -> Any:
+            if isinstance(end, tuple):
+                return type(end)(*map(blend, start, end))
             return end + (1 - share) * (start - end)
 
         policy = blend(self.policy.view(float), other.policy.view(float)).view(POLICY)
-        initial = InitialConditions(*map(blend, self.initial, other.initial))
-        population = PathPopulation(*map(blend, self.population, other.population))._replace(
-            now=other.population.now
-        )
-        return PathProblem(initial, policy, ceilings(policy), population)
+        population = blend(self.population, other.population)._replace(now=other.population.now)
+        return PathProblem(blend(self.initial, other.initial), policy, ceilings(policy), population)
 
     def paying(self, bubble_return: float) -> "PathProblem":
         """Return the problem in which the bubble pays another return this year."""
@@ -68,57 +63,51 @@ class PathEquations:
         Those in force at the end of the path.
     horizon : int
         Years before steady prices take over.
-    rows : int
-        Unknowns a year: 2, or 3 if a pension meets elastic hours somewhere on the path.
+    unknowns : tuple of Unknown
+        What is solved for in each year, a row each.
     """
 
-    def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
-        self.parameters, self.horizon, self.rows = parameters, horizon, rows
-        self.population, self.steady = Population.of(parameters), find_stationary(parameters)
-        self.steady_population = path_population(
-            [self.population], horizon, self.steady.preferences
-        )
+    def __init__(self, parameters: Parameters, horizon: int, unknowns: tuple[Unknown, ...]) -> None:
+        self.parameters, self.horizon, self.unknowns = parameters, horizon, unknowns
+        self.names, self.steady = tuple(one.name for one in unknowns), find_stationary(parameters)
+        ages, preferences = parameters.ages, self.steady.preferences
         self.work = Workspace(
-            preferences=self.steady.preferences,
+            preferences=preferences,
             productive_share=parameters.productive_share,
             steady_labour=self.steady.labour,
-            prices=np.empty(horizon, PRICES),
-            terms=np.repeat(self.steady.terms[:, :, :1], horizon + parameters.ages + 1, axis=2),
-            cash=np.empty((2, parameters.ages)),
+            rows=rows_of(unknowns),
+            path=np.empty(horizon, PATH),
+            terms=np.repeat(self.steady.terms[:, :, :1], horizon + ages + 1, axis=2),
+            cash=np.empty((2, ages)),
             wealth=np.empty((2, horizon)),
             labour=np.empty(horizon),
-            totals=np.empty((2, 3, horizon + parameters.ages - 1)),
-            decisions=np.empty((2, 3, parameters.ages)),
-            residuals=np.empty((rows, horizon)),
+            totals=np.empty((2, 3, horizon + ages - 1)),
+            decisions=np.empty((2, 3, ages)),
+            residuals=np.empty((len(unknowns), horizon)),
         )
         self.evaluations = 0
 
     def steady_unknowns(self) -> Array:
-        values = [self.steady.premium, np.log(self.steady.capital_per_labour), self.steady.labour]
-        return np.outer(values, np.ones(self.horizon))
+        return np.outer([self.steady.unknowns[name] for name in self.names], np.ones(self.horizon))
 
     def steady_problem(self) -> PathProblem:
         """Return the problem that `steady_unknowns` solves."""
-        steady = self.steady
+        steady, p, expected = self.steady, self.parameters, self.steady.prices.saver_return
         # With no surprise, it does not matter which part of wealth is called the bubble.
-        holdings = np.zeros((2, 2, self.parameters.ages))
+        holdings = np.zeros((2, 2, p.ages))
         holdings[0, :, 1:] = steady.lives[SAVING, :, :-1]
         initial = InitialConditions(
             log_tfp=0.0,
-            bubble_return=steady.saver_return,
+            bubble_return=expected,
             capital=steady.capital,
             bubble=steady.bubble,
             holdings=holdings,
-            departures=no_departures(self.parameters.ages),
-            productive_slope=1.0,
-            productive_intercept=0.0,
-            unproductive_slope=0.0,
-            unproductive_intercept=steady.saver_return,
+            departures=no_departures(p.ages),
+            claims=claims_with_loans(expected, 1.0, 0.0),
         )
-        policy = policy_of([self.parameters]).repeat(self.horizon + 1)
-        return PathProblem(initial, policy, ceilings(policy), self.steady_population)
+        return PathProblem(initial, *foreseen(Schedule(p, self.horizon), 0, steady.preferences))
 
     def evaluate(self, problem: PathProblem, unknowns: Array) -> Violations:
-        """Plan all cohorts at the prices that `unknowns`, (3, horizon), imply."""
+        """Plan all cohorts at the prices that `unknowns`, (rows, horizon), imply."""
         self.evaluations += 1
         return iterate_in_regime(unknowns, *problem, self.work, _NO_STEPS, 0, 0.0)[0]

@@ -2,21 +2,45 @@
 
 import math
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics.bubble import paid_return
 from olgagents.lifecycle.expectations.departures import no_departures
+from olgagents.lifecycle.expectations.extended_path.diagnosis import horizon_warnings
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
+    InitialConditions,
+    PathYear,
+)
+from olgagents.lifecycle.expectations.extended_path.kernels.residuals import prices_in
 from olgagents.lifecycle.expectations.interface import RecordedYear
-from olgagents.lifecycle.expectations.steady import regime_of
-from olgagents.lifecycle.kernels.layout import RETURN
-from olgagents.lifecycle.kernels.trade import share_out, sum_by_kind
+from olgagents.lifecycle.expectations.steady import steady_year
+from olgagents.lifecycle.expectations.unknowns import PREMIUM
+from olgagents.lifecycle.kernels.sums import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear
+
+
+class Beliefs(NamedTuple):
+    """A solved path, from which the next solution starts."""
+
+    names: tuple[str, ...]
+    unknowns: Array  # a row for each name
+
+    def guess_for(self, equations: PathEquations) -> Array:
+        """Rows and years that it lacks start from the steady state."""
+        if self.names == equations.names and self.unknowns.shape[1] == equations.horizon:
+            return self.unknowns
+        guess = equations.steady_unknowns()
+        for name, row in zip(self.names, self.unknowns, strict=True):
+            if name in equations.names:
+                guess[equations.names.index(name), : len(row)] = row
+        return guess
 
 
 def initial_conditions(
@@ -27,21 +51,23 @@ def initial_conditions(
     `weights` are the owners', which count the estates of the dead.
     """
     productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
-    if carryover.capital_per_claim is not None:
-        capital = productive + carryover.capital_per_claim * unproductive
-        returns = 1.0, 0.0, carryover.capital_per_claim, 0.0
-    else:
-        # The loans net to zero, unless the unproductive as a whole are in debt or a user has
-        # moved wealth. The productive are then the other side, and bear the surprise in R.
-        capital = productive + unproductive
-        lent = unproductive / productive if productive else 0.0
-        returns = 1 + lent, -lent * carryover.saver_return, 0.0, carryover.saver_return
     _, log_tfp, optimistic, paid = shocks
-    if paid is None:
-        paid = carryover.offered_return if optimistic else 0.0
-    capital += carryover.foreign_capital
-    departures = no_departures(weights.shape[1])
-    return InitialConditions(log_tfp, paid, capital, sum(bubbles), holdings, departures, *returns)
+    if (per_claim := carryover.capital_per_claim) is None:
+        per_claim, claims = (
+            1.0,
+            markets.claims_with_loans(carryover.saver_return, productive, unproductive),
+        )
+    else:
+        claims = markets.claims_on_capital(per_claim)
+    return InitialConditions(
+        log_tfp=log_tfp,
+        bubble_return=paid_return(carryover.offered_return, optimistic) if paid is None else paid,
+        capital=markets.capital(productive, unproductive, per_claim, carryover.foreign_capital),
+        bubble=sum(bubbles),
+        holdings=holdings,
+        departures=no_departures(weights.shape[1]),
+        claims=claims,
+    )
 
 
 def recorded_conditions(recorded: RecordedYear, population: Population) -> InitialConditions:
@@ -54,10 +80,7 @@ def recorded_conditions(recorded: RecordedYear, population: Population) -> Initi
         bubble=float((population.owner_weights * holdings[1]).sum()),
         holdings=holdings,
         departures=recorded.departures,
-        productive_slope=0.0,
-        productive_intercept=row["productive_return"],
-        unproductive_slope=0.0,
-        unproductive_intercept=row["unproductive_return"],
+        claims=markets.Claims(0.0, row["productive_return"], 0.0, row["unproductive_return"]),
     )
 
 
@@ -69,47 +92,39 @@ def first_year(
     population: Population,
     optimistic: bool | None,
     chance: float,
-    warnings: tuple[tuple[str, str], ...] = (),
+    period: int,
 ) -> SolvedYear:
     """Read the current year off `equations`, which has just evaluated `unknowns`.
 
     `chance` is that of optimism next year.
     """
-    work, log_tfp = equations.work, problem.initial.log_tfp
-    intensity, _, wage, interest, paid, bubble, pension, transfer, expected = work.prices.item(0)
-    returns = work.terms.item(0, RETURN, 0), work.terms.item(1, RETURN, 0)
-    prices = Prices(
-        wage, *returns, paid, paid * p.bubble_creation, p.pension_tax, pension, p.bubble_tax,
-        transfer, interest, expected, math.exp(log_tfp), optimistic,
-    )  # fmt: skip
-    spare_wealth = work.residuals.item(PREMIUM, 0)
-    regime = regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
-    capital_per_claim = p.investment_efficiency if regime == 1 else None
-    left = Carryover(
-        log_tfp, optimistic, expected, expected / chance, capital_per_claim, p.foreign_capital
+    work, initial, now = equations.work, problem.initial, PathYear(*equations.work.path.item(0))
+    prices = prices_in(p, now, initial.claims, population.creators, population.retirees)._replace(
+        saver_return=now.saver_return, tfp=math.exp(initial.log_tfp), optimistic=optimistic
     )
-    next_capital = work.prices.item(1)[0] * work.labour.item(1)
-    productive, unproductive = work.decisions.tolist()
-    consumption, hours, saving = map(add, productive, unproductive)
+    spare_wealth = work.residuals.item(PREMIUM, 0)
+    regime = markets.regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
+    consumption, hours, saving = map(add, *work.decisions.tolist())
     return SolvedYear(
-        prices, population, consumption, hours, saving, regime, bubble, problem.initial.capital,
-        intensity, next_capital, equations.evaluations, left, unknowns, warnings,
-    )  # fmt: skip
+        prices=prices,
+        population=population,
+        consumption=consumption,
+        hours=hours,
+        saving=saving,
+        regime=regime,
+        bubble_supply=now.bubble,
+        capital=initial.capital,
+        capital_per_labour=now.capital_per_labour,
+        next_capital=work.path["capital_per_labour"].item(1) * work.labour.item(1),
+        carryover=Carryover.after(p, prices, initial.log_tfp, regime, chance),
+        evaluations=equations.evaluations,
+        beliefs=Beliefs(equations.names, unknowns),
+        warnings=horizon_warnings(equations, unknowns, period),
+    )
 
 
-def steady_year(equations: PathEquations, chance: float) -> tuple[SolvedYear, Array]:
-    """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
-    p, problem, path = equations.parameters, equations.steady_problem(), equations.steady_unknowns()
-    equations.evaluate(problem, path)
-    year = first_year(equations, problem, path, p, equations.population, None, chance)
-    saving, weights = np.reshape(year.saving, (2, -1)), equations.population.saver_weights
-    bubbles = share_out(year.bubble_supply, saving, weights, year.regime, p.holdings == "equal")
-    return year, np.array([saving - bubbles, bubbles])
-
-
-def after_steady_state(equations: PathEquations) -> InitialConditions:
+def after_steady_state(p: Parameters) -> InitialConditions:
     """Start a year after the steady state, with the bubble paying just what was expected."""
-    year, carried = steady_year(equations, chance=1.0)
-    holdings = np.roll(carried, 1, axis=2)
-    calm = Shocks(0.0, 0.0, True)
+    year, carried = steady_year(p)
+    calm, holdings = Shocks(0.0, 0.0, True, year.prices.saver_return), np.roll(carried, 1, axis=2)
     return initial_conditions(year.carryover, calm, holdings, year.population.owner_weights)

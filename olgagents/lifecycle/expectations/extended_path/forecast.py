@@ -1,21 +1,29 @@
 """A solved path, as frames and plans."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import ECONOMY_GROWTH, PREMIUM
-from olgagents.lifecycle.expectations.extended_path.people import profile_of
-from olgagents.lifecycle.expectations.steady import regime_of
+from olgagents.lifecycle.expectations.extended_path.foreseen import profile_of
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
+    ECONOMY_GROWTH,
+    RETIREES,
+    WORKERS,
+)
+from olgagents.lifecycle.expectations.extended_path.kernels.residuals import prices_in
+from olgagents.lifecycle.expectations.unknowns import PREMIUM
 from olgagents.lifecycle.kernels.layout import (
     ALIVE,
     CONSUMPTION,
     HOURS,
     OF_ADVICE,
     OF_SAVING,
+    PRODUCTIVE,
     RETURN,
     SAVING,
     TECHNOLOGY,
@@ -35,31 +43,36 @@ class PathForecast(NamedTuple):
     def aggregates(self) -> pl.DataFrame:
         """Tabulate the path in the columns of `Run.aggregates`, but for its last year."""
         equations, problem, unknowns, period = self
-        work, prices, policy = equations.work, equations.work.prices, problem.policy
-        share, years = work.productive_share, slice(equations.horizon - 1)
-        growth = problem.population.years[ECONOMY_GROWTH, years]
-        totals = share * work.totals[0] + (1 - share) * work.totals[1]
-        capital = prices["capital_per_labour"] * work.labour
-        spare = (1 - share) * work.wealth[UNPRODUCTIVE] - prices["bubble"]
-        regime = np.array(list(map(regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
-        wasted = (1 - policy["investment_efficiency"][:-1]) * spare * (regime == 1)
-        columns = {
-            "period": period + np.arange(equations.horizon),
-            "output": prices["output_per_labour"] * work.labour,
-            "consumption": totals[CONSUMPTION],
-            "investment": growth * capital[1:]
-            - (1 - policy["depreciation"][years]) * capital[years],
-            "friction_loss": growth * wasted[years],
-            "hours": totals[HOURS],
-            "capital": capital,
-            **{
-                n: prices[n]
-                for n in ("bubble", "wage", "interest_rate", "bubble_return", "saver_return")
-            },
-            "regime": regime,
-            "labour": work.labour,
-        }
-        return pl.DataFrame({name: values[years].copy() for name, values in columns.items()})
+        work, years = equations.work, slice(equations.horizon - 1)
+        path, policy = work.path.view(np.recarray), problem.policy[years].view(np.recarray)
+        now: Any = path[years]
+        people, share = problem.population.years[:, years], work.productive_share
+        # Of the prices, the table has none that depends on the claims.
+        prices = prices_in(
+            policy, now, problem.initial.claims, share * people[WORKERS], people[RETIREES]
+        )
+        totals = (share * work.totals[PRODUCTIVE] + (1 - share) * work.totals[UNPRODUCTIVE])[
+            :, years
+        ]
+        capital = path.capital_per_labour * work.labour
+        spare = (1 - share) * work.wealth[UNPRODUCTIVE, years] - now.bubble
+        regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
+        table = aggregates(
+            policy,
+            prices._replace(saver_return=now.saver_return, tfp=np.exp(now.log_tfp)),
+            growth=people[ECONOMY_GROWTH],
+            consumption=totals[CONSUMPTION],
+            hours=totals[HOURS],
+            labour=work.labour[years],
+            capital=capital[years],
+            next_capital=capital[1:],
+            unproductive_claims=spare,
+            capital_per_claim=markets.capital_per_claim(policy, regime),
+            bubble=now.bubble,
+            regime=regime,
+        )
+        columns = {name: np.array(values) for name, values in table.items()}
+        return pl.DataFrame({"period": period + np.arange(len(regime)), **columns})
 
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         work, departure = self.equations.work, self.problem.initial.departures[kind, index]

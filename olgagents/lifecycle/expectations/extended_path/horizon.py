@@ -7,10 +7,9 @@ import numpy as np
 
 from olgagents.core.errors import NoSteadyStateError
 from olgagents.lifecycle.expectations.extended_path.diagnosis import HORIZON_GAP
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import INTENSITY
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
-from olgagents.lifecycle.expectations.extended_path.policy import unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import MAX_HORIZON, choose_horizon
+from olgagents.lifecycle.expectations.unknowns import INTENSITY, unknowns_of
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Reform, Schedule
 
@@ -52,7 +51,7 @@ def _outlasts(p: Parameters, horizon: int) -> bool:
     The shock moves every cohort's wealth, so its tail shows the economy's slowest adjustment.
     The solver needs this response anyway, so an economy that settles in time pays nothing.
     """
-    _, _, (to_tfp, *_) = around_steady_state(p, horizon, unknowns_a_year(Schedule(p, horizon)))
+    _, _, (to_tfp, *_) = around_steady_state(p, horizon, unknowns_of(p))
     gap = np.abs(to_tfp[INTENSITY])
     # Half a life, since the response swings through zero as generations replace one another.
     return bool(gap[-(p.ages // 2) :].max() > HORIZON_GAP * gap.max())

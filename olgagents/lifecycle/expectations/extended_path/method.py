@@ -1,4 +1,4 @@
-"""The extended path, as the economy sees it. Its beliefs are the unknowns of a year's path."""
+"""The extended path, as the economy sees it."""
 
 from typing import Any
 
@@ -10,24 +10,25 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     check_solvency,
     credit_limits,
-    horizon_warnings,
 )
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import (
+    Beliefs,
     first_year,
     initial_conditions,
     recorded_conditions,
-    steady_year,
 )
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
+from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
-from olgagents.lifecycle.expectations.extended_path.policy import foreseen, unknowns_a_year
 from olgagents.lifecycle.expectations.extended_path.solver import (
     PAYS_FOR_RISK,
     TOLERANCE,
     PathSolver,
 )
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
+from olgagents.lifecycle.expectations.steady import steady_year
+from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -36,7 +37,8 @@ from olgagents.lifecycle.year import SolvedYear, YearStart
 class ExtendedPath(Expectations):
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
-        self._solver = PathSolver(schedule.final, schedule.horizon, unknowns_a_year(schedule))
+        unknowns = unknowns_of(*(p for _, p in schedule.stages))
+        self._solver = PathSolver(schedule.final, schedule.horizon, unknowns)
         self._settled_from = max(schedule.stages[-1][0], schedule.steady_population_from)
         self._latest: tuple[int, tuple[Array, Array, PathPopulation]] | None = None
 
@@ -45,14 +47,17 @@ class ExtendedPath(Expectations):
         return {"horizon": self.schedule.horizon, "tolerance": TOLERANCE}
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
-        return steady_year(self._solver_before().equations, self.schedule.initial.optimistic_share)
+        equations = self._solver_before().equations
+        year, carried = steady_year(equations.parameters)
+        return year._replace(beliefs=Beliefs(equations.names, equations.steady_unknowns())), carried
 
-    def solve(self, start: YearStart, beliefs: Array) -> SolvedYear:
+    def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
         problem = self._problem(start)
         windfall = problem.initial.bubble_return - start.carryover.saver_return
         news = start.shocks.tfp_innovation, windfall, windfall * problem.initial.bubble
+        guess = beliefs.guess_for(self._solver.equations)
         try:
-            path = self._solver.solve(problem, beliefs, start.period, 1, news)
+            path = self._solver.solve(problem, guess, start.period, 1, news)
         except BubbleOutgrewError as error:
             if start.shocks.bubble_return is not None:  # no risk has set that return
                 error.args = (str(error).removesuffix(PAYS_FOR_RISK),)
@@ -64,7 +69,7 @@ class ExtendedPath(Expectations):
     ) -> SolvedYear:
         problem = self._problem(start)
         problem = problem._replace(initial=problem.initial._replace(departures=departures))
-        path = self._solver.solve(problem, year.beliefs, start.period)
+        path = self._solver.solve(problem, year.beliefs.unknowns, start.period)
         revised = self._year(
             start, problem, self._solver.sharpen(problem, path) if sharply else path
         )
@@ -74,7 +79,7 @@ class ExtendedPath(Expectations):
         assert self._latest
         return credit_limits(self._solver.equations.work, self._latest[1][2])
 
-    def forecast(self, recorded: RecordedYear | None, beliefs: Array | None) -> PathForecast:
+    def forecast(self, recorded: RecordedYear | None, beliefs: Beliefs | None) -> PathForecast:
         solver = self._solver_before() if recorded is None else self._solver
         equations = solver.equations
         if recorded is None:
@@ -83,26 +88,27 @@ class ExtendedPath(Expectations):
             period = recorded.row["period"]
             initial = recorded_conditions(recorded, self.schedule.population(period))
             problem = PathProblem(initial, *self._foreseen(period))
-        guess = equations.steady_unknowns()
-        if beliefs is not None:  # their horizon may be shorter
-            guess[:, : beliefs.shape[1]] = beliefs
+        guess = beliefs.guess_for(equations) if beliefs else equations.steady_unknowns()
         return PathForecast(equations, problem, solver.solve(problem, guess, period), period)
 
-    def save(self, beliefs: Array) -> dict[str, Any]:
-        return {"path": beliefs.tolist()}
+    def save(self, beliefs: Beliefs) -> dict[str, Any]:
+        return {"path": beliefs.unknowns.tolist(), "unknowns": list(beliefs.names)}
 
-    def load(self, run: Run) -> Array:
-        path = np.array((run.state or {})["path"], float)
-        if path.shape != (3, self.schedule.horizon):
+    def load(self, run: Run) -> Beliefs:
+        state = run.state or {}
+        # Older versions saved these three, whether or not they were solved for.
+        names = state.get("unknowns", ("premium", "log_capital_per_labour", "taxed_labour"))
+        path = np.array(state["path"], float)
+        if path.shape != (len(names), self.schedule.horizon):
             raise InputError("The run is damaged: its state does not fit its horizon.")
-        return path
+        return Beliefs(tuple(names), path)
 
     def _solver_before(self) -> PathSolver:
         """Return the solver whose steady state the economy starts from."""
         p, equations = self.schedule.initial, self._solver.equations
         if p.initial_bubble:
             return self._solver
-        return PathSolver(before_start(p), equations.horizon, equations.rows)
+        return PathSolver(before_start(p), equations.horizon, equations.unknowns)
 
     def _foreseen(self, period: int) -> tuple[Array, Array, PathPopulation]:
         period = min(period, self._settled_from)
@@ -127,10 +133,7 @@ class ExtendedPath(Expectations):
         period, optimistic, schedule = start.period, start.shocks.optimistic, self.schedule
         equations, p = self._solver.equations, schedule.at(period)
         chance = schedule.at(period + 1).chance_of_optimism(optimistic)
-        population, warnings = (
-            schedule.population(period),
-            horizon_warnings(equations, path, period),
-        )
-        year = first_year(equations, problem, path, p, population, optimistic, chance, warnings)
+        population = schedule.population(period)
+        year = first_year(equations, problem, path, p, population, optimistic, chance, period)
         check_solvency(year, equations.work, problem, p, period)
         return year

@@ -10,8 +10,9 @@ from olgagents.core.errors import ConvergenceError
 from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import PREMIUM, InitialConditions
-from olgagents.lifecycle.kernels.anderson import multiply
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import InitialConditions
+from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
+from olgagents.lifecycle.kernels.sums import multiply
 from olgagents.lifecycle.parameters import Parameters
 
 DIFFERENCE_STEP = 1e-7
@@ -116,14 +117,14 @@ def _differentiate(equations: PathEquations, problem: PathProblem, unknowns: Arr
 
 @lru_cache(maxsize=4)
 def around_steady_state(
-    parameters: Parameters, horizon: int, rows: int
+    parameters: Parameters, horizon: int, rows: tuple[Unknown, ...]
 ) -> tuple[Linearisation, Array, Array]:
     """Return the steady state's linearisation, its step within a regime, and responses to news."""
     equations = PathEquations(parameters, horizon, rows)
     problem, unknowns = equations.steady_problem(), equations.steady_unknowns()
     try:
         steady = Linearisation(equations, problem, unknowns)
-        newton = steady.within_regime(0 < equations.steady.premium < problem.ceiling[0])
+        newton = steady.within_regime(0 < unknowns[PREMIUM, 0] < problem.ceiling[0])
     except np.linalg.LinAlgError as error:
         raise ConvergenceError(
             f"The path's equations cannot be linearised at the steady state ({error}). "
@@ -139,11 +140,10 @@ def around_steady_state(
             )
             residuals.append(equations.work.residuals.flatten()[-len(newton) :])
         step = np.zeros(unknowns.size)
-        end = rows * horizon
-        step[end - len(newton) : end] = multiply(newton.astype(float), residuals[1] - residuals[0])
+        step[-len(newton) :] = multiply(newton.astype(float), residuals[1] - residuals[0])
         return step.reshape(unknowns.shape) / DIFFERENCE_STEP
 
-    held = after_steady_state(equations)
+    held = after_steady_state(parameters)
     # The steady problem calls all wealth capital, so without B only new bubbles earn the return.
     to_sales = response(problem.initial._replace(bubble=0.0), "bubble_return")
     to_holders = (response(held, "bubble_return") - to_sales) / (held.bubble or np.inf)

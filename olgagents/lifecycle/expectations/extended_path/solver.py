@@ -16,7 +16,6 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
 from olgagents.lifecycle.expectations.extended_path.equations import (
-    EQUATIONS,
     PathEquations,
     PathProblem,
 )
@@ -26,8 +25,9 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     first_guess,
     iterate_in_regime,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME, PREMIUM
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
+from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
 from olgagents.lifecycle.parameters import Parameters
 
@@ -69,16 +69,17 @@ class Attempt:
 class PathSolver:
     """Solves paths that end in the steady state of `parameters`. See `PathEquations`."""
 
-    def __init__(self, parameters: Parameters, horizon: int, rows: int) -> None:
+    def __init__(self, parameters: Parameters, horizon: int, rows: tuple[Unknown, ...]) -> None:
         self.equations = PathEquations(parameters, horizon, rows)
         self._steady, self._newton, self._responses = around_steady_state(parameters, horizon, rows)
-        self._history = np.empty((2, MIXING_DEPTH + 1, rows * horizon))
+        self._history = np.empty((2, MIXING_DEPTH + 1, len(rows) * horizon))
         self._jacobians = 0
         self._latest = self._steady
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy needs none of the working arrays, and shares the cached Jacobian.
-        return type(self), (self.equations.parameters, self.equations.horizon, self.equations.rows)
+        equations = self.equations
+        return type(self), (equations.parameters, equations.horizon, equations.unknowns)
 
     def solve(
         self, problem: PathProblem, guess: Array, period: int, shift: int = 0, news: News = NO_NEWS
@@ -128,11 +129,10 @@ class PathSolver:
         return attempt
 
     def _iterate(self, problem: PathProblem, guess: Array, tolerance: float) -> Attempt:
-        equations, size = self.equations, self._history.shape[2]
+        equations = self.equations
 
         def attempt_at(point: Array) -> Attempt:
-            unknowns = guess.copy()
-            unknowns.reshape(-1)[:size] = point
+            unknowns = point.reshape(guess.shape)
             return Attempt(unknowns, *equations.evaluate(problem, unknowns))
 
         best = current = Attempt(guess, *equations.evaluate(problem, guess))
@@ -142,7 +142,7 @@ class PathSolver:
                 return current
             if stalled >= PATIENCE or not math.isfinite(current.error):
                 break
-            point = current.unknowns.reshape(-1)[:size]
+            point = current.unknowns.reshape(-1)
             target = self._latest.target(point, equations.work.residuals, problem.ceiling)
             trial = attempt_at(anderson_step(point, target, problem.ceiling, self._history, mixed))
             mixed += 1
@@ -186,7 +186,7 @@ class PathSolver:
         steady_problem, steady = equations.steady_problem(), equations.steady_unknowns()
         # Reach the year with the bubble paying little, then raise its return to what is owed.
         # A path that exists at one return and is lost on the way up is the bubble's doing.
-        for paid in dict.fromkeys([min(owed, equations.steady.saver_return / 2), owed]):
+        for paid in dict.fromkeys([min(owed, equations.steady.prices.saver_return / 2), owed]):
             self._latest, easier = self._steady, problem.paying(paid)
             covered, unknowns = self._continuation(steady_problem, easier, steady)
             if covered == 1 and paid == owed:
@@ -199,10 +199,10 @@ class PathSolver:
                 if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
                     self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
         raise ConvergenceError(
-            f"The solver gave up in period {period}: {EQUATIONS[failed.row]}, in year "
-            f"{failed.year} of the expected path, is off by {failed.error:.2g} of output, against "
-            f"a tolerance of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did not "
-            "help. Try smaller shocks or a longer horizon.",
+            f"The solver gave up in period {period}: {equations.unknowns[failed.row].equation}, "
+            f"in year {failed.year} of the expected path, is off by {failed.error:.2g} of output, "
+            f"against a tolerance of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did "
+            "not help. Try smaller shocks or a longer horizon.",
             period=period,
         )
 
@@ -212,15 +212,15 @@ class PathSolver:
         """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
         equations = self.equations
         equations.evaluate(reached, unknowns)
-        prices, steady = equations.work.prices, equations.steady
-        peak = int(prices["bubble"].argmax())
-        swollen = prices["bubble"][peak] > steady.bubble > 0
-        if swollen and prices["bubble_return"][1:].max() > steady.saver_return:
-            output = prices["output_per_labour"][peak] * equations.work.labour[peak]
+        path, steady = equations.work.path, equations.steady
+        peak = int(path["bubble"].argmax())
+        swollen = path["bubble"][peak] > steady.bubble > 0
+        if swollen and path["bubble_return"][1:].max() > steady.prices.saver_return:
+            output = path["output_per_labour"][peak] * equations.work.labour[peak]
             raise BubbleOutgrewError(
                 f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
                 f"return of {owed:.3f}, but paths back to the steady state were found only up to "
                 f"{reached.initial.bubble_return:.3f}, where the bubble already reaches "
-                f"{prices['bubble'][peak] / output:.0%} of output.{PAYS_FOR_RISK}",
+                f"{path['bubble'][peak] / output:.0%} of output.{PAYS_FOR_RISK}",
                 period=period,
             )

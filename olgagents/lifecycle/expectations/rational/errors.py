@@ -10,6 +10,7 @@ from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.summaries import features_of
 from olgagents.lifecycle.expectations.rational.years import Years, YearSolver, sentiments
+from olgagents.lifecycle.kernels.layout import RETURN
 
 TRUE_NODES = 5
 TOLERANCE = 1e-7
@@ -55,11 +56,9 @@ def euler_gaps(solver: YearSolver, years: Years, true: bool) -> Array:
         consumption = np.where(solved, np.roll(later.consumption(e), -1, axis=1), np.nan)
     else:
         consumption = _ruled_consumption(solver, later)
-    chance = solver.chance_of_optimism(years.phases[row])
+    chance = e.chance_of_optimism(years.phases[row])
     odds = (np.where(optimistic, chance, 1 - chance) * chances[node] / chances.sum())[:, None]
-    on_claims = prices[:, [layout.INTEREST, layout.SAVER_RETURN]].repeat(
-        len(e.weights) // 2, axis=1
-    )
+    on_claims = prices[:, np.add(layout.TERMS, RETURN)].repeat(len(e.weights) // 2, axis=1)
     with np.errstate(all="ignore"):
         growth = e.technology_growth * consumption / years.consumption(e)[row]
         values = np.where(
@@ -94,7 +93,7 @@ class Errors(NamedTuple):
         masks = (
             (capital == np.inf) | (no_claims & (capital >= 0)),
             (bubble == np.inf) | ((bubbles == 0) & (bubble >= 0)) | ~traded,
-            (bubble == np.inf) | ~keenest | traded | (e.new_bubbles == 0),
+            (bubble == np.inf) | ~keenest | traded | (e.policy.bubble_creation == 0),
         )
         return cls(*map(np.ma.masked_array, map(np.abs, (capital, bubble, bubble)), masks))
 

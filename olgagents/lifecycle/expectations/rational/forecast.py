@@ -11,7 +11,9 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.luck import random_stream
+from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.states import prices_at
 from olgagents.lifecycle.expectations.rational.records import carried_out
 from olgagents.lifecycle.expectations.rational.years import Histories, Years, YearSolver
 from olgagents.lifecycle.parameters import Parameters
@@ -37,7 +39,7 @@ def simulate_futures(
         order = np.argsort(booms + rng.random(FUTURES))
         optimistic[order, t] = (rng.random() + GOLDEN * np.arange(FUTURES)) % 1 < chances[order]
         booms = (booms + 1) * optimistic[:, t]
-        chances = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
+        chances = e.chance_of_optimism(optimistic[:, t])
         innovations[:, t] = np.outer(rng.standard_normal(FUTURES // 2), (1, -1)).ravel()
     innovations = e.tfp_volatility * innovations + tfp_shock * (np.arange(length) == 0)
     histories = solver.simulate(now.repeat(FUTURES), optimistic, innovations, TOLERANCE)
@@ -52,24 +54,23 @@ def simulate_futures(
 def mean_aggregates(p: Parameters, solver: YearSolver, histories: Histories) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
-    _, interest, _, paid, wage, capital = histories.prices.reshape(-1, layout.PRICES).T
-    output, left = wage * e.labour / (1 - e.capital_share), carried_out(e, years)
-    columns = {
-        "output": output,
-        "consumption": (years.consumption(e) * people.weights.ravel()).sum(axis=1),
-        "investment": e.growth * left["next_capital"] - (1 - e.depreciation) * capital,
-        "friction_loss": left["friction_loss"],
-        "hours": np.full(len(wage), people.workers),
-        "capital": capital,
-        "bubble": years.states[:, layout.SUPPLY],
-        "wage": wage,
-        "interest_rate": interest,
-        "bubble_return": paid,
-        "saver_return": left["saver_return"],
-    }
+    nodes, left = histories.prices.reshape(-1, layout.PRICES).T, carried_out(e, years)
+    tfp, ones = np.exp(years.states[:, layout.LOG_TFP]), np.ones(len(years.phases))
+    prices: Any = prices_at(e, nodes)
+    table = aggregates(
+        p,
+        prices._replace(saver_return=left.pop("saver_return"), tfp=tfp),
+        growth=e.growth,
+        consumption=(years.consumption(e) * people.weights.ravel()).sum(axis=1),
+        hours=people.workers * ones,
+        labour=e.labour * ones,
+        capital=nodes[layout.CAPITAL],
+        bubble=years.states[:, layout.SUPPLY],
+        **left,
+    )
     counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)
-    means = {name: values.reshape(FUTURES, -1).mean(axis=0) for name, values in columns.items()}
-    return means | {"regime": 1 + counts.argmax(axis=1), "labour": np.full(len(counts), e.labour)}
+    means = {name: values.reshape(FUTURES, -1).mean(axis=0) for name, values in table.items()}
+    return means | {"regime": 1 + counts.argmax(axis=1)}
 
 
 @dataclass

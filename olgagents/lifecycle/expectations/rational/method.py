@@ -9,12 +9,14 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.economics.bubble import offered_return
+from olgagents.lifecycle.economics.markets import saver_share
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.expectations.rational.diagnosis import beyond_reach, failure
 from olgagents.lifecycle.expectations.rational.fitted_rules import FittedRules
 from olgagents.lifecycle.expectations.rational.forecast import MeanForecast
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
+from olgagents.lifecycle.expectations.rational.kernels.states import prices_at
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.records import carried_out, recorded_years
 from olgagents.lifecycle.expectations.rational.search import find_rules
@@ -25,7 +27,10 @@ from olgagents.lifecycle.expectations.rational.years import (
     fundamentals,
     steady_start,
 )
-from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
+from olgagents.lifecycle.expectations.steady import (
+    LifecycleSteadyState,
+    steady_year,
+)
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.schedule import Schedule
@@ -40,7 +45,7 @@ class Beliefs(NamedTuple):
 
     phase: int
     year: Years | None = None
-    prices: Array | None = None
+    node: Array | None = None
     advised: Array | None = None
 
 
@@ -78,49 +83,40 @@ class Rational(Expectations):
         return self._fitted.arrays() if self._fitted else {}
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
-        p, start = before_start(self._p), self._start
-        steady = find_stationary(p)
-        gross, holdings = steady.saver_return, start.holdings[0].reshape(2, 2, -1)
-        prices = self._prices(steady.wage, steady.interest_rate, gross, gross, gross, 0.0, None)
-        if not p.bubble_creation:
-            prices = prices._replace(bubble_sales=0.0, transfer=0.0)
-        efficiency = p.investment_efficiency * math.exp(start.choices[0, layout.PREMIUM])
-        left = Carryover(
-            0.0, None, gross, gross / p.optimistic_share, efficiency, p.foreign_capital
+        (year, holdings), start = steady_year(before_start(self._p)), self._start
+        share = saver_share(self._p, math.exp(start.choices[0, layout.PREMIUM]))
+        left, beliefs = (
+            year.carryover._replace(capital_per_claim=share),
+            Beliefs(start.phases.item()),
         )
-        consumption, hours, saving = steady.lives.reshape(3, -1).tolist()
-        year = SolvedYear(
-            prices, self._people, consumption, hours, saving, int(LifecycleSteadyState(p).regime),
-            steady.bubble, steady.capital, steady.capital_per_labour, steady.capital, 0, left,
-            Beliefs(start.phases.item()), (), holdings,
-        )  # fmt: skip
-        return year, holdings
+        return year._replace(carryover=left, beliefs=beliefs, portfolios=holdings), holdings
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
         period, (innovation, _, optimistic, _), holdings, left = start
         # Last year's choice is what the households now hold, gifts included. Its claims become
         # capital at σe^u, which matters only if a gift has kept the loans from summing to 0.
-        e = self._e._replace(efficiency=left.capital_per_claim or self._e.efficiency)
+        share = left.capital_per_claim or self._p.investment_efficiency
+        e = self._e._replace(policy=self._e.policy._replace(investment_efficiency=share))
         state, choice = np.zeros_like(self._start.states), np.zeros_like(self._start.choices)
         choice[0, layout.LOG_OFFER] = math.log(left.offered_return)
         choice[0, layout.HOLDINGS : -1] = holdings.ravel()[1:]
         last = Years(np.array([beliefs.phase]), state, choice)
         state[0, : layout.CASH] = left.log_tfp, (last.holdings[0, 1] * e.weights).sum()
-        if state[0, layout.SUPPLY] and not e.new_bubbles:
+        if state[0, layout.SUPPLY] and not e.policy.bubble_creation:
             raise InputError("With bubble_creation = 0, rational households know of no bubble.")
         shocks = np.array([optimistic]), np.array([innovation])
-        now, prices = YearSolver(e, self.fitted.rules).follow(last, *shocks)
-        if not prices[0, layout.WAGE] > 0:
+        now, nodes = YearSolver(e, self.fitted.rules).follow(last, *shocks)
+        if not nodes[0, layout.CAPITAL] > 0:
             raise EquilibriumError(f"No capital is left in period {period}.", period=period)
-        return self._year(start, now, prices[0], NO_DEPARTURES, TOLERANCE)
+        return self._year(start, now, nodes[0], NO_DEPARTURES, TOLERANCE)
 
     def revise(
         self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool
     ) -> SolvedYear:
-        _, solved, prices, advised = year.beliefs
+        _, solved, node, advised = year.beliefs
         self._workspace().advised[:] = advised
         now = solved._replace(choices=solved.choices.copy())
-        revised = self._year(start, now, prices, departures.reshape(-1, 2), REVISED_TOLERANCE)
+        revised = self._year(start, now, node, departures.reshape(-1, 2), REVISED_TOLERANCE)
         return revised._replace(evaluations=year.evaluations + revised.evaluations)
 
     def credit_limits(self) -> Array:
@@ -155,21 +151,8 @@ class Rational(Expectations):
         self._work = self._work or year_workspace(self.fitted.rules)
         return self._work
 
-    def _prices(
-        self, wage: float, interest: float, savers: float, paid: float, expected: float,
-        log_tfp: float, optimistic: bool | None,
-    ) -> Prices:  # fmt: skip
-        p, people = self._p, self._people
-        sales = paid * p.bubble_creation
-        transfer = p.bubble_tax * sales * people.creators
-        pension = p.pension_tax * wage * people.labour / people.retirees
-        return Prices(
-            wage, interest, savers, paid, sales, p.pension_tax, pension, p.bubble_tax,
-            transfer, interest, expected, math.exp(log_tfp), optimistic,
-        )  # fmt: skip
-
     def _year(
-        self, start: YearStart, now: Years, prices: Array, departures: Array, tolerance: float
+        self, start: YearStart, now: Years, node: Array, departures: Array, tolerance: float
     ) -> SolvedYear:
         p, e, solver, work = self._p, self._e, self.solver, self._workspace()
         solution = solver.solve(now, tolerance, work, departures)
@@ -180,19 +163,32 @@ class Rational(Expectations):
             raise failure(self.fitted, now, solution.endings[0], work, e, start.period)
         out = {name: values.item() for name, values in carried_out(e, now).items()}
         (_, log_tfp, optimistic, _), expected = start.shocks, out["saver_return"]
-        _, interest, savers, paid, wage, capital = prices.tolist()
-        payoff = solver.chance_of_optimism(now.phases).item() * math.exp(
-            now.choices[0, layout.LOG_OFFER]
-        )
-        offered = payoff / p.chance_of_optimism(optimistic)
-        left = Carryover(
-            log_tfp, optimistic, expected, offered, out["efficiency"], p.foreign_capital
-        )
+        chance = e.optimism_after[min(now.phases.item(), 1)]
+        payoff = chance * math.exp(now.choices[0, layout.LOG_OFFER])
         return SolvedYear(
-            self._prices(wage, interest, savers, paid, expected, log_tfp, optimistic),
-            self._people, consumption.tolist(), self._hours, saving.tolist(), out["regime"],
-            now.states.item(layout.SUPPLY), capital, capital / e.labour, out["next_capital"],
-            solution.steps.item(), left, Beliefs(now.phases.item(), now, prices, advised),
-            (*self.fitted.doubts(), *beyond_reach(self.fitted, now, start.period)),
-            now.holdings.reshape(2, 2, -1), payoff - expected,
-        )  # fmt: skip
+            prices=prices_at(e, node.tolist())._replace(
+                saver_return=expected, tfp=math.exp(log_tfp), optimistic=optimistic
+            ),
+            population=self._people,
+            consumption=consumption.tolist(),
+            hours=self._hours,
+            saving=saving.tolist(),
+            regime=out["regime"],
+            bubble_supply=now.states.item(layout.SUPPLY),
+            capital=node.item(layout.CAPITAL),
+            capital_per_labour=node.item(layout.CAPITAL) / e.labour,
+            next_capital=out["next_capital"],
+            carryover=Carryover(
+                log_tfp=log_tfp,
+                optimistic=optimistic,
+                saver_return=expected,
+                offered_return=offered_return(payoff, p.chance_of_optimism(optimistic)),
+                capital_per_claim=out["capital_per_claim"],
+                foreign_capital=p.foreign_capital,
+            ),
+            evaluations=solution.steps.item(),
+            beliefs=Beliefs(now.phases.item(), now, node, advised),
+            warnings=(*self.fitted.doubts(), *beyond_reach(self.fitted, now, start.period)),
+            portfolios=now.holdings.reshape(2, 2, -1),
+            crash_premium=payoff - expected,
+        )

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics import firms, markets
+from olgagents.lifecycle.economics.bubble import offered_return
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
@@ -18,23 +20,25 @@ def _totals(e: Fundamentals, holdings: Array) -> Array:
 
 def _expected_interest(e: Fundamentals, log_tfp: Array, claims: Array) -> tuple[Array, Array]:
     """Return next year's capital and the mean of its return, from each kind's total `claims`."""
-    capital = claims[0] + e.efficiency * claims[1] + e.foreign_capital
-    tfp = np.exp(e.tfp_persistence * log_tfp + e.tfp_volatility**2 / 2)
-    rental = e.capital_share * tfp * (capital / e.labour) ** (e.capital_share - 1)
-    return capital, 1 - e.depreciation + rental
+    p = e.policy
+    capital = markets.capital(claims[0], claims[1], p.investment_efficiency, p.foreign_capital)
+    # R is linear in TFP, whose mean is that of an innovation of half the variance.
+    intensity, mean = capital / e.labour, firms.next_log_tfp(p, log_tfp, e.tfp_volatility**2 / 2)
+    output = np.exp(firms.log_output_per_labour(p, mean, np.log(intensity)))
+    return capital, firms.interest_rate(p, output, intensity)
 
 
 def carried_out(e: Fundamentals, years: Years) -> dict[str, Array]:
-    """Return what each year leaves to the next. `efficiency` is σe^u."""
+    """Return what each year leaves to the next."""
     holdings, premium = years.holdings, years.choices[:, layout.PREMIUM]
     claims, bubbles = _totals(e, holdings)
     capital, interest = _expected_interest(e, years.states[:, layout.LOG_TFP], claims)
-    efficiency = e.efficiency * np.exp(premium)
+    share = markets.saver_share(e.policy, np.exp(premium))
     return {
         "next_capital": capital,
-        "efficiency": efficiency,
-        "saver_return": efficiency * interest,
-        "friction_loss": e.growth * (1 - efficiency) * claims[1],
+        "unproductive_claims": claims[1],
+        "capital_per_claim": share,
+        "saver_return": share * interest,
         "regime": np.where(bubbles[0] > 0, 3, 1 + ((premium > 0) | (claims[1] == 0))),
     }
 
@@ -52,10 +56,8 @@ def recorded_years(
     )
     phases = np.minimum(booms, len(solver.rules.guesses) - 1).astype(int)
     _, interest = _expected_interest(e, np.log(tfp), _totals(e, choices[:, 1:])[0])
-    prices = (
-        (expected + premium) / solver.chance_of_optimism(phases),
-        expected / (e.efficiency * interest),
-    )
+    offers = offered_return(expected + premium, e.chance_of_optimism(phases))
+    prices = offers, expected / (markets.saver_share(e.policy, 1.0) * interest)
     cash = consumption + e.technology_growth * (claims + bubbles)
     states = np.column_stack([np.log(tfp), supply, cash])
     return Years(phases, states, np.column_stack([*np.log(prices), claims, bubbles]))

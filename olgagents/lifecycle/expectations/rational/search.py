@@ -11,6 +11,7 @@ from olgagents.core.errors import BubbleOutgrewError, ConvergenceError, Equilibr
 from olgagents.core.luck import random_stream
 from olgagents.core.process.progress import BAR
 from olgagents.core.process.threads import one_thread
+from olgagents.lifecycle.economics.bubble import offered_return
 from olgagents.lifecycle.expectations.rational import sampling
 from olgagents.lifecycle.expectations.rational.errors import REFUSE_ABOVE, measure, worst_mean
 from olgagents.lifecycle.expectations.rational.fitted_rules import FittedRules
@@ -115,8 +116,10 @@ class _Search:
         e, patterns = fundamentals(p), CashPatterns.of(p, LINEAR.sums)
         phases = np.arange(layout.LONG_BOOM + 1 if p.bubble_creation else 1).repeat(LINEAR.states)
         years = steady_start(p).repeat(len(phases))._replace(phases=phases)
-        chance = np.where(phases > 0, e.hope_in_boom, e.hope_in_gloom)
-        years.choices[:, layout.LOG_OFFER] = np.log(find_stationary(p).saver_return / chance)
+        offers = offered_return(
+            find_stationary(p).prices.saver_return, e.chance_of_optimism(phases)
+        )
+        years.choices[:, layout.LOG_OFFER] = np.log(offers)
         years.states[:, layout.SUPPLY] *= phases > 0
         years = sampling.jitter(years, patterns, self._rng)
         rules = refit(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))

@@ -56,7 +56,7 @@ def _lasting_effects(p: Parameters, kind: int) -> Array:
     That is at steady prices, both with the borrowing limit, if any, and without it.
     """
     steady, survived = find_stationary(p), Population.of(p).survived
-    terms, profile, gift = steady.terms[kind], steady.profile, 0.1 * steady.wage
+    terms, profile, gift = steady.terms[kind], steady.profile, 0.1 * steady.prices.wage
     held = terms[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind, :-1]] / survived
     effects = np.zeros((2, p.ages, p.ages))
     for free, age in product(range(2), range(p.ages)):

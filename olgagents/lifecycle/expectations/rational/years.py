@@ -7,15 +7,19 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.process.threads import in_threads
+from olgagents.lifecycle.economics.budget import year_prices
+from olgagents.lifecycle.economics.markets import claims_on_capital
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import open_years
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
-from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, find_stationary
+from olgagents.lifecycle.expectations.steady import (
+    find_stationary,
+    steady_year,
+)
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
-from olgagents.lifecycle.kernels.trade import share_out
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, policy_of
 from olgagents.lifecycle.population import Population
 
 NO_DEPARTURES = np.zeros((0, 2))
@@ -23,20 +27,32 @@ NO_DEPARTURES = np.zeros((0, 2))
 
 def fundamentals(p: Parameters) -> Fundamentals:
     people = Population.of(p)
-    working = np.tile(people.working, 2)
-    creates = working & (np.arange(2 * p.ages) < p.ages)
-    pension = p.pension_tax * people.labour / people.retirees
-    sales = p.bubble_creation * ((1 - p.bubble_tax) * creates + p.bubble_tax * people.creators)
+    earnings, survived = (np.roll(np.tile(x, 2), -1) for x in (people.earnings, people.survived))
+    # Incomes are linear in Q, so any prices will do to find their slope.
+    low, high = (
+        year_prices(
+            p, 1.0, 1.0, 0.0, claims_on_capital(1.0), paid, people.creators, people.retirees
+        )
+        for paid in (0.0, 1.0)
+    )
+    groups = [(h < p.ages, bool(earnings[h])) for h in range(len(earnings))]
     return Fundamentals(
-        people.saver_weights.flatten(),
-        np.roll(np.tile(people.survived, 2), -1),
-        np.roll(np.where(working, (1 - p.pension_tax) * np.tile(people.earnings, 2), pension), -1),
-        np.roll(sales, -1),
-        1 + p.technology_growth, p.growth, p.discount_factor, p.risk_aversion, p.allow_borrowing,
-        p.capital_share, p.depreciation, p.investment_efficiency, p.foreign_capital,
-        people.labour, p.bubble_creation * people.creators, p.tfp_persistence, p.tfp_volatility,
-        1 - p.pessimism_persistence, p.optimism_persistence,
-    )  # fmt: skip
+        policy=policy_of(p),
+        weights=people.saver_weights.flatten(),
+        survival=survived,
+        earnings=earnings,
+        sales=np.array([high.terms(*group)[3] - low.terms(*group)[3] for group in groups]),
+        technology_growth=people.technology_growth,
+        growth=p.growth,
+        labour=people.labour,
+        creators=people.creators,
+        retirees=people.retirees,
+        discount_factor=p.discount_factor,
+        risk_aversion=p.risk_aversion,
+        allow_borrowing=p.allow_borrowing,
+        tfp_volatility=p.tfp_volatility,
+        optimism_after=(p.chance_of_optimism(False), p.chance_of_optimism(True)),
+    )
 
 
 class Years(NamedTuple):
@@ -75,13 +91,10 @@ class Years(NamedTuple):
 
 def steady_start(p: Parameters) -> Years:
     """Return the steady state as the year before period 0, with its usual split of wealth."""
-    steady, weights = find_stationary(p), Population.of(p).saver_weights
-    regime = int(LifecycleSteadyState(p).regime)
-    saving = steady.lives[SAVING]
-    bubbles = share_out(steady.bubble, saving, weights, regime, False).ravel()
-    cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * saving
-    offer = math.log(steady.saver_return / p.optimistic_share)
-    choice = np.r_[offer, steady.premium * p.allow_borrowing, saving.ravel() - bubbles, bubbles]
+    steady, (year, holdings) = find_stationary(p), steady_year(p)
+    cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * steady.lives[SAVING]
+    premium = steady.unknowns["premium"] * p.allow_borrowing
+    choice = np.r_[math.log(year.carryover.offered_return), premium, holdings.ravel()]
     state = np.r_[0, steady.bubble, cash.ravel()]
     return Years(np.array([layout.LONG_BOOM]), state[None], choice[None])
 
@@ -91,7 +104,7 @@ def sentiments(e: Fundamentals, first: float, uniforms: Array) -> Array:
     optimistic, chance = np.empty(uniforms.shape, bool), np.array(first)
     for t in range(uniforms.shape[1]):
         optimistic[:, t] = uniforms[:, t] < chance
-        chance = np.where(optimistic[:, t], e.hope_in_boom, e.hope_in_gloom)
+        chance = e.chance_of_optimism(optimistic[:, t])
     return optimistic
 
 
@@ -113,10 +126,6 @@ class YearSolver(NamedTuple):
 
     e: Fundamentals
     rules: Rules
-
-    def chance_of_optimism(self, phases: Array) -> Array:
-        """Return the chance of optimism next year. Without a bubble there is only phase 0."""
-        return np.where(phases > 0, self.e.hope_in_boom, self.e.hope_in_gloom)
 
     def next_phases(self, phases: Array, optimistic: Array | bool) -> Array:
         return np.minimum(phases + 1, len(self.rules.guesses) - 1) * optimistic

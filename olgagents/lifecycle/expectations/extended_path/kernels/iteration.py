@@ -6,15 +6,15 @@ import numpy as np
 
 from olgagents.core.compiled import Array, kernel
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    INTENSITY,
-    PREMIUM,
     InitialConditions,
     PathPopulation,
     Workspace,
 )
-from olgagents.lifecycle.expectations.extended_path.kernels.markets import Violations, evaluate
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import scratch_for
-from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step, dot
+from olgagents.lifecycle.expectations.extended_path.kernels.residuals import Violations, evaluate
+from olgagents.lifecycle.expectations.unknowns import INTENSITY, PREMIUM
+from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
+from olgagents.lifecycle.kernels.sums import dot
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]
@@ -25,12 +25,12 @@ NO_NEWS = (0.0, 0.0, 0.0)
 def first_guess(
     last_path: Array, shift: int, responses: Array, news: News, ceiling: Array, intensity: float
 ) -> Array:
-    """Move a path on by `shift` years, and add the linear `responses`, (3, 3, horizon), to `news`.
+    """Move a path on by `shift` years, and add its linear `responses` to each item of `news`.
 
     `intensity` is this year's ln(k/l), or NaN if that is not known in advance.
     """
     unknowns, horizon = np.empty(last_path.shape), len(ceiling)
-    for row in range(3):
+    for row in range(len(unknowns)):
         for t in range(horizon):
             moved = last_path[row, min(t + shift, horizon - 1)]
             for item in range(3):
@@ -61,7 +61,7 @@ def iterate_in_regime(
     regime, and all but the premia in the others. Return the violations and the evaluations made.
     """
     size, moving = work.residuals.size, len(newton)
-    point = unknowns.reshape(-1)[size - moving : size]
+    point = unknowns.reshape(-1)[size - moving :]
     residuals = work.residuals.reshape(-1)[size - moving :]
     bounded = ceiling if moving == size else ceiling[:0]
     history, target = np.empty((2, MIXING_DEPTH + 1, moving)), np.empty(moving)

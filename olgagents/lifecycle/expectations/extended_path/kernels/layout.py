@@ -5,14 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics.markets import Claims
+from olgagents.lifecycle.expectations.unknowns import Rows
 from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.spells import TABLE_ROWS
-from olgagents.lifecycle.schedule import POLICY_FIELDS
-
-# Rows of the solver's unknowns, (3, horizon), and of the residual that each one answers to.
-PREMIUM = 0  # u = ln(R̃/σR′), against the unproductive's wealth less the bubble
-INTENSITY = 1  # ln(k/l), against the capital market
-TAXED_LABOUR = 2  # l, against the labour supplied; unknown only when a pension meets elastic hours
+from olgagents.lifecycle.parameters import POLICY_FIELDS
 
 # Rows of `PathPopulation.years`. Growth is gross, into the next year.
 TECHNOLOGY_GROWTH, ECONOMY_GROWTH, WORKERS, RETIREES, FULL_TIME = range(5)
@@ -24,32 +21,25 @@ ENDS, RESTS = 0, 1  # a year's flags: whether a spell ends in it, and whether it
 CELL_ROWS = TABLE_ROWS + 2
 
 
-def _record(*names: str) -> np.dtype:
-    return np.dtype([(name, float) for name in names])
+class PathYear(NamedTuple):
+    """What a year's prices follow from."""
+
+    log_tfp: float
+    capital_per_labour: float
+    output_per_labour: float
+    taxed_labour: float
+    bubble_return: float
+    bubble: float  # carried out
+    saver_return: float  # next year's
 
 
-# One record a year. Foreign capital is carried out.
-POLICY = _record(*POLICY_FIELDS)
-# One record a year. Returns are gross, the bubble is carried out, and R̃ is next year's.
-PRICES = _record(
-    "capital_per_labour",
-    "output_per_labour",
-    "wage",
-    "interest_rate",
-    "bubble_return",
-    "bubble",
-    "pension",
-    "transfer",
-    "saver_return",
-)
+# The records of arrays by year.
+POLICY = np.dtype([(name, float) for name in POLICY_FIELDS])
+PATH = np.dtype([(name, float) for name in PathYear._fields])
 
 
 class InitialConditions(NamedTuple):
-    """The economy at the start of the current year, once its shocks are known.
-
-    A kind's claims pay slope·R + intercept this year, which covers both capital (a slope of
-    1 or σ) and loans at an agreed rate.
-    """
+    """The economy at the start of the current year, once its shocks are known."""
 
     log_tfp: float
     bubble_return: float  # Q
@@ -57,10 +47,7 @@ class InitialConditions(NamedTuple):
     bubble: float  # B
     holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
     departures: Array  # (2, S, 2): from this year's advice
-    productive_slope: float
-    productive_intercept: float
-    unproductive_slope: float
-    unproductive_intercept: float
+    claims: Claims
 
 
 class PathPopulation(NamedTuple):
@@ -83,14 +70,15 @@ class Workspace(NamedTuple):
     preferences: Preferences
     productive_share: float
     steady_labour: float
-    prices: Array  # (horizon,) of PRICES
+    rows: Rows  # of the unknowns and the residuals
+    path: Array  # (horizon,) of PATH
     terms: Array  # (2, TERM_ROWS, horizon + S + 1); steady beyond the horizon
     cash: Array  # (2, S): what this year's holdings pay, with the mortality credit
     wealth: Array  # (2, horizon): each kind's, carried out of the year
     labour: Array  # (horizon,): the total
     totals: Array  # (2, 3, horizon + S − 1): each kind's consumption, hours and labour
     decisions: Array  # (2, 3, S): this year's advice, by kind, decision and age
-    residuals: Array  # (unknown rows, horizon)
+    residuals: Array  # (unknowns, horizon)
 
 
 class Scratch(NamedTuple):

@@ -164,13 +164,9 @@ def _add_up_wealth(
 
 @lean_kernel
 def _cash_in(
-    kind: int,
-    paid: float,
-    initial: InitialConditions,
-    population: PathPopulation,
-    cash: Array,
+    kind: int, paid: float, initial: InitialConditions, population: PathPopulation, cash: Array,
     scratch: Scratch,
-) -> tuple[float, bool]:
+) -> tuple[float, bool]:  # fmt: skip
     """Fill the `cash` by age and by cohort. Return its total, and whether anyone departs."""
     held, departures, total, departing = initial.holdings, initial.departures[kind], 0.0, False
     for cohort in span(0, len(scratch.cash)):
@@ -186,20 +182,15 @@ def _cash_in(
 
 @inlined_kernel
 def plan_kind(
-    kind: int, paid: float, initial: InitialConditions, population: PathPopulation, work: Workspace,
+    kind: int, initial: InitialConditions, population: PathPopulation, work: Workspace,
     scratch: Scratch, fresh: bool,
 ) -> None:  # fmt: skip
-    """Plan all cohorts of a kind whose claims pay `paid` this year."""
+    """Plan all cohorts of a kind at its terms."""
     preferences, terms, cash = work.preferences, work.terms[kind], work.cash[kind]
-    totals, decisions, departures = (
-        work.totals[kind],
-        work.decisions[kind],
-        initial.departures[kind],
-    )
-    now, lives = population.now, population.lives
-    terms[RETURN, 0] = paid
+    totals, decisions = work.totals[kind], work.decisions[kind]
+    now, lives, departures = population.now, population.lives, initial.departures[kind]
     derive_terms(terms, len(work.labour) + 1, preferences)
-    brought, departing = _cash_in(kind, paid, initial, population, cash, scratch)
+    brought, departing = _cash_in(kind, terms[RETURN, 0], initial, population, cash, scratch)
     for first in range(1 + departing):  # after a departure they plan again, from next year
         _lay_out(terms, now, first, scratch.years)
         if preferences.allow_borrowing and not preferences.leisure_weight and len(lives) == 1:
@@ -212,8 +203,6 @@ def plan_kind(
             totals[CONSUMPTION, 0] += more
     if not preferences.leisure_weight:
         for t in span(0, totals.shape[1]):
-            totals[HOURS, t], totals[LABOUR, t] = (
-                population.years[WORKERS, t],
-                population.years[FULL_TIME, t],
-            )
+            totals[HOURS, t] = population.years[WORKERS, t]
+            totals[LABOUR, t] = population.years[FULL_TIME, t]
     _add_up_wealth(terms, population.years, brought, totals, scratch.sums[0, 0], work.wealth[kind])

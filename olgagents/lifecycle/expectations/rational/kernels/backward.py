@@ -24,7 +24,9 @@ from olgagents.lifecycle.expectations.rational.kernels.euler import (
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.product import multiply
+from olgagents.lifecycle.expectations.rational.kernels.states import income
 from olgagents.lifecycle.kernels.elementary import log
+from olgagents.lifecycle.kernels.layout import NET_WAGE, RETIRED_INCOME, RETURN, WORK_INCOME
 from olgagents.lifecycle.kernels.packs import aligned
 
 MAX_STEPS = 12
@@ -106,7 +108,6 @@ def fit_backward(
     """Write one kind's `coefficients`, (H, Z, M, F). Those of its last year are given."""
     ages, phases, next_year = len(e.weights) // 2, len(sample.prices), work.next_year
     points, states = work.logs.shape
-    paying = layout.SAVER_RETURN if kind else layout.INTEREST
     for h in range((kind + 1) * ages - 2, kind * ages, -1):
         survival, credit = e.survival[h], 1 / e.survival[h]
         for m in range(points):
@@ -115,14 +116,14 @@ def fit_backward(
         for phase in range(phases):
             for node in range(NODES):
                 prices, terms = sample.prices[phase, node], next_year.terms
+                own, earnings = prices[layout.TERMS[kind] :], e.earnings[h]
                 for i in range(states):
                     terms[ODDS, node, i] = prices[layout.CHANCE, i] * survival
-                    terms[CLAIM_PAYS, node, i] = prices[paying, i] * credit
+                    terms[CLAIM_PAYS, node, i] = own[RETURN, i] * credit
                 for i in range(states):
-                    paid = prices[layout.BUBBLE_RETURN, i]
-                    terms[BUBBLE_PAYS, node, i] = paid * credit
-                    earned = prices[layout.WAGE, i] * e.earnings[h]
-                    terms[INCOME, node, i] = earned + paid * e.sales[h]
+                    terms[BUBBLE_PAYS, node, i] = prices[layout.BUBBLE_RETURN, i] * credit
+                    at_work, retired = own[WORK_INCOME, i], own[RETIRED_INCOME, i]
+                    terms[INCOME, node, i] = income(own[NET_WAGE, i], at_work, retired, earnings)
                 then = min(phase + 1, phases - 1) * (node // 3)
                 multiply(coefficients[h, then], sample.features[phase, node], next_year.bends[node])
                 endogenous_grid(

@@ -5,7 +5,9 @@ under the number that a household has this year.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from olgagents.core.compiled import Array
 
@@ -20,9 +22,10 @@ NODES = 6
 TFP_POINTS = (-math.sqrt(3), 0.0, math.sqrt(3))
 TFP_CHANCES = (1 / 6, 2 / 3, 1 / 6)
 
-# A node's chance, its prices, and the capital that sets them.
-CHANCE, INTEREST, SAVER_RETURN, BUBBLE_RETURN, WAGE, CAPITAL = range(6)
-PRICES = 6
+# A node's chance, what its prices follow from, and then each kind's terms: from TERMS[kind] on, in
+# the first rows of `lifecycle/kernels/layout.py`.
+CHANCE, CAPITAL, OUTPUT_PER_LABOUR, SAVER_SHARE, BUBBLE_RETURN = range(5)
+TERMS, PRICES = (5, 9), 13
 
 LONG_BOOM = 3  # the last phase
 
@@ -33,25 +36,25 @@ SOLVED, UNSETTLED, NO_CAPITAL, INSOLVENT = range(4)
 class Fundamentals(NamedTuple):
     """The parameters, as the kernels use them. Arrays are by household."""
 
+    policy: Any  # a `Policy`, for the equations
     weights: Array  # at which what is carried out is summed; 0 for the oldest
     survival: Array  # the chance of living to next year; 1 for the oldest, who carry nothing
-    earnings: Array  # next year's income after taxes and benefits, for each unit of the wage
-    sales: Array  # and for each unit of the bubble's return
+    earnings: Array  # the labour in next year's hour; the oldest have that of the newborn
+    sales: Array  # what a unit of the bubble's return adds to next year's other income
     technology_growth: float  # gross, 1 + g
     growth: float  # G
+    labour: float
+    creators: float
+    retirees: float
     discount_factor: float
     risk_aversion: float
     allow_borrowing: bool
-    capital_share: float
-    depreciation: float
-    efficiency: float
-    foreign_capital: float
-    labour: float
-    new_bubbles: float  # θηL
-    tfp_persistence: float
     tfp_volatility: float
-    hope_in_gloom: float  # 1 − p
-    hope_in_boom: float  # o
+    optimism_after: tuple[float, float]  # its chance, after pessimism and after optimism
+
+    def chance_of_optimism(self, optimistic: Array) -> Array:
+        """It also takes phases, of which only 0 is pessimistic."""
+        return np.where(optimistic, self.optimism_after[1], self.optimism_after[0])
 
 
 class Rules(NamedTuple):

@@ -1,22 +1,14 @@
 """From a year's choices to next year's states, and from a state to its features."""
 
 import math
+from typing import Any
 
 from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
-from olgagents.lifecycle.expectations.rational.kernels.layout import (
-    BUBBLE_RETURN,
-    CAPITAL,
-    CASH,
-    HOLDINGS,
-    INTEREST,
-    LOG_OFFER,
-    LOG_TFP,
-    PREMIUM,
-    SAVER_RETURN,
-    SUPPLY,
-    WAGE,
-    Fundamentals,
-)
+from olgagents.lifecycle.economics import bubble, firms, markets
+from olgagents.lifecycle.economics.budget import Prices, year_prices
+from olgagents.lifecycle.expectations.rational.kernels import layout
+from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, HOLDINGS, Fundamentals
+from olgagents.lifecycle.kernels.terms import set_terms, span
 
 LEVELLING = 8.0  # products of summaries level off this many standard deviations from the centre
 
@@ -28,33 +20,57 @@ def next_capital(e: Fundamentals, choice: Array) -> float:
     for age in range(ages):
         productive += e.weights[age] * claims[age]
         unproductive += e.weights[ages + age] * claims[ages + age]
-    return productive + e.efficiency * unproductive + e.foreign_capital
+    p = e.policy
+    return float(
+        markets.capital(productive, unproductive, p.investment_efficiency, p.foreign_capital)
+    )
+
+
+@lean_kernel
+def prices_at(e: Fundamentals, node: Any) -> Prices:
+    """Return the prices of a `node`, or of many along a second axis."""
+    return year_prices(
+        e.policy,
+        capital_per_labour=node[layout.CAPITAL] / e.labour,
+        output_per_labour=node[layout.OUTPUT_PER_LABOUR],
+        labour=e.labour,
+        claims=markets.claims_on_capital(node[layout.SAVER_SHARE]),
+        bubble_return=node[layout.BUBBLE_RETURN],
+        creators=e.creators,
+        retirees=e.retirees,
+    )
+
+
+@lean_kernel
+def income(net_wage: float, at_work: float, retired: float, earnings: float) -> float:
+    return net_wage * earnings + (at_work if earnings > 0 else retired)
 
 
 @lean_kernel
 def open_year(
     e: Fundamentals, state: Array, choice: Array, optimistic: bool, innovation: float,
-    following: Array, prices: Array,
+    following: Array, node: Array,
 ) -> None:  # fmt: skip
-    """Write the state and the prices that follow a `choice` under the given shocks."""
-    count = len(e.weights)
-    log_tfp = e.tfp_persistence * state[LOG_TFP] + innovation
-    prices[CAPITAL] = next_capital(e, choice)
-    intensity = prices[CAPITAL] / e.labour
-    output = math.exp(log_tfp + e.capital_share * math.log(intensity))
-    prices[WAGE] = wage = (1 - e.capital_share) * output
-    prices[INTEREST] = interest = 1 - e.depreciation + e.capital_share * output / intensity
-    prices[SAVER_RETURN] = savers = e.efficiency * math.exp(choice[PREMIUM]) * interest
-    prices[BUBBLE_RETURN] = paid = math.exp(choice[LOG_OFFER]) if optimistic else 0.0
-    following[LOG_TFP] = log_tfp
-    following[SUPPLY] = paid * (state[SUPPLY] + e.new_bubbles) / e.growth
-    claims, bubbles, cash = choice[HOLDINGS:], choice[HOLDINGS + count :], following[CASH + 1 :]
-    # The oldest carry nothing out, and their places go to the newborn.
-    following[CASH] = wage * e.earnings[count - 1] + paid * e.sales[count - 1]
-    for h in range(count - 1):
-        gross = interest if 2 * h < count else savers
-        held = (gross * claims[h] + paid * bubbles[h]) / e.survival[h]
-        cash[h] = held + paid * e.sales[h] + wage * e.earnings[h]
+    """Write the state and the `node` that follow a `choice` under the given shocks."""
+    p, ages = e.policy, len(e.weights) // 2
+    following[layout.LOG_TFP] = log_tfp = firms.next_log_tfp(p, state[layout.LOG_TFP], innovation)
+    node[layout.CAPITAL] = capital = next_capital(e, choice)
+    log_output = firms.log_output_per_labour(p, log_tfp, math.log(capital / e.labour))
+    node[layout.OUTPUT_PER_LABOUR] = math.exp(log_output)
+    node[layout.SAVER_SHARE] = markets.saver_share(p, math.exp(choice[layout.PREMIUM]))
+    paid = bubble.paid_return(math.exp(choice[layout.LOG_OFFER]), optimistic)
+    node[layout.BUBBLE_RETURN] = paid
+    following[layout.SUPPLY] = bubble.supply(p, paid, state[layout.SUPPLY], e.creators, e.growth)
+    set_terms(prices_at(e, node), node[layout.TERMS[0] :].reshape(2, -1))
+    claims, bubbles, cash = choice[HOLDINGS:], choice[HOLDINGS + 2 * ages :], following[CASH:]
+    older = cash[1:]
+    for kind in range(2):
+        gross, net_wage, at_work, retired = node[layout.TERMS[kind] :][:4]
+        first, last = kind * ages, (kind + 1) * ages - 1
+        cash[first] = income(net_wage, at_work, retired, e.earnings[last])
+        for h in span(first, last):
+            held = (gross * claims[h] + paid * bubbles[h]) / e.survival[h]
+            older[h] = held + income(net_wage, at_work, retired, e.earnings[h])
 
 
 @threaded_kernel

@@ -40,13 +40,11 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import (
     Rules,
 )
 from olgagents.lifecycle.expectations.rational.kernels.product import multiply
-from olgagents.lifecycle.expectations.rational.kernels.states import (
-    describe,
-    open_year,
-)
+from olgagents.lifecycle.expectations.rational.kernels.states import describe, income, open_year
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
 from olgagents.lifecycle.kernels.packs import aligned
+from olgagents.lifecycle.kernels.terms import span
 
 NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
@@ -92,28 +90,28 @@ def look_ahead(
     features: Array, prices: Array,
 ) -> None:  # fmt: skip
     """Work out next year's prices and rules at every node."""
-    next_year, count = work.next_year, len(e.weights)
-    optimism = e.hope_in_boom if phase else e.hope_in_gloom
+    next_year, ages, optimism = work.next_year, len(e.weights) // 2, e.optimism_after[min(phase, 1)]
     for optimistic in range(2):
-        nodes = slice(3 * optimistic, 3 * optimistic + 3)
+        nodes, odds = (
+            slice(3 * optimistic, 3 * optimistic + 3),
+            optimism if optimistic else 1 - optimism,
+        )
         for point in range(3):
             node, innovation = 3 * optimistic + point, e.tfp_volatility * layout.TFP_POINTS[point]
-            own = prices[node]
+            own, terms = prices[node], next_year.terms
             open_year(e, state, choice, optimistic == 1, innovation, work.following[node], own)
-            own[layout.CHANCE] = layout.TFP_CHANCES[point] * (
-                optimism if optimistic else 1 - optimism
-            )
-            chance, paid, wage = own[layout.CHANCE], own[layout.BUBBLE_RETURN], own[layout.WAGE]
-            interest, savers = own[layout.INTEREST], own[layout.SAVER_RETURN]
-            for h in range(count):
-                credit = 1 / e.survival[h]
-                next_year.terms[ODDS, node, h] = chance * e.survival[h]
-                next_year.terms[CLAIM_PAYS, node, h] = (
-                    interest if 2 * h < count else savers
-                ) * credit
-                next_year.terms[BUBBLE_PAYS, node, h] = paid * credit
-            for h in range(count):
-                next_year.terms[INCOME, node, h] = wage * e.earnings[h] + paid * e.sales[h]
+            own[layout.CHANCE] = chance = layout.TFP_CHANCES[point] * odds
+            paid = own[layout.BUBBLE_RETURN]
+            for kind in range(2):
+                gross, net_wage, at_work, retired = own[layout.TERMS[kind] :][:4]
+                for h in span(kind * ages, (kind + 1) * ages):
+                    terms[ODDS, node, h], credit = chance * e.survival[h], 1 / e.survival[h]
+                    terms[CLAIM_PAYS, node, h], terms[BUBBLE_PAYS, node, h] = (
+                        gross * credit,
+                        paid * credit,
+                    )
+                for h in span(kind * ages, (kind + 1) * ages):
+                    terms[INCOME, node, h] = income(net_wage, at_work, retired, e.earnings[h])
         then = min(phase + 1, len(rules.centres) - 1) * optimistic
         describe(
             rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],

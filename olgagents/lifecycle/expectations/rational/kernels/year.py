@@ -4,11 +4,7 @@ import math
 
 from olgagents.core.compiled import Array, inner_kernel, lean_kernel, threaded_kernel
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.euler import (
-    CLAIM,
-    CLAIM_A,
-    REACH,
-)
+from olgagents.lifecycle.expectations.rational.kernels.euler import CLAIM, CLAIM_A, REACH
 from olgagents.lifecycle.expectations.rational.kernels.layout import (
     HOLDINGS,
     LOG_OFFER,
@@ -16,9 +12,7 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import (
     Fundamentals,
     Rules,
 )
-from olgagents.lifecycle.expectations.rational.kernels.states import (
-    next_capital,
-)
+from olgagents.lifecycle.expectations.rational.kernels.states import next_capital
 from olgagents.lifecycle.expectations.rational.kernels.step import (
     YearWorkspace,
     look_ahead,

@@ -1,15 +1,35 @@
-"""The population that households foresee along a path, as the kernels take it."""
+"""The policy and the population that households foresee along a path, as the kernels take it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
+from olgagents.lifecycle.economics.markets import premium_ceiling
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, PathPopulation
 from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH, aligned_copy
 from olgagents.lifecycle.kernels.terms import age_profiles
+from olgagents.lifecycle.parameters import Policy, policy_of
 from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.schedule import Schedule
+
+
+def foreseen(
+    schedule: Schedule, period: int, preferences: Preferences
+) -> tuple[Array, Array, PathPopulation]:
+    """Return the policy, the premium's ceiling and the population of the path from `period`."""
+    changing = min(max(schedule.stages[-1][0] - period, 0), schedule.horizon)
+    policy = np.empty(schedule.horizon + 1, POLICY)
+    for ahead in range(changing + 1):
+        policy[ahead:] = policy_of(schedule.at(period + ahead))
+    years = range(period, max(period, schedule.steady_population_from) + 1)
+    populations = [schedule.population(year) for year in years]
+    return policy, ceilings(policy), path_population(populations, schedule.horizon, preferences)
+
+
+def ceilings(policy: Array) -> Array:
+    return np.array([premium_ceiling(Policy(*year)) for year in policy[:-1].tolist()])
 
 
 def path_population(

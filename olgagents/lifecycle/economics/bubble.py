@@ -1,0 +1,70 @@
+"""The bubble: its supply, its two returns, and who holds it."""
+
+import numpy as np
+
+from olgagents.core.compiled import Array, Number, equation
+from olgagents.lifecycle.parameters import Parameters
+
+
+@equation
+def sales(p: Parameters, paid: Number) -> Number:
+    """Qθ: what each productive worker gets for new bubbles, when old ones have `paid` Q."""
+    return paid * p.bubble_creation
+
+
+@equation
+def supply(p: Parameters, paid: Number, held: Number, creators: Number, growth: Number) -> Number:
+    """B′ = Q(B + θηL)/G: the old bubbles, `held`, and the new ones, at this year's price."""
+    return (paid * held + sales(p, paid) * creators) * (1 / growth)
+
+
+def steady_supply(p: Parameters, paid: float, creators: float, growth: float) -> float:
+    """The B for which B′ = B, which is R̃θηL/(G − R̃)."""
+    return (
+        supply(p, paid, 0.0, creators, growth) / (1 - paid / growth) if p.bubble_creation else 0.0
+    )
+
+
+def offered_return(expected: Number, chance_of_optimism: Number) -> Number:
+    """Q°, the return under optimism at which the bubble is a fair bet on `expected`."""
+    return expected / chance_of_optimism
+
+
+@equation
+def paid_return(offered: Number, optimistic: Number) -> Number:
+    """Q = z·Q°: under pessimism the bubble bursts."""
+    return offered * optimistic
+
+
+def growth_in_boom(p: Parameters, expected: float) -> float:
+    """Q°/G: how the bubble grows against the economy while optimism lasts."""
+    return float(offered_return(expected, p.optimism_persistence) / p.growth)
+
+
+def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equally: bool) -> Array:
+    """Return what each household buys, (2, S), where households do not choose their portfolios.
+
+    `weights` are the savers'. In the first regime the unproductive buy all that is `on_offer`, and
+    have wealth to spare. In the second they put all their wealth into it, and the market clears
+    only if the two are equal. In the third the productive buy what is left.
+    """
+    bought = np.zeros(saving.shape)
+    if on_offer:
+        first = on_offer if regime == 1 else max((weights[1] * saving[1]).sum(), 0.0)
+        for kind, total in ((1, first), (0, on_offer - first))[: 1 + (regime == 3)]:
+            bought[kind] = shared(total, usual_appetites(saving[kind], equally), weights[kind])
+    return bought
+
+
+def usual_appetites(saving: Array, equally: bool) -> Array:
+    """Return the weights of one kind's buyers, (S,): their saving, or equal if nobody saves."""
+    appetites = np.maximum(saving, 0.0)
+    appetites[-1] = 0.0  # the oldest will not be there to sell
+    if equally or not np.count_nonzero(appetites):
+        appetites[:-1] = 1.0
+    return appetites
+
+
+def shared(total: float, appetites: Array, weights: Array) -> Array:
+    """Split a kind's `total` in proportion to its households' `appetites`."""
+    return appetites * (total / np.add.reduce(weights * appetites))

@@ -1,0 +1,43 @@
+"""Firms: what they make, and what they pay for labour and capital."""
+
+import math
+
+from olgagents.core.compiled import Number, equation
+from olgagents.lifecycle.parameters import Parameters
+
+
+@equation
+def next_log_tfp(p: Parameters, log_tfp: Number, innovation: Number) -> Number:
+    """ln A′ = ρ ln A + e′, with next year's `p`."""
+    return p.tfp_persistence * log_tfp + innovation
+
+
+@equation
+def log_output_per_labour(p: Parameters, log_tfp: Number, log_capital_per_labour: Number) -> Number:
+    """y/l = A (k/l)^α, in logs."""
+    return log_tfp + p.capital_share * log_capital_per_labour
+
+
+@equation
+def wage(p: Parameters, output_per_labour: Number) -> Number:
+    """w = (1−α) y/l."""
+    return (1 - p.capital_share) * output_per_labour
+
+
+@equation
+def interest_rate(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
+    """R = 1 + α y/k − δ, gross."""
+    return 1 + p.capital_share * output_per_labour / capital_per_labour - p.depreciation
+
+
+def lowest_interest_rate(p: Parameters) -> float:
+    """The limit of R as capital grows without bound."""
+    return float(interest_rate(p, 0.0, 1.0))
+
+
+def log_capital_demand(p: Parameters, interest: float) -> float:
+    """The ln(k/l) at which firms pay `interest`, with A = 1."""
+    rental = interest - lowest_interest_rate(p)
+    if not rental > 0:  # by rounding, at the end of the range
+        raise FloatingPointError
+    return math.log(p.capital_share / rental) / (1 - p.capital_share)

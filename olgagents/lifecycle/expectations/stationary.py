@@ -1,0 +1,229 @@
+"""The search for the steady state, which needs no guess.
+
+Everything hangs on the savers' return R̃. Given R̃, the regime's condition pins down the
+interest rate, and what is left is one equation, the capital market. It is scanned from the
+lowest R̃ upward, and the first root is the steady state.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import expit
+
+from olgagents.core.compiled import Array, require_compiler
+from olgagents.lifecycle.economics import bubble, firms, markets
+from olgagents.lifecycle.economics.budget import Prices, year_prices
+from olgagents.lifecycle.expectations.unknowns import Unknown, unknowns_of
+from olgagents.lifecycle.kernels.layout import (
+    HOURS,
+    SAVING,
+    TECHNOLOGY,
+    TERM_ROWS,
+    Preferences,
+)
+from olgagents.lifecycle.kernels.spells import plan_one_life
+from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms, set_terms
+from olgagents.lifecycle.parameters import Parameters, policy_of
+from olgagents.lifecycle.population import KINDS, Population
+
+# Positions of the scan. It is dense in the middle and creeps up on both ends of R̃'s range.
+SCAN = np.sinh(np.linspace(-3.7, 3.7, 121))
+TOLERANCE = 1e-10
+DOUBLINGS = 8  # of the range in which a further unknown is sought
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stationary:
+    """Constant prices and the households' answer to them: the steady state, if markets clear."""
+
+    unknowns: dict[str, float]  # by their names in `UNKNOWNS`
+    prices: Prices
+    capital_per_labour: float
+    bubble: float
+    terms: Array  # (2, TERM_ROWS, S)
+    profile: Array  # (S, PROFILE_COLUMNS)
+    preferences: Preferences
+    lives: Array  # (3, 2, S): consumption, hours and saving
+    labour: float
+    spare_wealth: float  # W^U − B
+    productive_surplus: float  # the capital beyond what firms use, if the unproductive made none
+    excess_capital: float  # and with theirs
+
+    @property
+    def capital(self) -> float:
+        return self.capital_per_labour * self.labour
+
+
+def _find_root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Fail by `FloatingPointError`, since SciPy's own errors could not be told from a bug."""
+
+    @cache
+    def checked(x: float) -> float:
+        if math.isnan(value := function(x)):
+            raise FloatingPointError
+        return value
+
+    if np.sign(checked(low)) * np.sign(checked(high)) > 0:
+        raise FloatingPointError
+    limits = {"xtol": 1e-300, "rtol": 1e-15, "maxiter": 500}
+    root, search = brentq(checked, low, high, **limits, full_output=True, disp=False)
+    if not search.converged:
+        raise FloatingPointError
+    return float(root)
+
+
+def _fixed_point(implied: Callable[[float], float]) -> float:
+    """Return an x = implied(x). It lies between 0 and implied(0) if a larger x implies less."""
+    first = end = implied(0.0)
+    for _ in range(DOUBLINGS):
+        if (implied(end) - end) * first <= 0:
+            return _find_root(lambda x: implied(x) - x, 0.0, end) if first else 0.0
+        end *= 2
+    raise FloatingPointError
+
+
+class StationarySearch:
+    """Evaluates the economy at constant prices, and looks for those that clear its markets.
+
+    At each R̃ and u it solves for the `further` unknowns, each inside the one before. One with the
+    name of a policy takes the place of that parameter.
+    """
+
+    def __init__(self, p: Parameters, further: Sequence[Unknown] | None = None) -> None:
+        require_compiler()
+        self.p, self.policy, self.population = p, policy_of(p), Population.of(p)
+        self.further = [u for u in unknowns_of(p) if u.implied] if further is None else further
+        self.ceiling, self.lowest_interest = (
+            markets.premium_ceiling(p),
+            firms.lowest_interest_rate(p),
+        )
+        self.lowest_return = markets.saver_share(p, 1.0) * self.lowest_interest
+        self.preferences = Preferences(*(getattr(p, name) for name in Preferences._fields))
+        self.profile = age_profiles(
+            self.population.earnings, self.population.survived, self.preferences
+        )
+
+    def at(self, saver_return: float, premium: float, **known: float) -> Stationary:
+        """Return the households' answer to R̃ and u, where the further unknowns are as assumed."""
+        if len(known) == len(self.further):
+            return self._answer(saver_return, premium, known)
+        name, *_, implied = self.further[len(known)]
+        assert implied
+        given = cache(lambda x: self.at(saver_return, premium, **known, **{name: x}))
+        return given(_fixed_point(lambda x: implied(given(x))))
+
+    def _answer(self, saver_return: float, premium: float, known: dict[str, float]) -> Stationary:
+        people, growth, p = self.population, self.p.growth, self.policy
+        if solved_for := known.keys() & p._fields:
+            p = p._replace(**{name: known[name] for name in solved_for})
+        share = markets.saver_share(p, math.exp(premium))
+        log_intensity = firms.log_capital_demand(p, saver_return / share)
+        intensity = math.exp(log_intensity)
+        prices = year_prices(
+            p,
+            capital_per_labour=intensity,
+            output_per_labour=math.exp(firms.log_output_per_labour(p, 0.0, log_intensity)),
+            labour=known.get("taxed_labour", people.labour),
+            claims=markets.claims_with_loans(saver_return, 1.0, 0.0),
+            bubble_return=saver_return,
+            creators=people.creators,
+            retirees=people.retirees,
+        )
+        terms, lives = np.empty((2, TERM_ROWS, people.ages)), np.empty((3, 2, people.ages))
+        set_terms(prices, terms)
+        terms[:, TECHNOLOGY] = people.technology_growth
+        for kind in range(len(KINDS)):
+            complete_terms(terms[kind], self.preferences)
+            lives[:, kind] = plan_one_life(terms[kind], self.profile, 0.0, self.preferences)
+        labour = float((people.labour_weights * lives[HOURS]).sum())
+        productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
+        held = bubble.steady_supply(p, saver_return, people.creators, growth)
+        without, supplied = (
+            markets.capital(productive, spare, share, p.foreign_capital)
+            for spare in (0.0, unproductive - held)
+        )
+        usual = {
+            "premium": premium,
+            "log_capital_per_labour": log_intensity,
+            "taxed_labour": labour,
+        }
+        return Stationary(
+            unknowns=usual | known,
+            prices=prices._replace(saver_return=saver_return, tfp=1.0),
+            capital_per_labour=intensity,
+            bubble=held,
+            terms=terms,
+            profile=self.profile,
+            preferences=self.preferences,
+            lives=lives,
+            labour=labour,
+            spare_wealth=unproductive - held,
+            productive_surplus=without - intensity * labour,
+            excess_capital=supplied - intensity * labour,
+        )
+
+    def given_return(self, saver_return: float) -> Stationary:
+        """Choose the premium: none if capital needs the unproductive, all if it needs no more."""
+        lowest = self.at(saver_return, 0.0)
+        if lowest.productive_surplus <= 0 or self.ceiling == 0:
+            return lowest
+        highest = self.ceiling
+        if saver_return <= self.lowest_interest:  # the rental of capital must stay positive
+            at_zero_rental = math.log(saver_return / self.lowest_return)
+            highest = at_zero_rental * (1 - 1e-6)
+        top = self.at(saver_return, highest)
+        if top.productive_surplus >= 0:
+            return top
+        premium = _find_root(lambda u: self.at(saver_return, u).productive_surplus, 0.0, highest)
+        return self.at(saver_return, premium)
+
+    def saver_return(self, position: float) -> float:
+        """Map the real line onto the range of R̃, which ends at G if there is a bubble."""
+        lowest = self.lowest_return
+        if self.p.bubble_creation:
+            return lowest + (self.p.growth - lowest) * float(expit(position))
+        return lowest + math.exp(position)
+
+    def excess(self, position: float) -> float:
+        try:
+            state = self.given_return(self.saver_return(position))
+            return state.excess_capital / state.prices.wage
+        except ArithmeticError:  # prices beyond floating point
+            return math.nan
+
+    def first_root(self) -> Stationary | None:
+        if self.p.bubble_creation and self.p.growth <= self.lowest_return:
+            return None
+        values: list[float] = []
+        for index, position in enumerate(SCAN):
+            values.append(self.excess(position))
+            bracket = None
+            if index >= 1 and values[-2] * values[-1] <= 0:
+                bracket = SCAN[index - 1], position
+            elif index >= 2 and values[-3] < values[-2] < 0 and values[-1] < values[-2]:
+                # Two close roots can hide between the points around a peak.
+                ends = SCAN[index - 2], position
+                peak = minimize_scalar(lambda x: -self.excess(x), bounds=ends)
+                bracket = (ends[0], peak.x) if peak.fun <= 0 else None
+            if bracket and (state := self._polish(*bracket)):
+                return state
+        return None
+
+    def _polish(self, low: float, high: float) -> Stationary | None:
+        try:
+            state = self.given_return(self.saver_return(_find_root(self.excess, low, high)))
+        except ArithmeticError:
+            return None
+        output = state.prices.wage * state.labour / firms.wage(self.p, 1.0)
+        # A jump in the scanned function also changes its sign.
+        return state if abs(state.excess_capital) <= TOLERANCE * output else None
+
+
+@lru_cache(maxsize=64)
+def search(parameters: Parameters) -> Stationary | None:
+    with np.errstate(all="ignore"):  # the scan's ends overflow, and are skipped
+        return StationarySearch(parameters).first_root()
