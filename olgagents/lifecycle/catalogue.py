@@ -12,11 +12,11 @@ from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.responses import RESPONSES, foresight_note, impulse_response
+from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import class_name, lifecycle_parameters, read_schedule
@@ -118,7 +118,7 @@ MODELS = (
         steady_state=LifecycleSteadyState,
         impulse_response=impulse_response,
         responses=RESPONSES,
-        response_note=foresight_note,
+        response_note=lambda p: traits_of(p).note,
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
         verify=verify,

@@ -1,6 +1,6 @@
 """Where each year's shocks come from: a seed, a table, or the user's say."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from statistics import median
@@ -11,7 +11,7 @@ from olgagents.core.luck import random_stream
 from olgagents.core.shocks import ShockColumn, ShockTable, check_shocks, size_warning
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.economics.firms import next_log_tfp
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover, Shocks
 
@@ -62,7 +62,8 @@ class Luck:
     def follow(self, shocks: ShockTable, start: int, p: Parameters) -> Timeline:
         """Take a table's shocks from period `start` on, and return its dates."""
         frame = check_shocks(shocks, SHOCK_COLUMNS)
-        _refuse_if_rational(frame.columns, p)
+        for name in frame.columns:
+            traits_of(p).require(name)
         names = NAMES if "bubble_return" in frame.columns else NAMES[:2]
         whole = (frame.get_column(name, default=[None] * frame.height) for name in names)
         self.table, self.table_start = [list(row) for row in zip(*whole, strict=True)], start
@@ -98,7 +99,8 @@ class Luck:
         """Override shocks of one period, and return them as checked numbers."""
         if not given:
             raise InputError("Say what to force: optimistic, tfp_innovation or bubble_return.")
-        _refuse_if_rational(given, p)
+        for name in given:
+            traits_of(p).require(name)
         earlier = self.forced if self.forced_period == period else {}
         shocks = _checked(given, "the call to force")
         if earlier:  # a shock may be forced again, but the return and the sentiment have to agree
@@ -154,12 +156,3 @@ def _checked(shocks: Mapping[str, Any], place: str) -> dict[str, float]:
     table = {name: [value] for name, value in shocks.items()}
     numbers = check_shocks(table, SHOCK_COLUMNS, [place]).row(0, named=True)
     return {name: numbers[name] for name in shocks}
-
-
-def _refuse_if_rational(given: Container[str], p: Parameters) -> None:
-    if p.rational and "bubble_return" in given:
-        raise InputError(
-            "bubble_return cannot be given under rational expectations: those households price a "
-            "bubble that pays what it offered or nothing, and no other return is an equilibrium. "
-            "Give optimistic, or use the extended path."
-        )

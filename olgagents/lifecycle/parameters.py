@@ -18,6 +18,7 @@ from olgagents.lifecycle.profiles import (
     profile_from,
     us_profile,
 )
+from olgagents.lifecycle.traits import TRAITS, Traits
 
 MAX_AGES = 500
 PROFILES = ("earnings", "survival")
@@ -163,16 +164,10 @@ class Parameters(ModelParameters):
                 f"Utility is not concave: with leisure_weight = {self.leisure_weight:g}, "
                 f"risk_aversion must exceed {lowest:.4g}."
             )
-        if self.rational and self.leisure_weight:
-            raise ValueError(
-                "Rational expectations need fixed hours, since their rules choose only saving "
-                f"and the portfolio. Set leisure_weight = 0, not {self.leisure_weight:g}."
-            )
-        if self.rational and self.holdings == "equal":
-            raise ValueError(
-                "Under rational expectations each household chooses how much of the bubble it "
-                'holds, so holdings cannot be "equal". Leave it at "proportional".'
-            )
+        for name, reason in traits_of(self).refusals.items():
+            field = type(self).model_fields.get(name)
+            if field and getattr(self, name) != field.default:
+                raise ValueError(reason.format(getattr(self, name)))
         return self
 
     @classmethod
@@ -244,6 +239,10 @@ class Parameters(ModelParameters):
         return self.optimism_persistence if optimistic else 1 - self.pessimism_persistence
 
 
+def traits_of(p: Parameters) -> Traits:
+    return TRAITS[p.expectations]
+
+
 def policy_of(p: Parameters) -> Any:
     return Policy(*(getattr(p, name) for name in POLICY_FIELDS))
 
@@ -268,10 +267,6 @@ def household_parameters(scenario: Scenario) -> Parameters:
         )
     own, plain = scenario.household_class, scenario.model.household_class
     appetites = [getattr(cls, "bubble_appetite", None) for cls in (own, plain)]
-    if scenario.parameters.rational and appetites[0] not in (None, appetites[1]):
-        raise InputError(
-            f"{scenario.household_name} has its own bubble_appetite, but under rational "
-            "expectations each household takes the best portfolio for what it saves. Remove the "
-            "method, or use the extended path."
-        )
+    if appetites[0] not in (None, appetites[1]):
+        traits_of(scenario.parameters).require("bubble_appetite", scenario.household_name)
     return scenario.parameters

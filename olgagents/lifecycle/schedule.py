@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.parameters import POLICY_FIELDS, PROFILES, Parameters
+from olgagents.lifecycle.parameters import POLICY_FIELDS, PROFILES, Parameters, traits_of
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.profiles import FLAT, US
 
@@ -49,12 +49,7 @@ _REFORMS = TypeAdapter(tuple[Reform, ...])
 
 def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
     """Apply a reform's `changes`. A life keeps its length, so retirement gives way to work."""
-    if p.rational:
-        raise InputError(
-            "Reforms are not possible under rational expectations: the households' rules hold "
-            "for one set of parameters, for ever. Use the extended path, or compare two "
-            "economies with `welfare`."
-        )
+    traits_of(p).require("reforms")
     changes = dict(changes)
     if "working_years" in changes and "retired_years" not in changes:
         working = Parameters(working_years=changes["working_years"], retired_years=1).working_years

@@ -14,6 +14,7 @@ from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
+from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
@@ -44,7 +45,10 @@ def run_figures(run: Run) -> dict[str, Figure]:
     figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
     if run.agents is not None and not burst_losses(run).is_empty():
         figures["burst"] = burst(run)
-    if lifecycle_parameters(run).rational and run.aggregates["bubble"].gt(0).any():
+    if (
+        traits_of(lifecycle_parameters(run)).chooses_portfolios
+        and run.aggregates["bubble"].gt(0).any()
+    ):
         figures["crash_risk"] = crash_risk(run)
     return figures
 
@@ -180,7 +184,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
     title = f"Who lost what in the burst of {year_name(run, period)}"
     title += " (the bubble that the run started with)" * (period == 0)
     figure, axes = panels(title, 3, 3, size=TALL)
-    plan = "mean plan" if lifecycle_parameters(run).rational else "plan"
+    plan = "mean plan" if planned_as(run) else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
         ("Loss against wealth", 100 * pl.col("lost_to_wealth"), "% of wealth carried in"),

@@ -16,7 +16,7 @@ from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import households_in
-from olgagents.lifecycle.parameters import Parameters, household_parameters
+from olgagents.lifecycle.parameters import Parameters, household_parameters, traits_of
 from olgagents.lifecycle.population import KINDS
 from olgagents.studies.economies import planned_run
 
@@ -151,7 +151,7 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     ratios = (p.discount_factor * expected / cost).reshape(2, -1)
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
     savers = households.filter(pl.col("age") < p.ages)
-    limited = savers["capital" if p.rational else "wealth"].to_numpy()
+    limited = savers["capital" if traits_of(p).chooses_portfolios else "wealth"].to_numpy()
     constrained = (limited == 0) & (not p.allow_borrowing)
     # Who cannot borrow, or has no bubble to sell, may rightly wish to consume more.
     capital = np.where(constrained, np.minimum(capital, 0), capital)
@@ -170,7 +170,7 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
 def _horizon_errors(run: Run, p: Parameters) -> dict[str, float | None]:
     period, horizon = run.periods - 1, run.settings["horizon"]
     rows = {"output": 0, "consumption": 0, "capital": 1}
-    if p.rational:
+    if traits_of(p).averages_futures:
         return {"period": period, **dict.fromkeys(rows)}
     used = forecast(run, period).aggregates()
     longer = forecast(run, period, 2 * horizon).aggregates()

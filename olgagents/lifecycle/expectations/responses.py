@@ -21,11 +21,6 @@ LEVELS = ("output", "consumption", "investment", "hours", "capital", "bubble", "
 RATES = ("interest_rate", "saver_return")
 
 
-def foresight_note(p: Parameters) -> str:
-    """Return what to add to the name of a plan, an expected path or a response."""
-    return " (mean over simulated futures)" if p.rational else ""
-
-
 def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     """Return levels as percent deviations, and gross returns as percentage points."""
     path, normal = paths_after(p, shock, periods)

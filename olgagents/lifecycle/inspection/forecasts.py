@@ -10,8 +10,8 @@ from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.expectations.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
 from olgagents.lifecycle.expectations.methods import expectations_for
-from olgagents.lifecycle.expectations.responses import foresight_note
 from olgagents.lifecycle.inspection.households import check_period, households_in
+from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_state
 
 
@@ -64,7 +64,7 @@ def booms(run: Run) -> Array:
 
 
 def planned_as(run: Run) -> str:
-    return foresight_note(lifecycle_parameters(run))
+    return traits_of(lifecycle_parameters(run)).note
 
 
 def expected_path(run: Run, period: int | None = None) -> pl.DataFrame:

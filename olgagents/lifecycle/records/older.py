@@ -17,8 +17,8 @@ def aggregates_of(run: Run, p: Parameters) -> pl.DataFrame:
     if "population" in run.aggregates.columns or "hours" not in run.aggregates.columns:
         return run.aggregates
     people, growth = Population.of(p), 1 + p.population_growth
-    implied: dict[str, pl.Expr | pl.Series] = {} if p.rational else {"crash_premium": pl.lit(0.0)}
-    implied |= {
+    implied: dict[str, pl.Expr | pl.Series] = {
+        "crash_premium": pl.lit(0.0),
         "labour": pl.col("hours"),
         "population_growth": pl.lit(growth - 1),
         "retirees_per_worker": pl.lit(people.retirees / people.workers),

@@ -19,7 +19,7 @@ from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.files.tables.formats.source import Source
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.inspection.welfare import cohort_gains
-from olgagents.lifecycle.parameters import household_parameters
+from olgagents.lifecycle.parameters import household_parameters, traits_of
 from olgagents.studies.history.matching import OUTPUT, WEALTH, Matcher, live_year, output_and_wealth
 from olgagents.studies.history.observations import Observations, observe
 
@@ -96,11 +96,7 @@ def infer_history(
 
 def _invertible(scenario: Scenario) -> Scenario:
     p = household_parameters(scenario)
-    if p.rational:
-        raise InputError(
-            "A history needs the extended path. Data ask for bubbles of any size, and rational "
-            "households price one that pays what it offered or nothing."
-        )
+    traits_of(p).require("history")
     if not p.bubble_creation:
         raise InputError(
             f"{scenario.name} has no bubble (bubble_creation = 0), so nothing could match wealth."

@@ -1,33 +1,50 @@
 """The conditions on each household, from the frames and parameters alone."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 
 ASSETS = ("capital", "bubble")
+# Each benefit, and the taxes that pay for it.
+PAID_BY = {"pension": ("pension_contribution",), "transfer": ("bubble_tax",)}
+Lookup = Callable[[str], Array]
+
+
+def other_lines(
+    parameter: Lookup, aggregate: Lookup, earnings: Array, retirees: Array, hours: Array | float,
+    productive: Array,
+) -> dict[str, Array]:  # fmt: skip
+    """Return the lines that do not come from holdings, in a run's years or along a plan."""
+    wage, working = aggregate("wage"), earnings > 0
+    wages, price = (
+        wage * earnings * hours,
+        aggregate("bubble_return") * parameter("bubble_creation"),
+    )
+    sales, all_wages = price * (productive & working), wage * aggregate("labour")
+    all_sales = price * parameter("productive_share") * (1 - retirees)
+    return {
+        "labour_income": wages,
+        "bubble_sales": sales,
+        "pension_contribution": -parameter("pension_tax") * wages,
+        "pension": parameter("pension_tax") * all_wages / retirees * ~working,
+        "bubble_tax": -parameter("bubble_tax") * sales,
+        "transfer": parameter("bubble_tax") * all_sales,
+    }
 
 
 def _income_lines(run: Frames) -> dict[str, Array]:
     """Work out every line of income from the year's prices and the household's quantities."""
-    wage, bubble_return = run.aggregate("wage"), run.aggregate("bubble_return")
-    paid = np.where(
-        run.productive, run.aggregate("productive_return"), run.aggregate("unproductive_return")
-    )
-    earnings = wage * run.earnings * run.panel("hours")
-    sales = bubble_return * run.parameter("bubble_creation") * (run.productive & run.working)
-    contribution, tax = run.parameter("pension_tax") * earnings, run.parameter("bubble_tax") * sales
-    on_capital, on_bubble = paid * run.panel("capital_in"), bubble_return * run.panel("bubble_in")
-    pension = run.parameter("pension_tax") * wage * run.aggregate("labour") / run.retirees
-    return {
-        "labour_income": earnings,
+    returns = (run.aggregate(f"{kind}_return") for kind in ("productive", "unproductive"))
+    on_capital = np.where(run.productive, *returns) * run.panel("capital_in")
+    on_bubble = run.aggregate("bubble_return") * run.panel("bubble_in")
+    return other_lines(
+        run.parameter, run.aggregate, run.earnings, run.retirees, run.panel("hours"), run.productive
+    ) | {
         "capital_income": on_capital,
         "bubble_income": on_bubble,
-        "bubble_sales": sales,
-        "pension_contribution": -contribution,
-        "pension": pension * ~run.working,
-        "bubble_tax": -tax,
-        "transfer": run.total(tax),
         "mortality_credit": (on_capital + on_bubble) * (1 - run.survived) / run.survived,
     }
 
@@ -66,7 +83,7 @@ def constraints(run: Frames) -> Gaps:
     yield run.amount("it holds the bubble, which pays less than its capital", bubble * outbid)
     if not p.allow_borrowing:
         yield run.amount("it borrows", np.minimum(run.panel("wealth"), 0))
-        if p.rational:
+        if run.chooses_portfolios:
             yield run.amount("it buys the bubble on credit", np.minimum(run.panel("capital"), 0))
     negative = (run.panel("consumption") < 0).sum(axis=(1, 2), keepdims=True)
     yield Gap(

@@ -11,6 +11,7 @@ from olgagents.core.conditions import Finding
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.verification.demography import Demography
+from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.gifts import Gift
 from olgagents.lifecycle.records.older import aggregates_of, panel_of
@@ -50,11 +51,9 @@ class Frames:
         )
         self.by_offer = np.isnan(self.given_return)
         self.initial = p = schedule.initial
-        self.periods, self._aggregates, self._panel = (
-            run.periods,
-            aggregates_of(run, p),
-            panel_of(run),
-        )
+        self.periods = run.periods
+        self._aggregates, self._panel = aggregates_of(run, p), panel_of(run)
+        self.chooses_portfolios = traits_of(p).chooses_portfolios
         self.age = np.arange(1, p.ages + 1)
         self.productive = np.array([[True], [False]])
         people = Demography(schedule, 0, run.periods)

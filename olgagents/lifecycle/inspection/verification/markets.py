@@ -4,9 +4,9 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.text.ages import AGE_AT_ENTRY
+from olgagents.lifecycle.inspection.verification.budgets import PAID_BY
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 
-_TAXES_AND_BENEFITS = {"pension": "pension_contribution", "transfer": "bubble_tax"}
 _MARKET_INCOME = (
     "labour_income",
     "capital_income",
@@ -21,7 +21,7 @@ def _capital_per_claim(run: Frames) -> Array:
 
     Under rational expectations it is the share of R that they pay, which for loans exceeds σ.
     """
-    if run.initial.rational:
+    if run.chooses_portfolios:
         return run.aggregate("saver_return") / _expected_interest(run)
     return np.where(run.aggregate("regime") == 1, run.parameter("investment_efficiency"), 1.0)
 
@@ -57,7 +57,7 @@ def factor_prices(run: Frames) -> Gaps:
 def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
     interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
-    invested = (run.aggregate("regime")[:-1] == 1) | run.initial.rational
+    invested = (run.aggregate("regime")[:-1] == 1) | run.chooses_portfolios
     due = np.where(invested, _capital_per_claim(run)[:-1] * interest, agreed)
     what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
     yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
@@ -71,7 +71,7 @@ def returns(run: Frames) -> Gaps:
     ]
     expected = np.reshape(chance, (-1, 1, 1)) * paid[1:]
     premium = run.aggregate("crash_premium")
-    if not run.initial.rational:
+    if not run.chooses_portfolios:
         yield Gap("crash_premium is not 0, though households ignore the risk", premium)
         premium = np.zeros(premium.shape)
     what = "bubble_return does not make up for the risk of a burst"
@@ -166,10 +166,8 @@ def bubble_market(run: Frames) -> Gaps:
 
 
 def government_budget(run: Frames) -> Gaps:
-    for benefit, tax in _TAXES_AND_BENEFITS.items():
-        yield run.amount(
-            f"{benefit} differs from {tax}", run.total(run.panel(benefit) + run.panel(tax))
-        )
+    for benefit, taxes in PAID_BY.items():
+        yield run.amount(f"{benefit} differs from {' and '.join(taxes)}", _deficit(run, benefit))
     # Those columns say what was due. What was paid shows in what the households had left.
     spent = run.panel("consumption") + run.technology_growth * run.panel("wealth")
     received = run.total(spent - sum(map(run.panel, _MARKET_INCOME)))
@@ -187,9 +185,13 @@ def walras_law(run: Frames) -> Gaps:
         - (1 - run.parameter("depreciation")) * capital
         - run.aggregate("output")
     )
-    deficit = sum(run.total(run.panel(n)) for pair in _TAXES_AND_BENEFITS.items() for n in pair)
+    deficit = sum(_deficit(run, benefit) for benefit in PAID_BY)
     others = _excess_labour(run) + _unpaid_earnings(run) + _excess_bubble(run)
     yield run.amount("the excess demands do not sum to zero", goods + others - deficit)
+
+
+def _deficit(run: Frames, benefit: str) -> Array:
+    return run.total(sum(map(run.panel, PAID_BY[benefit]), run.panel(benefit)))
 
 
 def _excess_labour(run: Frames) -> Array:
@@ -211,7 +213,7 @@ def regimes(run: Frames) -> Gaps:
     """The unproductive have wealth beside the bubble in 1, none in 2, and too little in 3."""
     regime, spare = run.aggregate("regime"), run.aggregate("unproductive_capital")
     yield Gap("regime is not 1, 2 or 3", 1.0 * ~np.isin(regime, (1, 2, 3)))
-    if run.initial.rational:
+    if run.chooses_portfolios:
         yield from _chosen_regimes(run, regime, spare)
         return
     allowed = spare.clip(np.where(regime == 3, -np.inf, 0), np.where(regime == 1, np.inf, 0))

@@ -1,6 +1,8 @@
 """The conditions that need the solver: the plans along expected paths, and the steady start."""
 
 from collections.abc import Iterator
+from functools import cache
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,7 +15,7 @@ from olgagents.lifecycle.expectations.interface import Forecast
 from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.inspection.life import CHOICES
-from olgagents.lifecycle.inspection.verification.budgets import ASSETS
+from olgagents.lifecycle.inspection.verification.budgets import ASSETS, other_lines
 from olgagents.lifecycle.inspection.verification.demography import Demography
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
 
@@ -109,26 +111,20 @@ class _Plans:
         frames, p, (consumption, hours, wealth) = self._frames, self._frames.initial, plans
         known, ahead = frames.schedule.known_in(period), np.arange(plans.shape[-1])
         rules = [known.at(period + years) for years in ahead.tolist()]
-        pension_tax, bubble_tax, creation = np.array(
-            [(rule.pension_tax, rule.bubble_tax, rule.bubble_creation) for rule in rules]
-        ).T
-        wage, labour, bubble_return, interest, saver_return = (
-            path[name].to_numpy()[: len(ahead)]
-            for name in ("wage", "labour", "bubble_return", "interest_rate", "saver_return")
-        )
-        age = frames.age[:, None] + ahead
+        parameter = cache(lambda name: np.array([getattr(rule, name) for rule in rules]))
+        price = cache(lambda name: path[name].to_numpy()[: len(ahead)])
+        wage, age = price("wage"), frames.age[:, None] + ahead
         people, cells = Demography(known, period, len(ahead)), (ahead, np.minimum(age, p.ages) - 1)
-        alive, earnings, growth = (
-            age <= p.ages,
-            people.earnings[cells],
-            people.technology_growth,
-        )
-        working, returns = earnings > 0, np.array([interest[1:], saver_return[:-1]])[:, None]
+        alive, earnings, growth = age <= p.ages, people.earnings[cells], people.technology_growth
+        returns = np.array([price("interest_rate")[1:], price("saver_return")[:-1]])[:, None]
 
-        net_wage, sales = (1 - pension_tax) * wage * earnings, creation * bubble_return
-        income = net_wage * hours + pension_tax * wage * labour / people.retirees * ~working
-        income += (1 - bubble_tax) * sales * working * frames.productive[..., None]
-        income += bubble_tax * sales * p.productive_share * (1 - people.retirees)
+        working, productive = earnings > 0, frames.productive[..., None]
+        idle, full_time = (
+            sum(other_lines(parameter, price, earnings, people.retirees, x, productive).values())
+            for x in (0.0, 1.0)
+        )
+        net_wage = full_time - idle
+        income: Any = idle + net_wage * hours
         lines = (
             income[..., 1:],
             returns * wealth[..., :-1] / people.survived[cells][:, 1:],

@@ -55,7 +55,7 @@ def verify(run: Run) -> list[Finding]:
 def _optimality(run: Run, frames: Frames, damaged: bool) -> Iterator[Finding]:
     if not frames.has_panel:
         yield Finding(plans.EULER, "not checked", note=NO_PANEL)
-    elif frames.initial.rational:
+    elif frames.chooses_portfolios:
         from olgagents.lifecycle.inspection.verification.risks import euler_conditions
 
         yield from euler_conditions(run, frames)
