@@ -6,7 +6,6 @@ import math
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 import mesa
 import numpy as np
@@ -24,7 +23,8 @@ from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
-_pack_accounts = struct.Struct(f"{len(ACCOUNTS)}d").pack
+# NumPy's own conversion of the accounts would add about 5% to a year.
+_pack = struct.Struct(f"{len(ACCOUNTS)}d").pack
 
 # What the panel has beyond ACCOUNTS for a user's own households, in the order of `living`.
 OwnColumns = dict[str, list[float]]
@@ -143,7 +143,7 @@ class Cohorts:
         self._at_opening, self._at_rest = self.living.copy(), None
         # Shifted by one place, the empty hands of the oldest become those of the newborn.
         held.insert(0, held.pop())
-        return _pack(held, (2, 2, self._ages))
+        return np.fromiter(held, float, len(held)).reshape(2, 2, -1)
 
     def _holdings(self) -> list[float]:
         """Return all claims and then all bubbles, refusing what a user cannot have meant."""
@@ -204,7 +204,8 @@ class Cohorts:
         """Return what each household saves, (2, S)."""
         growth = year.population.technology_growth
         plans = zip(self.living, year.consumption, year.saving, strict=True)
-        return _pack([h.settle_budget(c, s == 0.0, growth) for h, c, s in plans], (2, self._ages))
+        saving = [h.settle_budget(c, s == 0.0, growth) for h, c, s in plans]
+        return np.fromiter(saving, float, len(saving)).reshape(2, -1)
 
     def trade_bubble(self, year: SolvedYear, saving: Array, equally: bool) -> None:
         """Sell the old and the new bubbles to this year's savers."""
@@ -239,20 +240,7 @@ class Cohorts:
     def accounts(self) -> Array:
         """Return every household's ACCOUNTS, (accounts, 2, S)."""
         rows = [
-            _pack_accounts(h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)
+            _pack(h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)
             for h in self.living
         ]
-        by_household = np.ndarray((2, self._ages, len(ACCOUNTS)), float, b"".join(rows))
-        return by_household.transpose(2, 0, 1).copy()
-
-
-@cache
-def _format(count: int) -> struct.Struct:
-    return struct.Struct(f"{count}d")
-
-
-def _pack(values: list[float], shape: tuple[int, ...]) -> Array:
-    # Several times faster than NumPy's own conversion of a list.
-    packed = np.empty(shape)
-    _format(len(values)).pack_into(packed.data, 0, *values)
-    return packed
+        return np.frombuffer(b"".join(rows)).reshape(2, self._ages, -1).transpose(2, 0, 1).copy()

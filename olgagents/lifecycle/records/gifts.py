@@ -22,8 +22,7 @@ class Gift(NamedTuple):
 
 def gifts_before(period: int, closed: Array, holdings: Array) -> list[Gift]:
     """Compare `holdings`, (2, 2, S) by next age, with those with which the last year `closed`."""
-    width = holdings.itemsize
-    if closed.tobytes()[:-width] == holdings.tobytes()[width:]:  # a year's test, in a microsecond
+    if not np.count_nonzero(holdings.ravel()[1:] - closed.ravel()[:-1]):
         return []
     changes = np.roll(holdings, -1) - closed
     return [

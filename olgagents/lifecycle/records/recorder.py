@@ -2,9 +2,9 @@
 
 import copy
 import warnings
+from array import array
 from collections.abc import Iterable
 from itertools import chain
-from struct import Struct
 
 import numpy as np
 import polars as pl
@@ -32,8 +32,6 @@ from olgagents.lifecycle.year import SolvedYear, YearStart
 MODEL_NAME = "lifecycle"
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000
-
-_ROW = Struct(f"{len(Aggregates._fields)}d")
 
 
 class Recorder:
@@ -65,7 +63,7 @@ class Recorder:
         self._gifts_since, self._household_class = 0, household_class
         self._past: pl.DataFrame | None = None
         self._record_agents = record_agents
-        self._aggregates = bytearray()
+        self._aggregates = array("d")  # row after row
         # Each year's prices, people and accounts, since the panel that a resumed run came with.
         self._years: list[tuple[Prices, Population, Array]] = []
         self._earlier: pl.DataFrame | None = None
@@ -73,7 +71,7 @@ class Recorder:
 
     def __deepcopy__(self, memo: object) -> "Recorder":
         twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
-        twin._aggregates, twin._years = self._aggregates.copy(), self._years.copy()
+        twin._aggregates, twin._years = self._aggregates[:], self._years.copy()
         twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
         twin._gifts, twin._given_returns = self._gifts.copy(), self._given_returns.copy()
         return twin
@@ -121,7 +119,7 @@ class Recorder:
         self.warn(year.warnings)
         self.warn(warnings_about(row))
         gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
-        self._aggregates += _ROW.pack(*row)
+        self._aggregates.extend(row)
         if self._record_agents:
             self._years.append((year.prices, year.population, with_own(accounts, own)))
         self.last = YearEnd(
@@ -141,14 +139,14 @@ class Recorder:
 
     def drop_unfinished(self) -> None:
         """Drop whatever was recorded after the last finished year."""
-        self._aggregates = self._aggregates[: self.last.period * _ROW.size]
+        del self._aggregates[self.last.period * len(Aggregates._fields) :]
         del self._years[self.last.period - self._earlier_periods :]
 
     def load(self, run: Run, saved: SavedState) -> None:
         """Go on from the end of a run."""
         recorded = aggregates_of(run, saved.expectations.schedule.initial)
         table = recorded.select(Aggregates._fields).cast(pl.Float64)
-        self._aggregates = bytearray(table.to_numpy().tobytes())
+        self._aggregates = array("d", table.to_numpy().ravel())
         self._earlier, self._earlier_periods = panel_of(run), run.periods
         self.last, self.seed = saved.end, run.seed
         self._warnings, self.interventions = saved.warnings, saved.interventions
@@ -194,7 +192,7 @@ class Recorder:
         return self._past
 
     def _aggregate_frame(self) -> pl.DataFrame:
-        table = np.frombuffer(bytes(self._aggregates)).reshape(-1, len(Aggregates._fields))
+        table = np.array(self._aggregates).reshape(-1, len(Aggregates._fields))
         types = Aggregates.__annotations__.items()
         columns = {name: table[:, i].astype(t) for i, (name, t) in enumerate(types)}
         columns["population"] = population_levels(columns["population_growth"])
