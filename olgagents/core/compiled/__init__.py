@@ -12,12 +12,14 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from olgagents.core.compiled.caching import ForgivingCache
+from olgagents.core.compiled.deferred import HelperCompiler
 from olgagents.core.errors import InputError
 
 Array = NDArray[Any]  # of float64, unless a docstring says otherwise
 Number = Any  # a number, or an array of them
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SHARED = ("kernels", "economics")  # folders whose functions call one another across files
 _FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
 
 
@@ -25,16 +27,17 @@ _FAST = {"reassoc", "contract"}  # sums in any order, and fused multiply-adds
 def _fingerprint(folder: Path) -> str:
     package = Path(__file__).parents[2]
     packages = [above for above in folder.parents if above.is_relative_to(package)]
-    shared = [above / name for above in packages for name in ("kernels", "economics")]
+    shared = [above / name for above in packages for name in _SHARED]
     places = folder, Path(__file__).parent, *shared
     paths = sorted({path for place in places for path in place.glob("*.py")})
     sources = b"".join(path.read_bytes() for path in paths)
-    return f"{zlib.crc32(sources):08x}"
+    checked = getattr(numba.config, "BOUNDSCHECK", None)  # which numba's own cache overlooks
+    return f"{zlib.crc32(sources):08x}" + "_checked" * bool(checked)
 
 
 def _compile(function: Function, **options: Any) -> Function:
     folder = Path(function.__code__.co_filename).parent
-    if folder.name == "kernels":
+    if folder.name in _SHARED:
         # numba names a cache file after the function, and checks only that function's own file.
         function.__qualname__ += f"_{_fingerprint(folder)}"
     dispatcher = numba.njit(error_model="numpy", **options)(function)
@@ -73,12 +76,7 @@ def summing_kernel(function: Function) -> Function:
 def inner_kernel(function: Function) -> Function:
     """Compile a summing kernel only for the kernels that call it, which takes half as long."""
     options = {"error_model": "numpy", "fastmath": {"reassoc"}, "forceinline": True}
-    return cast(Function, register_jitable(**options)(function))
-
-
-def inlined_kernel(function: Function) -> Function:
-    """Paste a function into each kernel that calls it, so that it is compiled only there."""
-    return cast(Function, numba.njit(inline="always")(function))
+    return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))
 
 
 def threaded_kernel(function: Function) -> Function:
@@ -93,7 +91,7 @@ def lean_kernel(function: Function) -> Function:
     because copies of it may round differently, and a call would go to whichever was loaded first.
     """
     options = {"error_model": "numpy", "fastmath": _FAST, "_nrt": False, "forceinline": True}
-    return cast(Function, register_jitable(**options)(function))
+    return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))
 
 
 # One of a model's equations: plain Python where Python calls it, and compiled into any kernel.

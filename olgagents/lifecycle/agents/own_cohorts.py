@@ -19,7 +19,7 @@ from olgagents.lifecycle.agents.cohorts import Cohorts, OwnColumns
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.agents.user_state import UserState
 from olgagents.lifecycle.agents.writes import AMOUNTS, HOLDINGS, Snapshot, check_newborn
-from olgagents.lifecycle.economics.bubble import shared, usual_appetites
+from olgagents.lifecycle.economics.bubble import weigh_buyers
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.population import Kind
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -176,7 +176,7 @@ class OwnCohorts(Cohorts):
         self._reseed("bubble")
         for kind in np.flatnonzero(purchases.any(axis=1)):
             weights = year.population.saver_weights[kind]
-            usual = usual_appetites(saving[kind], equally)
+            weigh_buyers(saving[kind].tolist(), equally, usual := np.zeros(self._ages))
             buyers = self.living[kind * self._ages : (kind + 1) * self._ages - 1]
             with self._calling("bubble_appetite"):
                 appetites = np.array([*map(self._appetite, buyers, usual.tolist()), 0.0])
@@ -187,8 +187,9 @@ class OwnCohorts(Cohorts):
                 )
                 raise refusal(buyers[0], self.period, "bubble_appetite", 0, why)
             if not np.array_equal(appetites, usual):
+                appetites /= appetites.max()
                 bought = (weights * purchases[kind]).sum()
-                purchases[kind] = shared(bought, appetites / appetites.max(), weights)
+                purchases[kind] = bought * appetites / (weights * appetites).sum()
         return purchases
 
     def _appetite(self, household: Household, usual: float) -> float:

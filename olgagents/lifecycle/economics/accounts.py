@@ -2,10 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
 from olgagents.core.compiled import Number
-from olgagents.lifecycle.economics import firms
 from olgagents.lifecycle.economics.budget import Prices
 
 
@@ -14,6 +11,7 @@ def aggregates(
     prices: Prices,
     *,
     growth: Number,
+    output_per_labour: Number,
     consumption: Number,
     hours: Number,
     labour: Number,
@@ -31,12 +29,11 @@ def aggregates(
     imposed: it holds only if every budget is right. Without `foreign_capital`, as in forecasts,
     there is no column of net exports.
     """
-    per_labour = firms.log_output_per_labour(p, np.log(prices.tfp), np.log(capital / labour))
     abroad = {}
     if foreign_capital is not None:
         abroad["net_exports"] = prices.interest_rate * foreign_capital - growth * p.foreign_capital
     return {
-        "output": np.exp(per_labour) * labour,
+        "output": output_per_labour * labour,
         "consumption": consumption,
         "investment": growth * next_capital - (1 - p.depreciation) * capital,
         "friction_loss": growth * (1 - capital_per_claim) * unproductive_claims + 0.0,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from olgagents.core.compiled import Array, Number, equation
+from olgagents.core.compiled import Array, Number, equation, kernel
 from olgagents.lifecycle.parameters import Parameters
 
 
@@ -41,6 +41,25 @@ def growth_in_boom(p: Parameters, expected: float) -> float:
     return float(offered_return(expected, p.optimism_persistence) / p.growth)
 
 
+@equation
+def weigh_buyers(saving: Array, equally: bool, appetites: Array) -> None:
+    """Write the usual `appetites` of one kind's buyers: their saving, or equal if nobody saves."""
+    savers = 0
+    for age in range(len(saving) - 1):  # the oldest will not be there to sell
+        savers += saving[age] > 0
+    for age in range(len(saving) - 1):
+        appetites[age] = 1.0 if equally or not savers else max(saving[age], 0.0)
+
+
+@equation
+def _total(amounts: Array, weights: Array) -> float:
+    whole = 0.0
+    for age in range(len(amounts)):
+        whole += weights[age] * amounts[age]
+    return whole
+
+
+@kernel
 def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equally: bool) -> Array:
     """Return what each household buys, (2, S), where households do not choose their portfolios.
 
@@ -49,22 +68,11 @@ def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equal
     only if the two are equal. In the third the productive buy what is left.
     """
     bought = np.zeros(saving.shape)
-    if on_offer:
-        first = on_offer if regime == 1 else max((weights[1] * saving[1]).sum(), 0.0)
-        for kind, total in ((1, first), (0, on_offer - first))[: 1 + (regime == 3)]:
-            bought[kind] = shared(total, usual_appetites(saving[kind], equally), weights[kind])
+    first = on_offer if regime == 1 else max(_total(saving[1], weights[1]), 0.0)
+    for kind in range(2):
+        if on_offer and (kind == 1 or regime == 3):
+            weigh_buyers(saving[kind], equally, bought[kind])
+            price = (first if kind == 1 else on_offer - first) / _total(bought[kind], weights[kind])
+            for age in range(saving.shape[1]):
+                bought[kind, age] *= price
     return bought
-
-
-def usual_appetites(saving: Array, equally: bool) -> Array:
-    """Return the weights of one kind's buyers, (S,): their saving, or equal if nobody saves."""
-    appetites = np.maximum(saving, 0.0)
-    appetites[-1] = 0.0  # the oldest will not be there to sell
-    if equally or not np.count_nonzero(appetites):
-        appetites[:-1] = 1.0
-    return appetites
-
-
-def shared(total: float, appetites: Array, weights: Array) -> Array:
-    """Split a kind's `total` in proportion to its households' `appetites`."""
-    return appetites * (total / np.add.reduce(weights * appetites))

@@ -114,10 +114,13 @@ def year_prices(
     bubble_return: Number,
     creators: Number,
     retirees: Number,
+    saver_return: Number = math.nan,
+    tfp: float = 1.0,
+    optimistic: bool | None = None,
 ) -> Prices:
-    """Return all that a year's budgets need. The solver adds `saver_return` and the shocks.
+    """Return all that a year's budgets need.
 
-    `creators` and `retirees` are shares of the population.
+    `creators` and `retirees` are shares of the population. The last three are only passed on.
     """
     wage = firms.wage(p, output_per_labour)
     interest = firms.interest_rate(p, output_per_labour, capital_per_labour)
@@ -134,7 +137,7 @@ def year_prices(
         bubble_tax=p.bubble_tax,
         transfer=government.transfer(p, sales * creators),
         interest_rate=interest,
-        saver_return=math.nan,
-        tfp=math.nan,
-        optimistic=None,
+        saver_return=saver_return,
+        tfp=tfp,
+        optimistic=optimistic,
     )

@@ -43,6 +43,7 @@ class Stationary:
     unknowns: dict[str, float]  # by their names in `UNKNOWNS`
     prices: Prices
     capital_per_labour: float
+    output_per_labour: float
     bubble: float
     terms: Array  # (2, TERM_ROWS, S)
     profile: Array  # (S, PROFILE_COLUMNS)
@@ -123,15 +124,17 @@ class StationarySearch:
         share = markets.saver_share(p, math.exp(premium))
         log_intensity = firms.log_capital_demand(p, saver_return / share)
         intensity = math.exp(log_intensity)
+        output = math.exp(firms.log_output_per_labour(p, 0.0, log_intensity))
         prices = year_prices(
             p,
             capital_per_labour=intensity,
-            output_per_labour=math.exp(firms.log_output_per_labour(p, 0.0, log_intensity)),
+            output_per_labour=output,
             labour=known.get("taxed_labour", people.labour),
             claims=markets.claims_with_loans(saver_return, 1.0, 0.0),
             bubble_return=saver_return,
             creators=people.creators,
             retirees=people.retirees,
+            saver_return=saver_return,
         )
         terms, lives = np.empty((2, TERM_ROWS, people.ages)), np.empty((3, 2, people.ages))
         set_terms(prices, terms)
@@ -153,8 +156,9 @@ class StationarySearch:
         }
         return Stationary(
             unknowns=usual | known,
-            prices=prices._replace(saver_return=saver_return, tfp=1.0),
+            prices=prices,
             capital_per_labour=intensity,
+            output_per_labour=output,
             bubble=held,
             terms=terms,
             profile=self.profile,
@@ -218,7 +222,7 @@ class StationarySearch:
             state = self.given_return(self.saver_return(_find_root(self.excess, low, high)))
         except ArithmeticError:
             return None
-        output = state.prices.wage * state.labour / firms.wage(self.p, 1.0)
+        output = state.output_per_labour * state.labour
         # A jump in the scanned function also changes its sign.
         return state if abs(state.excess_capital) <= TOLERANCE * output else None
 

@@ -90,6 +90,7 @@ class LifecycleSteadyState(SteadyState):
             p,
             state.prices,
             growth=p.growth,
+            output_per_labour=state.output_per_labour,
             consumption=(weights * state.lives[CONSUMPTION]).sum(),
             hours=(weights * state.lives[HOURS]).sum(),
             labour=state.labour,

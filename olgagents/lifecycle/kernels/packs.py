@@ -105,6 +105,11 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (array, index, *_), places = signature.args, cgutils.unpack_tuple(builder, values[1])
     places = [context.cast(builder, *pair, types.intp) for pair in zip(places, index, strict=True)]
     fields = context.make_array(array)(context, builder, values[0])
+    if context.enable_boundscheck:  # as with NUMBA_BOUNDSCHECK=1
+        shape = cgutils.unpack_tuple(builder, fields.shape)
+        last = builder.add(places[-1], places[-1].type(WIDTH - 1))
+        for place, length in (*zip(places, shape, strict=True), (last, shape[-1])):
+            cgutils.do_boundscheck(context, builder, place, length)
     first = cgutils.get_item_pointer(context, builder, array, fields, places)
     return builder.bitcast(first, _VECTOR.as_pointer())
 
@@ -115,7 +120,7 @@ def _addressable(array: Any, index: Any) -> bool:
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    """Return the pack that starts at the tuple `index`. Bounds are not checked."""
+    """Return the pack that starts at the tuple `index`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8)
@@ -125,7 +130,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
-    """Write a pack from the tuple `index` on. Bounds are not checked."""
+    """Write a pack from the tuple `index` on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)

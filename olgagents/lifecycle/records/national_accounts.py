@@ -7,7 +7,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
-from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics import firms, markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.kernels.sums import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
@@ -68,13 +68,15 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
     per_claim = year.carryover.capital_per_claim or 1.0
     next_capital = markets.capital(productive, unproductive, per_claim, p.foreign_capital)
     growth = population.growth * population.technology_growth
+    intensity = math.log(year.capital / labour) if labour > 0 else math.nan
     table = aggregates(
         p,
         prices,
         growth=growth,
+        output_per_labour=math.exp(firms.log_output_per_labour(p, start.shocks.log_tfp, intensity)),
         consumption=consumption,
         hours=flows[2] + flows[3],
-        labour=labour if labour > 0 else math.nan,
+        labour=labour,
         capital=year.capital,
         foreign_capital=foreign,
         next_capital=next_capital,
@@ -90,7 +92,7 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
     earned += prices.productive_return * owned[0] + prices.unproductive_return * owned[1]
     earned += prices.bubble_return * (owned[2] + owned[3])
     deficit = consumption + growth * (productive + unproductive + bubble) - earned
-    output = float(table["output"])
+    output = table["output"]
     return Aggregates(
         **table,
         period=start.period,

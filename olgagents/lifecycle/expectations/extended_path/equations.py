@@ -109,5 +109,16 @@ class PathEquations:
 
     def evaluate(self, problem: PathProblem, unknowns: Array) -> Violations:
         """Plan all cohorts at the prices that `unknowns`, (rows, horizon), imply."""
-        self.evaluations += 1
-        return iterate_in_regime(unknowns, *problem, self.work, _NO_STEPS, 0, 0.0)[0]
+        return self.iterate(problem, unknowns, _NO_STEPS, 0, 0.0)
+
+    def iterate(
+        self, problem: PathProblem, unknowns: Array, newton: Array, steps: int, tolerance: float
+    ) -> Violations:
+        """Improve `unknowns` in place, as `iterate_in_regime` does."""
+        p, changing = self.parameters, len(problem.population.lives) > 1
+        in_packs = True if changing or p.leisure_weight or not p.allow_borrowing else None
+        violations, count = iterate_in_regime(
+            unknowns, *problem, self.work, in_packs, newton, steps, tolerance
+        )
+        self.evaluations += count
+        return violations

@@ -99,9 +99,8 @@ def first_year(
     `chance` is that of optimism next year.
     """
     work, initial, now = equations.work, problem.initial, PathYear(*equations.work.path.item(0))
-    prices = prices_in(p, now, initial.claims, population.creators, population.retirees)._replace(
-        saver_return=now.saver_return, tfp=math.exp(initial.log_tfp), optimistic=optimistic
-    )
+    shares, tfp = (population.creators, population.retirees), math.exp(initial.log_tfp)
+    prices = prices_in(p, now, initial.claims, *shares, tfp, optimistic)
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = markets.regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
     consumption, hours, saving = map(add, *work.decisions.tolist())

@@ -59,8 +59,9 @@ class PathForecast(NamedTuple):
         regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
         table = aggregates(
             policy,
-            prices._replace(saver_return=now.saver_return, tfp=np.exp(now.log_tfp)),
+            prices,
             growth=people[ECONOMY_GROWTH],
+            output_per_labour=now.output_per_labour,
             consumption=totals[CONSUMPTION],
             hours=totals[HOURS],
             labour=work.labour[years],

@@ -23,7 +23,6 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     NO_NEWS,
     News,
     first_guess,
-    iterate_in_regime,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
@@ -93,10 +92,11 @@ class PathSolver:
         labour = problem.population.years.item(FULL_TIME, 0)
         intensity = math.log(problem.initial.capital / labour) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
-        violations, self.equations.evaluations = iterate_in_regime(
-            unknowns, *problem, work, self._newton, QUICK_STEPS, TOLERANCE
+        self.equations.evaluations = 0
+        _, error, *_ = self.equations.iterate(
+            problem, unknowns, self._newton, QUICK_STEPS, TOLERANCE
         )
-        if violations[1] <= TOLERANCE:
+        if error <= TOLERANCE:
             return unknowns
         guess = first_guess(guess, shift, responses, NO_NEWS, problem.ceiling, intensity)
         self._latest, self._jacobians = self._steady, 0

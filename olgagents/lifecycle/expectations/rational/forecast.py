@@ -55,12 +55,13 @@ def mean_aggregates(p: Parameters, solver: YearSolver, histories: Histories) -> 
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
     nodes, left = histories.prices.reshape(-1, layout.PRICES).T, carried_out(e, years)
-    tfp, ones = np.exp(years.states[:, layout.LOG_TFP]), np.ones(len(years.phases))
+    ones = np.ones(len(years.phases))
     prices: Any = prices_at(e, nodes)
     table = aggregates(
         p,
-        prices._replace(saver_return=left.pop("saver_return"), tfp=tfp),
+        prices._replace(saver_return=left.pop("saver_return")),
         growth=e.growth,
+        output_per_labour=nodes[layout.OUTPUT_PER_LABOUR],
         consumption=(years.consumption(e) * people.weights.ravel()).sum(axis=1),
         hours=people.workers * ones,
         labour=e.labour * ones,

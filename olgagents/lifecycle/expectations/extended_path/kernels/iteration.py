@@ -51,6 +51,7 @@ def iterate_in_regime(
     ceiling: Array,
     population: PathPopulation,
     work: Workspace,
+    in_packs: bool | None,
     newton: Array,
     steps: int,
     tolerance: float,
@@ -65,11 +66,12 @@ def iterate_in_regime(
     residuals = work.residuals.reshape(-1)[size - moving :]
     bounded = ceiling if moving == size else ceiling[:0]
     history, target = np.empty((2, MIXING_DEPTH + 1, moving)), np.empty(moving)
-    rounded, shortest, count = np.empty(moving, np.float32), math.inf, 0
-    scratch = scratch_for(population, len(ceiling))
+    rounded, shortest = np.empty(moving, np.float32), math.inf
+    count = int(np.intp(0))  # with a literal 0, numba would compile `anderson_step` twice
+    scratch = scratch_for(population, len(ceiling), in_packs)
     while True:
         violations = evaluate(
-            unknowns, initial, policy, ceiling, population, work, scratch, count == 0
+            unknowns, initial, policy, ceiling, population, work, scratch, count == 0, in_packs
         )
         if violations[1] <= tolerance or count == steps or not violations[0] < 0.9 * shortest:
             return violations, count + 1

@@ -24,7 +24,6 @@ CELL_ROWS = TABLE_ROWS + 2
 class PathYear(NamedTuple):
     """What a year's prices follow from."""
 
-    log_tfp: float
     capital_per_labour: float
     output_per_labour: float
     taxed_labour: float

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from olgagents.core.compiled import Array, inlined_kernel, inner_kernel, kernel, lean_kernel
+from olgagents.core.compiled import Array, inner_kernel, kernel, lean_kernel
 from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     CELL_ROWS,
@@ -54,9 +54,9 @@ def _aligned(first: int, second: int, third: int) -> Array:
 
 
 @inner_kernel
-def scratch_for(population: PathPopulation, horizon: int) -> Scratch:
+def scratch_for(population: PathPopulation, horizon: int, in_packs: bool | None) -> Scratch:
     cohorts, ages = population.now + horizon, population.lives.shape[1]
-    size, blocks = cohorts + ages, cohorts // WIDTH
+    size, blocks = cohorts + ages, 0 if in_packs is None else cohorts // WIDTH
     return Scratch(
         np.empty((TERM_ROWS, size)),
         np.empty(cohorts),
@@ -70,8 +70,10 @@ def scratch_for(population: PathPopulation, horizon: int) -> Scratch:
 @lean_kernel
 def _of_living(population: PathPopulation, age: int, ahead: int, row: int) -> float:
     """Return a row of `lives` for those of index `age` this year, some years `ahead`."""
-    lives, cohort = population.lives, population.now - age
-    return float(lives[min(cohort // WIDTH, len(lives) - 1), age + ahead, row, cohort % WIDTH])
+    # Unsigned, as `span` counts.
+    lives, cohort, width = population.lives, np.uintp(population.now - age), np.uintp(WIDTH)
+    block = min(cohort // width, np.uintp(len(lives) - 1))
+    return float(lives[block, np.uintp(age + ahead), row, cohort % width])
 
 
 @lean_kernel
@@ -180,12 +182,15 @@ def _cash_in(
     return total, departing
 
 
-@inlined_kernel
+@inner_kernel
 def plan_kind(
     kind: int, initial: InitialConditions, population: PathPopulation, work: Workspace,
-    scratch: Scratch, fresh: bool,
+    scratch: Scratch, fresh: bool, in_packs: bool | None,
 ) -> None:  # fmt: skip
-    """Plan all cohorts of a kind at its terms."""
+    """Plan all cohorts of a kind at its terms.
+
+    With None for `in_packs`, numba compiles only the closed form, which is far shorter.
+    """
     preferences, terms, cash = work.preferences, work.terms[kind], work.cash[kind]
     totals, decisions = work.totals[kind], work.decisions[kind]
     now, lives, departures = population.now, population.lives, initial.departures[kind]
@@ -193,7 +198,7 @@ def plan_kind(
     brought, departing = _cash_in(kind, terms[RETURN, 0], initial, population, cash, scratch)
     for first in range(1 + departing):  # after a departure they plan again, from next year
         _lay_out(terms, now, first, scratch.years)
-        if preferences.allow_borrowing and not preferences.leisure_weight and len(lives) == 1:
+        if in_packs is None:
             plan_in_closed_form(lives[0], now, first, scratch, totals, decisions)
         else:
             memory = scratch.flags[2 * kind + first], scratch.guesses[2 * kind + first]

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from olgagents.core.compiled import Array, Number, inlined_kernel, lean_kernel
+from olgagents.core.compiled import Array, Number, inner_kernel, lean_kernel
 from olgagents.lifecycle.economics import bubble, firms, markets
 from olgagents.lifecycle.economics.budget import Prices, year_prices
 from olgagents.lifecycle.economics.markets import Claims
@@ -35,21 +35,23 @@ Violations = tuple[float, float, int, int]
 
 
 @lean_kernel
-def _take_powers(
-    unknowns: Array, log_tfp: float, policy: Array, path: Array, powers: Array
-) -> None:
+def _take_powers(unknowns: Array, log_tfp: float, policy: Array, powers: Array) -> None:
     """Write capital and output for a unit of labour, and e^u, to three rows of `powers`."""
-    for t in range(len(path)):
+    horizon = unknowns.shape[1]
+    for t in range(horizon):
         powers[0, t], powers[2, t] = unknowns[INTENSITY, t], unknowns[PREMIUM, t]
         powers[1, t] = firms.log_output_per_labour(policy[t], log_tfp, unknowns[INTENSITY, t])
-        path[t].log_tfp, log_tfp = log_tfp, firms.next_log_tfp(policy[t + 1], log_tfp, 0.0)
+        log_tfp = firms.next_log_tfp(policy[t + 1], log_tfp, 0.0)
     for row in range(3):
-        for t in span(0, len(path)):
+        for t in span(0, horizon):
             powers[row, t] = exp(powers[row, t])
 
 
 @lean_kernel
-def prices_in(p: Any, year: Any, claims: Claims, creators: Number, retirees: Number) -> Prices:
+def prices_in(
+    p: Any, year: Any, claims: Claims, creators: Number, retirees: Number, tfp: float = 1.0,
+    optimistic: bool | None = None,
+) -> Prices:  # fmt: skip
     """Return the prices of a record of `PATH`, or of many."""
     return year_prices(
         p,
@@ -60,6 +62,9 @@ def prices_in(p: Any, year: Any, claims: Claims, creators: Number, retirees: Num
         bubble_return=year.bubble_return,
         creators=creators,
         retirees=retirees,
+        saver_return=year.saver_return,
+        tfp=tfp,
+        optimistic=optimistic,
     )
 
 
@@ -71,12 +76,12 @@ def _set_path(
     """Fill the path and its terms. From next year on the bubble pays what savers expect."""
     terms, path, row = work.terms, work.path, work.rows.taxed_labour
     held, paid, claims, share = initial.bubble, initial.bubble_return, initial.claims, 0.0
-    _take_powers(unknowns, initial.log_tfp, policy, path, powers)
+    _take_powers(unknowns, initial.log_tfp, policy, powers)
     for t in range(len(path)):
         p, year, creators = policy[t], path[t], work.productive_share * years[WORKERS, t]
         year.capital_per_labour, year.output_per_labour = powers[0, t], powers[1, t]
         if t > 0:
-            paid = share * firms.interest_rate(p, powers[1, t], powers[0, t])
+            paid = share * firms.interest_rate(p, year.output_per_labour, year.capital_per_labour)
             path[t - 1].saver_return, claims = paid, markets.claims_on_capital(share)
         year.bubble = held = bubble.supply(p, paid, held, creators, years[ECONOMY_GROWTH, t])
         year.bubble_return = paid
@@ -133,14 +138,15 @@ def _violations(unknowns: Array, residuals: Array, ceiling: Array) -> Violations
     return math.sqrt(squares), worst, worst_row, worst_year
 
 
-@inlined_kernel
+@inner_kernel
 def evaluate(
     unknowns: Array, initial: InitialConditions, policy: Array, ceiling: Array,
     population: PathPopulation, work: Workspace, scratch: Scratch, fresh: bool,
+    in_packs: bool | None,
 ) -> Violations:  # fmt: skip
     """Fill `work` for a guess of the path, and say how far that is from a solution."""
     _set_path(unknowns, initial, policy, population.years, work, scratch.sums[0])
     for kind in range(2):
-        plan_kind(kind, initial, population, work, scratch, fresh)
+        plan_kind(kind, initial, population, work, scratch, fresh, in_packs)
     _set_residuals(initial.capital, policy, work)
     return _violations(unknowns, work.residuals, ceiling)
