@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from enum import Enum
 from pathlib import Path
 from types import ModuleType
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 import typer.main
 
@@ -90,8 +90,9 @@ def commands() -> Iterator[str]:
     )
     parsed = typer.main.get_command(app).commands
     rows = {}
-    for name, command in COMMANDS.items():
-        hints = get_type_hints(command)
+    for name in COMMANDS:
+        callback = parsed[name].callback
+        hints = {n: p.annotation for n, p in inspect.signature(callback).parameters.items()}
         rows[name] = [option_row(p, hints.get(p.name)) for p in parsed[name].params]
     uses = [row for own in rows.values() for row in own if row[0].startswith("`--")]
     shared = [row for row in dict.fromkeys(uses) if uses.count(row) > 2]

@@ -3,51 +3,38 @@
 import atexit
 import functools
 import gc
+import pkgutil
 import warnings
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from inspect import Parameter, Signature, signature
 from typing import Annotated, Any, Literal
 
 import typer
 
-from olgagents.cli import options
-from olgagents.cli.commands import (
-    calibrate,
-    dashboard,
-    describe,
-    estimate,
-    existence,
-    export,
-    history,
-    inspect,
-    moments,
-    run,
-    studies,
-    sweep,
-    verify,
-)
+from olgagents.cli import console, options
 from olgagents.cli.console import STYLE, UNPRINTED, fall_back_on_plain_signs, progress, say, tell
-from olgagents.cli.parsing import CommandsByTopic, CommandWithHints
-from olgagents.cli.results import RESERVATIONS
+from olgagents.cli.output import RESERVATIONS
+from olgagents.cli.parsing import TOPICS, CommandsByTopic, CommandWithHints
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.process.progress import BAR
 from olgagents.core.version import __version__
 
-COMMANDS: dict[str, Callable[..., None]] = {
-    **run.COMMANDS,
-    **describe.COMMANDS,
-    **moments.COMMANDS,
-    **inspect.COMMANDS,
-    **verify.COMMANDS,
-    **studies.COMMANDS,
-    **history.COMMANDS,
-    **sweep.COMMANDS,
-    **calibrate.COMMANDS,
-    **existence.COMMANDS,
-    **estimate.COMMANDS,
-    **export.COMMANDS,
-    **dashboard.COMMANDS,
+# A command's function and module in `commands` have its name, unless they are listed here.
+_PLACES = {
+    "list": "describe:list_models",
+    "steady-state": "describe:steady_state",
+    "irf": "describe:irf",
+    "resume": "run:resume",
+    "population-moments": "estimate:population_moments",
+    **{name: f"studies:{name}" for name in ("accuracy", "welfare", "reform")},
 }
+COMMANDS: dict[str, Callable[..., None]] = {
+    name: pkgutil.resolve_name("olgagents.cli.commands." + _PLACES.get(name, f"{name}:{name}"))
+    for names in TOPICS.values()
+    for name in names
+}
+WITHOUT_TABLES = ("dashboard", "export")  # the others take --json and --latex
 
 app = typer.Typer(
     cls=CommandsByTopic,
@@ -76,9 +63,16 @@ def _global_options(
     pass
 
 
-def _reporting(command: Callable[..., None]) -> Callable[..., None]:
+def _reporting(name: str, command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command. An argument that is a dataclass stands for an option for each field."""
+    own = signature(command, eval_str=True).parameters
+    groups: dict[str, Any] = {
+        key: one.annotation for key, one in own.items() if is_dataclass(one.annotation)
+    }
+    members = {key: signature(group, eval_str=True).parameters for key, group in groups.items()}
+
     @functools.wraps(command)
-    def report(as_latex: bool = False, **arguments: Any) -> None:
+    def report(as_json: bool = False, as_latex: bool = False, **arguments: Any) -> None:
         shown: set[str] = set()
 
         def show_once(message: Warning | str, *_: object, **__: object) -> None:
@@ -92,8 +86,10 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 with RESERVATIONS:
                     RESERVATIONS.callback(BAR.reset, BAR.set(progress))
-                    style = _style(arguments.get("as_json", False), as_latex)
-                    RESERVATIONS.callback(STYLE.reset, STYLE.set(style))
+                    RESERVATIONS.callback(STYLE.reset, STYLE.set(_style(as_json, as_latex)))
+                    RESERVATIONS.enter_context(console.announcing_compilation())
+                    for key, group in groups.items():
+                        arguments[key] = group(**{n: arguments.pop(n) for n in members[key]})
                     command(**arguments)
                     if UNPRINTED:
                         raise UNPRINTED.pop()
@@ -104,12 +100,11 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
                 tell("Interrupted.")
                 raise typer.Exit(130) from None
 
-    parameters = signature(command, eval_str=True).parameters
-    if "as_json" in parameters:  # whatever prints tables can print them for a paper
-        latex = Parameter(
-            "as_latex", Parameter.KEYWORD_ONLY, default=False, annotation=options.Latex
-        )
-        report.__signature__ = Signature([*parameters.values(), latex])  # type: ignore[attr-defined]
+    parameters = [one for key in own for one in members.get(key, {key: own[key]}).values()]
+    for key, option in (("as_json", options.Json), ("as_latex", options.Latex)):
+        if name not in WITHOUT_TABLES:
+            parameters += [Parameter(key, Parameter.KEYWORD_ONLY, default=False, annotation=option)]
+    report.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return report
 
 
@@ -121,7 +116,7 @@ def _style(as_json: bool, as_latex: bool) -> Literal["text", "json", "latex"]:
 
 for _name, _command in COMMANDS.items():
     _summary = (_command.__doc__ or "").splitlines()[0]
-    app.command(_name, cls=CommandWithHints, short_help=_summary)(_reporting(_command))
+    app.command(_name, cls=CommandWithHints, short_help=_summary)(_reporting(_name, _command))
 
 
 def main() -> None:

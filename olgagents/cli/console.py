@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Literal, TextIO
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from olgagents.core.errors import StorageError
 from olgagents.core.text.signs import in_ascii
@@ -102,8 +102,13 @@ def tell(text: str) -> None:
     _write_prose(text, sys.stderr)
 
 
+def wants_json() -> bool:
+    return STYLE.get() == "json"
+
+
 def show_json(value: object) -> None:
-    text = json.dumps(value, allow_nan=False)
+    """Print JSON data, in which a frame becomes a list of rows."""
+    text = json.dumps(value, allow_nan=False, default=lambda frame: frame.to_dicts())
     no_minus_zero = json.loads(text, parse_float=lambda number: float(number) + 0.0)
     _write(json.dumps(no_minus_zero, indent=1), sys.stdout)
 
@@ -170,7 +175,7 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
             bar.stop()
 
 
-def announce_compilation() -> None:
+def announcing_compilation() -> Any:
     """Say so, once, if a kernel has to be compiled rather than read from the cache."""
     from numba.core import event
 
@@ -185,4 +190,4 @@ def announce_compilation() -> None:
         def on_end(self, _: object) -> None:
             pass
 
-    event.register("numba:compile", Announcer())
+    return event.install_listener("numba:compile", Announcer())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -130,22 +130,25 @@ def chosen_columns(texts: list[str] | None) -> dict[str, str] | None:
     return chosen or None
 
 
-def reading(
-    sheet: str | None,
-    frequency: str | None,
-    where: list[str] | None,
-    in_logs: bool,
-    period_column: str | None,
-    header_rows: str | None,
-) -> dict[str, Any]:
-    """Return those keywords of `read_data` that were given."""
-    keys: dict[str, list[str]] = {}
-    for text in where or []:
-        for name, value in assignments([text], "--where").items():
-            keys.setdefault(name, []).append(value)
-    given = {"sheet": sheet, "frequency": frequency, "where": keys, "in_logs": in_logs}
-    given |= {"period_column": period_column, "header_rows": header_rows}
-    return {name: value for name, value in given.items() if value}
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The options of a command that reads a file of data."""
+
+    sheet: Sheet = None
+    frequency: Frequency = None
+    where: Where = None
+    in_logs: InLogs = False
+    period_column: PeriodColumn = None
+    header_rows: HeaderRows = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Those keywords of `read_data` that were given."""
+        keys: dict[str, list[str]] = {}
+        for text in self.where or []:
+            for name, value in assignments([text], "--where").items():
+                keys.setdefault(name, []).append(value)
+        return {name: value for name, value in (vars(self) | {"where": keys}).items() if value}
 
 
 def refuse_without_data(given: Mapping[str, object]) -> None:
@@ -166,10 +169,3 @@ def chosen_scenario(name: str, settings: list[str] | None, shocks: Path | None =
         return scenario
     table = read_shocks(shocks, model.shock_columns, model.period)
     return replace(scenario, shocks=table, periods=None)
-
-
-def drawn_as(no_figures: bool, given: FigureFormats | None, usual: str = "png") -> str | None:
-    """Return the format of the figures, or None if there are to be none."""
-    if no_figures and given:
-        raise InputError("--no-figures draws nothing, so it takes no --figure-format.")
-    return None if no_figures else str(given or usual)

@@ -12,7 +12,7 @@ import polars as pl
 
 from olgagents.cli.console import tell
 from olgagents.cli.drawings import DRAWING, Drawing
-from olgagents.cli.results import RESULTS_FORMAT
+from olgagents.cli.output import RESULTS_FORMAT
 from olgagents.core.errors import InputError
 from olgagents.core.folders.layout import is_folder
 from olgagents.core.folders.reading import Save, read_folder

@@ -10,13 +10,13 @@ from typer import Option
 from olgagents.cli import options
 from olgagents.cli.console import (
     LOG_SECONDS,
-    announce_compilation,
     say,
     show_json,
     show_table,
     tell,
+    wants_json,
 )
-from olgagents.cli.results import reserved_file
+from olgagents.cli.output import reserved_file
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,12 +50,8 @@ def calibrate(
         int | None, Option("--from", metavar="YEAR", help="The data's first year.")
     ] = None,
     end: Annotated[int | None, Option("--to", metavar="YEAR", help="The data's last year.")] = None,
-    sheet: options.Sheet = None,
-    frequency: options.Frequency = None,
-    where: options.Where = None,
-    in_logs: options.InLogs = False,
-    period_column: options.PeriodColumn = None,
-    header_rows: options.HeaderRows = None,
+    *,
+    reading: options.Reading,
     weights: Annotated[
         Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
     ] = None,
@@ -74,7 +70,6 @@ def calibrate(
         Path | None, Option(metavar="FILE.toml", help="The scenario file to write.")
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
-    as_json: options.Json = False,
 ) -> None:
     """Move parameters to meet targets, and save them as a scenario.
 
@@ -92,13 +87,11 @@ def calibrate(
         check_scenario_path(out)
     path = reserved_file(out, f"{chosen.name}-calibrated", ".toml", overwrite)
     series = None
-    reading = options.reading(sheet, frequency, where, in_logs, period_column, header_rows)
     if data is None:
-        options.refuse_without_data({"column": columns, "from": start, "to": end, **reading})
+        options.refuse_without_data({"column": columns, "from": start, "to": end, **reading.given})
     else:
-        series = read_data(data, options.chosen_columns(columns), start, end, **reading)
+        series = read_data(data, options.chosen_columns(columns), start, end, **reading.given)
         tell(repr(series))
-    announce_compilation()
     result = search(
         chosen,
         {name: _bounds(name, text) for name, text in options.assignments(free, "--free").items()},
@@ -115,16 +108,16 @@ def calibrate(
         workers=workers,
         progress=_counter(),
     )
-    _report(result, as_json)
+    _report(result)
     result.save(path, overwrite=overwrite)
     tell(f"Saved the scenario to {path}, which `olgagents run` accepts.")
 
 
-def _report(result: "Calibration", as_json: bool) -> None:
+def _report(result: "Calibration") -> None:
     targets = result.targets
-    if as_json:
-        tables = {"targets": targets.to_dicts(), "parameters": result.parameters.to_dicts()}
-        show_json({"met": result.met, **tables, "notes": result.notes, "warnings": result.warnings})
+    if wants_json():
+        parts = "met", "targets", "parameters", "notes", "warnings"
+        show_json({name: getattr(result, name) for name in parts})
         return
     if targets["noise"].is_null().all():
         targets = targets.drop("noise")
@@ -165,6 +158,3 @@ def _numbers(texts: Texts, option: str) -> dict[str, float]:
         except ValueError:
             raise InputError(f"{option} needs a number for {name}, not {text!r}.") from None
     return numbers
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"calibrate": calibrate}

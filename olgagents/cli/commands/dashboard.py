@@ -2,7 +2,6 @@
 
 import contextlib
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, say, tell
+from olgagents.cli.console import say, tell
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
 
@@ -43,7 +42,6 @@ def dashboard(
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
             tell("Warning: The dashboard has no password, and other computers can reach it.")
         # A trial year compiles the kernels now, and not behind a page that seems frozen.
-        announce_compilation()
         trial = Session(chosen, entries)
         trial.step()
         if trial.problem:
@@ -80,6 +78,3 @@ def _starting_point(
     if seed is not None:
         chosen = replace(chosen, seed=seed)
     return chosen, first_entries(chosen, changes)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"dashboard": dashboard}

@@ -1,12 +1,12 @@
 """The commands `list`, `steady-state` and `irf`."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, say, show_json, show_table
+from olgagents.cli.console import say, show_json, show_table, wants_json
+from olgagents.cli.output import Output
 
 
 def list_models(
@@ -14,19 +14,18 @@ def list_models(
         str | None, Argument(metavar="[SCENARIO]", help="Describe this scenario's parameters.")
     ] = None,
     settings: options.Settings = None,
-    as_json: options.Json = False,
 ) -> None:
     """Show the models and their presets, or one scenario's parameters and shocks.
 
     Example: olgagents list baseline
     """
     if scenario is None and not settings:
-        _list_presets(as_json)
+        _list_presets()
         return
     chosen = options.chosen_scenario(scenario or "baseline", settings)
     model, table = chosen.model, chosen.parameters.describe()
     shocks = {column.name: column.description for column in model.shock_columns}
-    if as_json:
+    if wants_json():
         values = chosen.parameters.model_dump(mode="json")
         rows = [row | {"value": values[row["parameter"]]} for row in table.to_dicts()]
         show_json({"parameters": rows, "shock_columns": shocks, "responses": dict(model.responses)})
@@ -42,11 +41,11 @@ def list_models(
             )
 
 
-def _list_presets(as_json: bool) -> None:
+def _list_presets() -> None:
     from olgagents.registry import models
 
     presets = {model: {name: p.summary for name, p in model.presets.items()} for model in models()}
-    if as_json:
+    if wants_json():
         show_json([{"model": m.name, "summary": m.summary, "presets": presets[m]} for m in presets])
         return
     for model, summaries in presets.items():
@@ -59,7 +58,6 @@ def _list_presets(as_json: bool) -> None:
 def steady_state(
     scenario: options.ScenarioName = "baseline",
     settings: options.Settings = None,
-    as_json: options.Json = False,
 ) -> None:
     """Solve for the steady state.
 
@@ -68,9 +66,8 @@ def steady_state(
     import polars as pl
 
     chosen = options.chosen_scenario(scenario, settings)
-    announce_compilation()
     values = chosen.steady_state().to_dict()
-    if as_json:
+    if wants_json():
         show_json(values)
     else:
         table = pl.DataFrame({"name": list(values), "value": list(values.values())}, strict=False)
@@ -82,11 +79,8 @@ def irf(
     scenario: options.ScenarioName = "baseline",
     periods: Annotated[int, Option(help="Periods to show, from the impact.")] = 40,
     settings: options.Settings = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
 ) -> None:
     """Trace the response to a shock.
 
@@ -97,34 +91,24 @@ def irf(
     import polars as pl
 
     from olgagents.cli.drawings import Drawing
-    from olgagents.cli.results import optional_folder, save_results
     from olgagents.core.naming import LOG_POINTS, scenario_title, shock_in_words
 
     chosen = options.chosen_scenario(scenario, settings)
-    model, drawn_as = chosen.model, options.drawn_as(no_figures, figure_format)
-    folder = optional_folder(out, f"{chosen.name}-irf-{shock}", overwrite, as_json)
-    announce_compilation()
+    model = chosen.model
+    output.reserve_unless_json(f"{chosen.name}-irf-{shock}")
     response = chosen.impulse_response(shock, periods)
     economy = scenario_title(chosen, options.assignments(settings))
     title = f"Responses to {shock_in_words(shock)} in {economy}"
     title += model.response_note(chosen.parameters) if model.response_note else ""
     unit = LOG_POINTS if model.in_logs else "percent"
     caption = f"{title}, in {unit}. {model.responses[shock]}"
-    if as_json:
+    if wants_json():
         say(caption)
         show_json(response.drop("period").to_dict(as_series=False))
     else:
         show_table(response.select(pl.all().round(9)), caption)
-    if folder:
-        about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
-        about["captions"] = {"irf": caption}
-        units = {"period": model.period, "in_logs": model.in_logs}
-        drawing = Drawing("irf", response=response, title=title, **units)
-        save_results(folder, about, {"irf": response}, drawing, drawn_as)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "list": list_models,
-    "steady-state": steady_state,
-    "irf": irf,
-}
+    about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
+    about["captions"] = {"irf": caption}
+    units = {"period": model.period, "in_logs": model.in_logs}
+    drawing = Drawing("irf", response=response, title=title, **units)
+    output.save(about, {"irf": response}, drawing)

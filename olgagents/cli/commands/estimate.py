@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import progress, say, show_json, show_table, tell
-from olgagents.cli.results import folder_to_resume, format_of_figures, results_folder, saved_to
+from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
+from olgagents.cli.output import Output, saved_to
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,16 +19,7 @@ if TYPE_CHECKING:
 DEFAULT_HORIZONS = (1, 4, 20, 40)
 STEPS_BETWEEN_REPORTS = 50
 # What may accompany --resume; the rest was settled when the estimation began.
-FREE_ON_RESUME = (
-    "source",
-    "resume",
-    "draws",
-    "workers",
-    "no_figures",
-    "figure_format",
-    "as_json",
-    "as_latex",
-)
+FREE_ON_RESUME = "source resume draws workers no_figures figure_format as_json as_latex"
 
 
 def estimate(
@@ -59,12 +50,8 @@ def estimate(
         list[str] | None,
         Option(metavar="NAME", help="Estimate this parameter and fix the rest; may be repeated."),
     ] = None,
-    sheet: options.Sheet = None,
-    frequency: options.Frequency = None,
-    where: options.Where = None,
-    in_logs: options.InLogs = False,
-    period_column: options.PeriodColumn = None,
-    header_rows: options.HeaderRows = None,
+    *,
+    reading: options.Reading,
     chains: Annotated[int | None, Option(help="Independent chains; 4 by default.")] = None,
     draws: Annotated[
         int | None, Option(help="Draws to keep from each; 40,000 by default, 0 for the mode alone.")
@@ -78,16 +65,13 @@ def estimate(
         bool, Option("--resume", help="Finish a saved estimation, or lengthen it to --draws.")
     ] = False,
     workers: options.Workers = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
-    as_json: options.Json = False,
+    output: Output,
 ) -> None:
     """Estimate the stock-bubble model on quarterly data.
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
+    from olgagents import plots
     from olgagents.estimation import plan
     from olgagents.estimation.estimate import climb, load_estimate
     from olgagents.estimation.folder import ESTIMATE_FORMAT
@@ -96,12 +80,8 @@ def estimate(
     Pool(workers)  # refuses a bad count before the search, not after it
     if resume:
         _refuse_changes(context)
-        folder = folder_to_resume(source, ESTIMATE_FORMAT)
-        usual = format_of_figures(folder, ESTIMATE_FORMAT)
-        drawn_as = options.drawn_as(no_figures, figure_format, usual)
-        begun = load_estimate(folder)
+        begun = load_estimate(folder := output.reopen(source, ESTIMATE_FORMAT))
     else:
-        drawn_as = options.drawn_as(no_figures, figure_format)
         if ESTIMATE_FORMAT.last_save(source):
             raise InputError(f"{source} is an estimate, not data. To continue it, add --resume.")
         chosen = options.chosen_scenario(scenario, settings)
@@ -111,7 +91,7 @@ def estimate(
             warmup,
             chosen.seed if seed is None else seed,
         )
-        folder = results_folder(out, f"{chosen.name}-estimate", overwrite, ESTIMATE_FORMAT)
+        folder = output.reserve(f"{chosen.name}-estimate", ESTIMATE_FORMAT)
         names = options.assignments(columns, "--column")
         posterior = plan.build_posterior(
             source,
@@ -121,24 +101,21 @@ def estimate(
             end=end,
             without=without or (),
             only=only or (),
-            reading=options.reading(sheet, frequency, where, in_logs, period_column, header_rows),
+            reading=reading.given,
         )
         _describe_sample(posterior)
         begun = climb(chosen, posterior, sampling, _step_reporter())
-    begun = replace(begun, _figure_format=drawn_as or "png")
+    begun = replace(begun, _figure_format=output.ending)
     result = _sample(begun, draws, workers, folder)
-    if drawn_as:
-        from olgagents.plots.estimation import estimate as figures
-
-        result.save(folder, overwrite=True, figures=figures(result), figure_format=drawn_as)
-    (_report_json if as_json else _report)(result)
+    output.add_figures(result, lambda result: plots.estimate(result))
+    (_report_json if wants_json() else _report)(result)
     tell(saved_to(folder, ESTIMATE_FORMAT))
 
 
 def _refuse_changes(context: Context) -> None:
     for parameter in context.command.params:
         given = context.get_parameter_source(str(parameter.name))
-        if parameter.name not in FREE_ON_RESUME and given and given.name == "COMMANDLINE":
+        if parameter.name not in FREE_ON_RESUME.split() and given and given.name == "COMMANDLINE":
             raise InputError(
                 f"--resume continues an estimation in its folder, as it began, so "
                 f"{parameter.opts[0]} cannot be given. Only --draws can change."
@@ -216,11 +193,8 @@ def _report_json(result: "Estimate") -> None:
 
     tell(LOCAL_MODE)
     facts = ("log_likelihood", "log_prior", "converged", "proposals", "warnings")
-    show_json(
-        {name: getattr(result, name) for name in facts}
-        | {"parameters": result.summary().to_dicts()}
-        | {"variance_shares": result.variance_shares().to_dicts()}
-    )
+    tables = {"parameters": result.summary(), "variance_shares": result.variance_shares()}
+    show_json({name: getattr(result, name) for name in facts} | tables)
 
 
 def population_moments(
@@ -236,7 +210,6 @@ def population_moments(
         ),
     ] = None,
     smoothing: Annotated[float, Option(metavar="L", help="The HP filter's λ.")] = 1600,
-    as_json: options.Json = False,
 ) -> None:
     """Compute a log-linear model's exact moments and variance shares.
 
@@ -250,9 +223,8 @@ def population_moments(
     moments = statistics.population_moments(chosen, smoothing)
     cycle = statistics.variance_decomposition(chosen, smoothing=smoothing)
     forecast = statistics.variance_decomposition(chosen, horizons or DEFAULT_HORIZONS)
-    if as_json:
-        tables = {"moments": moments, "cycle_shares": cycle, "forecast_error_shares": forecast}
-        show_json({name: table.to_dicts() for name, table in tables.items()})
+    if wants_json():
+        show_json({"moments": moments, "cycle_shares": cycle, "forecast_error_shares": forecast})
         return
     filtered = f"after the HP filter (λ = {smoothing:g}"
     show_table(
@@ -261,9 +233,3 @@ def population_moments(
     rounded = pl.col(pl.Float64).round(3)
     show_table(cycle.with_columns(rounded), f"\nShares of the variance {filtered})")
     show_table(forecast.with_columns(rounded), "\nShares of the forecast error, by quarters ahead")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "estimate": estimate,
-    "population-moments": population_moments,
-}

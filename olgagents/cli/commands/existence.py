@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table
+from olgagents.cli.console import progress, say, show_json, show_table, wants_json
 from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
+from olgagents.cli.output import Output
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,11 +33,8 @@ def existence(
     seed: options.Seed = None,
     shocks: options.Shocks = None,
     workers: options.Workers = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
-    as_json: options.Json = False,
+    *,
+    output: Output,
 ) -> None:
     """Map where a bubble can exist, and how large, over two parameters.
 
@@ -47,19 +44,16 @@ def existence(
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
     from olgagents.cli.drawings import Drawing
-    from olgagents.cli.results import optional_folder, save_results
     from olgagents.core.naming import scenario_title
     from olgagents.studies.existence import SHARE, existence_map
 
     chosen, axes = options.chosen_scenario(scenario, settings, shocks), chosen_grid(grid, settings)
-    drawn_as = options.drawn_as(no_figures, figure_format)
     seed = chosen.seed if shocks and seed is None else seed  # a table is there to be simulated
     if len(axes) != 2:
         raise InputError(
             "A map needs --grid twice, once for each parameter: NAME=FIRST:LAST:COUNT."
         )
-    folder = optional_folder(out, f"{chosen.name}-existence", overwrite, as_json)
-    announce_compilation()
+    output.reserve_unless_json(f"{chosen.name}-existence")
     with progress("Mapping", math.prod(map(len, axes.values()))) as advance:
         table = existence_map(
             chosen,
@@ -70,19 +64,18 @@ def existence(
             workers=workers,
             progress=lambda done, _: advance(done),
         )
-    if as_json:
-        show_json(table.to_dicts())
+    if wants_json():
+        show_json(table)
     else:
         _print_map(table, chosen.name)
         _print_runs(table, chosen.model.period)
-    if folder:
-        economy = scenario_title(chosen, options.assignments(settings))
-        title = f"Where a bubble can exist in {economy}"
-        about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
-        if SHARE in table:
-            about["seed"] = chosen.seed if seed is None else seed
-        drawing = Drawing("existence", table=table, title=title)
-        save_results(folder, about, {"existence": table}, drawing, drawn_as)
+    economy = scenario_title(chosen, options.assignments(settings))
+    title = f"Where a bubble can exist in {economy}"
+    about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}
+    if SHARE in table:
+        about["seed"] = chosen.seed if seed is None else seed
+    drawing = Drawing("existence", table=table, title=title)
+    output.save(about, {"existence": table}, drawing)
 
 
 def _print_map(table: pl.DataFrame, name: str) -> None:
@@ -125,6 +118,3 @@ def _print_runs(table: pl.DataFrame, period: str) -> None:
     histories, periods = simulated.select("replications", "periods").row(0)
     title = f"\nSimulated histories, {histories:,} of {periods:,} {period}s at each steady state"
     show_table(counts.sort("outcome", "regime"), title, digits=3)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"existence": existence}

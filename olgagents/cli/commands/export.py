@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +13,7 @@ from typer import Argument, Option
 from olgagents.cli import options
 from olgagents.cli.console import say, tell
 from olgagents.cli.options import TableFormats
-from olgagents.cli.results import reserved_file, results_folder, saved_to
+from olgagents.cli.output import reserved_file, results_folder, saved_to
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.layout import FigureFormats, Format, is_folder
 
@@ -147,6 +147,3 @@ def _files(
         )
         for name, table in tables.items()
     }
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"export": export}

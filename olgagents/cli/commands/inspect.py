@@ -1,13 +1,12 @@
 """The command `inspect`."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, say, show_json, show_table
-from olgagents.cli.results import optional_folder, save_results
+from olgagents.cli.console import say, show_json, show_table, wants_json
+from olgagents.cli.output import Output
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,11 +33,8 @@ def inspect(
         int | None, Option(help="Pick a household by its year of birth, 21 years before age 1.")
     ] = None,
     since: Annotated[int | None, Option(help="Judge surprises by this period's plan.")] = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
 ) -> None:
     """Look inside a saved run, or at one of its households.
 
@@ -54,9 +50,7 @@ def inspect(
 
     run = load_run(folder)
     period = period_or_year(run, period, year)
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    destination = optional_folder(out, f"{folder.resolve().name}-inspect", overwrite, as_json)
-    announce_compilation()
+    output.reserve_unless_json(f"{folder.resolve().name}-inspect")
     if age is None and born is None and birth_year is None:
         if kind is not None or since is not None:
             raise InputError("Say which household: add --age, --born or --birth-year.")
@@ -68,17 +62,17 @@ def inspect(
         )
         born = born if age else life.born
         tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
-    if as_json:
-        show_json({name: table.to_dicts() for name, table in tables.items()})
+    if wants_json():
+        show_json(tables)
     else:
         show()
-    if destination:
+    if output.folder:
         about = {"run": str(folder), "kind": kind, "age": age, "born": born, "period": period}
         if life is None:
             drawing = Drawing("economy", run=run, period=period)
         else:
             drawing = Drawing("life", run=aggregates_only(run), **life_in_frames(life, since))
-        save_results(destination, about, tables, drawing, drawn_as)
+        output.save(about, tables, drawing)
 
 
 def _economy_tables(run: "Run", period: int | None) -> Tables:
@@ -143,6 +137,3 @@ def _show_household(life: "Life", tables: Tables) -> None:
     else:
         say("\nIts history was not recorded (--no-agents).")
     show_table(tables["plan"], f"\nIts plan for the rest of its life{note}")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"inspect": inspect}

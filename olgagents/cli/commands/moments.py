@@ -1,6 +1,5 @@
 """The command `moments`."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import say, show_json, show_table, tell
+from olgagents.cli.console import say, show_json, show_table, tell, wants_json
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,13 +34,8 @@ def moments(
         Option("--to", metavar="YEAR", help="The last year, or a lone run's last period."),
     ] = None,
     columns: options.Columns = None,
-    sheet: options.Sheet = None,
-    frequency: options.Frequency = None,
-    where: options.Where = None,
-    in_logs: options.InLogs = False,
-    period_column: options.PeriodColumn = None,
-    header_rows: options.HeaderRows = None,
-    as_json: options.Json = False,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Print the business-cycle moments of a run, of your data, or of both.
 
@@ -54,7 +48,6 @@ def moments(
     from olgagents.files.data import read_data
 
     run = None
-    reading = options.reading(sheet, frequency, where, in_logs, period_column, header_rows)
     if source.name == RUN_FORMAT.manifest:
         run = _saved_run(source.parent)
     elif is_folder(source):
@@ -62,13 +55,13 @@ def moments(
     elif data_file is not None:
         raise InputError(f"--data goes beside a saved run, but {source} is not a run's folder.")
     if run is not None and data_file is None:
-        options.refuse_without_data({"column": columns, **reading})
+        options.refuse_without_data({"column": columns, **reading.given})
         run = _stretch(run, start, end)
         smoothing = run.moment_rule.smoothing if smoothing is None else smoothing
         table, lines = run.moments(smoothing), [_describe_run(run)]
     else:
         data = read_data(
-            data_file or source, options.chosen_columns(columns), start, end, **reading
+            data_file or source, options.chosen_columns(columns), start, end, **reading.given
         )
         if run is not None and (start, end) != (None, None):
             run = _same_years(run, start, end)
@@ -77,9 +70,9 @@ def moments(
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
     say("\n".join(lines))
     title = moments_title(smoothing, run.moment_rule.unlogged if run else ())
-    if as_json:
+    if wants_json():
         say(title)
-        show_json(table.to_dicts())
+        show_json(table)
     else:
         show_table(table, title, digits=3)
 
@@ -146,6 +139,3 @@ def _describe_data(data: "Data") -> list[str]:
     elif data.output != "output":
         lines.append(f"{data.output} is taken as output.")
     return lines
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"moments": moments}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
-from olgagents.cli.results import folder_to_resume, format_of_figures, results_folder, saved_to
+from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
+from olgagents.cli.output import Output, saved_to
 from olgagents.core.errors import EquilibriumError, Interrupted
 
 if TYPE_CHECKING:
@@ -28,13 +28,10 @@ def run(
     periods: Annotated[int | None, Option(help="Periods to simulate; 500 by default.")] = None,
     seed: options.Seed = None,
     shocks: options.Shocks = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
     no_agents: Annotated[bool, Option("--no-agents", help="Record aggregates only.")] = False,
     checkpoint_every: CheckpointEvery = None,
-    as_json: options.Json = False,
 ) -> None:
     """Simulate a scenario, print its moments, and save the run with its figures.
 
@@ -45,14 +42,13 @@ def run(
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
     total = chosen.request(periods, seed).periods
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    folder = results_folder(out, chosen.name, overwrite, RUN_FORMAT)
+    folder = output.reserve(chosen.name, RUN_FORMAT)
 
     def simulate(observer: "Observer") -> "Run":
         return chosen.run(periods, seed=seed, record_agents=not no_agents, observer=observer)
 
-    checkpoints = Checkpoints(folder, total, checkpoint_every, 0, drawn_as or "png")
-    _summarise(chosen.name, _carry_out(simulate, checkpoints, drawn_as), folder, as_json)
+    checkpoints = Checkpoints(folder, total, checkpoint_every, 0, output.ending)
+    _summarise(chosen.name, _carry_out(simulate, checkpoints, output), folder)
 
 
 def resume(
@@ -65,7 +61,6 @@ def resume(
     no_figures: options.NoFigures = False,
     figure_format: options.FigureFormat = None,
     checkpoint_every: CheckpointEvery = None,
-    as_json: options.Json = False,
 ) -> None:
     """Add periods to a saved run. The result equals a run that never stopped.
 
@@ -76,9 +71,8 @@ def resume(
     from olgagents.files.shocks import read_shocks
     from olgagents.registry import model_named
 
-    saved = runs.load_run(folder_to_resume(folder, RUN_FORMAT))
-    usual = format_of_figures(folder, RUN_FORMAT)
-    drawn_as = options.drawn_as(no_figures, figure_format, usual)
+    output = Output(no_figures=no_figures, figure_format=figure_format)
+    saved = runs.load_run(output.reopen(folder, RUN_FORMAT))
     model = model_named(saved.model)
     table = None if shocks is None else read_shocks(shocks, model.shock_columns, model.period)
     added = periods if table is None else table.height
@@ -87,20 +81,15 @@ def resume(
     def simulate(observer: "Observer") -> "Run":
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
-    checkpoints = runs.Checkpoints(
-        folder, total, checkpoint_every, saved.periods, drawn_as or usual
-    )
-    result = _carry_out(simulate, checkpoints, drawn_as)
-    _summarise(folder.resolve().name, result, folder, as_json, by_preset=False)
+    checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods, output.ending)
+    result = _carry_out(simulate, checkpoints, output)
+    _summarise(folder.resolve().name, result, folder, by_preset=False)
 
 
 def _carry_out(
-    simulate: Callable[["Observer"], "Run"],
-    checkpoints: "Checkpoints",
-    drawn_as: str | None,
+    simulate: Callable[["Observer"], "Run"], checkpoints: "Checkpoints", output: Output
 ) -> "Run":
     """Simulate with progress and checkpoints, and save what was finished however it ends."""
-    announce_compilation()
     try:
         with progress("Simulating", checkpoints.planned) as advance:
 
@@ -111,29 +100,28 @@ def _carry_out(
             result = simulate(observe)
     except (EquilibriumError, Interrupted) as stop:
         if stop.run is not None and stop.run.periods:
-            _save(stop.run, checkpoints, drawn_as)
+            _save(stop.run, checkpoints, output)
             tell(f"The {checkpoints.saved:,} finished periods are saved in {checkpoints.folder}.")
         raise
-    _save(result, checkpoints, drawn_as)
+    _save(result, checkpoints, output)
     return result
 
 
-def _save(result: "Run", checkpoints: "Checkpoints", drawn_as: str | None) -> None:
+def _save(result: "Run", checkpoints: "Checkpoints", output: Output) -> None:
     from olgagents import plots
 
     done = result.status != "interrupted" and result.periods >= checkpoints.saved
-    if drawn_as or not done:
+    if not (output.no_figures and done):
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
     if done:
-        figures = plots.figures(result) if drawn_as else None
-        folder, ending = checkpoints.folder, checkpoints.figure_format
-        result.save(folder, overwrite=True, figures=figures, figure_format=ending)
+        figures = None if output.no_figures else plots.figures(result)
+        result.save(
+            checkpoints.folder, overwrite=True, figures=figures, figure_format=output.ending
+        )
         checkpoints.saved = result.periods
 
 
-def _summarise(
-    name: str, result: "Run", folder: Path, as_json: bool, by_preset: bool = True
-) -> None:
+def _summarise(name: str, result: "Run", folder: Path, by_preset: bool = True) -> None:
     """`by_preset` is False where `name` is only a folder's, and says nothing of the parameters."""
     from olgagents.core.moments import moments_title
     from olgagents.core.naming import counted, own_changes
@@ -148,9 +136,9 @@ def _summarise(
     if changes:
         say(f"Changed from the preset {preset}: {in_words(changes)}")
     notes = list(map(timeline_of(result).annotate, model.notes(result) if model.notes else []))
-    if as_json:
+    if wants_json():
         facts = {key: getattr(result, key) for key in ("model", "periods", "seed", "warnings")}
-        summary = {"moments": result.moments().to_dicts(), "notes": notes}
+        summary = {"moments": result.moments(), "notes": notes}
         show_json({"folder": str(folder), "preset": preset, "changes": changes, **facts, **summary})
     else:
         title = moments_title(model.moments.smoothing, model.moments.unlogged)
@@ -158,6 +146,3 @@ def _summarise(
         for note in notes:
             say(f"\n{note}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"run": run, "resume": resume}

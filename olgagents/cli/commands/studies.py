@@ -1,13 +1,12 @@
 """The commands `welfare`, `reform` and `accuracy`."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table
-from olgagents.cli.results import optional_folder, results_folder, save_results
+from olgagents.cli.console import progress, say, show_json, show_table, wants_json
+from olgagents.cli.output import Output
 from olgagents.core.errors import EquilibriumError
 
 if TYPE_CHECKING:
@@ -37,11 +36,8 @@ def welfare(
     replications: options.Replications = None,
     seed: options.Seed = None,
     shocks: options.Shocks = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
 ) -> None:
     """Measure who gains from one economy against another.
 
@@ -61,9 +57,7 @@ def welfare(
     second = options.chosen_scenario(alternative or base, settings, shocks)
     changed = options.assignments(changes, "--change")
     second = second.replace(**changed)
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    folder = optional_folder(out, f"{second.name}-welfare", overwrite, as_json)
-    announce_compilation()
+    output.reserve_unless_json(f"{second.name}-welfare")
     histories = HISTORIES if replications is None else replications
     with progress("Histories", histories) as advance:
         result = compare(
@@ -77,8 +71,8 @@ def welfare(
         "consumption in every year"
     )
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
-    if as_json:
-        show_json({n: table.to_dicts() for n, table in tables.items()} | _warnings(result.warnings))
+    if wants_json():
+        show_json(tables | _warnings(result.warnings))
     else:
         show_table(result.newborn, caption)
         gain = pl.col("gain")
@@ -93,11 +87,10 @@ def welfare(
         show_table(spread, f"\nCohorts in the history of seed {result.seed}")
     say(f"\n{NO_TRANSITION}")
     _note_over_saving(first)
-    if folder:
-        about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
-        drawing = Drawing("welfare", title=f"{title} (no transition)", **vars(result))
-        about |= _warnings(result.warnings) | {"captions": {"newborn": caption}}
-        save_results(folder, about, tables, drawing, drawn_as)
+    about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}
+    drawing = Drawing("welfare", title=f"{title} (no transition)", **vars(result))
+    about |= _warnings(result.warnings) | {"captions": {"newborn": caption}}
+    output.save(about, tables, drawing)
 
 
 def reform(
@@ -111,11 +104,8 @@ def reform(
     periods: options.Periods = None,
     seed: options.Seed = None,
     shocks: options.Shocks = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
 ) -> None:
     """Change parameters for good, and see who gains.
 
@@ -128,28 +118,23 @@ def reform(
     from olgagents.core.run import timeline_of
     from olgagents.studies.reforms import reform as carry_out
 
-    chosen, new = (
-        options.chosen_scenario(scenario, settings, shocks),
-        options.assignments(changes, "--change"),
-    )
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    folder = optional_folder(out, f"{chosen.name}-reform", overwrite, as_json)
+    chosen = options.chosen_scenario(scenario, settings, shocks)
+    new = options.assignments(changes, "--change")
+    output.reserve_unless_json(f"{chosen.name}-reform")
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
-    announce_compilation()
     try:
         result = carry_out(chosen, new, at=at, notice=notice, periods=periods, seed=seed)
     except EquilibriumError as error:
         if error.run is not None and error.run.periods:
             about["failure"] = str(error)
-            folder = folder or results_folder(None, f"{chosen.name}-reform", overwrite)
-            save_results(folder, about, {"finished": error.run.aggregates})
+            output.folder = output.folder or output.reserve(f"{chosen.name}-reform")
+            output.save(about, {"finished": error.run.aggregates}, None)
         raise
     tables = {"paths": result.paths, "gains": result.gains}
     shares = {"share_who_gain": result.share_who_gain, "share_in_favour": result.share_in_favour}
     short = _reform_in_short(result)
-    if as_json:
-        rows = {name: table.to_dicts() for name, table in tables.items()}
-        show_json(shares | rows | _warnings(result.warnings))
+    if wants_json():
+        show_json(shares | tables | _warnings(result.warnings))
     else:
         say(f"Reform: {result.description}.")
         dates = f"Announced in period {result.announced}, in force from period {result.at}."
@@ -164,12 +149,11 @@ def reform(
         if result.warnings:
             say("Read both with the warning above, on whether this is an equilibrium.")
     _note_over_saving(chosen)
-    if folder:
-        about["captions"] = {name: caption for name, (caption, _) in short.items()}
-        tables |= {name: table for name, (_, table) in short.items()}
-        runs = {name: aggregates_only(getattr(result, name)) for name in ("reformed", "unreformed")}
-        drawing = Drawing("reform", **vars(result) | runs)
-        save_results(folder, about | _warnings(result.warnings), tables, drawing, drawn_as)
+    about["captions"] = {name: caption for name, (caption, _) in short.items()}
+    tables |= {name: table for name, (_, table) in short.items()}
+    runs = {name: aggregates_only(getattr(result, name)) for name in ("reformed", "unreformed")}
+    drawing = Drawing("reform", **vars(result) | runs)
+    output.save(about | _warnings(result.warnings), tables, drawing)
 
 
 def _note_over_saving(scenario: "Scenario") -> None:
@@ -223,11 +207,8 @@ def accuracy(
     nodes: Annotated[int, Option(help="Gauss-Hermite nodes for TFP.")] = 5,
     seed: options.Seed = None,
     shocks: options.Shocks = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
+    *,
+    output: Output,
 ) -> None:
     """Measure the households' true Euler errors, and the horizon's.
 
@@ -238,32 +219,22 @@ def accuracy(
     from olgagents.studies.accuracy import accuracy as measure
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    folder = optional_folder(out, f"{chosen.name}-accuracy", overwrite, as_json)
-    announce_compilation()
+    output.reserve_unless_json(f"{chosen.name}-accuracy")
     with progress("Samples", samples) as advance:
         result = measure(
             chosen, periods=periods, samples=samples, nodes=nodes, seed=seed, progress=advance
         )
     tables = {"summary": result.summary(), "errors": result.errors, "horizon": result.horizon}
     caption = f"True Euler errors at {result.horizon.height} periods, as a fraction of consumption"
-    if as_json:
-        show_json({name: table.to_dicts() for name, table in tables.items()})
+    if wants_json():
+        show_json(tables)
     else:
         show_table(tables["summary"], caption, digits=3)
         if result.horizon["output"].count():
             title = "\nLargest relative error against a horizon twice as long"
             show_table(result.horizon.drop("period", "year", strict=False).max(), title, digits=2)
-    if folder:
-        title = f"True Euler errors in {scenario_title(chosen, options.assignments(settings))}"
-        about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}
-        about["captions"] = {"summary": caption}
-        drawing = Drawing("accuracy", title=title, **vars(result))
-        save_results(folder, about, tables, drawing, drawn_as)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "accuracy": accuracy,
-    "welfare": welfare,
-    "reform": reform,
-}
+    title = f"True Euler errors in {scenario_title(chosen, options.assignments(settings))}"
+    about = {"scenario": repr(chosen), "samples": samples, "nodes": nodes, "seed": seed}
+    about["captions"] = {"summary": caption}
+    drawing = Drawing("accuracy", title=title, **vars(result))
+    output.save(about, tables, drawing)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, progress, say, show_json, show_table, tell
+from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
 from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
-from olgagents.cli.results import RESERVATIONS, results_folder, saved_to
+from olgagents.cli.output import RESERVATIONS, Output, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
 if TYPE_CHECKING:
@@ -41,11 +40,8 @@ def sweep(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
     ] = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_figures: options.NoFigures = False,
-    figure_format: options.FigureFormat = None,
-    as_json: options.Json = False,
+    *,
+    output: Output,
 ) -> None:
     """Run a scenario over a grid of parameters and many seeds.
 
@@ -53,6 +49,7 @@ def sweep(
 
     Example: olgagents sweep baseline --grid bubble_creation=0:0.3:4 --replications 10
     """
+    from olgagents import plots
     from olgagents.parallel.pool import Pool
     from olgagents.sweeps.plan import FINISHED, SweepPlan, check_statistic
     from olgagents.sweeps.result import SWEEP_FORMAT, chosen_statistics
@@ -68,20 +65,16 @@ def sweep(
     )
     for name in show or []:
         check_statistic(name)
-    drawn_as = options.drawn_as(no_figures, figure_format)
-    pool, folder = Pool(workers, scheduler), _reserved_folder(out, plan)
-    result = _carry_out(plan, pool, folder, overwrite)
+    pool, folder = Pool(workers, scheduler), _reserved_folder(output.out, plan)
+    output.folder = folder
+    result = _carry_out(plan, pool, folder, output.overwrite)
     try:
         names = chosen_statistics(result, show)
     except InputError as error:
         raise InputError(f"{error} The runs are saved: repeat with --out {folder}.") from None
-    if drawn_as:
-        from olgagents.plots.sweeps import sweep as draw
-
-        figures = {"sweep": draw(result, show)}
-        result.save(folder, overwrite=True, figures=figures, figure_format=drawn_as)
-    if as_json:
-        show_json(result.summary().to_dicts())
+    output.add_figures(result, lambda result: {"sweep": plots.sweep(result, show)})
+    if wants_json():
+        show_json(result.summary())
     else:
         _print_sweep(result, plan, names)
     tell(saved_to(folder, SWEEP_FORMAT))
@@ -93,7 +86,6 @@ def _carry_out(plan: SweepPlan, pool: Pool, folder: Path, overwrite: bool) -> Sw
     from olgagents.sweeps.sweep import carry_out
 
     saved = 0
-    announce_compilation()
     try:
         with progress("Sweeping", plan.size) as advance:
 
@@ -152,6 +144,3 @@ def _print_sweep(result: Sweep, plan: SweepPlan, names: list[str]) -> None:
     if points.height > PRINTED_POINTS:
         say(f"… and {points.height - PRINTED_POINTS:,} more points.")
     print_reasons(result.runs.filter(pl.col("reason").is_not_null()), grid, "runs")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"sweep": sweep}

@@ -1,15 +1,14 @@
 """The command `verify`."""
 
 import math
-from collections.abc import Callable
 
 import typer
 
 from olgagents.cli import options
-from olgagents.cli.console import announce_compilation, say, show_json, show_table
+from olgagents.cli.console import say, show_json, show_table, wants_json
 
 
-def verify(folder: options.RunFolder, as_json: options.Json = False) -> None:
+def verify(folder: options.RunFolder) -> None:
     """Check that a saved run is an equilibrium.
 
     It prints each condition's largest error and where that is, and exits with 1 if one fails.
@@ -21,13 +20,12 @@ def verify(folder: options.RunFolder, as_json: options.Json = False) -> None:
     from olgagents.files.runs import load_run
     from olgagents.testing.checks import equilibrium_report
 
-    announce_compilation()
     run = load_run(folder)
     report = equilibrium_report(run)
     found = [Finding(*row) for row in report.select(Finding._fields).iter_rows()]
-    if as_json:
+    if wants_json():
         # JSON has no infinity, which is the error of a number that is missing.
-        show_json(report.with_columns(report["error"].replace(math.inf, None)).to_dicts())
+        show_json(report.with_columns(report["error"].replace(math.inf, None)))
     elif report["error"].is_null().all():
         say("\n".join(map(str, found)))
     else:
@@ -38,6 +36,3 @@ def verify(folder: options.RunFolder, as_json: options.Json = False) -> None:
         say(", ".join(f"{status}: {count}" for status, count in statuses).capitalize())
     if "fails" in report["status"]:
         raise typer.Exit(1)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"verify": verify}
