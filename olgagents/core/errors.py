@@ -99,11 +99,16 @@ class ModelWarning(UserWarning):
     """The result stands, but something about it needs the user's attention."""
 
 
+def warn(message: str, stacklevel: int = 2) -> None:
+    """Raise a `ModelWarning`, by default at our caller's caller."""
+    warnings.warn(message, ModelWarning, stacklevel=stacklevel + 1)
+
+
 def warn_of(texts: Iterable[str]) -> tuple[str, ...]:
-    """Raise a `ModelWarning` for each text, at our caller's caller, and return them."""
+    """Warn of each text, and return them."""
     found = tuple(texts)
     for text in found:
-        warnings.warn(text, ModelWarning, stacklevel=3)
+        warn(text, stacklevel=3)
     return found
 
 

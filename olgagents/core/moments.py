@@ -1,7 +1,6 @@
 """Business-cycle statistics of Hodrick-Prescott filtered series."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import solveh_banded
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 
 Series = NDArray[np.float64]
 
@@ -121,6 +120,6 @@ class MomentRule:
                 f"{column.name} is zero or negative in {count} of {len(values)} periods, "
                 "so it has no logarithm and its moments are left empty."
             )
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(message)
             return None
         return hp_cycle(np.log(values), smoothing)

@@ -1,6 +1,5 @@
 """A model with its parameters and run settings: what every command starts from."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,7 +8,7 @@ from typing import Any, Self
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, unknown_name
+from olgagents.core.errors import EquilibriumError, InputError, unknown_name, warn
 from olgagents.core.model import Model, Observer, Request
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run, dated
@@ -124,11 +123,9 @@ class Scenario:
         if isinstance(self.model.steady_state, str):
             raise InputError(f"{self.model.name} has no steady state: {self.model.steady_state}")
         if self.household_class:
-            warnings.warn(
+            warn(
                 "This is the steady state of households that follow their advice. An economy of "
-                f"{self.household_name} starts there, and may move away.",
-                ModelWarning,
-                stacklevel=2,
+                f"{self.household_name} starts there, and may move away."
             )
         return self.model.steady_state(self.parameters)
 

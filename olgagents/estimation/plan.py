@@ -1,6 +1,5 @@
 """Check what an estimation is asked to do, and gather its data and priors."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import InputError, ModelWarning, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.core.folders.layout import is_folder
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
@@ -187,5 +186,5 @@ def _start(
         else:
             moved[name] = prior.mean
             message = f"{name} = {value:g} is outside its prior, so it starts at {prior.mean:g}."
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(message)
     return parameters.replace(**moved)

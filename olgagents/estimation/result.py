@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
@@ -13,7 +12,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reserving import reserve, reserve_if_given
 from olgagents.core.scenario import DEFAULT_RESPONSE_PERIODS, Scenario
@@ -232,7 +231,7 @@ class Estimate(Described):
         with reserve_if_given(out, ESTIMATE_FORMAT, overwrite) as to:
             result = replace(self, _sampling=sampling)._sample(pool, to, progress)
         for message in result.warnings:
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(message)
         return result
 
     def _sample(self, pool: Pool, folder: Path | None, progress: Progress | None) -> Estimate:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.core.moments import check_smoothing
 from olgagents.core.text.display import Described
 from olgagents.files.data_moments import check_logs, series_moments
@@ -15,7 +15,6 @@ from olgagents.files.series import Columns, read_series
 from olgagents.files.tables.choices import layout_of
 from olgagents.files.tables.formats.source import Source
 from olgagents.files.tables.periods import FREQUENCIES
-from olgagents.files.text import warn
 
 ANNUAL_SMOOTHING = 6.25
 LONGEST_HOLIDAY = 4  # days in a row

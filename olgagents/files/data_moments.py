@@ -7,9 +7,8 @@ from collections.abc import Container
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.core.moments import SHORTEST_SERIES, Series, cycle_moments, hp_cycle
-from olgagents.files.text import warn
 
 # A gap near an end costs little to leave out. Which side of any other to keep is the user's say.
 ENOUGH_UNBROKEN = 0.95

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.files.tables.axes import find_tables
 from olgagents.files.tables.choices import as_options
 from olgagents.files.tables.formats.source import Source, find_table, read_grids
@@ -23,7 +23,6 @@ from olgagents.files.tables.periods import (
     read_calendar,
 )
 from olgagents.files.tables.reshaping import PARTS, blocks
-from olgagents.files.text import warn
 
 Columns = Mapping[str, str] | Iterable[str] | None
 _CHOOSE = "Choose with --frequency {} (frequency= of read_data). None is converted to another."

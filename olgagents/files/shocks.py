@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.core.shocks import ShockColumn, check_shocks
 from olgagents.core.timeline import Timeline
 from olgagents.files.tables.choices import (
@@ -33,7 +33,6 @@ from olgagents.files.tables.numbers import (
     read_numbers,
 )
 from olgagents.files.tables.periods import MODEL_FREQUENCIES, read_calendar
-from olgagents.files.text import warn
 
 _CHOICES = ("sheet", "period_column", "header_rows")
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}

@@ -3,10 +3,9 @@
 import codecs
 import os
 import re
-import warnings
 from pathlib import Path
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 
 MAX_BYTES = 200_000_000
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -37,11 +36,6 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     if len(content) > limit:
         raise InputError(f"{path} is larger than the limit of {limit / 10**6:g} MB.")
     return content
-
-
-def warn(message: str) -> None:
-    """Report a choice made in reading a file, which the user may want to check."""
-    warnings.warn(message, ModelWarning, stacklevel=3)
 
 
 def decode(content: bytes, path: Path) -> str:

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
@@ -11,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.text.ages import AGE_AT_ENTRY, looks_like_share_alive
 
 Profile = tuple[float, ...]
@@ -86,7 +85,7 @@ def profile_from(name: str, given: Any, working_years: int, ages: int) -> Profil
     _check_values(name, values)
     _check_length(name, len(values), working_years, ages)
     if not from_table and (doubt := _doubt(name, values, working_years)):
-        warnings.warn(doubt, ModelWarning, stacklevel=2)
+        warn(doubt)
     if name == "survival" and math.prod(values) < FEWEST_SURVIVORS:
         raise InputError(
             f"By this survival, fewer than {FEWEST_SURVIVORS:g} of a cohort reach the last age. "

@@ -1,7 +1,6 @@
 """Simulated histories and impulse responses of any solved log-linear model."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array, kernel
-from olgagents.core.errors import EquilibriumError, ModelWarning, NoSteadyStateError
+from olgagents.core.errors import EquilibriumError, NoSteadyStateError, warn
 from olgagents.core.luck import random_stream
 from olgagents.core.model import Request
 from olgagents.core.moments import MomentRule
@@ -89,7 +88,7 @@ def history(
         else:
             innovations[column] = request.shocks[column].to_numpy()
             if text := size_warning(column, abs(innovations[column]).max(), volatility):
-                warnings.warn(text, ModelWarning, stacklevel=2)
+                warn(text)
     variables = list(space.readouts)
     with np.errstate(over="ignore", invalid="ignore"):  # `finished_run` reports the period
         states = propagate(space.transition, space.impact, np.array(list(innovations.values())))

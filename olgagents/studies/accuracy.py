@@ -9,7 +9,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, ModelWarning
+from olgagents.core.errors import EquilibriumError, ModelWarning, warn
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
@@ -94,7 +94,7 @@ def accuracy(
         except EquilibriumError as error:
             if not errors:
                 raise
-            _warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
+            warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
             break
         errors.append(_euler_errors(economy, run, economy.parameters, nodes))
         horizon.append(_horizon_errors(run, p))
@@ -102,10 +102,6 @@ def accuracy(
             progress(sample)
     frames = pl.concat(errors), pl.DataFrame(horizon).cast({pl.Null: pl.Float64})
     return Accuracy(*map(luck.timeline.stamp, frames))
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=3)
 
 
 def _marginal_utility(households: pl.DataFrame, p: Parameters) -> Array:
@@ -139,11 +135,11 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     try:
         expected = _expected_payoffs(economy, run.aggregates["optimistic"][-1], p, nodes)
     except EquilibriumError as error:
-        _warn(f"Errors are undefined where next year may have no equilibrium ({error.outcome}).")
+        warn(f"Errors are undefined where next year may have no equilibrium ({error.outcome}).")
         expected = np.full((2, 2, p.ages - 1), np.nan)
     else:
         if np.isnan(expected).any():
-            _warn("Errors are undefined for households whose consumption may not be positive.")
+            warn("Errors are undefined for households whose consumption may not be positive.")
     cost = (
         economy.population.technology_growth**p.risk_aversion
         * _marginal_utility(households, p)[:, :-1]

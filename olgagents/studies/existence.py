@@ -1,6 +1,5 @@
 """Where a bubble can exist, and where runs come through it, over two parameters."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Generator
 from contextlib import closing
@@ -11,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
+from olgagents.core.errors import EquilibriumError, InputError, warn
 from olgagents.core.scenario import Scenario
 from olgagents.core.steady import with_ratios
 from olgagents.files.scenarios import (
@@ -86,11 +85,9 @@ def existence_map(
     if isinstance(base.model.steady_state, str):
         base.steady_state()  # says why the model has none
     if base.household_class:
-        warnings.warn(
+        warn(
             "The steady states are those of households that follow their advice. Only simulated "
-            f"histories use {base.household_name}.",
-            ModelWarning,
-            stacklevel=2,
+            f"histories use {base.household_name}."
         )
     rows: dict[int, Row] = {}
     with closing(_finished_points(base, points, plan, pool)) as results:

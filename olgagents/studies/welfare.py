@@ -1,6 +1,5 @@
 """Compare two scenarios' welfare under the same luck, over many histories."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, warn_of
+from olgagents.core.errors import EquilibriumError, InputError, warn, warn_of
 from olgagents.core.run import Run
 from olgagents.core.shocks import leaves_no_luck
 from olgagents.files.scenarios import ScenarioLike, load_scenario, steady_state
@@ -105,11 +104,9 @@ def welfare(
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
     sides = [(s.parameters, s.household_class, s.settings.get("reforms")) for s in scenarios]
     if sides[0] == sides[1]:
-        warnings.warn(
+        warn(
             f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "
-            "so nobody gains. Name another economy, or change a parameter of the alternative.",
-            ModelWarning,
-            stacklevel=2,
+            "so nobody gains. Name another economy, or change a parameter of the alternative."
         )
     for parameters in economies:
         steady_state(parameters)
@@ -131,11 +128,9 @@ def welfare(
     if failures:
         outcomes = Counter(failure.outcome for failure in failures)
         counts = ", ".join(f"{outcome}: {count}" for outcome, count in outcomes.items())
-        warnings.warn(
+        warn(
             f"{len(failures)} of {histories} histories ended early ({counts}) and are left out, "
-            "so the expected gain leaves out the worst luck.",
-            ModelWarning,
-            stacklevel=2,
+            "so the expected gain leaves out the worst luck."
         )
     doubts = boom_warnings(scenarios[0], "The base economy")
     doubts += boom_warnings(scenarios[1], "The alternative economy")
@@ -171,5 +166,5 @@ def _newborn(standards: Array, economies: tuple[Parameters, Parameters]) -> pl.D
     table = pl.DataFrame(columns, nan_to_null=True)
     if table["gain"].has_nulls():
         message = "A newborn's expected gain is undefined where consumption is not always positive."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return table

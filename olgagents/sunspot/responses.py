@@ -1,11 +1,9 @@
 """Impulse responses: a path with the shock, against the same economy's path without it."""
 
-import warnings
-
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.core.model import Request
 from olgagents.sunspot.luck import has_tfp_shocks
 from olgagents.sunspot.parameters import SunspotParameters
@@ -39,7 +37,7 @@ def impulse_response(
         p = p.replace(tfp_volatility=0) if has_tfp_shocks(p) else p
         idle = None if p.has_bubble else "there is no bubble"
     if idle:
-        warnings.warn(f"Nothing responds, because {idle}.", ModelWarning, stacklevel=2)
+        warn(f"Nothing responds, because {idle}.")
 
     paths = []
     for shocks in (struck, calm):

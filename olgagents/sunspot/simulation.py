@@ -1,6 +1,5 @@
 """Drive any sunspot economy's kernel through a run, and turn its failures into errors."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,7 @@ from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
     EquilibriumError,
-    ModelWarning,
+    warn,
 )
 from olgagents.core.model import Request
 from olgagents.core.moments import MomentRule
@@ -148,7 +147,7 @@ def simulate(
     def last_run() -> Run:
         run = run_so_far()
         for text in run.warnings:
-            warnings.warn(text, ModelWarning, stacklevel=3)
+            warn(text, stacklevel=3)
         return run
 
     with keeping_finished_periods(last_run):

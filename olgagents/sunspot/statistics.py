@@ -1,6 +1,5 @@
 """Kollmann's statistics: medians over rolling windows (2022), or one filter for all (2019)."""
 
-import warnings
 from collections.abc import Mapping
 from functools import partial
 
@@ -8,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.core.moments import MOMENT_SCHEMA, NOISE, SHORTEST_SERIES, MomentRule, hp_cycle
 from olgagents.sunspot.kernels.windows import window_sums
 
@@ -97,7 +96,7 @@ def _rolling_moments(
         windows = Windows(aggregates, name, smoothing)
         if not windows.usable.any():
             message = f"{name} is zero or negative in every window, so its moments are left empty."
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(message)
         sd, autocorrelation, with_output = windows.medians(output)
         relative_sd = sd / output_sd if output_sd and sd is not None else None
         rows.append((name, sd, relative_sd, autocorrelation, with_output))

@@ -10,7 +10,7 @@ import polars as pl
 from pydantic import Field, TypeAdapter
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, warn
 from olgagents.core.luck import random_stream
 from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothing
 from olgagents.core.run import Run
@@ -122,7 +122,7 @@ class SweepPlan:
             values |= {f"{row['variable']}.{name}": row[name] for name in STATISTICS[1:]}
         for name, value in values.items():
             if value is not None and not math.isfinite(value):
-                warnings.warn(f"{name} is {value}, and is left empty.", ModelWarning, stacklevel=2)
+                warn(f"{name} is {value}, and is left empty.")
                 values[name] = None
         return values
 

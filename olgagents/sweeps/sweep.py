@@ -1,6 +1,5 @@
 """Run a scenario over a grid of parameters and many seeds."""
 
-import warnings
 from collections.abc import Generator
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.folders.reserving import reserve_if_given
 from olgagents.core.version import __version__
@@ -144,10 +143,9 @@ def _so_far(plan: SweepPlan, folder: Path | None, overwrite: bool) -> Sweep:
             "folder, or replace it with --overwrite (overwrite=True in Python)."
         )
     if name := plan.scenario.household_name:
-        warnings.warn(
+        warn(
             f"The runs in {folder} are kept. They were made with a class named {name}: if you have "
             "changed it since, start afresh with overwrite=True.",
-            ModelWarning,
             stacklevel=4,
         )
     return load_sweep(folder)
@@ -191,4 +189,4 @@ def _warn_about(runs: pl.DataFrame) -> None:
     if (warned := runs["warnings"].drop_nulls()).len():
         texts.append(f"{warned.len():,} of {runs.height:,} runs warned. The first: {warned[0]}")
     for text in texts:
-        warnings.warn(text, ModelWarning, stacklevel=4)
+        warn(text, stacklevel=4)

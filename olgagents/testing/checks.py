@@ -1,12 +1,11 @@
 """Check a run of any model against the conditions of its equilibrium."""
 
-import warnings
 from pathlib import Path
 
 import polars as pl
 
 from olgagents.core.conditions import REPORT_SCHEMA, Finding
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.core.run import Run, check_run, timeline_of
 from olgagents.core.text.display import WholeFrame
 from olgagents.files.runs import load_run
@@ -53,4 +52,4 @@ def check_equilibrium(run: Run | str | Path) -> None:
         raise AssertionError("The run is not an equilibrium." + annotate("".join(failures)))
     if doubts := [f"\n  {f}" for f in found if f.status in ("warning", "not checked")]:
         text = "No condition fails, but not all are shown to hold." + "".join(doubts)
-        warnings.warn(annotate(text), ModelWarning, stacklevel=2)
+        warn(annotate(text))

@@ -4,10 +4,9 @@ import errno
 import json
 import os
 import shutil
-import warnings
 from pathlib import Path
 
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.core.folders.layout import Format
 
 
@@ -20,12 +19,10 @@ def settle(folder: Path, kind: Format) -> None:
             _move_in(last, folder, kind)
         except OSError as error:
             name = Path(error.filename2 or error.filename or kind.manifest).name
-            warnings.warn(
+            warn(
                 f"The results are saved, but {folder / name} could not be brought up to date "
                 f"({error.strerror}). If a program has it open, close it. olgagents reads the new "
-                "results meanwhile, and puts them in place when it next writes to the folder.",
-                ModelWarning,
-                stacklevel=2,
+                "results meanwhile, and puts them in place when it next writes to the folder."
             )
     for save in saves:
         if not (save / kind.manifest).exists():

@@ -3,14 +3,13 @@
 import errno
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from itertools import takewhile
 from pathlib import Path
 
-from olgagents.core.errors import InputError, ModelWarning, OlgagentsError, StorageError
+from olgagents.core.errors import InputError, OlgagentsError, StorageError, warn
 from olgagents.core.folders.layout import LOCK, Format, find_folder, numbered
 from olgagents.core.folders.moving import clear_away, listed_files, settle, sync_folder
 
@@ -122,7 +121,7 @@ def _locked(path: Path, place: Path) -> Iterator[None]:
             if error.errno not in (errno.ENOLCK, errno.ENOTSUP):
                 raise
             message = f"The disk of {place} has no locks, so run one command at a time on it."
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(message)
         token = _held.set(_held.get() | {key})
         try:
             yield

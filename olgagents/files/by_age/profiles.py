@@ -5,13 +5,12 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise, takewhile
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.files.by_age.axis import LONG_LIFE
 from olgagents.files.by_age.measures import MEANINGS, earnings_columns, life_columns, life_measure
 from olgagents.files.by_age.series import Chosen, Entry, choose_series
 from olgagents.files.tables.bands import OLDEST, Band
 from olgagents.files.tables.choices import Given, in_braces, place_choice
-from olgagents.files.text import warn
 
 _LOGS = re.compile(r"(^|_)(ln|log)")
 

@@ -4,12 +4,11 @@ import math
 import re
 import statistics
 import unicodedata
-import warnings
 
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.text.signs import SIGNS
 
 PAGE_ROWS = 42  # that fit the page of an article, with a caption
@@ -86,10 +85,9 @@ def to_latex(
 def _warn_of_rejected(text: str) -> None:
     if rejected := list(dict.fromkeys(_NOT_FOR_PDFLATEX.findall(text))):
         shown = " ".join(rejected[:12]) + " …" * (len(rejected) > 12)
-        warnings.warn(
+        warn(
             f"The table has characters that pdflatex rejects without further packages: {shown}. "
             "Compile it with xelatex or lualatex, and a font that has them.",
-            ModelWarning,
             stacklevel=3,
         )
 

@@ -2,11 +2,10 @@
 
 import io
 import re
-import warnings
 
 import polars as pl
 
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.core.folders.layout import numbered
 
 VERSION = 118  # Stata 14, the first with Unicode
@@ -20,11 +19,9 @@ def data_set(name: str, table: pl.DataFrame) -> bytes:
     """Return the .dta file. A column whose name Stata refuses keeps that name as its label."""
     names = _variable_names(table.columns)
     if renamed := [(old, new) for old, new in names.items() if old != new]:
-        warnings.warn(
+        warn(
             f"Stata does not take {len(renamed):,} of the names in {name}, so {renamed[0][0]} is "
-            f"{renamed[0][1]}{', and so on' * (len(renamed) > 1)}. The labels have the full names.",
-            ModelWarning,
-            stacklevel=2,
+            f"{renamed[0][1]}{', and so on' * (len(renamed) > 1)}. The labels have the full names."
         )
     variables = pl.DataFrame([_variable(name, series) for series in table]).rename(names)
     content = io.BytesIO()
@@ -69,5 +66,5 @@ def _variable(table: str, series: pl.Series) -> pl.Series:
     too_large = series.is_not_nan() & (series.abs() >= 2.0**1023)
     if lost := too_large.sum():
         message = f"Stata has no infinity, so {lost:,} of {series.name} in {table} are missing."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return series.set(too_large.fill_null(False), None)

@@ -4,7 +4,6 @@ import io
 import math
 import re
 import tempfile
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +13,7 @@ import polars as pl
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.folders.layout import numbered
 
 # Excel's limits. A sheet has one more row, for the headings.
@@ -61,10 +60,9 @@ def _add_sheets(book: Any, tables: Mapping[str, pl.DataFrame]) -> None:
         parts = list(table.iter_slices(SHEET_ROWS)) or [table]
         names = [_sheet_name(name, taken) for _ in parts]
         if len(parts) > 1:
-            warnings.warn(
+            warn(
                 f"The table {name} has {table.height:,} rows, and a sheet holds "
                 f"{SHEET_ROWS:,}. It goes on over {len(parts)} sheets: {', '.join(names)}.",
-                ModelWarning,
                 stacklevel=3,
             )
         for sheet, part in zip(names, parts, strict=True):

@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.files.tables.choices import as_options, place_choice, rows_choice
 from olgagents.files.tables.grid import Cell, Grid, NoTableError, Row
 from olgagents.files.tables.labels import is_period, period_line, respelt
 from olgagents.files.tables.numbers import is_missing, is_number
-from olgagents.files.text import warn
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.files.tables.choices import as_options, place_choice, rows_choice
 from olgagents.files.tables.grid import Cell, Row, plain_name
 from olgagents.files.tables.headers import (
@@ -17,7 +17,6 @@ from olgagents.files.tables.headers import (
 from olgagents.files.tables.labels import PERIOD_NAMES, is_period, respelt, same_periods
 from olgagents.files.tables.layout import Table, check_margins
 from olgagents.files.tables.numbers import counts_rows, is_missing, is_number, numbers_rows
-from olgagents.files.text import warn
 
 # The labels of rows that describe the series, and do not name them.
 _METADATA = re.compile(

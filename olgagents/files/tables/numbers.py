@@ -4,9 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.files.tables.grid import Cell, Grid, Row
-from olgagents.files.text import warn
 
 MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "#na", "(na)", "<na>", "nan", "nd", "null", "none", ":")

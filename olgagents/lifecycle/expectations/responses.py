@@ -1,10 +1,8 @@
 """Impulse responses, under either kind of expectations."""
 
-import warnings
-
 import polars as pl
 
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.lifecycle.expectations.methods import paths_after
 from olgagents.lifecycle.parameters import Parameters
 
@@ -26,7 +24,7 @@ def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     path, normal = paths_after(p, shock, periods)
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
-        warnings.warn(f"Nothing responds, because {cause} is 0.", ModelWarning, stacklevel=2)
+        warn(f"Nothing responds, because {cause} is 0.")
     return path.select(
         "period",
         *((pl.col(name) / normal[name] - 1) * 100 for name in LEVELS if (normal[name] != 0).all()),

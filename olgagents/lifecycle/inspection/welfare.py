@@ -1,6 +1,5 @@
 """Consumption-equivalent gains between two histories, from what households really had."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +7,7 @@ import polars as pl
 from scipy.special import logsumexp
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import agent_panel
@@ -140,14 +139,12 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
     born, before = living_standards(base, since, base)
     _, after = living_standards(alternative, since, base)
     for omission in _left_out(read_schedule(base), read_schedule(alternative), base.periods):
-        warnings.warn(omission, ModelWarning, stacklevel=2)
+        warn(omission)
     gain = np.expm1(after - before).ravel()
     if undefined := int(np.isnan(gain).sum()):
-        warnings.warn(
+        warn(
             f"Welfare is undefined for {undefined} of {gain.size} lives, whose consumption is not "
-            'always positive. Equal holdings cause that; holdings = "proportional" avoids it.',
-            ModelWarning,
-            stacklevel=2,
+            'always positive. Equal holdings cause that; holdings = "proportional" avoids it.'
         )
     columns = {"kind": np.repeat(KINDS, len(born)), "born": np.tile(born, 2), "gain": gain}
     return with_dates(pl.DataFrame(columns, nan_to_null=True), timeline)

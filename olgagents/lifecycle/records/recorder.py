@@ -1,7 +1,6 @@
 """Keep each year's numbers as raw floats, and make frames of them on request."""
 
 import copy
-import warnings
 from array import array
 from collections.abc import Iterable
 from itertools import chain
@@ -10,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
 from olgagents.core.timeline import Timeline
@@ -111,7 +110,7 @@ class Recorder:
         for key, text in found:
             if key not in self._warnings:
                 self._warnings[key] = self.timeline.annotate(text)
-                warnings.warn(self._warnings[key], ModelWarning, stacklevel=2)
+                warn(self._warnings[key])
 
     def close_year(
         self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns

@@ -1,13 +1,12 @@
 """Turn quarterly levels into the series that the model's observation equations explain."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from olgagents.core.errors import InputError, ModelWarning
+from olgagents.core.errors import InputError, warn
 
 GROWTH, LOG, PLAIN = "100 × change in the log", "100 × log", "as it is"
 TRANSFORMATIONS = {
@@ -112,4 +111,4 @@ def _check_series(series: pl.Series) -> None:
             f"{series.name} has a strong trend (its correlation with time is {trend:.2f}), but "
             "the model gives it none. Hours should be per person."
         )
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn(message)

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
+from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, warn
 from olgagents.core.moments import check_smoothing
 from olgagents.core.process.progress import BAR
 from olgagents.core.run import Run
@@ -102,9 +102,8 @@ def _invertible(scenario: Scenario) -> Scenario:
             f"{scenario.name} has no bubble (bubble_creation = 0), so nothing could match wealth."
         )
     if scenario.shocks is not None:
-        warnings.warn(
+        warn(
             f"The shock table of {scenario.name} is not used: a history finds its own shocks.",
-            ModelWarning,
             stacklevel=3,
         )
     return replace(scenario, shocks=None, periods=None)
@@ -191,11 +190,9 @@ def _cohorts(actual: BubbleEconomy, tfp_only: BubbleEconomy, run: Run) -> dict[s
                 for _ in range(ages - 1):
                     live_year(economy)
     except EquilibriumError as error:
-        warnings.warn(
+        warn(
             "Only lives that end within the data have a gain, since the years after have no "
-            f"equilibrium. {error}",
-            ModelWarning,
-            stacklevel=2,
+            f"equilibrium. {error}"
         )
         economies = [tfp_only, actual]
     gains = cohort_gains(economies[0].to_run(), economies[1].to_run())

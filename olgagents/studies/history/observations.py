@@ -10,14 +10,13 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.core.moments import SHORTEST_SERIES, hp_cycle
 from olgagents.files.data import GDP_NAMES, Data, read_data
 from olgagents.files.series import MissingSeriesError
 from olgagents.files.tables.formats.source import Source
 from olgagents.files.tables.grid import plain_name
 from olgagents.files.tables.periods import MONTHS_APART, PERIODS_A_YEAR
-from olgagents.files.text import warn
 
 US_DATA = Path(__file__).with_name("us_wealth.csv")
 US_SOURCE = "US real GDP and household net worth"

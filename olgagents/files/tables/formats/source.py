@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from olgagents.core.errors import InputError, unknown_name
+from olgagents.core.errors import InputError, unknown_name, warn
 from olgagents.files.tables.formats import frames, ods, xls, xlsx
 from olgagents.files.tables.formats.delimited import split_text
 from olgagents.files.tables.formats.sheet import Sheet
 from olgagents.files.tables.grid import MAX_CELLS, Grid, Layout, NoTableError, check_size
 from olgagents.files.tables.numbers import is_number
-from olgagents.files.text import MAX_BYTES, decode, read_bytes, warn
+from olgagents.files.text import MAX_BYTES, decode, read_bytes
 
 Table = TypeVar("Table")
 Source = str | Path | frames.Frame

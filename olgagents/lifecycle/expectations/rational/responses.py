@@ -1,13 +1,11 @@
 """Impulse responses: the mean future with a shock in period 0, against the mean without it."""
 
-import warnings
-
 import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import ModelWarning
+from olgagents.core.errors import warn
 from olgagents.lifecycle.expectations.rational.forecast import mean_aggregates, simulate_futures
 from olgagents.lifecycle.expectations.rational.search import find_rules
 from olgagents.lifecycle.expectations.rational.years import YearSolver, fundamentals, steady_start
@@ -21,7 +19,7 @@ def paths_after(p: Parameters, shock: str, periods: int) -> tuple[pl.DataFrame, 
     whole_number("periods", periods, 1, MAX_PERIODS)
     fitted = find_rules(p)
     for _, text in fitted.doubts():
-        warnings.warn(text, ModelWarning, stacklevel=3)
+        warn(text, stacklevel=3)
     solver, start = YearSolver(fundamentals(p), fitted.rules), steady_start(p)
 
     def mean(chance: float, tfp_shock: float = 0.0) -> dict[str, Array]:
