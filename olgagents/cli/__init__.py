@@ -1,1 +1,1 @@
-"""The command line. Commands import what they need when called, to keep `--help` fast."""
+"""The command line. To keep `--help` fast, it imports late; so do the names of `olg`."""

@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Literal, TextIO
 
+import olgagents as olg
 from olgagents.core.errors import StorageError
 from olgagents.core.text.signs import in_ascii
 
@@ -121,11 +122,10 @@ def show_table(
     One too wide for the terminal comes in parts, which each repeat the first `keys` columns.
     """
     from olgagents.cli.tables import text_table
-    from olgagents.files.export.latex import to_latex
 
     if STYLE.get() == "latex":
         caption = title and title.strip()
-        _write(to_latex(frame, caption=caption, digits=digits), sys.stdout)
+        _write(olg.to_latex(frame, caption=caption, digits=digits), sys.stdout)
         return
     if title:
         say(title)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import polars as pl
 
+import olgagents as olg
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.reading import Save
 from olgagents.core.folders.writing import write_content
@@ -91,51 +92,41 @@ def aggregates_only(run: Run) -> Run:
 
 
 def _irf(response: pl.DataFrame, title: str, period: str, in_logs: bool) -> Figures:
-    from olgagents import plots
-
-    return {"irf": plots.impulse_response(response, title, period, in_logs=in_logs)}
+    return {"irf": olg.plots.impulse_response(response, title, period, in_logs=in_logs)}
 
 
 def _existence(table: pl.DataFrame, title: str) -> Figures:
-    from olgagents import plots
-
-    return {"existence": plots.existence_map(table, title)}
+    return {"existence": olg.plots.existence_map(table, title)}
 
 
 def _welfare(title: str, **parts: Any) -> Figures:
-    from olgagents import plots
     from olgagents.studies.welfare import Welfare
 
-    return {"welfare": plots.welfare(Welfare(**parts), title)}
+    return {"welfare": olg.plots.welfare(Welfare(**parts), title)}
 
 
 def _reform(**parts: Any) -> Figures:
-    from olgagents import plots
     from olgagents.studies.reforms import Transition
 
-    return {"reform": plots.reform(Transition(**parts))}
+    return {"reform": olg.plots.reform(Transition(**parts))}
 
 
 def _accuracy(title: str, **parts: Any) -> Figures:
-    from olgagents import plots
     from olgagents.studies.accuracy import Accuracy
 
-    return {"accuracy": plots.accuracy(Accuracy(**parts), title)}
+    return {"accuracy": olg.plots.accuracy(Accuracy(**parts), title)}
 
 
 def _economy(run: Run, period: int | None) -> Figures:
-    from olgagents import plots
-    from olgagents.lifecycle.inspection.ledger import bubble_episodes
-
-    episodes = bubble_episodes(run)
+    episodes = olg.bubble_episodes(run)
     figures = {
-        "distributions": plots.distributions(run, period),
-        "expectations": plots.expectations(run, period),
+        "distributions": olg.plots.distributions(run, period),
+        "expectations": olg.plots.expectations(run, period),
     }
     if not episodes.is_empty():
-        figures["ledger"] = plots.ledger(run)
+        figures["ledger"] = olg.plots.ledger(run)
     if episodes["burst"].count():
-        figures["episodes"] = plots.episodes(run)
+        figures["episodes"] = olg.plots.episodes(run)
     return figures
 
 

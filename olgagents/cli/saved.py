@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+import olgagents as olg
 from olgagents.cli.console import tell
 from olgagents.cli.drawings import DRAWING, Drawing
 from olgagents.cli.output import RESULTS_FORMAT
@@ -83,10 +84,7 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 
 
 def _run(folder: Path, name: str) -> Saved:
-    from olgagents import plots
-    from olgagents.files.runs import load_run
-
-    run = load_run(folder)
+    run = olg.load_run(folder)
     tables = {"moments": run.moments(), "aggregates": run.aggregates}
     if run.agents is not None:
         tables["agents"] = run.agents
@@ -94,31 +92,27 @@ def _run(folder: Path, name: str) -> Saved:
         tables[own + "_table" * (own.lower() in tables)] = table
     caption = moments_title(run.moment_rule.smoothing, run.moment_rule.unlogged)
     parameters = {"parameters": run.parameters.describe().select("parameter", "value")}
-    return Saved(name, tables, {"moments": caption}, parameters, lambda: plots.figures(run))
+    return Saved(name, tables, {"moments": caption}, parameters, lambda: olg.plots.figures(run))
 
 
 def _sweep(folder: Path, name: str) -> Saved:
-    from olgagents import plots
     from olgagents.sweeps.result import MEANS, chosen_statistics, point_means
-    from olgagents.sweeps.sweep import load_sweep
 
-    result = load_sweep(folder)
+    result = olg.load_sweep(folder)
     return Saved(
         name,
         {"summary": result.summary(), "runs": result.runs},
         {"means": MEANS},
         {"means": point_means(result, chosen_statistics(result, None))},
-        lambda: {"sweep": plots.sweep(result)},
+        lambda: {"sweep": olg.plots.sweep(result)},
     )
 
 
 def _estimate(folder: Path, name: str) -> Saved:
-    from olgagents import plots
-    from olgagents.estimation.estimate import load_estimate
     from olgagents.estimation.report import short_tables
     from olgagents.estimation.result import saved_tables
 
-    result = load_estimate(folder)
+    result = olg.load_estimate(folder)
     for warning in result.warnings:
         tell(f"Warning: {warning}")
     short = short_tables(result)
@@ -127,7 +121,7 @@ def _estimate(folder: Path, name: str) -> Saved:
         {**saved_tables(result), "draws": result.draws, "observables": result.observables},
         {key: caption for key, (caption, _) in short.items()},
         {key: table for key, (_, table) in short.items()},
-        lambda: plots.estimate(result),
+        lambda: olg.plots.estimate(result),
     )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import (
     LOG_SECONDS,
@@ -75,9 +76,7 @@ def calibrate(
 
     Example: olgagents calibrate us --free discount_factor=0.9:1.1 --target capital_to_output=2.8
     """
-    from olgagents.calibration.calibrate import calibrate as search
     from olgagents.calibration.result import check_scenario_path
-    from olgagents.files.data import read_data
     from olgagents.files.scenarios import scenario_text
     from olgagents.files.toml import require_readable
 
@@ -90,9 +89,9 @@ def calibrate(
     if data is None:
         options.refuse_without_data({"column": columns, "from": start, "to": end, **reading.given})
     else:
-        series = read_data(data, options.chosen_columns(columns), start, end, **reading.given)
+        series = olg.read_data(data, options.chosen_columns(columns), start, end, **reading.given)
         tell(repr(series))
-    result = search(
+    result = olg.calibrate(
         chosen,
         {name: _bounds(name, text) for name, text in options.assignments(free, "--free").items()},
         _numbers(targets, "--target"),

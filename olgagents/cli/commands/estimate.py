@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
 from olgagents.cli.output import Output, saved_to
@@ -71,7 +72,6 @@ def estimate(
 
     Example: olgagents estimate us.csv --from 1975 --to 2010 --column nfci=NFCI --out runs/us
     """
-    from olgagents import plots
     from olgagents.estimation import plan
     from olgagents.estimation.estimate import climb, load_estimate
     from olgagents.estimation.folder import ESTIMATE_FORMAT
@@ -107,7 +107,7 @@ def estimate(
         begun = climb(chosen, posterior, sampling, _step_reporter())
     begun = replace(begun, _figure_format=output.ending)
     result = _sample(begun, draws, workers, folder)
-    output.add_figures(result, lambda result: plots.estimate(result))
+    output.add_figures(result, lambda result: olg.plots.estimate(result))
     (_report_json if wants_json() else _report)(result)
     tell(saved_to(folder, ESTIMATE_FORMAT))
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, tell
 from olgagents.cli.options import TableFormats
@@ -125,7 +126,6 @@ def _files(
     saved: Saved, tables: Mapping[str, pl.DataFrame], to: TableFormats
 ) -> dict[str, Content]:
     from olgagents.core.folders.csv import write_csv
-    from olgagents.files.export.latex import to_latex
     from olgagents.files.export.stata import data_set
     from olgagents.files.export.workbook import workbook
 
@@ -140,7 +140,7 @@ def _files(
     if to == TableFormats.dta:
         return {f"{name}.dta": data_set(name, table) for name, table in tables.items()}
     return {
-        f"{name}.tex": to_latex(
+        f"{name}.tex": olg.to_latex(
             table,
             caption=saved.caption(name),
             label="tab:" + re.sub(r"\W", "-", f"{saved.name}-{name}", flags=re.A),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
 from olgagents.cli.output import Output, saved_to
@@ -78,12 +79,11 @@ def history(
 
 
 def _save_and_show(run: "Run", name: str, folder: Path, output: Output) -> None:
-    from olgagents import plots
     from olgagents.core.run import RUN_FORMAT, describe_dates
     from olgagents.studies.history import summary
 
     run.save(folder, overwrite=True)  # first, so that nothing is lost if drawing fails
-    output.add_figures(run, lambda run: plots.figures(run))
+    output.add_figures(run, lambda run: olg.plots.figures(run))
     about = run.settings["history"]
     say(f"The bubble that {name} finds in {about['source']}{describe_dates(run)}.")
     for note in about["notes"]:

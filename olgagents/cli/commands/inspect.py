@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
 from olgagents.cli.output import Output
@@ -44,11 +45,10 @@ def inspect(
     Example: olgagents inspect runs/baseline --kind unproductive --age 45
     """
     from olgagents.cli.drawings import Drawing, aggregates_only
-    from olgagents.files.runs import load_run
     from olgagents.lifecycle.inspection.households import period_or_year
     from olgagents.lifecycle.inspection.life import inspect_household, life_in_frames
 
-    run = load_run(folder)
+    run = olg.load_run(folder)
     period = period_or_year(run, period, year)
     output.reserve_unless_json(f"{folder.resolve().name}-inspect")
     if age is None and born is None and birth_year is None:
@@ -77,7 +77,6 @@ def inspect(
 
 def _economy_tables(run: "Run", period: int | None) -> Tables:
     from olgagents.lifecycle.inspection import distribution, ledger
-    from olgagents.lifecycle.inspection.forecasts import expected_path
 
     return {
         "episodes": ledger.bubble_episodes(run),
@@ -87,7 +86,7 @@ def _economy_tables(run: "Run", period: int | None) -> Tables:
         "gini": distribution.gini(run),
         "lorenz_wealth": distribution.lorenz_curve(run, "wealth", period),
         "lorenz_consumption": distribution.lorenz_curve(run, "consumption", period),
-        "expected_path": expected_path(run, period),
+        "expected_path": olg.expected_path(run, period),
     }
 
 

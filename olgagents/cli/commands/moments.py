@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, tell, wants_json
 from olgagents.core.errors import InputError
@@ -44,8 +45,6 @@ def moments(
     from olgagents.core.folders.layout import is_folder
     from olgagents.core.moments import moments_title
     from olgagents.core.run import RUN_FORMAT
-    from olgagents.files.comparison import compare_moments
-    from olgagents.files.data import read_data
 
     run = None
     if source.name == RUN_FORMAT.manifest:
@@ -60,13 +59,15 @@ def moments(
         smoothing = run.moment_rule.smoothing if smoothing is None else smoothing
         table, lines = run.moments(smoothing), [_describe_run(run)]
     else:
-        data = read_data(
+        data = olg.read_data(
             data_file or source, options.chosen_columns(columns), start, end, **reading.given
         )
         if run is not None and (start, end) != (None, None):
             run = _same_years(run, start, end)
         smoothing = data.smoothing if smoothing is None else smoothing
-        table = data.moments(smoothing) if run is None else compare_moments(run, data, smoothing)
+        table = (
+            data.moments(smoothing) if run is None else olg.compare_moments(run, data, smoothing)
+        )
         lines = [*([] if run is None else [_describe_run(run)]), *_describe_data(data)]
     say("\n".join(lines))
     title = moments_title(smoothing, run.moment_rule.unlogged if run else ())
@@ -78,9 +79,7 @@ def moments(
 
 
 def _saved_run(folder: Path) -> "Run":
-    from olgagents.files.runs import load_run
-
-    run = load_run(folder)
+    run = olg.load_run(folder)
     if run.status != "complete":
         tell(f"Warning: the run is not complete ({run.status}); these are its finished periods.")
     return run

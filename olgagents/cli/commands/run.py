@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
 from olgagents.cli.output import Output, saved_to
@@ -108,13 +109,11 @@ def _carry_out(
 
 
 def _save(result: "Run", checkpoints: "Checkpoints", output: Output) -> None:
-    from olgagents import plots
-
     done = result.status != "interrupted" and result.periods >= checkpoints.saved
     if not (output.no_figures and done):
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
     if done:
-        figures = None if output.no_figures else plots.figures(result)
+        figures = None if output.no_figures else olg.plots.figures(result)
         result.save(
             checkpoints.folder, overwrite=True, figures=figures, figure_format=output.ending
         )

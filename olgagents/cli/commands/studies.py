@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, wants_json
 from olgagents.cli.output import Output
@@ -51,7 +52,6 @@ def welfare(
     from olgagents.cli.drawings import Drawing
     from olgagents.core.naming import scenario_title
     from olgagents.studies.welfare import HISTORIES
-    from olgagents.studies.welfare import welfare as compare
 
     first = options.chosen_scenario(base, settings, shocks)
     second = options.chosen_scenario(alternative or base, settings, shocks)
@@ -60,7 +60,7 @@ def welfare(
     output.reserve_unless_json(f"{second.name}-welfare")
     histories = HISTORIES if replications is None else replications
     with progress("Histories", histories) as advance:
-        result = compare(
+        result = olg.welfare(
             first, second, periods=periods, histories=histories, seed=seed, progress=advance
         )
     in_both = options.assignments(settings)
@@ -116,14 +116,13 @@ def reform(
     """
     from olgagents.cli.drawings import Drawing, aggregates_only
     from olgagents.core.run import timeline_of
-    from olgagents.studies.reforms import reform as carry_out
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
     new = options.assignments(changes, "--change")
     output.reserve_unless_json(f"{chosen.name}-reform")
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
     try:
-        result = carry_out(chosen, new, at=at, notice=notice, periods=periods, seed=seed)
+        result = olg.reform(chosen, new, at=at, notice=notice, periods=periods, seed=seed)
     except EquilibriumError as error:
         if error.run is not None and error.run.periods:
             about["failure"] = str(error)
@@ -216,12 +215,11 @@ def accuracy(
     """
     from olgagents.cli.drawings import Drawing
     from olgagents.core.naming import scenario_title
-    from olgagents.studies.accuracy import accuracy as measure
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
     output.reserve_unless_json(f"{chosen.name}-accuracy")
     with progress("Samples", samples) as advance:
-        result = measure(
+        result = olg.accuracy(
             chosen, periods=periods, samples=samples, nodes=nodes, seed=seed, progress=advance
         )
     tables = {"summary": result.summary(), "errors": result.errors, "horizon": result.horizon}

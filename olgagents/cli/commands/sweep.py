@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
 from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
@@ -49,7 +50,6 @@ def sweep(
 
     Example: olgagents sweep baseline --grid bubble_creation=0:0.3:4 --replications 10
     """
-    from olgagents import plots
     from olgagents.parallel.pool import Pool
     from olgagents.sweeps.plan import FINISHED, SweepPlan, check_statistic
     from olgagents.sweeps.result import SWEEP_FORMAT, chosen_statistics
@@ -72,7 +72,7 @@ def sweep(
         names = chosen_statistics(result, show)
     except InputError as error:
         raise InputError(f"{error} The runs are saved: repeat with --out {folder}.") from None
-    output.add_figures(result, lambda result: {"sweep": plots.sweep(result, show)})
+    output.add_figures(result, lambda result: {"sweep": olg.plots.sweep(result, show)})
     if wants_json():
         show_json(result.summary())
     else:

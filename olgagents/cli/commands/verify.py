@@ -4,6 +4,7 @@ import math
 
 import typer
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
 
@@ -17,10 +18,9 @@ def verify(folder: options.RunFolder) -> None:
     """
     from olgagents.core.conditions import Finding
     from olgagents.core.run import timeline_of
-    from olgagents.files.runs import load_run
     from olgagents.testing.checks import equilibrium_report
 
-    run = load_run(folder)
+    run = olg.load_run(folder)
     report = equilibrium_report(run)
     found = [Finding(*row) for row in report.select(Finding._fields).iter_rows()]
     if wants_json():
