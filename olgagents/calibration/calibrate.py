@@ -5,12 +5,7 @@ from dataclasses import replace
 
 from olgagents.calibration.result import Calibration
 from olgagents.calibration.search import Search
-from olgagents.calibration.targets import (
-    Box,
-    Gauge,
-    finite_number,
-    is_simulated,
-)
+from olgagents.calibration.targets import Box, Gauge, finite_number, is_simulated
 from olgagents.core.errors import InputError, warn_of
 from olgagents.files.data import Data, as_data
 from olgagents.files.scenarios import ScenarioLike, load_scenario

@@ -16,12 +16,7 @@ from olgagents.files.tables.layout import Table, other_periods, undated_table
 from olgagents.files.tables.names import Column, named_columns
 from olgagents.files.tables.numbers import is_missing, read_numbers
 from olgagents.files.tables.panels import Where, listed, refuse_panel, select
-from olgagents.files.tables.periods import (
-    Calendar,
-    counted_calendar,
-    joint_calendar,
-    read_calendar,
-)
+from olgagents.files.tables.periods import Calendar, counted_calendar, joint_calendar, read_calendar
 from olgagents.files.tables.reshaping import PARTS, blocks
 
 Columns = Mapping[str, str] | Iterable[str] | None

@@ -10,14 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from olgagents.core.errors import InputError
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.scenario import Scenario
-from olgagents.lifecycle.profiles import (
-    FLAT,
-    US,
-    Profile,
-    names_a_table,
-    profile_from,
-    us_profile,
-)
+from olgagents.lifecycle.profiles import FLAT, US, Profile, names_a_table, profile_from, us_profile
 from olgagents.lifecycle.traits import TRAITS, Traits
 
 MAX_AGES = 500

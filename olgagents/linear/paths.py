@@ -74,9 +74,7 @@ def shock_columns(meanings: Mapping[str, str]) -> tuple[ShockColumn, ...]:
 
 
 def history(
-    space: StateSpace,
-    request: Request,
-    record: Callable[[dict[str, Array]], Mapping[str, Array]],
+    space: StateSpace, request: Request, record: Callable[[dict[str, Array]], Mapping[str, Array]]
 ) -> pl.DataFrame:
     """Simulate from the steady state. `record` turns log deviations into the run's columns."""
     innovations = {}

@@ -54,9 +54,7 @@ def population_moments(source: ScenarioLike, smoothing: float = 1600) -> pl.Data
 
 
 def variance_decomposition(
-    source: ScenarioLike,
-    horizons: Sequence[int] | None = None,
-    smoothing: float = 1600,
+    source: ScenarioLike, horizons: Sequence[int] | None = None, smoothing: float = 1600
 ) -> pl.DataFrame:
     """Return each shock's share in the variance of a log-linear model's log levels.
 

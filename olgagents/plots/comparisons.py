@@ -5,13 +5,7 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import words
 from olgagents.core.text.ages import years_old
-from olgagents.plots.lifecycle import (
-    AGE,
-    KIND_COLOURS,
-    TALL,
-    cohort_axis,
-    when,
-)
+from olgagents.plots.lifecycle import AGE, KIND_COLOURS, TALL, cohort_axis, when
 from olgagents.plots.style import GREY, label, legend, panels, zero_line
 from olgagents.studies.accuracy import Accuracy
 from olgagents.studies.welfare import Welfare

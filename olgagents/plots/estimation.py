@@ -12,21 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.naming import LOG_POINTS, shock_in_words, words
 from olgagents.estimation.result import Estimate
+from olgagents.plots import style
 from olgagents.plots.figure import Figures
-from olgagents.plots.style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    RED,
-    SKY,
-    STILL,
-    fitted,
-    label,
-    legend,
-    panels,
-    small_panels,
-    zero_line,
-)
 
 RESPONDING = ("stock_price", "output", "consumption", "investment", "hours", "investment_price")
 DECOMPOSED = ("stock_price", "output", "investment")
@@ -53,9 +40,9 @@ def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]
     caveat = "" if result.converged else " (not converged)"
     count = len(result.priors)
     size = (2.3, 1.6) if count > 4 else (max(6.0 / count, 2.3), 2.6)
-    figure, axes = panels(title + caveat, count, 4, size)
+    figure, axes = style.panels(title + caveat, count, 4, size)
     for panel, name in zip(axes, result.priors, strict=True):
-        panel.set_title(fitted(words(name), size[0] - 0.4, 9), fontsize=9, loc="left")
+        panel.set_title(style.fitted(words(name), size[0] - 0.4, 9), fontsize=9, loc="left")
         panel.xaxis.set_major_locator(MaxNLocator(4))
     return figure, axes
 
@@ -64,18 +51,20 @@ def _posterior(result: Estimate) -> Figure:
     figure, axes = _parameter_panels("Priors and posteriors", result)
     for panel, row in zip(axes, result.summary().iter_rows(named=True), strict=True):
         prior, draws = result.priors[row["parameter"]], result.draws[row["parameter"]].to_numpy()
-        panel.hist(draws, 40, density=True, color=SKY, label="posterior")
-        panel.axvline(row["mode"], color=BLUE, linewidth=1, label="mode")
+        panel.hist(draws, 40, density=True, color=style.SKY, label="posterior")
+        panel.axvline(row["mode"], color=style.BLUE, linewidth=1, label="mode")
         top = panel.get_ylim()[1]
         if row["published_mode"] is not None:
             interval = [row["published_p05"], row["published_p95"]]
-            panel.plot(interval, [top, top], "|-", color=RED, label="published 90% interval")
+            panel.plot(interval, [top, top], "|-", color=style.RED, label="published 90% interval")
         low, high = panel.get_xlim()
         grid = np.linspace(1.25 * low - 0.25 * high, 1.25 * high - 0.25 * low, 200)
         grid = grid[[prior.allows(x) for x in grid]]
-        panel.plot(grid, [math.exp(prior.log_density(x)) for x in grid], color=GREY, label="prior")
+        panel.plot(
+            grid, [math.exp(prior.log_density(x)) for x in grid], color=style.GREY, label="prior"
+        )
         panel.set(ylim=(0, 1.1 * top), yticks=[])
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
@@ -100,11 +89,11 @@ def _time(quarters: pl.Series) -> tuple[np.ndarray, str]:
 def _shocks(shocks: pl.DataFrame) -> Figure:
     time, unit = _time(shocks["quarter"])
     names = shocks.columns[1:]
-    figure, axes = panels("Smoothed shocks at the mode", len(names), size=(4.0, 1.8))
+    figure, axes = style.panels("Smoothed shocks at the mode", len(names), size=(4.0, 1.8))
     for panel, name in zip(axes, names, strict=True):
-        zero_line(panel)
+        style.zero_line(panel)
         panel.plot(time, shocks[name], linewidth=0.9)
-        label(
+        style.label(
             panel,
             words(name),
             unit,
@@ -118,9 +107,18 @@ def _decomposition(result: Estimate) -> Figure:
     levels, growth = result.decomposition(), result.decomposition(growth=True)
     yearly = growth.with_columns(pl.col(pl.Float64).rolling_sum(4).over("variable"))
     views = {"log points from trend": levels, "yearly growth in log points, demeaned": yearly}
-    figure, axes = panels("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (4.4, 2.4))
+    figure, axes = style.panels(
+        "What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (4.4, 2.4)
+    )
     shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
-    palette = cycle((RED, *(colour for colour in COLOURS if colour != RED), "#F0E442", "#884400"))
+    palette = cycle(
+        (
+            style.RED,
+            *(colour for colour in style.COLOURS if colour != style.RED),
+            "#F0E442",
+            "#884400",
+        )
+    )
     colours = dict(zip(shocks, palette, strict=False)) | {"initial": "#BBBBBB"}
     names = [*map(words, shocks), "Before the sample"]
     for panel, (name, unit) in zip(axes, product(DECOMPOSED, views), strict=True):
@@ -131,24 +129,26 @@ def _decomposition(result: Estimate) -> Figure:
         stack(np.maximum(parts, 0), labels=names)
         stack(np.minimum(parts, 0))
         panel.plot(time, rows["total"], color="black", linewidth=1.1, label="Total")
-        label(panel, words(name), period, unit)
-    legend(figure, axes)
+        style.label(panel, words(name), period, unit)
+    style.legend(figure, axes)
     return figure
 
 
 def _responses(shock: str, table: pl.DataFrame) -> Figure:
     title = f"Responses to {shock_in_words(shock)} of one standard deviation"
-    moved = table.filter(pl.col("mode").abs() > STILL)["variable"]
+    moved = table.filter(pl.col("mode").abs() > style.STILL)["variable"]
     names = [name for name in RESPONDING if name in moved] or list(RESPONDING)
-    figure, axes = small_panels(title, len(names))
+    figure, axes = style.small_panels(title, len(names))
     for panel, name in zip(axes, names, strict=True):
         rows = table.filter(pl.col("variable") == name)
-        zero_line(panel)
+        style.zero_line(panel)
         if not rows["median"].has_nulls():
             band = (rows["period"], rows["p05"], rows["p95"])
-            panel.fill_between(*band, color=SKY, alpha=0.4, lw=0, label="90% credible band")
-            panel.plot(rows["period"], rows["median"], color=BLUE, label="posterior median")
-        panel.plot(rows["period"], rows["mode"], "--", color=RED, linewidth=1, label="at the mode")
-        label(panel, words(name), "quarters after the shock", LOG_POINTS)
-    legend(figure, axes)
+            panel.fill_between(*band, color=style.SKY, alpha=0.4, lw=0, label="90% credible band")
+            panel.plot(rows["period"], rows["median"], color=style.BLUE, label="posterior median")
+        panel.plot(
+            rows["period"], rows["mode"], "--", color=style.RED, linewidth=1, label="at the mode"
+        )
+        style.label(panel, words(name), "quarters after the shock", LOG_POINTS)
+    style.legend(figure, axes)
     return figure

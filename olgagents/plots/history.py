@@ -9,16 +9,7 @@ from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.lifecycle import KIND_COLOURS
-from olgagents.plots.style import (
-    BLUE,
-    GREY,
-    RED,
-    label,
-    legend,
-    panels,
-    time_axis,
-    zero_line,
-)
+from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, time_axis, zero_line
 from olgagents.studies.history.summary import bubble_share, steady_bubble, trend_in_words
 
 VARIABLES = ("output", "wealth")

@@ -13,6 +13,7 @@ from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
 from olgagents.lifecycle.inspection.life import CHOICES, Life, life_in_frames
 from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.plots import style
 from olgagents.plots.lifecycle import (
     AGE,
     PER_PERSON,
@@ -21,20 +22,6 @@ from olgagents.plots.lifecycle import (
     shade_episodes,
     when,
     year_name,
-)
-from olgagents.plots.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    HALF,
-    RED,
-    label,
-    legend,
-    panels,
-    shade,
-    small_panels,
-    time_axis,
-    zero_line,
 )
 
 
@@ -54,28 +41,28 @@ def draw_life(
     names = [n for n in CHOICES if n != "hours" or lifecycle_parameters(run).leisure_weight]
     period, age = plan.select("period", "age").row(0)
     title = f"The {kind} household that is {years_old(age)} years old in {year_name(run, period)}"
-    figure, axes = small_panels(title, 1 + len(names))
+    figure, axes = style.small_panels(title, 1 + len(names))
     budget = budget.filter(pl.col("amount") != 0).reverse()
-    colours = [GREEN if side == "income" else GREY for side in budget["side"]]
+    colours = [style.GREEN if side == "income" else style.GREY for side in budget["side"]]
     axes[0].barh([words(item) for item in budget["item"]], budget["amount"], color=colours)
     axes[0].grid(False)
-    label(axes[0], "Budget (income in green)", "goods per person")
-    lives = [(plan, "--", RED, f"plan now{planned_as(run)}")]
+    style.label(axes[0], "Budget (income in green)", "goods per person")
+    lives = [(plan, "--", style.RED, f"plan now{planned_as(run)}")]
     lived = run.aggregates.clear()
     if history is not None and earlier_plan is not None:
         lives[:0] = [
-            (earlier_plan, ":", GREY, f"plan of {year_name(run, earlier_plan['period'][0])}"),
-            (history, "-", BLUE, "what happened"),
+            (earlier_plan, ":", style.GREY, f"plan of {year_name(run, earlier_plan['period'][0])}"),
+            (history, "-", style.BLUE, "what happened"),
         ]
         lived = history.select("period", "age").join(run.aggregates, on="period").sort("period")
     for panel, name in zip(axes[1:], names, strict=True):
-        for rows, style, colour, what in lives:
-            panel.plot(years_old(rows["age"]), rows[name], style, color=colour, label=what)
+        for rows, dashes, colour, what in lives:
+            panel.plot(years_old(rows["age"]), rows[name], dashes, color=colour, label=what)
         if lived.height:
-            shade(panel, years_old(lived["age"]), lived["bubble"] > 0)
-        time_axis(panel)
-        label(panel, words(name), AGE, "share of time" if name == "hours" else PER_PERSON)
-    legend(figure, axes, shaded=episode_key(lived))
+            style.shade(panel, years_old(lived["age"]), lived["bubble"] > 0)
+        style.time_axis(panel)
+        style.label(panel, words(name), AGE, "share of time" if name == "hours" else PER_PERSON)
+    style.legend(figure, axes, shaded=episode_key(lived))
     return figure
 
 
@@ -90,22 +77,22 @@ def ledger(run: Run) -> Figure:
         "lost": "Lost in bursts",
     }
     titles = {name: title for name, title in titles.items() if (books[name] != 0).any()} or titles
-    figure, axes = panels("The bubble market", len(titles), size=HALF)
+    figure, axes = style.panels("The bubble market", len(titles), size=style.HALF)
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
         for line in panel.lines:
             line.set_linewidth(1)
         shade_episodes(panel, run.aggregates)
-        time_axis(panel)
-        label(panel, title, "year", "% of output")
-    legend(figure, axes, shaded=episode_key(run.aggregates))
+        style.time_axis(panel)
+        style.label(panel, title, "year", "% of output")
+    style.legend(figure, axes, shaded=episode_key(run.aggregates))
     return figure
 
 
 def distributions(run: Run, period: int | None = None) -> Figure:
     """Plot wealth and consumption by age and time, their Lorenz curves and Gini coefficients."""
     period, means, ginis = check_period(run, period), by_age(run), gini(run)
-    figure, axes = panels("Who has what", 6, 3, size=(3.2, 2.6))
+    figure, axes = style.panels("Who has what", 6, 3, size=(3.2, 2.6))
     for row, name in enumerate(VARIABLES):
         heat, lorenz, over_time = axes[3 * row : 3 * row + 3]
         grid = means[name].to_numpy().reshape(run.periods, -1).T
@@ -116,11 +103,11 @@ def distributions(run: Run, period: int | None = None) -> Figure:
         bar = figure.colorbar(image, ax=heat)
         bar.set_label(PER_PERSON, fontsize=8)
         bar.ax.tick_params(labelsize=8)
-        label(heat, f"{words(name)} by age", "year", AGE)
+        style.label(heat, f"{words(name)} by age", "year", AGE)
         curve = lorenz_curve(run, name, period)
-        lorenz.plot([0, 100], [0, 100], ":", color=GREY, label="equality")
+        lorenz.plot([0, 100], [0, 100], ":", color=style.GREY, label="equality")
         lorenz.plot(100 * curve["population"], 100 * curve["share"])
-        label(
+        style.label(
             lorenz,
             f"Lorenz curve in {year_name(run, period)}",
             "poorest % of people",
@@ -128,25 +115,25 @@ def distributions(run: Run, period: int | None = None) -> Figure:
         )
         over_time.plot(ginis[when(ginis)], ginis[name], linewidth=1)
         shade_episodes(over_time, run.aggregates)
-        time_axis(heat)
-        time_axis(over_time)
-        label(over_time, f"Gini coefficient of {name}", "year", "0 is equality")
-    legend(figure, axes, shaded=episode_key(run.aggregates))
+        style.time_axis(heat)
+        style.time_axis(over_time)
+        style.label(over_time, f"Gini coefficient of {name}", "year", "0 is equality")
+    style.legend(figure, axes, shaded=episode_key(run.aggregates))
     return figure
 
 
 def episodes(run: Run) -> Figure:
     """Plot each finished episode's peak against its length, and what output did after it."""
     ended = bubble_episodes(run).drop_nulls("burst")
-    figure, (size, after) = panels(
+    figure, (size, after) = style.panels(
         f"{counted(ended.height, 'bubble episode')} that ended", 2, size=(4.0, 3.0)
     )
     peak = 100 * ended["peak_to_output"]
     size.scatter(ended["length"], peak, alpha=0.6)
     size.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label(size, "The bubble's peak", "length in years", "% of output")
-    zero_line(after)
+    style.label(size, "The bubble's peak", "length in years", "% of output")
+    style.zero_line(after)
     after.scatter(peak, -100 * ended["output_fall"], alpha=0.6)
     title = "Output at its lowest in the five years from the burst, with TFP's part in it"
-    label(after, title, "the bubble's peak, % of output", "% from the year before the burst")
+    style.label(after, title, "the bubble's peak, % of output", "% from the year before the burst")
     return figure

@@ -18,22 +18,9 @@ from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
-from olgagents.plots.style import (
-    BLUE,
-    GREY,
-    HALF,
-    RED,
-    SKY,
-    label,
-    legend,
-    moves,
-    panels,
-    shade,
-    time_axis,
-    zero_line,
-)
+from olgagents.plots import style
 
-KIND_COLOURS = dict(zip(KINDS, (RED, BLUE), strict=True))
+KIND_COLOURS = dict(zip(KINDS, (style.RED, style.BLUE), strict=True))
 AGE = "age, in years"
 PER_PERSON = "goods per person, detrended"
 EPISODE = "bubble episode"
@@ -73,7 +60,7 @@ def year_name(run: Run, period: int) -> str:
 
 
 def shade_episodes(panel: Axes, years: pl.DataFrame) -> None:
-    shade(panel, years[when(years)], years["bubble"] > 0)
+    style.shade(panel, years[when(years)], years["bubble"] > 0)
 
 
 def episode_key(years: pl.DataFrame) -> str | None:
@@ -90,7 +77,7 @@ def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> 
 
 def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
     retirement = years_old(read_schedule(run).at(period).working_years + 0.5)
-    panel.axvline(retirement, color=GREY, linestyle=":", linewidth=1, label="retirement")
+    panel.axvline(retirement, color=style.GREY, linestyle=":", linewidth=1, label="retirement")
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
@@ -100,30 +87,32 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         raise InputError(f"The run has no periods from {start} to {end or run.periods}.")
     steady = LifecycleSteadyState(p).to_dict()
     names = ["output", "consumption", "investment", "capital"]
-    names += ["hours"] if p.leisure_weight else ["tfp"] * moves(years["tfp"])
+    names += ["hours"] if p.leisure_weight else ["tfp"] * style.moves(years["tfp"])
     bubbly = bool((years["bubble"] > 0).any())
     title = "The bubble and the business cycle" if bubbly else "The business cycle, with no bubble"
-    figure, axes = panels(title, bubbly + len(names), size=HALF)
+    figure, axes = style.panels(title, bubbly + len(names), size=style.HALF)
     unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
     time, width = years[when(years)], 1.5 if years.height <= 150 else 0.8
     if bubbly:
-        axes[0].plot(time, 100 * years["bubble"] / years["output"], color=RED, linewidth=width)
-        label(axes[0], "Bubble", y="% of output")
+        axes[0].plot(
+            time, 100 * years["bubble"] / years["output"], color=style.RED, linewidth=width
+        )
+        style.label(axes[0], "Bubble", y="% of output")
     for panel, name in zip(axes[bubbly:], names, strict=True):
-        zero_line(panel)
+        style.zero_line(panel)
         normal = steady.get(name, 1.0)
         if normal > 0:
             panel.plot(time, (100 * (years[name] / normal - 1)).round(8), linewidth=width)
         else:
             panel.plot(time, years[name], linewidth=width)
-        label(panel, words(name), y=unit if normal > 0 else "detrended")
+        style.label(panel, words(name), y=unit if normal > 0 else "detrended")
     for panel in axes:
         shade_episodes(panel, years)
-        time_axis(panel)
+        style.time_axis(panel)
         panel.margins(x=0)
     for panel in axes[-2:]:
         panel.set_xlabel("year", fontsize=9)
-    legend(figure, [], shaded=episode_key(years))
+    style.legend(figure, [], shaded=episode_key(years))
     return figure
 
 
@@ -137,7 +126,7 @@ def profiles(run: Run) -> Figure:
     p = lifecycle_parameters(run)
     steady = LifecycleSteadyState(p).profiles
     names = ["wealth", "consumption"] + ["hours"] * bool(p.leisure_weight)
-    figure, axes = panels(
+    figure, axes = style.panels(
         "Life-cycle profiles", 2 * len(names), len(names), size=(8.4 / len(names), 2.5)
     )
     for row, (kind, colour) in enumerate(KIND_COLOURS.items()):
@@ -160,8 +149,8 @@ def profiles(run: Run) -> Figure:
             )
             mark_retirement(panel, run)
             unit = "share of time" if name == "hours" else PER_PERSON
-            label(panel, f"{words(name)}, {kind}", AGE if row else "", unit)
-    legend(figure, axes)
+            style.label(panel, f"{words(name)}, {kind}", AGE if row else "", unit)
+    style.legend(figure, axes)
     return figure
 
 
@@ -183,7 +172,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
     losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
     title = f"Who lost what in the burst of {year_name(run, period)}"
     title += " (the bubble that the run started with)" * (period == 0)
-    figure, axes = panels(title, 3, 3, size=TALL)
+    figure, axes = style.panels(title, 3, 3, size=TALL)
     plan = "mean plan" if planned_as(run) else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
@@ -195,11 +184,11 @@ def burst(run: Run, period: int | None = None) -> Figure:
         ),
     ]
     for panel, (title, value, unit) in zip(axes, views, strict=True):
-        zero_line(panel)
+        style.zero_line(panel)
         plot_by_kind(panel, losses, "age", value)
         mark_retirement(panel, run, period)
-        label(panel, title, AGE, unit)
-    legend(figure, axes)
+        style.label(panel, title, AGE, unit)
+    style.legend(figure, axes)
     return figure
 
 
@@ -216,12 +205,12 @@ def crash_risk(run: Run) -> Figure:
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)
-    figure, axes = panels("The price of crash risk, and who bears it", count, 3, size=TALL)
+    figure, axes = style.panels("The price of crash risk, and who bears it", count, 3, size=TALL)
     if run.agents is not None:
         held = run.agents.join(booms, on="period", how="semi").group_by("kind", "age")
         plot_by_kind(axes[0], held.agg(pl.col("bubble").mean()).sort("age"), "age", "bubble")
         mark_retirement(axes[0], run)
-        label(axes[0], "Bubble held, mean over booms", AGE, PER_PERSON)
+        style.label(axes[0], "Bubble held, mean over booms", AGE, PER_PERSON)
     views = [
         ("Crash premium", 100 * pl.col("crash_premium"), "points above the savers' return"),
         ("Bubble", 100 * pl.col("bubble") / pl.col("output"), "% of output"),
@@ -229,13 +218,15 @@ def crash_risk(run: Run) -> Figure:
     for panel, (title, value, unit) in zip(axes[-2:], views, strict=True):
         values = booms.select("start", "year", value=value)
         for boom in values.partition_by("start")[:MAX_BOOMS]:
-            panel.plot(boom["year"], boom["value"], color=SKY, linewidth=0.6, label="one boom")
+            panel.plot(
+                boom["year"], boom["value"], color=style.SKY, linewidth=0.6, label="one boom"
+            )
         mean = values.group_by("year").agg(pl.col("value").mean()).sort("year")
         panel.plot(mean["year"], mean["value"], ".-", color="black", ms=3, label="mean of booms")
-        time_axis(panel, 6)
-        zero_line(panel)
-        label(panel, title, "year of the boom", unit)
-    legend(figure, axes)
+        style.time_axis(panel, 6)
+        style.zero_line(panel)
+        style.label(panel, title, "year of the boom", unit)
+    style.legend(figure, axes)
     return figure
 
 
@@ -246,13 +237,15 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
     bubbly = any((path["bubble"] > 0).any() for path in (expected, actual))
     names = ["bubble" if bubbly else "investment", "output", "consumption", "capital"]
-    figure, axes = panels(f"What households expected in {year_name(run, period)}", 4, size=HALF)
+    figure, axes = style.panels(
+        f"What households expected in {year_name(run, period)}", 4, size=style.HALF
+    )
     foreseen = f"expected{planned_as(run)}"
     for panel, name in zip(axes, names, strict=True):
         panel.plot(actual[when(actual)], actual[name], label="what happened")
         panel.plot(expected[when(expected)], expected[name], "--", label=foreseen)
         shade_episodes(panel, actual)
-        time_axis(panel)
-        label(panel, words(name), "year", PER_PERSON)
-    legend(figure, axes, shaded=episode_key(actual))
+        style.time_axis(panel)
+        style.label(panel, words(name), "year", PER_PERSON)
+    style.legend(figure, axes, shaded=episode_key(actual))
     return figure

@@ -6,14 +6,7 @@ from matplotlib.figure import Figure
 from olgagents.core.naming import LOG_POINTS, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
-from olgagents.plots.style import (
-    HALF,
-    label,
-    moves,
-    panels,
-    time_axis,
-    zero_line,
-)
+from olgagents.plots.style import HALF, label, moves, panels, time_axis, zero_line
 
 
 def stock_bubble_figures(run: Run) -> dict[str, Figure]:

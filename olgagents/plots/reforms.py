@@ -20,15 +20,7 @@ from olgagents.plots.lifecycle import (
     when,
     year_name,
 )
-from olgagents.plots.style import (
-    GREEN,
-    GREY,
-    STILL,
-    label,
-    legend,
-    small_panels,
-    zero_line,
-)
+from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
 from olgagents.studies.reforms import Transition
 
 

@@ -7,17 +7,8 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import LOG_POINTS, model_title, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.plots import style
 from olgagents.plots.figure import Figures
-from olgagents.plots.style import (
-    HALF,
-    STILL,
-    label,
-    moves,
-    panels,
-    small_panels,
-    time_axis,
-    zero_line,
-)
 from olgagents.registry import model_named
 
 
@@ -47,13 +38,13 @@ def run_title(run: Run) -> str:
 def run_figures(run: Run) -> dict[str, Figure]:
     """Plot the variables that the run's moments cover, for a model without figures of its own."""
     every = run.moment_rule.variables
-    variables = [name for name in every if moves(run.aggregates[name])] or every
-    figure, axes = panels(run_title(run), len(variables), size=HALF)
+    variables = [name for name in every if style.moves(run.aggregates[name])] or every
+    figure, axes = style.panels(run_title(run), len(variables), size=style.HALF)
     time, unit = time_of(run)
     for panel, name in zip(axes, variables, strict=True):
         panel.plot(time, run.aggregates[name], linewidth=0.9)
-        label(panel, words(name), unit, "model units")
-        time_axis(panel)
+        style.label(panel, words(name), unit, "model units")
+        style.time_axis(panel)
     return {"aggregates": figure}
 
 
@@ -69,13 +60,13 @@ def impulse_response(
     `in_logs` labels it in log points, as befits the log-linear models.
     """
     every = [name for name in response.columns if name != "period"]
-    variables = [name for name in every if (response[name].abs() > STILL).any()] or every
-    figure, axes = small_panels(title, len(variables))
+    variables = [name for name in every if (response[name].abs() > style.STILL).any()] or every
+    figure, axes = style.small_panels(title, len(variables))
     for panel, name in zip(axes, variables, strict=True):
-        zero_line(panel)
+        style.zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
-        time_axis(panel, 6)
+        style.time_axis(panel, 6)
         in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
         unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
-        label(panel, words(name), f"{period}s after the shock", unit)
+        style.label(panel, words(name), f"{period}s after the shock", unit)
     return figure

@@ -6,15 +6,7 @@ from matplotlib.figure import Figure
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
-from olgagents.plots.style import (
-    HALF,
-    label,
-    legend,
-    panels,
-    shade,
-    time_axis,
-    zero_line,
-)
+from olgagents.plots.style import HALF, label, legend, panels, shade, time_axis, zero_line
 from olgagents.registry import model_named
 from olgagents.sunspot.statistics import SHARES, deviations
 

@@ -11,14 +11,7 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import changes_in_words, phrase, scenario_title, words
 from olgagents.plots.grids import Axis, heat_map
-from olgagents.plots.style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    label,
-    legend,
-    panels,
-)
+from olgagents.plots.style import BLUE, COLOURS, GREY, label, legend, panels
 from olgagents.sweeps.plan import FINISHED
 from olgagents.sweeps.result import Sweep, chosen_statistics
 

@@ -8,12 +8,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import (
-    BubbleOutgrewError,
-    ConvergenceError,
-    EquilibriumError,
-    warn,
-)
+from olgagents.core.errors import BubbleOutgrewError, ConvergenceError, EquilibriumError, warn
 from olgagents.core.model import Request
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run, keeping_finished_periods

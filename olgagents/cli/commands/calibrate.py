@@ -9,14 +9,7 @@ from typer import Option
 
 import olgagents as olg
 from olgagents.cli import options
-from olgagents.cli.console import (
-    LOG_SECONDS,
-    say,
-    show_json,
-    show_table,
-    tell,
-    wants_json,
-)
+from olgagents.cli.console import LOG_SECONDS, say, show_json, show_table, tell, wants_json
 from olgagents.cli.output import reserved_file
 from olgagents.core.errors import InputError
 

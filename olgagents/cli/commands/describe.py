@@ -56,8 +56,7 @@ def _list_presets() -> None:
 
 
 def steady_state(
-    scenario: options.ScenarioName = "baseline",
-    settings: options.Settings = None,
+    scenario: options.ScenarioName = "baseline", settings: options.Settings = None
 ) -> None:
     """Solve for the steady state.
 

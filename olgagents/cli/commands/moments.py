@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 
 def moments(
     source: Annotated[
-        Path,
-        Argument(metavar="RUN_OR_FILE", help="A saved run, or a file of time series."),
+        Path, Argument(metavar="RUN_OR_FILE", help="A saved run, or a file of time series.")
     ],
     data_file: Annotated[
         Path | None,

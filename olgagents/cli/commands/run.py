@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from olgagents.files.runs import Checkpoints
 
 CheckpointEvery = Annotated[
-    int | None,
-    Option(metavar="N", help="Save every N periods; by default every few seconds."),
+    int | None, Option(metavar="N", help="Save every N periods; by default every few seconds.")
 ]
 
 

@@ -13,13 +13,7 @@ from pydantic import ValidationError
 
 from olgagents.core.checks import check_plain_data
 from olgagents.core.errors import InputError
-from olgagents.core.folders.layout import (
-    FIRST_SEALED_VERSION,
-    LOCK,
-    Format,
-    find_folder,
-    seal_of,
-)
+from olgagents.core.folders.layout import FIRST_SEALED_VERSION, LOCK, Format, find_folder, seal_of
 
 Result = TypeVar("Result")
 

@@ -5,13 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from olgagents.files.tables.grid import Cell, plain_name
-from olgagents.files.tables.labels import (
-    MONTHS,
-    ROMAN,
-    is_year,
-    period_fields,
-    stated_frequency,
-)
+from olgagents.files.tables.labels import MONTHS, ROMAN, is_year, period_fields, stated_frequency
 from olgagents.files.tables.layout import Table
 from olgagents.files.tables.names import Column
 from olgagents.files.tables.numbers import is_missing

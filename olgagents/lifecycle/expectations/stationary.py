@@ -18,13 +18,7 @@ from olgagents.core.compiled import Array, require_compiler
 from olgagents.lifecycle.economics import bubble, firms, markets
 from olgagents.lifecycle.economics.budget import Prices, year_prices
 from olgagents.lifecycle.expectations.unknowns import Unknown, unknowns_of
-from olgagents.lifecycle.kernels.layout import (
-    HOURS,
-    SAVING,
-    TECHNOLOGY,
-    TERM_ROWS,
-    Preferences,
-)
+from olgagents.lifecycle.kernels.layout import HOURS, SAVING, TECHNOLOGY, TERM_ROWS, Preferences
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms, set_terms
 from olgagents.lifecycle.parameters import Parameters, policy_of
@@ -98,10 +92,8 @@ class StationarySearch:
         require_compiler()
         self.p, self.policy, self.population = p, policy_of(p), Population.of(p)
         self.further = [u for u in unknowns_of(p) if u.implied] if further is None else further
-        self.ceiling, self.lowest_interest = (
-            markets.premium_ceiling(p),
-            firms.lowest_interest_rate(p),
-        )
+        self.ceiling = markets.premium_ceiling(p)
+        self.lowest_interest = firms.lowest_interest_rate(p)
         self.lowest_return = markets.saver_share(p, 1.0) * self.lowest_interest
         self.preferences = Preferences(*(getattr(p, name) for name in Preferences._fields))
         self.profile = age_profiles(

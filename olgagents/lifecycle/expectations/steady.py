@@ -9,11 +9,7 @@ from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.economics import bubble, markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.stationary import Stationary, search
-from olgagents.lifecycle.kernels.layout import (
-    CONSUMPTION,
-    HOURS,
-    SAVING,
-)
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS, Population
 from olgagents.lifecycle.year import Carryover, SolvedYear

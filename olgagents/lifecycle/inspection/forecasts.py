@@ -20,11 +20,9 @@ class Forecaster:
 
     def __init__(self, run: Run, horizon: int | None = None) -> None:
         saved = read_state(run)
-        self._run, self._last_beliefs, self._expectations = (
-            run,
-            saved.end.beliefs,
-            saved.expectations,
-        )
+        self._run = run
+        self._last_beliefs = saved.end.beliefs
+        self._expectations = saved.expectations
         schedule, self._booms = saved.expectations.schedule, booms(run)
         self._schedule = replace(schedule, horizon=horizon or schedule.horizon)
 

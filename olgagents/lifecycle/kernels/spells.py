@@ -14,24 +14,8 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel, lean_kernel
-from olgagents.lifecycle.kernels.layout import (
-    ALIVE,
-    CONSUMPTION,
-    EARNINGS,
-    EARNINGS_EFFECT,
-    GROWTH,
-    HOURS,
-    NET_WAGE,
-    RETIRED_INCOME,
-    SAVING,
-    TECHNOLOGY,
-    WAGE_EFFECT,
-    WORK_GROWTH,
-    WORK_INCOME,
-    WORKING,
-    YEAR_DISCOUNT,
-    Preferences,
-)
+from olgagents.lifecycle.kernels import layout as at
+from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.lifecycle.kernels.terms import idle_power
 
 # Rows of a table over the years of a life.
@@ -48,17 +32,17 @@ MAX_STEPS = 100
 
 @lean_kernel
 def _tabulate(terms: Array, profile: Array, table: Array) -> None:
-    discount, idle, work = 1 / profile[0, ALIVE], 1.0, 1.0
+    discount, idle, work = 1 / profile[0, at.ALIVE], 1.0, 1.0
     for j in range(len(profile)):
         if j > 0:
-            discount *= terms[YEAR_DISCOUNT, j]
-            idle *= terms[GROWTH, j]
-            work *= terms[WORK_GROWTH, j]
-        table[VALUE, j], table[IDLE_PATH, j] = discount * profile[j, ALIVE], idle
-        table[WORK_PATH, j] = work * terms[WAGE_EFFECT, j] * profile[j, EARNINGS_EFFECT]
-        table[WAGE, j] = terms[NET_WAGE, j] * profile[j, EARNINGS]
-        working, retired = profile[j, WORKING], terms[RETIRED_INCOME, j]
-        table[OTHER_INCOME, j] = working * terms[WORK_INCOME, j] + (1 - working) * retired
+            discount *= terms[at.YEAR_DISCOUNT, j]
+            idle *= terms[at.GROWTH, j]
+            work *= terms[at.WORK_GROWTH, j]
+        table[VALUE, j], table[IDLE_PATH, j] = discount * profile[j, at.ALIVE], idle
+        table[WORK_PATH, j] = work * terms[at.WAGE_EFFECT, j] * profile[j, at.EARNINGS_EFFECT]
+        table[WAGE, j] = terms[at.NET_WAGE, j] * profile[j, at.EARNINGS]
+        working, retired = profile[j, at.WORKING], terms[at.RETIRED_INCOME, j]
+        table[OTHER_INCOME, j] = working * terms[at.WORK_INCOME, j] + (1 - working) * retired
 
 
 @lean_kernel
@@ -139,21 +123,23 @@ def _live(
             consumption = n * table[WORK_PATH, j]
             hours = 1 - preferences.leisure_weight * consumption / table[WAGE, j]
         surplus = hours * table[WAGE, j] + table[OTHER_INCOME, j] - consumption
-        life[CONSUMPTION, j], life[HOURS, j] = consumption, hours
-        life[SAVING, j] = table[VALUE, j] * surplus
+        life[at.CONSUMPTION, j], life[at.HOURS, j] = consumption, hours
+        life[at.SAVING, j] = table[VALUE, j] * surplus
 
     # Add up the surpluses from the end where their present values are small, or they cancel.
     if table[VALUE, end - 1] > table[VALUE, first]:
         for j in range(first, end):
-            life[SAVING, j] = cash = cash + life[SAVING, j]
+            life[at.SAVING, j] = cash = cash + life[at.SAVING, j]
     else:
         needed = 0.0
         for j in range(end - 1, first - 1, -1):
-            life[SAVING, j], needed = needed, needed - life[SAVING, j]
+            life[at.SAVING, j], needed = needed, needed - life[at.SAVING, j]
     least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for j in range(first, end - 1):
-        life[SAVING, j] = max(life[SAVING, j] / table[VALUE, j] / terms[TECHNOLOGY, j + 1], least)
-    life[SAVING, end - 1] = 0.0
+        life[at.SAVING, j] = max(
+            life[at.SAVING, j] / table[VALUE, j] / terms[at.TECHNOLOGY, j + 1], least
+        )
+    life[at.SAVING, end - 1] = 0.0
 
 
 @kernel

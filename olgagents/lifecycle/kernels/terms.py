@@ -4,20 +4,9 @@ import numpy as np
 
 from olgagents.core.compiled import Array, kernel, lean_kernel
 from olgagents.lifecycle.economics.budget import Prices, terms_of
+from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.elementary import exp, log
-from olgagents.lifecycle.kernels.layout import (
-    GROWTH,
-    NET_WAGE,
-    PRODUCTIVE,
-    RETIRED_INCOME,
-    RETURN,
-    TECHNOLOGY,
-    WAGE_EFFECT,
-    WORK_GROWTH,
-    WORK_INCOME,
-    YEAR_DISCOUNT,
-    Preferences,
-)
+from olgagents.lifecycle.kernels.layout import Preferences
 
 
 @lean_kernel
@@ -36,13 +25,11 @@ def idle_power(preferences: Preferences) -> float:
 def set_terms(prices: Prices, terms: Array) -> None:
     """Write a year's `terms`, by kind and row, as far as the prices set them."""
     for kind in range(2):
-        net_wage, gross, _, at_work = terms_of(prices, kind == PRODUCTIVE, True)
-        terms[kind, RETURN], terms[kind, NET_WAGE], terms[kind, WORK_INCOME] = (
-            gross,
-            net_wage,
-            at_work,
-        )
-        terms[kind, RETIRED_INCOME] = terms_of(prices, kind == PRODUCTIVE, False)[3]
+        net_wage, gross, _, at_work = terms_of(prices, kind == at.PRODUCTIVE, True)
+        terms[kind, at.RETURN] = gross
+        terms[kind, at.NET_WAGE] = net_wage
+        terms[kind, at.WORK_INCOME] = at_work
+        terms[kind, at.RETIRED_INCOME] = terms_of(prices, kind == at.PRODUCTIVE, False)[3]
 
 
 def age_profiles(earnings: Array, survived: Array, preferences: Preferences) -> Array:
@@ -61,17 +48,19 @@ def _raise(bases: Array, scale: float, power: float, out: Array, count: int) -> 
 @lean_kernel
 def derive_terms(terms: Array, years: int, preferences: Preferences) -> None:
     """Fill the derived rows of one kind's terms, for its first `years` years."""
-    psi, power, growth = preferences.leisure_weight, 1 / idle_power(preferences), terms[GROWTH]
-    _raise(terms[RETURN], preferences.discount_factor, 1 / preferences.risk_aversion, growth, years)
+    psi, power, growth = preferences.leisure_weight, 1 / idle_power(preferences), terms[at.GROWTH]
+    _raise(
+        terms[at.RETURN], preferences.discount_factor, 1 / preferences.risk_aversion, growth, years
+    )
     for t in span(0, years):
-        terms[YEAR_DISCOUNT, t] = terms[TECHNOLOGY, t] / terms[RETURN, t]
-        growth[t] /= terms[TECHNOLOGY, t]
+        terms[at.YEAR_DISCOUNT, t] = terms[at.TECHNOLOGY, t] / terms[at.RETURN, t]
+        growth[t] /= terms[at.TECHNOLOGY, t]
     if psi:
-        _raise(growth, 1.0, power, terms[WORK_GROWTH], years)
-        _raise(terms[NET_WAGE], 1 / psi, 1 - power, terms[WAGE_EFFECT], years)
+        _raise(growth, 1.0, power, terms[at.WORK_GROWTH], years)
+        _raise(terms[at.NET_WAGE], 1 / psi, 1 - power, terms[at.WAGE_EFFECT], years)
     else:
         for t in span(0, years):
-            terms[WORK_GROWTH, t], terms[WAGE_EFFECT, t] = growth[t], 1.0
+            terms[at.WORK_GROWTH, t], terms[at.WAGE_EFFECT, t] = growth[t], 1.0
 
 
 @kernel

@@ -47,11 +47,7 @@ class Recorder:
     """
 
     def __init__(
-        self,
-        record_agents: bool,
-        seed: int | None,
-        last: YearEnd,
-        household_class: str | None,
+        self, record_agents: bool, seed: int | None, last: YearEnd, household_class: str | None
     ) -> None:
         self.last, self.seed = last, seed
         self.timeline = Timeline()

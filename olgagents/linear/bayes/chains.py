@@ -58,10 +58,8 @@ def fit_proposal(mode: Mode, points: Array) -> Proposal:
 
 def first_values(posterior: Posterior, mode: Mode, seed: int, chain: int) -> Array:
     """Start a chain further from the mode than most draws lie, so that R̂ can see a failure."""
-    random, root = (
-        random_stream(seed, f"start of chain {chain}"),
-        np.linalg.cholesky(mode.covariance),
-    )
+    random = random_stream(seed, f"start of chain {chain}")
+    root = np.linalg.cholesky(mode.covariance)
     for width in OVERDISPERSION * 0.9 ** np.arange(200):
         values = posterior.from_unbounded(
             mode.centre + width * root @ random.normal(size=len(root))

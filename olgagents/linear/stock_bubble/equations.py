@@ -68,10 +68,8 @@ def _production(p: StockBubbleParameters, steady: SteadyState, system: LinearSys
     now, last = system.now, system.last
     alpha, i, mu = p.capital_share, p.investment_share, p.investor_elasticity
     phi_k, phi_g = steady.capital_to_effective_capital, steady.premium_elasticity
-    pledged, bubble = (
-        p.pledgeable_share * steady.effective_capital_to_output,
-        steady.bubble_to_output,
-    )
+    pledged = p.pledgeable_share * steady.effective_capital_to_output
+    bubble = steady.bubble_to_output
     kept, cutoff = (1 - p.depreciation) / phi_k, now.P - now.Q
     funds = alpha * now.Y + pledged * (now.zeta + now.Q + now.X) + bubble * now.B
     return {

@@ -7,10 +7,7 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.economics.markets import claims_with_loans
 from olgagents.lifecycle.expectations.departures import no_departures
-from olgagents.lifecycle.expectations.extended_path.foreseen import (
-    ceilings,
-    foreseen,
-)
+from olgagents.lifecycle.expectations.extended_path.foreseen import ceilings, foreseen
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     PATH,

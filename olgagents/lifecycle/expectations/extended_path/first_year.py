@@ -53,10 +53,8 @@ def initial_conditions(
     productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
     _, log_tfp, optimistic, paid = shocks
     if (per_claim := carryover.capital_per_claim) is None:
-        per_claim, claims = (
-            1.0,
-            markets.claims_with_loans(carryover.saver_return, productive, unproductive),
-        )
+        per_claim = 1.0
+        claims = markets.claims_with_loans(carryover.saver_return, productive, unproductive)
     else:
         claims = markets.claims_on_capital(per_claim)
     return InitialConditions(

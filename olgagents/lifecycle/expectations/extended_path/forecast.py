@@ -17,18 +17,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.residuals import prices_in
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
-from olgagents.lifecycle.kernels.layout import (
-    ALIVE,
-    CONSUMPTION,
-    HOURS,
-    OF_ADVICE,
-    OF_SAVING,
-    PRODUCTIVE,
-    RETURN,
-    SAVING,
-    TECHNOLOGY,
-    UNPRODUCTIVE,
-)
+from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.spells import plan_one_life
 
 
@@ -51,19 +40,19 @@ class PathForecast(NamedTuple):
         prices = prices_in(
             policy, now, problem.initial.claims, share * people[WORKERS], people[RETIREES]
         )
-        totals = (share * work.totals[PRODUCTIVE] + (1 - share) * work.totals[UNPRODUCTIVE])[
+        totals = (share * work.totals[at.PRODUCTIVE] + (1 - share) * work.totals[at.UNPRODUCTIVE])[
             :, years
         ]
         capital = path.capital_per_labour * work.labour
-        spare = (1 - share) * work.wealth[UNPRODUCTIVE, years] - now.bubble
+        spare = (1 - share) * work.wealth[at.UNPRODUCTIVE, years] - now.bubble
         regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
         table = aggregates(
             policy,
             prices,
             growth=people[ECONOMY_GROWTH],
             output_per_labour=now.output_per_labour,
-            consumption=totals[CONSUMPTION],
-            hours=totals[HOURS],
+            consumption=totals[at.CONSUMPTION],
+            hours=totals[at.HOURS],
             labour=work.labour[years],
             capital=capital[years],
             next_capital=capital[1:],
@@ -80,10 +69,15 @@ class PathForecast(NamedTuple):
         terms, profile = work.terms[kind], profile_of(self.problem.population, index)
         life = plan_one_life(terms, profile, work.cash[kind, index], work.preferences)
         if departure.any():  # its hours stay as they were, and next year it plans again
-            growth, (consumption, _, saving) = terms[TECHNOLOGY, 1], life[:, 0]
-            more, unsaved = departure[OF_ADVICE] * consumption, departure[OF_SAVING] * saving
-            life[CONSUMPTION, 0] += more + growth * unsaved
-            life[SAVING, 0] -= unsaved + more / growth
-            cash = terms[RETURN, 1] * life[SAVING, 0] * profile[0, ALIVE] / profile[1, ALIVE]
+            growth, (consumption, _, saving) = terms[at.TECHNOLOGY, 1], life[:, 0]
+            more, unsaved = departure[at.OF_ADVICE] * consumption, departure[at.OF_SAVING] * saving
+            life[at.CONSUMPTION, 0] += more + growth * unsaved
+            life[at.SAVING, 0] -= unsaved + more / growth
+            cash = (
+                terms[at.RETURN, 1]
+                * life[at.SAVING, 0]
+                * profile[0, at.ALIVE]
+                / profile[1, at.ALIVE]
+            )
             life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
         return life[:, :years]

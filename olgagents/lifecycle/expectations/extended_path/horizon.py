@@ -30,10 +30,8 @@ def horizon_through(parameters: Parameters, reforms: Sequence[Reform]) -> int:
 
     It starts to count when the population has settled, and is at least twice the longest notice.
     """
-    schedule, usual = (
-        Schedule(parameters, MAX_HORIZON).with_reforms(reforms),
-        horizon_for(parameters),
-    )
+    schedule = Schedule(parameters, MAX_HORIZON).with_reforms(reforms)
+    usual = horizon_for(parameters)
     try:
         final = horizon_for(schedule.final)
     except NoSteadyStateError as error:

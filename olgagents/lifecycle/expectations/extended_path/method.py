@@ -7,10 +7,7 @@ import numpy as np
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.expectations.extended_path.diagnosis import (
-    check_solvency,
-    credit_limits,
-)
+from olgagents.lifecycle.expectations.extended_path.diagnosis import check_solvency, credit_limits
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import (
     Beliefs,

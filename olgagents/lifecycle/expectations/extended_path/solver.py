@@ -15,10 +15,7 @@ import numpy as np
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
-from olgagents.lifecycle.expectations.extended_path.equations import (
-    PathEquations,
-    PathProblem,
-)
+from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     NO_NEWS,
     News,

@@ -103,8 +103,6 @@ def converge(
             mixed, damping = 0, damping / 2
         target = point + damping * step
         point = anderson_step(point.ravel(), target.ravel(), np.empty(0), history, mixed)
-        rules, mixed = (
-            rules._replace(coefficients=aligned_copy(colour @ point.reshape(target.shape))),
-            mixed + 1,
-        )
+        rules = rules._replace(coefficients=aligned_copy(colour @ point.reshape(target.shape)))
+        mixed = mixed + 1
     return best if least <= NEAR_ENOUGH else None

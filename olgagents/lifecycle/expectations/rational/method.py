@@ -27,10 +27,7 @@ from olgagents.lifecycle.expectations.rational.years import (
     fundamentals,
     steady_start,
 )
-from olgagents.lifecycle.expectations.steady import (
-    LifecycleSteadyState,
-    steady_year,
-)
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, steady_year
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.schedule import Schedule
@@ -85,10 +82,8 @@ class Rational(Expectations):
     def steady_year(self) -> tuple[SolvedYear, Array]:
         (year, holdings), start = steady_year(before_start(self._p)), self._start
         share = saver_share(self._p, math.exp(start.choices[0, layout.PREMIUM]))
-        left, beliefs = (
-            year.carryover._replace(capital_per_claim=share),
-            Beliefs(start.phases.item()),
-        )
+        left = year.carryover._replace(capital_per_claim=share)
+        beliefs = Beliefs(start.phases.item())
         return year._replace(carryover=left, beliefs=beliefs, portfolios=holdings), holdings
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:

@@ -60,10 +60,8 @@ def _lasting_effects(p: Parameters, kind: int) -> Array:
     held = terms[RETURN, 0] * np.r_[0, steady.lives[SAVING, kind, :-1]] / survived
     effects = np.zeros((2, p.ages, p.ages))
     for free, age in product(range(2), range(p.ages)):
-        own, left = (
-            steady.preferences._replace(allow_borrowing=p.allow_borrowing or free == 1),
-            profile[age:],
-        )
+        own = steady.preferences._replace(allow_borrowing=p.allow_borrowing or free == 1)
+        left = profile[age:]
         before, after = (plan_one_life(terms, left, held[age] + x, own)[SAVING] for x in (0, gift))
         effects[free, : len(left), age] = (after - before) / gift * left[:, ALIVE] / left[0, ALIVE]
     return (effects / (1 + p.population_growth) ** np.arange(p.ages)[:, None]).reshape(-1, p.ages)

@@ -14,10 +14,7 @@ from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamental
 from olgagents.lifecycle.expectations.rational.kernels.states import open_years
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
-from olgagents.lifecycle.expectations.steady import (
-    find_stationary,
-    steady_year,
-)
+from olgagents.lifecycle.expectations.steady import find_stationary, steady_year
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
 from olgagents.lifecycle.parameters import Parameters, policy_of
 from olgagents.lifecycle.population import Population
@@ -172,11 +169,9 @@ class YearSolver(NamedTuple):
         lasted, endings = np.zeros((2, histories), int)
 
         def simulate(share: slice) -> None:
-            work, alive, now = (
-                year_workspace(self.rules),
-                np.arange(histories)[share],
-                start.take(share),
-            )
+            work = year_workspace(self.rules)
+            alive = np.arange(histories)[share]
+            now = start.take(share)
             for t in range(length):
                 now, paid = self.follow(now, optimistic[alive, t], innovations[alive, t])
                 endings[alive] = self.solve(now, tolerance, work).endings

@@ -19,10 +19,8 @@ def other_lines(
 ) -> dict[str, Array]:  # fmt: skip
     """Return the lines that do not come from holdings, in a run's years or along a plan."""
     wage, working = aggregate("wage"), earnings > 0
-    wages, price = (
-        wage * earnings * hours,
-        aggregate("bubble_return") * parameter("bubble_creation"),
-    )
+    wages = wage * earnings * hours
+    price = aggregate("bubble_return") * parameter("bubble_creation")
     sales, all_wages = price * (productive & working), wage * aggregate("labour")
     all_sales = price * parameter("productive_share") * (1 - retirees)
     return {

@@ -11,19 +11,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, lean_kernel
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import WEIGHT, Scratch
-from olgagents.lifecycle.kernels.layout import (
-    ALIVE,
-    CONSUMPTION,
-    EARNINGS,
-    GROWTH,
-    HOURS,
-    NET_WAGE,
-    RETIRED_INCOME,
-    SAVING,
-    WORK_INCOME,
-    WORKING,
-    YEAR_DISCOUNT,
-)
+from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.packs import WIDTH, load, store
 from olgagents.lifecycle.kernels.terms import span
 
@@ -40,11 +28,9 @@ def _convolve(by_age: Array, by_year: Array, first: int, end: int, count: int, s
         for offset in range(first, min(first + WIDTH, end)):
             # Ages a pack's width apart share their loads, which cost more than the sums.
             t = i + offset
-            w, x, y = (
-                load(by_year, (t,)),
-                load(by_year, (t + WIDTH,)),
-                load(by_year, (t + 2 * WIDTH,)),
-            )
+            w = load(by_year, (t,))
+            x = load(by_year, (t + WIDTH,))
+            y = load(by_year, (t + 2 * WIDTH,))
             while t < i + end:
                 factor, z = by_age[np.uintp(t - i)], load(by_year, (t + 3 * WIDTH,))
                 a, b, c, d = a + factor * w, b + factor * x, c + factor * y, d + factor * z
@@ -61,11 +47,11 @@ def _by_age(life: Array, discount: float, growth: float, factors: Array) -> int:
     value, grown, working_years = 1.0, 1.0, 0
     for age in span(0, len(life)):
         factors[DISCOUNT, age], factors[PATH, age] = value, grown
-        factors[INCOME, age] = worth = value * life[age, ALIVE, 0]
-        factors[WAGES, age], factors[COST, age] = worth * life[age, EARNINGS, 0], worth * grown
+        factors[INCOME, age] = worth = value * life[age, at.ALIVE, 0]
+        factors[WAGES, age], factors[COST, age] = worth * life[age, at.EARNINGS, 0], worth * grown
         factors[SPENDING, len(life) - 1 - np.intp(age)] = life[age, WEIGHT, 0] * grown
         value, grown = value * discount, grown * growth
-        working_years += life[age, WORKING, 0] > 0
+        working_years += life[age, at.WORKING, 0] > 0
     return working_years
 
 
@@ -73,9 +59,9 @@ def _by_age(life: Array, discount: float, growth: float, factors: Array) -> int:
 def _by_year(years: Array, start: int, factors: Array) -> None:
     """Fill the discount and the path of consumption from `start`, against the steady state's."""
     discounts, path = factors[DISCOUNT], factors[PATH]
-    value, grown = years[YEAR_DISCOUNT, -1], years[GROWTH, -1]
+    value, grown = years[at.YEAR_DISCOUNT, -1], years[at.GROWTH, -1]
     for t in span(start, years.shape[1]):
-        discounts[t], path[t] = years[YEAR_DISCOUNT, t] / value, years[GROWTH, t] / grown
+        discounts[t], path[t] = years[at.YEAR_DISCOUNT, t] / value, years[at.GROWTH, t] / grown
     for t in span(start, years.shape[1]):
         discounts[t], path[t] = value, grown = value * discounts[t], grown * path[t]
 
@@ -98,14 +84,14 @@ def plan_in_closed_form(
     years, ages, cohorts, start = scratch.years, len(life), len(scratch.cash), now + first
     by_age, by_year = np.empty((6, ages)), np.zeros((6, years.shape[1] + STRIDE))
     values, means, cost, spent = by_year[WAGES], by_year[INCOME], by_year[COST], by_year[SPENDING]
-    retiring = _by_age(life, years[YEAR_DISCOUNT, -1], years[GROWTH, -1], by_age)
+    retiring = _by_age(life, years[at.YEAR_DISCOUNT, -1], years[at.GROWTH, -1], by_age)
     _by_year(years, start, by_year)
     for age in range(first, ages):
         means[start - age] = by_age[DISCOUNT, age] * scratch.cash[start - age]
     for amounts, row, youngest, oldest in (
-        (years[NET_WAGE], WAGES, 0, retiring),
-        (years[WORK_INCOME], INCOME, 0, retiring),
-        (years[RETIRED_INCOME], INCOME, retiring, ages),
+        (years[at.NET_WAGE], WAGES, 0, retiring),
+        (years[at.WORK_INCOME], INCOME, 0, retiring),
+        (years[at.RETIRED_INCOME], INCOME, retiring, ages),
         (by_year[PATH], COST, 0, ages),
     ):
         if _discounted(amounts, by_year[DISCOUNT], values):
@@ -118,9 +104,12 @@ def plan_in_closed_form(
         means[cohort] /= cost[cohort]
     means[cohorts:] = 0.0
     _convolve(by_age[SPENDING], levels, 0, ages, count, spent)
-    path, consumption = by_year[PATH, start:], totals[CONSUMPTION, first:]
+    path, consumption = by_year[PATH, start:], totals[at.CONSUMPTION, first:]
     for t in span(0, count):
         consumption[t] = path[t] * spent[t]
     for age in range(0 if first else ages):
-        decisions[CONSUMPTION, age] = means[now - age] * by_age[PATH, age]
-        decisions[HOURS, age], decisions[SAVING, age] = life[age, WORKING, 0], age < ages - 1
+        decisions[at.CONSUMPTION, age] = means[now - age] * by_age[PATH, age]
+        decisions[at.HOURS, age], decisions[at.SAVING, age] = (
+            life[age, at.WORKING, 0],
+            age < ages - 1,
+        )

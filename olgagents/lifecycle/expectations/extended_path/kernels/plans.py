@@ -5,42 +5,17 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel, lean_kernel
+from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    CELL_ROWS,
-    ECONOMY_GROWTH,
-    FULL_TIME,
-    LABOUR,
-    RETIREES,
-    SURVIVED,
-    WEIGHT,
-    WORKERS,
     InitialConditions,
     PathPopulation,
     Scratch,
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.spell_packs import plan_in_packs
-from olgagents.lifecycle.kernels.layout import (
-    ALIVE,
-    CONSUMPTION,
-    EARNINGS,
-    GROWTH,
-    HOURS,
-    NET_WAGE,
-    OF_ADVICE,
-    OF_SAVING,
-    RETIRED_INCOME,
-    RETURN,
-    SAVING,
-    TECHNOLOGY,
-    TERM_ROWS,
-    WORK_GROWTH,
-    WORK_INCOME,
-    WORKING,
-    YEAR_DISCOUNT,
-    Preferences,
-)
+from olgagents.lifecycle.kernels import layout as at
+from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH
 from olgagents.lifecycle.kernels.terms import derive_terms, span
 
@@ -58,9 +33,9 @@ def scratch_for(population: PathPopulation, horizon: int, in_packs: bool | None)
     cohorts, ages = population.now + horizon, population.lives.shape[1]
     size, blocks = cohorts + ages, 0 if in_packs is None else cohorts // WIDTH
     return Scratch(
-        np.empty((TERM_ROWS, size)),
+        np.empty((at.TERM_ROWS, size)),
         np.empty(cohorts),
-        _aligned(ages, CELL_ROWS, WIDTH),
+        _aligned(ages, layout.CELL_ROWS, WIDTH),
         _aligned(3, WIDTH, size + -size % WIDTH),
         np.zeros((4, blocks, ages, 2), np.uint8),
         np.zeros((4, blocks, WIDTH)),
@@ -78,9 +53,9 @@ def _of_living(population: PathPopulation, age: int, ahead: int, row: int) -> fl
 
 @lean_kernel
 def _income(terms: Array, population: PathPopulation, age: int, ahead: int, hours: float) -> float:
-    working = _of_living(population, age, ahead, WORKING)
-    wages = terms[NET_WAGE, ahead] * _of_living(population, age, ahead, EARNINGS) * hours
-    other = working * terms[WORK_INCOME, ahead] + (1 - working) * terms[RETIRED_INCOME, ahead]
+    working = _of_living(population, age, ahead, at.WORKING)
+    wages = terms[at.NET_WAGE, ahead] * _of_living(population, age, ahead, at.EARNINGS) * hours
+    other = working * terms[at.WORK_INCOME, ahead] + (1 - working) * terms[at.RETIRED_INCOME, ahead]
     return float(wages + other)
 
 
@@ -95,10 +70,10 @@ def full_incomes(terms: Array, population: PathPopulation) -> Array:
     for kind in range(2):
         for age in range(ages):
             incomes[0, kind, age] = _income(terms[kind], population, age, 0, 1.0)
-            discount = 1 / _of_living(population, age, 0, ALIVE)
+            discount = 1 / _of_living(population, age, 0, at.ALIVE)
             for ahead in range(1, ages - age):
-                discount *= terms[kind, YEAR_DISCOUNT, ahead]
-                value = discount * _of_living(population, age, ahead, ALIVE)
+                discount *= terms[kind, at.YEAR_DISCOUNT, ahead]
+                value = discount * _of_living(population, age, ahead, at.ALIVE)
                 incomes[1, kind, age] += value * _income(terms[kind], population, age, ahead, 1.0)
     return incomes
 
@@ -106,11 +81,11 @@ def full_incomes(terms: Array, population: PathPopulation) -> Array:
 @lean_kernel
 def _lay_out(terms: Array, now: int, first: int, years: Array) -> None:
     """Copy the terms to their place among all the cohorts' years. Up to `first`, nothing grows."""
-    for row in range(TERM_ROWS):
+    for row in range(at.TERM_ROWS):
         source, copy = terms[row], years[row, now:]
         for t in span(0, len(copy)):
             copy[t] = source[t]
-        rates = row in (YEAR_DISCOUNT, GROWTH, WORK_GROWTH)
+        rates = row in (at.YEAR_DISCOUNT, at.GROWTH, at.WORK_GROWTH)
         for t in span(0, now + first + rates):
             years[row, t] = 1.0
 
@@ -124,17 +99,19 @@ def _depart(
 
     Returns what the `departures` from those decisions add to consumption.
     """
-    growth, total = terms[TECHNOLOGY, 1], 0.0
+    growth, total = terms[at.TECHNOLOGY, 1], 0.0
     least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for age in range(len(cash)):
-        consumption, saves = decisions[CONSUMPTION, age], decisions[SAVING, age]
-        left = cash[age] + _income(terms, population, age, 0, decisions[HOURS, age]) - consumption
+        consumption, saves = decisions[at.CONSUMPTION, age], decisions[at.SAVING, age]
+        left = (
+            cash[age] + _income(terms, population, age, 0, decisions[at.HOURS, age]) - consumption
+        )
         left = max(left, least) if saves else 0.0
-        decisions[SAVING, age] = left / growth
-        more = departures[age, OF_ADVICE] * consumption + departures[age, OF_SAVING] * left
-        total += _of_living(population, age, 0, WEIGHT) * more
-        paid = terms[RETURN, 1] * (left - more) / growth
-        scratch.cash[population.now - age] = paid * _of_living(population, age, 0, ALIVE)
+        decisions[at.SAVING, age] = left / growth
+        more = departures[age, at.OF_ADVICE] * consumption + departures[age, at.OF_SAVING] * left
+        total += _of_living(population, age, 0, layout.WEIGHT) * more
+        paid = terms[at.RETURN, 1] * (left - more) / growth
+        scratch.cash[population.now - age] = paid * _of_living(population, age, 0, at.ALIVE)
     return total
 
 
@@ -147,19 +124,21 @@ def _add_up_wealth(
     Where R < G that runs forward from what is `brought` into this year. Otherwise errors would
     grow, so it runs backward from the year in which the horizon's last cohort dies with nothing.
     """
-    horizon, count, growth = len(wealth), totals.shape[1], years[ECONOMY_GROWTH]
+    horizon, count, growth = len(wealth), totals.shape[1], years[layout.ECONOMY_GROWTH]
     for t in span(0, count):
-        other = terms[WORK_INCOME, t] * years[WORKERS, t]
-        other += terms[RETIRED_INCOME, t] * years[RETIREES, t]
-        saved[t] = other + terms[NET_WAGE, t] * totals[LABOUR, t] - totals[CONSUMPTION, t]
-    if terms[RETURN, -1] < growth[-1]:
+        other = terms[at.WORK_INCOME, t] * years[layout.WORKERS, t]
+        other += terms[at.RETIRED_INCOME, t] * years[layout.RETIREES, t]
+        saved[t] = (
+            other + terms[at.NET_WAGE, t] * totals[layout.LABOUR, t] - totals[at.CONSUMPTION, t]
+        )
+    if terms[at.RETURN, -1] < growth[-1]:
         wealth[0] = held = (brought + saved[0]) / growth[0]
         for t in span(1, horizon):
-            wealth[t] = held = terms[RETURN, t] / growth[t] * held + saved[t] / growth[t]
+            wealth[t] = held = terms[at.RETURN, t] / growth[t] * held + saved[t] / growth[t]
     else:
         held = 0.0
         for t in range(count - 1, 0, -1):
-            held = (held * growth[t] - saved[t]) * (1 / terms[RETURN, t])
+            held = (held * growth[t] - saved[t]) * (1 / terms[at.RETURN, t])
             if t <= horizon:
                 wealth[t - 1] = held
 
@@ -175,10 +154,10 @@ def _cash_in(
         scratch.cash[cohort] = 0.0
     for age in range(len(cash)):
         pays = paid * held[0, kind, age] + initial.bubble_return * held[1, kind, age]
-        cash[age] = pays / _of_living(population, age, 0, SURVIVED)
-        scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, ALIVE)
-        total += cash[age] * _of_living(population, age, 0, WEIGHT)
-        departing |= departures[age, OF_ADVICE] != 0 or departures[age, OF_SAVING] != 0
+        cash[age] = pays / _of_living(population, age, 0, layout.SURVIVED)
+        scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, at.ALIVE)
+        total += cash[age] * _of_living(population, age, 0, layout.WEIGHT)
+        departing |= departures[age, at.OF_ADVICE] != 0 or departures[age, at.OF_SAVING] != 0
     return total, departing
 
 
@@ -195,7 +174,7 @@ def plan_kind(
     totals, decisions = work.totals[kind], work.decisions[kind]
     now, lives, departures = population.now, population.lives, initial.departures[kind]
     derive_terms(terms, len(work.labour) + 1, preferences)
-    brought, departing = _cash_in(kind, terms[RETURN, 0], initial, population, cash, scratch)
+    brought, departing = _cash_in(kind, terms[at.RETURN, 0], initial, population, cash, scratch)
     for first in range(1 + departing):  # after a departure they plan again, from next year
         _lay_out(terms, now, first, scratch.years)
         if in_packs is None:
@@ -205,9 +184,9 @@ def plan_kind(
             plan_in_packs(lives, now, first, preferences, scratch, memory, fresh, totals, decisions)
         if first == 0:
             more = _depart(terms, population, cash, departures, preferences, decisions, scratch)
-            totals[CONSUMPTION, 0] += more
+            totals[at.CONSUMPTION, 0] += more
     if not preferences.leisure_weight:
         for t in span(0, totals.shape[1]):
-            totals[HOURS, t] = population.years[WORKERS, t]
-            totals[LABOUR, t] = population.years[FULL_TIME, t]
+            totals[at.HOURS, t] = population.years[layout.WORKERS, t]
+            totals[layout.LABOUR, t] = population.years[layout.FULL_TIME, t]
     _add_up_wealth(terms, population.years, brought, totals, scratch.sums[0, 0], work.wealth[kind])

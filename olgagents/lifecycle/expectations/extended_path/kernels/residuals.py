@@ -7,13 +7,8 @@ from olgagents.core.compiled import Array, Number, inner_kernel, lean_kernel
 from olgagents.lifecycle.economics import bubble, firms, markets
 from olgagents.lifecycle.economics.budget import Prices, year_prices
 from olgagents.lifecycle.economics.markets import Claims
+from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    ECONOMY_GROWTH,
-    FULL_TIME,
-    LABOUR,
-    RETIREES,
-    TECHNOLOGY_GROWTH,
-    WORKERS,
     InitialConditions,
     PathPopulation,
     Scratch,
@@ -22,12 +17,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import plan_kind
 from olgagents.lifecycle.expectations.unknowns import INTENSITY, PREMIUM
 from olgagents.lifecycle.kernels.elementary import exp
-from olgagents.lifecycle.kernels.layout import (
-    PRODUCTIVE,
-    RETURN,
-    TECHNOLOGY,
-    UNPRODUCTIVE,
-)
+from olgagents.lifecycle.kernels.layout import PRODUCTIVE, RETURN, TECHNOLOGY, UNPRODUCTIVE
 from olgagents.lifecycle.kernels.terms import set_terms, span
 
 # The distance from a solution, then the largest violation with its row and year.
@@ -78,17 +68,17 @@ def _set_path(
     held, paid, claims, share = initial.bubble, initial.bubble_return, initial.claims, 0.0
     _take_powers(unknowns, initial.log_tfp, policy, powers)
     for t in range(len(path)):
-        p, year, creators = policy[t], path[t], work.productive_share * years[WORKERS, t]
+        p, year, creators = policy[t], path[t], work.productive_share * years[layout.WORKERS, t]
         year.capital_per_labour, year.output_per_labour = powers[0, t], powers[1, t]
         if t > 0:
             paid = share * firms.interest_rate(p, year.output_per_labour, year.capital_per_labour)
             path[t - 1].saver_return, claims = paid, markets.claims_on_capital(share)
-        year.bubble = held = bubble.supply(p, paid, held, creators, years[ECONOMY_GROWTH, t])
+        year.bubble = held = bubble.supply(p, paid, held, creators, years[layout.ECONOMY_GROWTH, t])
         year.bubble_return = paid
-        year.taxed_labour = years[FULL_TIME, t] if row < 0 else unknowns[row, t]
-        set_terms(prices_in(p, year, claims, creators, years[RETIREES, t]), terms[:, :, t])
+        year.taxed_labour = years[layout.FULL_TIME, t] if row < 0 else unknowns[row, t]
+        set_terms(prices_in(p, year, claims, creators, years[layout.RETIREES, t]), terms[:, :, t])
         for kind in range(2):
-            terms[kind, TECHNOLOGY, t + 1] = years[TECHNOLOGY_GROWTH, t]
+            terms[kind, TECHNOLOGY, t + 1] = years[layout.TECHNOLOGY_GROWTH, t]
         share = markets.saver_share(p, powers[2, t])
     path[-1].saver_return = share * terms[PRODUCTIVE, RETURN, len(path)]
     terms[UNPRODUCTIVE, RETURN, len(path)] = path[-1].saver_return
@@ -103,8 +93,8 @@ def _set_residuals(capital: float, policy: Array, work: Workspace) -> None:
     path, wealth, totals, residuals = work.path, work.wealth, work.totals, work.residuals
     interest, share, rows = work.terms[PRODUCTIVE, RETURN], work.productive_share, work.rows
     for t in range(len(path)):
-        year, others = path[t], totals[UNPRODUCTIVE, LABOUR, t]
-        work.labour[t] = labour = others + share * (totals[PRODUCTIVE, LABOUR, t] - others)
+        year, others = path[t], totals[UNPRODUCTIVE, layout.LABOUR, t]
+        work.labour[t] = labour = others + share * (totals[PRODUCTIVE, layout.LABOUR, t] - others)
         scale = 1 / (year.output_per_labour * work.steady_labour)
         spare_wealth = (1 - share) * wealth[UNPRODUCTIVE, t] - year.bubble
         residuals[PREMIUM, t] = spare_wealth * scale

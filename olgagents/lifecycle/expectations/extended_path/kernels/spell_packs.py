@@ -11,34 +11,11 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, lean_kernel
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    CELL_ROWS,
-    ENDS,
-    HOURS_A_UNIT,
-    LABOUR,
-    RESTS,
-    WEIGHT,
-    Scratch,
-)
+from olgagents.lifecycle.expectations.extended_path.kernels import layout
+from olgagents.lifecycle.expectations.extended_path.kernels.layout import Scratch
+from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.elementary import exp, log
-from olgagents.lifecycle.kernels.layout import (
-    ALIVE,
-    CONSUMPTION,
-    EARNINGS,
-    EARNINGS_EFFECT,
-    GROWTH,
-    HOURS,
-    NET_WAGE,
-    PROFILE_COLUMNS,
-    RETIRED_INCOME,
-    SAVING,
-    WAGE_EFFECT,
-    WORK_GROWTH,
-    WORK_INCOME,
-    WORKING,
-    YEAR_DISCOUNT,
-    Preferences,
-)
+from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.lifecycle.kernels.packs import ALL_LANES, WIDTH, Pack, load, spread, store, where
 from olgagents.lifecycle.kernels.spells import (
     IDLE_LEVEL,
@@ -53,7 +30,7 @@ from olgagents.lifecycle.kernels.spells import (
 from olgagents.lifecycle.kernels.terms import idle_power, span
 
 # `Scratch.cells` has the rows of one life's table, and then these.
-CONSUMED, EARNED = CELL_ROWS - 2, CELL_ROWS - 1
+CONSUMED, EARNED = layout.CELL_ROWS - 2, layout.CELL_ROWS - 1
 
 MAX_ROUNDS = 10
 MAX_STEPS = 30
@@ -102,30 +79,35 @@ def _find_levels(
     a, b, c = spread(0), spread(0), load(scratch.cash, (cohort,))
     for age in range(max(start - WIDTH + 1, 0), len(life)):
         t, own = cohort + age, flags[np.uintp(age)]
-        discount = discount * load(years, (YEAR_DISCOUNT, t))
-        value, idle = discount * load(life, (age, ALIVE, 0)), idle * load(years, (GROWTH, t))
+        discount = discount * load(years, (at.YEAR_DISCOUNT, t))
+        value, idle = discount * load(life, (age, at.ALIVE, 0)), idle * load(years, (at.GROWTH, t))
         if age < start:
-            value, own[ENDS] = where(_begun(start, age), value, 0), own[ENDS] & _begun(start, age)
-        wage = load(years, (NET_WAGE, t)) * load(life, (age, EARNINGS, 0))
-        other, working = load(years, (WORK_INCOME, t)), load(life, (age, WORKING, 0))
+            value, own[layout.ENDS] = (
+                where(_begun(start, age), value, 0),
+                own[layout.ENDS] & _begun(start, age),
+            )
+        wage = load(years, (at.NET_WAGE, t)) * load(life, (age, at.EARNINGS, 0))
+        other, working = load(years, (at.WORK_INCOME, t)), load(life, (age, at.WORKING, 0))
         if working < 1:
-            other = working * other + (1 - working) * load(years, (RETIRED_INCOME, t))
+            other = working * other + (1 - working) * load(years, (at.RETIRED_INCOME, t))
         store(cells, (age, VALUE, 0), value)
         store(cells, (age, IDLE_PATH, 0), idle)
         store(cells, (age, WAGE, 0), wage)
         store(cells, (age, OTHER_INCOME, 0), other)
         if psi:
-            work = work * load(years, (WORK_GROWTH, t))
+            work = work * load(years, (at.WORK_GROWTH, t))
         if psi and wage > 0:  # some lane chooses its hours
-            at_work = work * load(years, (WAGE_EFFECT, t)) * load(life, (age, EARNINGS_EFFECT, 0))
+            at_work = (
+                work * load(years, (at.WAGE_EFFECT, t)) * load(life, (age, at.EARNINGS_EFFECT, 0))
+            )
             store(cells, (age, WORK_PATH, 0), at_work)
-            own[RESTS] = rests = own[RESTS] | (wage <= 0)
+            own[layout.RESTS] = rests = own[layout.RESTS] | (wage <= 0)
             a, b = where(rests, a + value * idle, a), where(rests, b, b + value * at_work)
             c = c + value * where(rests, other, other + wage)
         else:
             a, c = a + value * idle, c + value * (other + wage)
-        if own[ENDS]:
-            ends = own[ENDS]
+        if own[layout.ENDS]:
+            ends = own[layout.ENDS]
             n, m, lost = _roots(a, b * (1 + psi), c, ends, idle_power(preferences), guess)
             store(cells, (age, LEVEL, 0), n)
             store(cells, (age, IDLE_LEVEL, 0), m)
@@ -136,15 +118,13 @@ def _find_levels(
 @lean_kernel
 def _update_active_set(start: int, preferences: Preferences, cells: Array, flags: Array) -> int:
     """Write consumption and wages earned. Return the lanes whose flags had to change."""
-    psi, most_leisure = (
-        preferences.leisure_weight,
-        math.inf if preferences.allow_negative_hours else 1.0,
-    )
+    psi = preferences.leisure_weight
+    most_leisure = math.inf if preferences.allow_negative_hours else 1.0
     n = m = wealth = spread(0)  # that is the present value of what is carried out of the year
     later, changed = spread(math.inf), 0
     for age in range(len(cells) - 1, max(start - WIDTH, -1), -1):
         own = flags[np.uintp(age)]
-        ended, ends = own[ENDS], 0
+        ended, ends = own[layout.ENDS], 0
         if ended:
             n = where(ended, load(cells, (age, LEVEL, 0)), n)
             m = where(ended, load(cells, (age, IDLE_LEVEL, 0)), m)
@@ -155,20 +135,21 @@ def _update_active_set(start: int, preferences: Preferences, cells: Array, flags
             ends |= wealth < 0
         earned, consumed = load(cells, (age, WAGE, 0)), m * load(cells, (age, IDLE_PATH, 0))
         if psi and earned > 0:
-            rested, at_work = own[RESTS], n * load(cells, (age, WORK_PATH, 0))
+            rested, at_work = own[layout.RESTS], n * load(cells, (age, WORK_PATH, 0))
             rests = (earned <= 0) | (psi * at_work >= most_leisure * earned)
-            consumed, earned = (
-                where(rested, consumed, at_work),
-                where(rested, 0, earned - psi * at_work),
-            )
+            consumed = where(rested, consumed, at_work)
+            earned = where(rested, 0, earned - psi * at_work)
             store(cells, (age, EARNED, 0), earned)
             if rests != rested:
-                own[RESTS], changed = rests, changed | ((rests ^ rested) & _begun(start, age))
+                own[layout.RESTS], changed = (
+                    rests,
+                    changed | ((rests ^ rested) & _begun(start, age)),
+                )
         store(cells, (age, CONSUMED, 0), consumed)
         surplus = earned + load(cells, (age, OTHER_INCOME, 0)) - consumed
         wealth = wealth - load(cells, (age, VALUE, 0)) * surplus
         if ends != ended:
-            own[ENDS], changed = ends, changed | ((ends ^ ended) & _begun(start, age))
+            own[layout.ENDS], changed = ends, changed | ((ends ^ ended) & _begun(start, age))
     return changed
 
 
@@ -184,22 +165,22 @@ def _plan_alone(
 ) -> None:
     age = max(start - lane, 0)
     left, rows, bit = len(life) - age, len(scratch.years), 1 << lane
-    terms, profile = np.empty((rows, left)), np.empty((left, PROFILE_COLUMNS))
+    terms, profile = np.empty((rows, left)), np.empty((left, at.PROFILE_COLUMNS))
     for j in range(left):
         for row in range(rows):
             terms[row, j] = scratch.years[row, cohort + lane + age + j]
-        for column in range(PROFILE_COLUMNS):
+        for column in range(at.PROFILE_COLUMNS):
             profile[j, column] = life[age + j, column, lane]
     plan = plan_one_life(
-        terms, profile, scratch.cash[cohort + lane] / profile[0, ALIVE], preferences
+        terms, profile, scratch.cash[cohort + lane] / profile[0, at.ALIVE], preferences
     )
     for j in range(left):
         cell, own = scratch.cells[age + j], flags[age + j]
-        cell[CONSUMED, lane] = plan[CONSUMPTION, j]
-        cell[EARNED, lane] = plan[HOURS, j] * cell[WAGE, lane]
-        ends = j == left - 1 or (plan[SAVING, j] == 0 and not preferences.allow_borrowing)
-        own[ENDS] = (np.intp(own[ENDS]) & ~bit) | (bit * ends)
-        own[RESTS] = (np.intp(own[RESTS]) & ~bit) | (bit * (plan[HOURS, j] == 0))
+        cell[CONSUMED, lane] = plan[at.CONSUMPTION, j]
+        cell[EARNED, lane] = plan[at.HOURS, j] * cell[WAGE, lane]
+        ends = j == left - 1 or (plan[at.SAVING, j] == 0 and not preferences.allow_borrowing)
+        own[layout.ENDS] = (np.intp(own[layout.ENDS]) & ~bit) | (bit * ends)
+        own[layout.RESTS] = (np.intp(own[layout.RESTS]) & ~bit) | (bit * (plan[at.HOURS, j] == 0))
 
 
 @lean_kernel
@@ -210,15 +191,15 @@ def _count(life: Array, cohort: int, start: int, elastic: bool, scratch: Scratch
     """
     sums, cells = scratch.sums, scratch.cells
     for age in range(max(start - WIDTH + 1, 0), len(life)):
-        turn, weight = age % WIDTH, load(life, (age, WEIGHT, 0))
+        turn, weight = age % WIDTH, load(life, (age, layout.WEIGHT, 0))
         t = cohort + age - turn
         consumed = weight * load(cells, (age, CONSUMED, 0))
-        store(sums, (CONSUMPTION, turn, t), load(sums, (CONSUMPTION, turn, t)) + consumed)
+        store(sums, (at.CONSUMPTION, turn, t), load(sums, (at.CONSUMPTION, turn, t)) + consumed)
         if elastic and load(cells, (age, WAGE, 0)) > 0:
             earned = weight * load(cells, (age, EARNED, 0))
-            store(sums, (LABOUR, turn, t), load(sums, (LABOUR, turn, t)) + earned)
-            earned = earned * load(life, (age, HOURS_A_UNIT, 0))
-            store(sums, (HOURS, turn, t), load(sums, (HOURS, turn, t)) + earned)
+            store(sums, (layout.LABOUR, turn, t), load(sums, (layout.LABOUR, turn, t)) + earned)
+            earned = earned * load(life, (age, layout.HOURS_A_UNIT, 0))
+            store(sums, (at.HOURS, turn, t), load(sums, (at.HOURS, turn, t)) + earned)
 
 
 @lean_kernel
@@ -231,8 +212,8 @@ def _fold(rows: int, now: int, first: int, scratch: Scratch, totals: Array) -> N
             lagging = sums[turn, now - turn :]
             for t in span(first, len(total)):
                 total[t] += lagging[t]
-        wages = scratch.years[NET_WAGE, now:]
-        for t in span(first, 0 if row == CONSUMPTION else len(total)):
+        wages = scratch.years[at.NET_WAGE, now:]
+        for t in span(first, 0 if row == at.CONSUMPTION else len(total)):
             total[t] /= wages[t]
 
 
@@ -246,11 +227,9 @@ def plan_in_packs(
     From year 0 it also fills `decisions`, but for saving it says only whether there is any.
     `memory` has the flags and levels of the last evaluation, unless this one is `fresh`.
     """
-    (all_flags, guesses), ages, rows = (
-        memory,
-        lives.shape[1],
-        3 if preferences.leisure_weight else 1,
-    )
+    (all_flags, guesses) = memory
+    ages = lives.shape[1]
+    rows = 3 if preferences.leisure_weight else 1
     sums, last = scratch.sums[:rows].reshape(-1), len(all_flags) - 1
     for i in span(0, len(sums)):
         sums[i] = 0.0
@@ -260,11 +239,9 @@ def plan_in_packs(
         if fresh and block < last:  # the later cohorts' lives are the best guess
             store(guess, (0,), load(guesses, (block + 1, 0)))
             for j in span(0, ages):
-                flags[j, ENDS], flags[j, RESTS] = (
-                    all_flags[block + 1, j, ENDS],
-                    all_flags[block + 1, j, RESTS],
-                )
-        flags[ages - 1, ENDS] = ALL_LANES
+                flags[j, layout.ENDS] = all_flags[block + 1, j, layout.ENDS]
+                flags[j, layout.RESTS] = all_flags[block + 1, j, layout.RESTS]
+        flags[ages - 1, layout.ENDS] = ALL_LANES
         for _ in range(MAX_ROUNDS):
             unsettled = _find_levels(life, cohort, start, preferences, scratch, flags, guess)
             unsettled |= _update_active_set(start, preferences, scratch.cells, flags)
@@ -276,10 +253,10 @@ def plan_in_packs(
             age = start - lane
             if first == 0 and 0 <= age < ages:
                 cell = scratch.cells[age]
-                decisions[CONSUMPTION, age] = cell[CONSUMED, lane]
-                works = life[age, EARNINGS, lane] > 0
+                decisions[at.CONSUMPTION, age] = cell[CONSUMED, lane]
+                works = life[age, at.EARNINGS, lane] > 0
                 hours = cell[EARNED, lane] / cell[WAGE, lane] if works and rows > 1 else works
-                decisions[HOURS, age] = hours
-                decisions[SAVING, age] = 1 - (np.intp(flags[age, ENDS]) >> lane & 1)
+                decisions[at.HOURS, age] = hours
+                decisions[at.SAVING, age] = 1 - (np.intp(flags[age, layout.ENDS]) >> lane & 1)
         _count(life, cohort, start, rows > 1, scratch)
     _fold(rows, now, first, scratch, totals)

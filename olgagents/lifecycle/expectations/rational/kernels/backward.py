@@ -3,25 +3,8 @@
 from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
-from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.euler import (
-    BUBBLE,
-    BUBBLE_A,
-    BUBBLE_B,
-    BUBBLE_PAYS,
-    CLAIM,
-    CLAIM_A,
-    CLAIM_B,
-    CLAIM_PAYS,
-    INCOME,
-    ODDS,
-    REACH,
-    SIDES,
-    NextYear,
-    empty_next_year,
-    endogenous_grid,
-    euler_sides,
-)
+from olgagents.lifecycle.expectations.rational.kernels import euler, layout
+from olgagents.lifecycle.expectations.rational.kernels.euler import NextYear
 from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.product import multiply
 from olgagents.lifecycle.expectations.rational.kernels.states import income
@@ -69,8 +52,10 @@ class FitWorkspace(NamedTuple):
 
 
 def fit_workspace(points: int, states: int) -> FitWorkspace:
-    shapes = (points, states), (points, states), (SIDES, states), (states,)
-    return FitWorkspace(empty_next_year(points, states), *(aligned(*shape) for shape in shapes))
+    shapes = (points, states), (points, states), (euler.SIDES, states), (states,)
+    return FitWorkspace(
+        euler.empty_next_year(points, states), *(aligned(*shape) for shape in shapes)
+    )
 
 
 @lean_kernel
@@ -82,16 +67,18 @@ def _pair(
     for _ in range(MAX_STEPS):
         for i in range(len(claims)):
             claims[i] = saving - bubbles[i]
-        euler_sides(e, work.next_year, claims, bubbles, sides)
+        euler.euler_sides(e, work.next_year, claims, bubbles, sides)
         unsettled = 0
         for i in range(len(claims)):
-            by_claim = sides[CLAIM_B, i] - sides[CLAIM_A, i]
-            by_bubble = sides[BUBBLE_B, i] - sides[BUBBLE_A, i]
-            step = (sides[CLAIM, i] - sides[BUBBLE, i]) / max(by_bubble - by_claim, 1e-12)
-            held = min(max(bubbles[i] + min(step, sides[REACH, i]), 0.0), most)
+            by_claim = sides[euler.CLAIM_B, i] - sides[euler.CLAIM_A, i]
+            by_bubble = sides[euler.BUBBLE_B, i] - sides[euler.BUBBLE_A, i]
+            step = (sides[euler.CLAIM, i] - sides[euler.BUBBLE, i]) / max(
+                by_bubble - by_claim, 1e-12
+            )
+            held = min(max(bubbles[i] + min(step, sides[euler.REACH, i]), 0.0), most)
             step, bubbles[i] = held - bubbles[i], held
-            for_claims = sides[CLAIM, i] + by_claim * step
-            for_bubble = sides[BUBBLE, i] + by_bubble * step
+            for_claims = sides[euler.CLAIM, i] + by_claim * step
+            for_bubble = sides[euler.BUBBLE, i] + by_bubble * step
             cornered = not borrows and held >= saving
             logs[i] = paired = min(for_claims, for_bubble) if cornered else for_claims
             unsettled += (abs(by_claim) + abs(by_bubble)) * abs(step) > SETTLED * abs(paired)
@@ -118,15 +105,17 @@ def fit_backward(
                 prices, terms = sample.prices[phase, node], next_year.terms
                 own, earnings = prices[layout.TERMS[kind] :], e.earnings[h]
                 for i in range(states):
-                    terms[ODDS, node, i] = prices[layout.CHANCE, i] * survival
-                    terms[CLAIM_PAYS, node, i] = own[RETURN, i] * credit
+                    terms[euler.ODDS, node, i] = prices[layout.CHANCE, i] * survival
+                    terms[euler.CLAIM_PAYS, node, i] = own[RETURN, i] * credit
                 for i in range(states):
-                    terms[BUBBLE_PAYS, node, i] = prices[layout.BUBBLE_RETURN, i] * credit
+                    terms[euler.BUBBLE_PAYS, node, i] = prices[layout.BUBBLE_RETURN, i] * credit
                     at_work, retired = own[WORK_INCOME, i], own[RETIRED_INCOME, i]
-                    terms[INCOME, node, i] = income(own[NET_WAGE, i], at_work, retired, earnings)
+                    terms[euler.INCOME, node, i] = income(
+                        own[NET_WAGE, i], at_work, retired, earnings
+                    )
                 then = min(phase + 1, phases - 1) * (node // 3)
                 multiply(coefficients[h, then], sample.features[phase, node], next_year.bends[node])
-                endogenous_grid(
+                euler.endogenous_grid(
                     work.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
                 )
             for m in range(points):

@@ -113,15 +113,11 @@ def respond(
     """
     demand, slope, floor = 0.0, 0.0, -math.inf if e.allow_borrowing else 0.0
     for h in range(len(claims)):
-        wanted, corner = (
-            _at(lines, WANTED, h, offer, premium),
-            _at(lines, CORNER, h, offer, premium),
-        )
-        most, wanted_slope, corner_slope = (
-            lines[MOST, h],
-            lines[WANTED + 1, h],
-            lines[CORNER + 1, h],
-        )
+        wanted = _at(lines, WANTED, h, offer, premium)
+        corner = _at(lines, CORNER, h, offer, premium)
+        most = lines[MOST, h]
+        wanted_slope = lines[WANTED + 1, h]
+        corner_slope = lines[CORNER + 1, h]
         claim = _at(lines, CLAIMS, h, offer, premium)
         claim -= lines[CROWDING, h] * min(max(wanted, 0.0), most)
         wish = corner if claim <= floor else wanted

@@ -4,31 +4,8 @@ import math
 from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel
-from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.demand import (
-    LINES,
-    clear,
-    linearise,
-    linearise_portfolio,
-    respond,
-)
-from olgagents.lifecycle.expectations.rational.kernels.euler import (
-    BUBBLE,
-    BUBBLE_A,
-    BUBBLE_B,
-    BUBBLE_PAYS,
-    CLAIM,
-    CLAIM_A,
-    CLAIM_B,
-    CLAIM_PAYS,
-    INCOME,
-    ODDS,
-    SIDES,
-    NextYear,
-    empty_next_year,
-    endogenous_grid,
-    euler_sides,
-)
+from olgagents.lifecycle.expectations.rational.kernels import demand, euler, layout
+from olgagents.lifecycle.expectations.rational.kernels.euler import NextYear
 from olgagents.lifecycle.expectations.rational.kernels.layout import (
     CASH,
     HOLDINGS,
@@ -71,8 +48,8 @@ def year_workspace(rules: Rules) -> YearWorkspace:
     shapes = (
         (NODES, CASH + count),
         (2, rules.centres.shape[1]),
-        (2, SIDES, count),
-        (2, LINES, count),
+        (2, euler.SIDES, count),
+        (2, demand.LINES, count),
         (3, 2 * count),
         (2 * count,),
         (HOLDINGS + 2 * count,),
@@ -81,7 +58,9 @@ def year_workspace(rules: Rules) -> YearWorkspace:
         (2, HOLDINGS + 2 * count),
         (2, MIXING_DEPTH + 1, HOLDINGS + 2 * count),
     )
-    return YearWorkspace(empty_next_year(points, count), *(aligned(*shape) for shape in shapes))
+    return YearWorkspace(
+        euler.empty_next_year(points, count), *(aligned(*shape) for shape in shapes)
+    )
 
 
 @lean_kernel
@@ -92,10 +71,8 @@ def look_ahead(
     """Work out next year's prices and rules at every node."""
     next_year, ages, optimism = work.next_year, len(e.weights) // 2, e.optimism_after[min(phase, 1)]
     for optimistic in range(2):
-        nodes, odds = (
-            slice(3 * optimistic, 3 * optimistic + 3),
-            optimism if optimistic else 1 - optimism,
-        )
+        nodes = slice(3 * optimistic, 3 * optimistic + 3)
+        odds = optimism if optimistic else 1 - optimism
         for point in range(3):
             node, innovation = 3 * optimistic + point, e.tfp_volatility * layout.TFP_POINTS[point]
             own, terms = prices[node], next_year.terms
@@ -105,13 +82,11 @@ def look_ahead(
             for kind in range(2):
                 gross, net_wage, at_work, retired = own[layout.TERMS[kind] :][:4]
                 for h in span(kind * ages, (kind + 1) * ages):
-                    terms[ODDS, node, h], credit = chance * e.survival[h], 1 / e.survival[h]
-                    terms[CLAIM_PAYS, node, h], terms[BUBBLE_PAYS, node, h] = (
-                        gross * credit,
-                        paid * credit,
-                    )
+                    terms[euler.ODDS, node, h], credit = chance * e.survival[h], 1 / e.survival[h]
+                    terms[euler.CLAIM_PAYS, node, h] = gross * credit
+                    terms[euler.BUBBLE_PAYS, node, h] = paid * credit
                 for h in span(kind * ages, (kind + 1) * ages):
-                    terms[INCOME, node, h] = income(net_wage, at_work, retired, e.earnings[h])
+                    terms[euler.INCOME, node, h] = income(net_wage, at_work, retired, e.earnings[h])
         then = min(phase + 1, len(rules.centres) - 1) * optimistic
         describe(
             rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],
@@ -119,7 +94,7 @@ def look_ahead(
         )  # fmt: skip
         multiply(features[nodes], rules.coefficients[then], next_year.bends[nodes].reshape(3, -1))
     for node in range(NODES):
-        endogenous_grid(
+        euler.endogenous_grid(
             rules.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
         )
 
@@ -131,11 +106,11 @@ def _depart(
     """Replace the lines of households whose saving follows from their advice."""
     count, cash, trials = len(e.weights), state[CASH:], work.trials
     claims, bubbles = work.advised[:count], work.advised[count:]
-    euler_sides(e, work.next_year, claims, bubbles, work.sides[1])
-    linearise(e, cash, claims, bubbles, state[SUPPLY], work.sides[1], work.lines[1])
+    euler.euler_sides(e, work.next_year, claims, bubbles, work.sides[1])
+    demand.linearise(e, cash, claims, bubbles, state[SUPPLY], work.sides[1], work.lines[1])
     for i in range(3):
         offer, premium = NUDGE * (i == 1), NUDGE * (i == 2)
-        respond(e, work.lines[1], offer, premium, trials[i, :count], trials[i, count:])
+        demand.respond(e, work.lines[1], offer, premium, trials[i, :count], trials[i, count:])
     for h in range(count):
         of_advice, of_saving = departures[h, OF_ADVICE], departures[h, OF_SAVING]
         if e.weights[h] and (of_advice or of_saving):
@@ -146,7 +121,7 @@ def _depart(
                 kept * (trials[2, h] + trials[2, count + h] - level) / NUDGE,
             )
             claim, bubble = choice[HOLDINGS + h], choice[HOLDINGS + count + h]
-            linearise_portfolio(e, h, claim, bubble, saving, work.sides[0], work.lines[0])
+            demand.linearise_portfolio(e, h, claim, bubble, saving, work.sides[0], work.lines[0])
 
 
 @lean_kernel
@@ -155,9 +130,9 @@ def _distance(e: Fundamentals, sides: Array, before: Array, after: Array) -> flo
     count, largest = len(e.weights), 0.0
     for h in range(count):
         a, b = after[h] - before[h], after[count + h] - before[count + h]
-        moved = abs(a + b) + abs(sides[CLAIM_A, h] * a + sides[CLAIM_B, h] * b)
-        moved += abs(sides[BUBBLE_A, h] * a + sides[BUBBLE_B, h] * b)
-        moved /= abs(min(sides[CLAIM, h], sides[BUBBLE, h]))
+        moved = abs(a + b) + abs(sides[euler.CLAIM_A, h] * a + sides[euler.CLAIM_B, h] * b)
+        moved += abs(sides[euler.BUBBLE_A, h] * a + sides[euler.BUBBLE_B, h] * b)
+        moved /= abs(min(sides[euler.CLAIM, h], sides[euler.BUBBLE, h]))
         if e.weights[h] and not moved <= largest:
             largest = moved if moved == moved else math.inf
     return largest
@@ -178,20 +153,20 @@ def newton_step(
     """
     count, target, sides, lines = len(e.weights), work.target, work.sides, work.lines
     claims, bubbles = choice[HOLDINGS : HOLDINGS + count], choice[HOLDINGS + count :]
-    euler_sides(e, work.next_year, claims, bubbles, sides[0])
+    euler.euler_sides(e, work.next_year, claims, bubbles, sides[0])
     for h in range(count):
-        sides[0, BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
-        sides[0, BUBBLE_B, h] += stiffness
-    linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
+        sides[0, euler.BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
+        sides[0, euler.BUBBLE_B, h] += stiffness
+    demand.linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
     if len(departures):
         _depart(e, state, choice, departures, work)
     claims, bubbles = target[HOLDINGS : HOLDINGS + count], target[HOLDINGS + count :]
-    offer, premium = clear(e, lines[0], state[SUPPLY], choice[PREMIUM], claims, bubbles)
+    offer, premium = demand.clear(e, lines[0], state[SUPPLY], choice[PREMIUM], claims, bubbles)
     target[LOG_OFFER], target[PREMIUM] = choice[LOG_OFFER] + offer, choice[PREMIUM] + premium
     distance = _distance(e, sides[0], choice[HOLDINGS:], target[HOLDINGS:])
     if len(departures):
         advised, revised = work.advised, work.trials[0]
-        respond(e, lines[1], offer, premium, revised[:count], revised[count:])
+        demand.respond(e, lines[1], offer, premium, revised[:count], revised[count:])
         distance = max(distance, _distance(e, sides[1], advised, revised))
         for j in range(len(advised)):
             advised[j] = revised[j]
