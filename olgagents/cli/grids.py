@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from olgagents.cli import options
 from olgagents.cli.console import say
+from olgagents.cli.options import Texts, repeated
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl
 
 GridTexts = Annotated[
-    list[str] | None,
-    Option(
-        "--grid",
-        metavar="NAME=VALUES",
-        help="A parameter's values, as 0,0.1,0.2 or as FIRST:LAST:COUNT; may be repeated.",
-    ),
+    Texts,
+    repeated("--grid", "NAME=VALUES", "A parameter's values, as 0,0.1,0.2 or as FIRST:LAST:COUNT"),
 ]
 
 

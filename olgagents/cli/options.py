@@ -31,16 +31,19 @@ class TableFormats(StrEnum):
     tex = "tex"
 
 
+def repeated(flag: str, metavar: str, text: str, more: str = "") -> object:
+    return Option(flag, metavar=metavar, help=f"{text}; may be repeated.{more}")
+
+
+Texts = list[str] | None
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A preset (see `olgagents list`) or a TOML file.")
 ]
 RunFolder = Annotated[Path, Argument(metavar="RUN", help="The folder of a saved run.")]
 Settings = Annotated[
-    list[str] | None,
-    Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help="Change a parameter; may be repeated. `olgagents list SCENARIO` describes them.",
+    Texts,
+    repeated(
+        "--set", "NAME=VALUE", "Change a parameter", " `olgagents list SCENARIO` describes them."
     ),
 ]
 Periods = Annotated[int | None, Option("--periods", help="How many periods to simulate.")]
@@ -70,12 +73,7 @@ Smoothing = Annotated[
     float | None, Option(metavar="L", help="The HP filter's λ; by default that of the frequency.")
 ]
 Columns = Annotated[
-    list[str] | None,
-    Option(
-        "--column",
-        metavar="NAME[=SERIES]",
-        help="Use this series of the file, under this name; may be repeated.",
-    ),
+    Texts, repeated("--column", "NAME[=SERIES]", "Use this series of the file, under this name")
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")]
 Frequency = Annotated[
@@ -87,10 +85,7 @@ Frequency = Annotated[
     ),
 ]
 Where = Annotated[
-    list[str] | None,
-    Option(
-        metavar="NAME=VALUE", help="Take this part of a panel, as country=USA; may be repeated."
-    ),
+    Texts, repeated("--where", "NAME=VALUE", "Take this part of a panel, as country=USA")
 ]
 PeriodColumn = Annotated[
     str | None,

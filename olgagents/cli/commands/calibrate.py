@@ -10,6 +10,7 @@ from typer import Option
 import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import LOG_SECONDS, say, show_json, show_table, tell, wants_json
+from olgagents.cli.options import Texts, repeated
 from olgagents.cli.output import reserved_file
 from olgagents.core.errors import InputError
 
@@ -17,28 +18,21 @@ if TYPE_CHECKING:
     from olgagents.calibration.result import Calibration
 
 
-def _repeated(flag: str, metavar: str, text: str) -> object:
-    return Option(flag, metavar=metavar, help=f"{text}; may be repeated.")
-
-
-Texts = list[str] | None
-
-
 def calibrate(
     scenario: options.ScenarioName = "baseline",
-    free: Annotated[Texts, _repeated("--free", "NAME=LOW:HIGH", "A parameter to move")] = None,
+    free: Annotated[Texts, repeated("--free", "NAME=LOW:HIGH", "A parameter to move")] = None,
     targets: Annotated[
         Texts,
-        _repeated("--target", "NAME=VALUE", "A steady-state value, or a statistic like output.sd"),
+        repeated("--target", "NAME=VALUE", "A steady-state value, or a statistic like output.sd"),
     ] = None,
     data: Annotated[
         Path | None, Option(metavar="FILE", help="Series whose moments become targets.")
     ] = None,
     moments: Annotated[
-        Texts, _repeated("--moment", "NAME", "Match only this moment of the data, like output.sd")
+        Texts, repeated("--moment", "NAME", "Match only this moment of the data, like output.sd")
     ] = None,
     columns: Annotated[
-        Texts, _repeated("--column", "NAME[=SERIES]", "Use this series of the file, by this name")
+        Texts, repeated("--column", "NAME[=SERIES]", "Use this series of the file, by this name")
     ] = None,
     start: Annotated[
         int | None, Option("--from", metavar="YEAR", help="The data's first year.")
@@ -47,7 +41,7 @@ def calibrate(
     *,
     reading: options.Reading,
     weights: Annotated[
-        Texts, _repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
+        Texts, repeated("--weight", "NAME=VALUE", "Multiply a target's squared miss")
     ] = None,
     tolerance: Annotated[float, Option(help="The largest relative miss that is met.")] = 1e-4,
     settings: options.Settings = None,

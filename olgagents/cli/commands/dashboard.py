@@ -4,17 +4,15 @@ import contextlib
 import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
+import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, tell
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-
-if TYPE_CHECKING:
-    from olgagents.core.scenario import Scenario
 
 
 def dashboard(
@@ -56,7 +54,7 @@ def dashboard(
 
 def _starting_point(
     name: str, settings: list[str] | None, seed: int | None, shocks: Path | None
-) -> tuple["Scenario", dict[str, str]]:
+) -> tuple["olg.Scenario", dict[str, str]]:
     """Return the scenario and the form's texts. What the page cannot mend is refused here."""
     from olgagents.dashboard.form import first_entries
     from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon

@@ -10,6 +10,7 @@ from typer import Argument, Context, Option
 import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
+from olgagents.cli.options import Texts, repeated
 from olgagents.cli.output import Output, saved_to
 from olgagents.core.errors import InputError
 
@@ -35,21 +36,15 @@ def estimate(
     scenario: options.ScenarioName = "stock-bubble",
     settings: options.Settings = None,
     columns: Annotated[
-        list[str] | None,
-        Option(
-            "--column", metavar="NAME=SERIES", help="The file's name for a series; may be repeated."
-        ),
+        Texts, repeated("--column", "NAME=SERIES", "The file's name for a series")
     ] = None,
     start: Annotated[
         str | None, Option("--from", metavar="WHEN", help="The first year or quarter, as 1975Q1.")
     ] = None,
     end: Annotated[str | None, Option("--to", metavar="WHEN", help="The last one.")] = None,
-    without: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Leave a series out; may be repeated.")
-    ] = None,
+    without: Annotated[Texts, repeated("--without", "NAME", "Leave a series out")] = None,
     only: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Estimate this parameter and fix the rest; may be repeated."),
+        Texts, repeated("--only", "NAME", "Estimate this parameter and fix the rest")
     ] = None,
     *,
     reading: options.Reading,

@@ -13,7 +13,7 @@ from typer import Argument, Option
 import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, tell
-from olgagents.cli.options import TableFormats
+from olgagents.cli.options import TableFormats, Texts, repeated
 from olgagents.cli.output import reserved_file, results_folder, saved_to
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.folders.layout import FigureFormats, Format, is_folder
@@ -35,10 +35,7 @@ def export(
         TableFormats | None,
         Option(case_sensitive=False, help="The format; by default that of --out's ending."),
     ] = None,
-    tables: Annotated[
-        list[str] | None,
-        Option("--table", metavar="NAME", help="Export only this table; may be repeated."),
-    ] = None,
+    tables: Annotated[Texts, repeated("--table", "NAME", "Export only this table")] = None,
     figure_format: Annotated[
         FigureFormats | None,
         Option(case_sensitive=False, help="Also draw the figures again, in this format."),

@@ -1,7 +1,7 @@
 """The command `history`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,9 +10,6 @@ from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
 from olgagents.cli.output import Output, saved_to
 from olgagents.core.errors import EquilibriumError, InputError
-
-if TYPE_CHECKING:
-    from olgagents.core.run import Run
 
 SHOWN = (
     "year",
@@ -78,7 +75,7 @@ def history(
     _save_and_show(run, chosen.name, folder, output)
 
 
-def _save_and_show(run: "Run", name: str, folder: Path, output: Output) -> None:
+def _save_and_show(run: "olg.Run", name: str, folder: Path, output: Output) -> None:
     from olgagents.core.run import RUN_FORMAT, describe_dates
     from olgagents.studies.history import summary
 

@@ -13,7 +13,6 @@ from olgagents.core.errors import InputError
 if TYPE_CHECKING:
     import polars as pl
 
-    from olgagents.core.run import Run
     from olgagents.lifecycle.inspection.life import Life
 
 Tables = dict[str, "pl.DataFrame"]
@@ -75,7 +74,7 @@ def inspect(
         output.save(about, tables, drawing)
 
 
-def _economy_tables(run: "Run", period: int | None) -> Tables:
+def _economy_tables(run: "olg.Run", period: int | None) -> Tables:
     from olgagents.lifecycle.inspection import distribution, ledger
 
     return {
@@ -90,7 +89,7 @@ def _economy_tables(run: "Run", period: int | None) -> Tables:
     }
 
 
-def _show_economy(run: "Run", tables: Tables) -> None:
+def _show_economy(run: "olg.Run", tables: Tables) -> None:
     from olgagents.core.run import timeline_of
     from olgagents.lifecycle.inspection.forecasts import planned_as
 

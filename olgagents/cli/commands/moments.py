@@ -12,7 +12,6 @@ from olgagents.cli.console import say, show_json, show_table, tell, wants_json
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
-    from olgagents.core.run import Run
     from olgagents.files.data import Data
 
 
@@ -77,14 +76,14 @@ def moments(
         show_table(table, title, digits=3)
 
 
-def _saved_run(folder: Path) -> "Run":
+def _saved_run(folder: Path) -> "olg.Run":
     run = olg.load_run(folder)
     if run.status != "complete":
         tell(f"Warning: the run is not complete ({run.status}); these are its finished periods.")
     return run
 
 
-def _stretch(run: "Run", start: int | None, end: int | None) -> "Run":
+def _stretch(run: "olg.Run", start: int | None, end: int | None) -> "olg.Run":
     from olgagents.core.moments import SHORTEST_SERIES
     from olgagents.core.run import timeline_of
 
@@ -96,7 +95,7 @@ def _stretch(run: "Run", start: int | None, end: int | None) -> "Run":
     return replace(run, aggregates=run.aggregates[first : last + 1])
 
 
-def _same_years(run: "Run", start: int | None, end: int | None) -> "Run":
+def _same_years(run: "olg.Run", start: int | None, end: int | None) -> "olg.Run":
     """Cut a run with dates as the data are cut, if it reaches into those years."""
     from olgagents.core.moments import SHORTEST_SERIES
     from olgagents.core.run import timeline_of
@@ -108,7 +107,7 @@ def _same_years(run: "Run", start: int | None, end: int | None) -> "Run":
     return replace(run, aggregates=kept) if kept.height >= SHORTEST_SERIES else run
 
 
-def _describe_run(run: "Run") -> str:
+def _describe_run(run: "olg.Run") -> str:
     from olgagents.core.run import describe_dates
     from olgagents.registry import model_named
 

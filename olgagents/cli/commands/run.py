@@ -14,7 +14,6 @@ from olgagents.core.errors import EquilibriumError, Interrupted
 
 if TYPE_CHECKING:
     from olgagents.core.model import Observer
-    from olgagents.core.run import Run
     from olgagents.files.runs import Checkpoints
 
 CheckpointEvery = Annotated[
@@ -44,7 +43,7 @@ def run(
     total = chosen.request(periods, seed).periods
     folder = output.reserve(chosen.name, RUN_FORMAT)
 
-    def simulate(observer: "Observer") -> "Run":
+    def simulate(observer: "Observer") -> "olg.Run":
         return chosen.run(periods, seed=seed, record_agents=not no_agents, observer=observer)
 
     checkpoints = Checkpoints(folder, total, checkpoint_every, 0, output.ending)
@@ -78,7 +77,7 @@ def resume(
     added = periods if table is None else table.height
     total = (saved.planned_periods or 0) if added is None else saved.periods + added
 
-    def simulate(observer: "Observer") -> "Run":
+    def simulate(observer: "Observer") -> "olg.Run":
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
     checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods, output.ending)
@@ -87,13 +86,13 @@ def resume(
 
 
 def _carry_out(
-    simulate: Callable[["Observer"], "Run"], checkpoints: "Checkpoints", output: Output
-) -> "Run":
+    simulate: Callable[["Observer"], "olg.Run"], checkpoints: "Checkpoints", output: Output
+) -> "olg.Run":
     """Simulate with progress and checkpoints, and save what was finished however it ends."""
     try:
         with progress("Simulating", checkpoints.planned) as advance:
 
-            def observe(finished: int, run_so_far: Callable[[], "Run"]) -> None:
+            def observe(finished: int, run_so_far: Callable[[], "olg.Run"]) -> None:
                 advance(finished)
                 checkpoints(finished, run_so_far)
 
@@ -107,7 +106,7 @@ def _carry_out(
     return result
 
 
-def _save(result: "Run", checkpoints: "Checkpoints", output: Output) -> None:
+def _save(result: "olg.Run", checkpoints: "Checkpoints", output: Output) -> None:
     done = result.status != "interrupted" and result.periods >= checkpoints.saved
     if not (output.no_figures and done):
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
@@ -119,7 +118,7 @@ def _save(result: "Run", checkpoints: "Checkpoints", output: Output) -> None:
         checkpoints.saved = result.periods
 
 
-def _summarise(name: str, result: "Run", folder: Path, by_preset: bool = True) -> None:
+def _summarise(name: str, result: "olg.Run", folder: Path, by_preset: bool = True) -> None:
     """`by_preset` is False where `name` is only a folder's, and says nothing of the parameters."""
     from olgagents.core.moments import moments_title
     from olgagents.core.naming import counted, own_changes

@@ -7,19 +7,16 @@ from typer import Argument, Option
 import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, wants_json
+from olgagents.cli.options import Texts, repeated
 from olgagents.cli.output import Output
 from olgagents.core.errors import EquilibriumError
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from olgagents.core.scenario import Scenario
     from olgagents.studies.reforms import Transition
 
-Changes = Annotated[
-    list[str] | None,
-    Option("--change", metavar="NAME=VALUE", help="A parameter's new value; may be repeated."),
-]
+Changes = Annotated[Texts, repeated("--change", "NAME=VALUE", "A parameter's new value")]
 NO_TRANSITION = (
     "There is no transition: each economy starts in its own steady state, with its own wealth. "
     "For what a change does to those who live through it, use `olgagents reform --change`."
@@ -155,7 +152,7 @@ def reform(
     output.save(about | _warnings(result.warnings), tables, drawing)
 
 
-def _note_over_saving(scenario: "Scenario") -> None:
+def _note_over_saving(scenario: "olg.Scenario") -> None:
     from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
     from olgagents.lifecycle.parameters import household_parameters
 

@@ -12,6 +12,7 @@ import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import progress, say, show_json, show_table, tell, wants_json
 from olgagents.cli.grids import GridTexts, chosen_grid, print_reasons
+from olgagents.cli.options import Texts, repeated
 from olgagents.cli.output import RESERVATIONS, Output, results_folder, saved_to
 from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
 
@@ -34,8 +35,7 @@ def sweep(
     burn_in: options.BurnIn = 0,
     smoothing: options.Smoothing = None,
     show: Annotated[
-        list[str] | None,
-        Option(metavar="STATISTIC", help="Print and draw this, as in output.sd; may be repeated."),
+        Texts, repeated("--show", "STATISTIC", "Print and draw this, as in output.sd")
     ] = None,
     workers: options.Workers = None,
     scheduler: Annotated[

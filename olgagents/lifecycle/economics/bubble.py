@@ -3,6 +3,7 @@
 import numpy as np
 
 from olgagents.core.compiled import Array, Number, equation, kernel
+from olgagents.core.compiled.sums import dot
 from olgagents.lifecycle.parameters import Parameters
 
 
@@ -51,14 +52,6 @@ def weigh_buyers(saving: Array, equally: bool, appetites: Array) -> None:
         appetites[age] = 1.0 if equally or not savers else max(saving[age], 0.0)
 
 
-@equation
-def _total(amounts: Array, weights: Array) -> float:
-    whole = 0.0
-    for age in range(len(amounts)):
-        whole += weights[age] * amounts[age]
-    return whole
-
-
 @kernel
 def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equally: bool) -> Array:
     """Return what each household buys, (2, S), where households do not choose their portfolios.
@@ -68,11 +61,11 @@ def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equal
     only if the two are equal. In the third the productive buy what is left.
     """
     bought = np.zeros(saving.shape)
-    first = on_offer if regime == 1 else max(_total(saving[1], weights[1]), 0.0)
+    first = on_offer if regime == 1 else max(dot(saving[1], weights[1]), 0.0)
     for kind in range(2):
         if on_offer and (kind == 1 or regime == 3):
             weigh_buyers(saving[kind], equally, bought[kind])
-            price = (first if kind == 1 else on_offer - first) / _total(bought[kind], weights[kind])
+            price = (first if kind == 1 else on_offer - first) / dot(bought[kind], weights[kind])
             for age in range(saving.shape[1]):
                 bought[kind, age] *= price
     return bought

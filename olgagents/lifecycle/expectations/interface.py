@@ -83,6 +83,10 @@ class Expectations(ABC):
         """
 
     @abstractmethod
+    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Return the aggregates expected after a shock in period 0, and those without it."""
+
+    @abstractmethod
     def save(self, beliefs: Any) -> dict[str, Any]:
         """Return its part of `Run.state`."""
 

@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 
-import polars as pl
-
-from olgagents.lifecycle.expectations.extended_path import responses
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for, horizon_through
 from olgagents.lifecycle.expectations.extended_path.method import ExtendedPath
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
@@ -32,12 +29,3 @@ def expectations_for(schedule: Schedule) -> Expectations:
 
         return Rational(schedule)
     return ExtendedPath(schedule)
-
-
-def paths_after(p: Parameters, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return the aggregates expected after a shock in period 0, and those expected without it."""
-    if p.rational:
-        from olgagents.lifecycle.expectations.rational.responses import paths_after
-
-        return paths_after(p, shock, periods)
-    return responses.paths_after(p, shock, periods)

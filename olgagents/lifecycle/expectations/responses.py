@@ -3,7 +3,7 @@
 import polars as pl
 
 from olgagents.core.errors import warn
-from olgagents.lifecycle.expectations.methods import paths_after
+from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.parameters import Parameters
 
 _AGAINST = (
@@ -21,7 +21,7 @@ RATES = ("interest_rate", "saver_return")
 
 def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     """Return levels as percent deviations, and gross returns as percentage points."""
-    path, normal = paths_after(p, shock, periods)
+    path, normal = expectations_for(first_schedule(p, None, ())).paths_after(shock, periods)
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
         warn(f"Nothing responds, because {cause} is 0.")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel
-from olgagents.lifecycle.kernels.sums import dot
+from olgagents.core.compiled.sums import dot
 
 MIXING_DEPTH = 12
 

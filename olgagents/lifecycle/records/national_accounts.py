@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.core.compiled.sums import sum_by_kind
 from olgagents.core.errors import MarketClearingError
 from olgagents.lifecycle.economics import firms, markets
 from olgagents.lifecycle.economics.accounts import aggregates
-from olgagents.lifecycle.kernels.sums import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.year import SolvedYear, YearStart
 

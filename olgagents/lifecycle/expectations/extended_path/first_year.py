@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.core.compiled.sums import sum_by_kind
 from olgagents.lifecycle.economics import markets
 from olgagents.lifecycle.economics.bubble import paid_return
 from olgagents.lifecycle.expectations.departures import no_departures
@@ -20,7 +21,6 @@ from olgagents.lifecycle.expectations.extended_path.kernels.residuals import pri
 from olgagents.lifecycle.expectations.interface import RecordedYear
 from olgagents.lifecycle.expectations.steady import steady_year
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
-from olgagents.lifecycle.kernels.sums import sum_by_kind
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear

@@ -3,14 +3,18 @@
 from typing import Any
 
 import numpy as np
+import polars as pl
 
+from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputError
 from olgagents.core.run import Run
+from olgagents.lifecycle.economics.bubble import offered_return, paid_return
 from olgagents.lifecycle.expectations.extended_path.diagnosis import check_solvency, credit_limits
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import (
     Beliefs,
+    after_steady_state,
     first_year,
     initial_conditions,
     recorded_conditions,
@@ -19,12 +23,14 @@ from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
 from olgagents.lifecycle.expectations.extended_path.solver import (
+    MAX_HORIZON,
     PAYS_FOR_RISK,
     TOLERANCE,
     PathSolver,
+    choose_horizon,
 )
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
-from olgagents.lifecycle.expectations.steady import steady_year
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, steady_year
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
@@ -87,6 +93,24 @@ class ExtendedPath(Expectations):
             problem = PathProblem(initial, *self._foreseen(period))
         guess = beliefs.guess_for(equations) if beliefs else equations.steady_unknowns()
         return PathForecast(equations, problem, solver.solve(problem, guess, period), period)
+
+    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """One surprise in the steady state, and then the expected path."""
+        p, steady = self.schedule.initial, LifecycleSteadyState(self.schedule.initial)
+        whole_number("periods", periods, 1, MAX_HORIZON - choose_horizon(p, None))
+        solver = PathSolver(p, min(self.schedule.horizon + periods, MAX_HORIZON), unknowns_of(p))
+        offered = offered_return(steady.saver_return, 1.0 if shock == "tfp" else p.optimistic_share)
+        initial = after_steady_state(p)._replace(
+            log_tfp=p.tfp_volatility if shock == "tfp" else 0.0,
+            bubble_return=paid_return(offered, shock != "burst"),
+        )
+        equations, population = solver.equations, self.schedule.population(0)
+        problem = equations.steady_problem()._replace(initial=initial)
+        path = solver.solve(problem, equations.steady_unknowns(), 0)
+        year = first_year(equations, problem, path, p, population, True, 1.0, 0)
+        check_solvency(year, equations.work, problem, p, 0)
+        shocked = PathForecast(equations, problem, path, 0).aggregates().head(periods)
+        return shocked, pl.DataFrame([steady.to_dict()] * periods)
 
     def save(self, beliefs: Beliefs) -> dict[str, Any]:
         return {"path": beliefs.unknowns.tolist(), "unknowns": list(beliefs.names)}

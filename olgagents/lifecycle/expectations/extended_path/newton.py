@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olgagents.core.compiled import Array
+from olgagents.core.compiled.sums import multiply
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import InitialConditions
 from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
-from olgagents.lifecycle.kernels.sums import multiply
 from olgagents.lifecycle.parameters import Parameters
 
 DIFFERENCE_STEP = 1e-7

@@ -25,7 +25,7 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def simulate_futures(
-    solver: YearSolver, now: Years, chance: float, length: int, tfp_shock: float = 0.0
+    solver: YearSolver, now: Years, length: int, chance: float, tfp_shock: float = 0.0
 ) -> Histories:
     """Simulate the same futures every time, with a first `chance` of optimism.
 
@@ -51,8 +51,11 @@ def simulate_futures(
     return histories
 
 
-def mean_aggregates(p: Parameters, solver: YearSolver, histories: Histories) -> dict[str, Array]:
+def mean_aggregates(
+    p: Parameters, solver: YearSolver, now: Years, length: int, *shocks: float
+) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
+    histories = simulate_futures(solver, now, length, *shocks)
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
     nodes, left = histories.prices.reshape(-1, layout.PRICES).T, carried_out(e, years)
     ones = np.ones(len(years.phases))
@@ -87,8 +90,7 @@ class MeanForecast:
     _plans: Array | None = None  # (2, years, H): mean consumption and saving, from `now` on
 
     def aggregates(self) -> pl.DataFrame:
-        histories = simulate_futures(self.solver, self.now, self.chance, self.horizon - 2)
-        means = mean_aggregates(self.p, self.solver, histories)
+        means = mean_aggregates(self.p, self.solver, self.now, self.horizon - 2, self.chance)
         periods = self.row["period"] + np.arange(self.horizon - 1)
         columns = {name: np.r_[self.row[name], values] for name, values in means.items()}
         return pl.DataFrame({"period": periods, **columns})
@@ -97,7 +99,7 @@ class MeanForecast:
         ahead = np.arange(self.p.ages - index)[:years]
         if self._plans is None or self._plans.shape[1] < len(ahead):
             e, length = self.solver.e, max(len(ahead) - 1, 1)
-            later = simulate_futures(self.solver, self.now, self.chance, length).solved_years()
+            later = simulate_futures(self.solver, self.now, length, self.chance).solved_years()
             means = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
             first = self.now.consumption(e), self.now.saving
             self._plans = np.concatenate([first, means.mean(axis=1)], axis=1)

@@ -1,20 +1,22 @@
 """Rational expectations, as the economy sees them."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, InputError
+from olgagents.core.errors import EquilibriumError, InputError, warn_of
 from olgagents.core.run import Run
 from olgagents.lifecycle.economics.bubble import offered_return
 from olgagents.lifecycle.economics.markets import saver_share
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.expectations.rational.diagnosis import beyond_reach, failure
 from olgagents.lifecycle.expectations.rational.fitted_rules import FittedRules
-from olgagents.lifecycle.expectations.rational.forecast import MeanForecast
+from olgagents.lifecycle.expectations.rational.forecast import MeanForecast, mean_aggregates
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.states import prices_at
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
@@ -34,6 +36,7 @@ from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover, SolvedYear, YearStart
 
 TOLERANCE = 1e-9  # of a year's last step. Markets clear after it, however long it is.
+MAX_RESPONSE_PERIODS = 200
 REVISED_TOLERANCE = 1e-11  # households that are asked again must see prices stand still
 
 
@@ -133,6 +136,20 @@ class Rational(Expectations):
         row, choices = recorded.row, recorded.choices.reshape(1, 3, -1)
         now = recorded_years(solver, row, np.array([recorded.boom]), choices)
         return MeanForecast(p, solver, now, row, p.chance_of_optimism(row["optimistic"]), horizon)
+
+    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The mean futures with the shock and without it, from where a run starts."""
+        p, chance = self._p, self._p.optimistic_share
+        whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
+        warn_of(text for _, text in self.fitted.doubts())
+        mean = partial(mean_aggregates, p, self.solver, steady_start(p), periods)
+        if shock == "tfp":
+            shocked, usual = mean(chance, p.tfp_volatility), mean(chance)
+        else:
+            boom, burst = mean(1.0), mean(0.0)
+            shocked = boom if shock == "sentiment" else burst
+            usual = {name: burst[name] + chance * (boom[name] - burst[name]) for name in boom}
+        return pl.DataFrame({"period": np.arange(periods), **shocked}), pl.DataFrame(usual)
 
     def save(self, beliefs: Beliefs) -> dict[str, Any]:
         return {"phase": beliefs.phase}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel
+from olgagents.core.compiled.sums import dot
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     InitialConditions,
     PathPopulation,
@@ -14,7 +15,6 @@ from olgagents.lifecycle.expectations.extended_path.kernels.plans import scratch
 from olgagents.lifecycle.expectations.extended_path.kernels.residuals import Violations, evaluate
 from olgagents.lifecycle.expectations.unknowns import INTENSITY, PREMIUM
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
-from olgagents.lifecycle.kernels.sums import dot
 
 # What nobody expected of this year: log TFP, the bubble's return, and that times the old bubble.
 News = tuple[float, float, float]
@@ -45,17 +45,10 @@ def first_guess(
 
 @kernel
 def iterate_in_regime(
-    unknowns: Array,
-    initial: InitialConditions,
-    policy: Array,
-    ceiling: Array,
-    population: PathPopulation,
-    work: Workspace,
-    in_packs: bool | None,
-    newton: Array,
-    steps: int,
+    unknowns: Array, initial: InitialConditions, policy: Array, ceiling: Array,
+    population: PathPopulation, work: Workspace, in_packs: bool | None, newton: Array, steps: int,
     tolerance: float,
-) -> tuple[Violations, int]:
+) -> tuple[Violations, int]:  # fmt: skip
     """Improve `unknowns` in place by up to `steps` mixed Newton steps; with none, just evaluate.
 
     `newton` maps the last residuals to a step in as many unknowns: all of them in the second

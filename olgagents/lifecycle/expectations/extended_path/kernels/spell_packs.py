@@ -14,19 +14,10 @@ from olgagents.core.compiled import Array, inner_kernel, lean_kernel
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import Scratch
 from olgagents.lifecycle.kernels import layout as at
+from olgagents.lifecycle.kernels import spells
 from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import Preferences
 from olgagents.lifecycle.kernels.packs import ALL_LANES, WIDTH, Pack, load, spread, store, where
-from olgagents.lifecycle.kernels.spells import (
-    IDLE_LEVEL,
-    IDLE_PATH,
-    LEVEL,
-    OTHER_INCOME,
-    VALUE,
-    WAGE,
-    WORK_PATH,
-    plan_one_life,
-)
 from olgagents.lifecycle.kernels.terms import idle_power, span
 
 # `Scratch.cells` has the rows of one life's table, and then these.
@@ -90,17 +81,17 @@ def _find_levels(
         other, working = load(years, (at.WORK_INCOME, t)), load(life, (age, at.WORKING, 0))
         if working < 1:
             other = working * other + (1 - working) * load(years, (at.RETIRED_INCOME, t))
-        store(cells, (age, VALUE, 0), value)
-        store(cells, (age, IDLE_PATH, 0), idle)
-        store(cells, (age, WAGE, 0), wage)
-        store(cells, (age, OTHER_INCOME, 0), other)
+        store(cells, (age, spells.VALUE, 0), value)
+        store(cells, (age, spells.IDLE_PATH, 0), idle)
+        store(cells, (age, spells.WAGE, 0), wage)
+        store(cells, (age, spells.OTHER_INCOME, 0), other)
         if psi:
             work = work * load(years, (at.WORK_GROWTH, t))
         if psi and wage > 0:  # some lane chooses its hours
             at_work = (
                 work * load(years, (at.WAGE_EFFECT, t)) * load(life, (age, at.EARNINGS_EFFECT, 0))
             )
-            store(cells, (age, WORK_PATH, 0), at_work)
+            store(cells, (age, spells.WORK_PATH, 0), at_work)
             own[layout.RESTS] = rests = own[layout.RESTS] | (wage <= 0)
             a, b = where(rests, a + value * idle, a), where(rests, b, b + value * at_work)
             c = c + value * where(rests, other, other + wage)
@@ -109,8 +100,8 @@ def _find_levels(
         if own[layout.ENDS]:
             ends = own[layout.ENDS]
             n, m, lost = _roots(a, b * (1 + psi), c, ends, idle_power(preferences), guess)
-            store(cells, (age, LEVEL, 0), n)
-            store(cells, (age, IDLE_LEVEL, 0), m)
+            store(cells, (age, spells.LEVEL, 0), n)
+            store(cells, (age, spells.IDLE_LEVEL, 0), m)
             a, b, c, failed = where(ends, 0, a), where(ends, 0, b), where(ends, 0, c), failed | lost
     return failed
 
@@ -126,16 +117,19 @@ def _update_active_set(start: int, preferences: Preferences, cells: Array, flags
         own = flags[np.uintp(age)]
         ended, ends = own[layout.ENDS], 0
         if ended:
-            n = where(ended, load(cells, (age, LEVEL, 0)), n)
-            m = where(ended, load(cells, (age, IDLE_LEVEL, 0)), m)
+            n = where(ended, load(cells, (age, spells.LEVEL, 0)), n)
+            m = where(ended, load(cells, (age, spells.IDLE_LEVEL, 0)), m)
             # A spell joins the later ones if its level is above theirs.
             ends = ended & ~(n > later)
             wealth, later = where(ended, 0, wealth), where(ends, n, later)
         if not preferences.allow_borrowing:
             ends |= wealth < 0
-        earned, consumed = load(cells, (age, WAGE, 0)), m * load(cells, (age, IDLE_PATH, 0))
+        earned, consumed = (
+            load(cells, (age, spells.WAGE, 0)),
+            m * load(cells, (age, spells.IDLE_PATH, 0)),
+        )
         if psi and earned > 0:
-            rested, at_work = own[layout.RESTS], n * load(cells, (age, WORK_PATH, 0))
+            rested, at_work = own[layout.RESTS], n * load(cells, (age, spells.WORK_PATH, 0))
             rests = (earned <= 0) | (psi * at_work >= most_leisure * earned)
             consumed = where(rested, consumed, at_work)
             earned = where(rested, 0, earned - psi * at_work)
@@ -146,8 +140,8 @@ def _update_active_set(start: int, preferences: Preferences, cells: Array, flags
                     changed | ((rests ^ rested) & _begun(start, age)),
                 )
         store(cells, (age, CONSUMED, 0), consumed)
-        surplus = earned + load(cells, (age, OTHER_INCOME, 0)) - consumed
-        wealth = wealth - load(cells, (age, VALUE, 0)) * surplus
+        surplus = earned + load(cells, (age, spells.OTHER_INCOME, 0)) - consumed
+        wealth = wealth - load(cells, (age, spells.VALUE, 0)) * surplus
         if ends != ended:
             own[layout.ENDS], changed = ends, changed | ((ends ^ ended) & _begun(start, age))
     return changed
@@ -171,13 +165,13 @@ def _plan_alone(
             terms[row, j] = scratch.years[row, cohort + lane + age + j]
         for column in range(at.PROFILE_COLUMNS):
             profile[j, column] = life[age + j, column, lane]
-    plan = plan_one_life(
+    plan = spells.plan_one_life(
         terms, profile, scratch.cash[cohort + lane] / profile[0, at.ALIVE], preferences
     )
     for j in range(left):
         cell, own = scratch.cells[age + j], flags[age + j]
         cell[CONSUMED, lane] = plan[at.CONSUMPTION, j]
-        cell[EARNED, lane] = plan[at.HOURS, j] * cell[WAGE, lane]
+        cell[EARNED, lane] = plan[at.HOURS, j] * cell[spells.WAGE, lane]
         ends = j == left - 1 or (plan[at.SAVING, j] == 0 and not preferences.allow_borrowing)
         own[layout.ENDS] = (np.intp(own[layout.ENDS]) & ~bit) | (bit * ends)
         own[layout.RESTS] = (np.intp(own[layout.RESTS]) & ~bit) | (bit * (plan[at.HOURS, j] == 0))
@@ -195,7 +189,7 @@ def _count(life: Array, cohort: int, start: int, elastic: bool, scratch: Scratch
         t = cohort + age - turn
         consumed = weight * load(cells, (age, CONSUMED, 0))
         store(sums, (at.CONSUMPTION, turn, t), load(sums, (at.CONSUMPTION, turn, t)) + consumed)
-        if elastic and load(cells, (age, WAGE, 0)) > 0:
+        if elastic and load(cells, (age, spells.WAGE, 0)) > 0:
             earned = weight * load(cells, (age, EARNED, 0))
             store(sums, (layout.LABOUR, turn, t), load(sums, (layout.LABOUR, turn, t)) + earned)
             earned = earned * load(life, (age, layout.HOURS_A_UNIT, 0))
@@ -255,7 +249,9 @@ def plan_in_packs(
                 cell = scratch.cells[age]
                 decisions[at.CONSUMPTION, age] = cell[CONSUMED, lane]
                 works = life[age, at.EARNINGS, lane] > 0
-                hours = cell[EARNED, lane] / cell[WAGE, lane] if works and rows > 1 else works
+                hours = (
+                    cell[EARNED, lane] / cell[spells.WAGE, lane] if works and rows > 1 else works
+                )
                 decisions[at.HOURS, age] = hours
                 decisions[at.SAVING, age] = 1 - (np.intp(flags[age, layout.ENDS]) >> lane & 1)
         _count(life, cohort, start, rows > 1, scratch)

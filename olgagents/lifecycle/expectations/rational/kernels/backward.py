@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
+from olgagents.core.compiled.sums import matrix_product
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import NextYear
 from olgagents.lifecycle.expectations.rational.kernels.layout import NODES, Fundamentals
-from olgagents.lifecycle.expectations.rational.kernels.product import multiply
 from olgagents.lifecycle.expectations.rational.kernels.states import income
 from olgagents.lifecycle.kernels.elementary import log
 from olgagents.lifecycle.kernels.layout import NET_WAGE, RETIRED_INCOME, RETURN, WORK_INCOME
@@ -114,7 +114,9 @@ def fit_backward(
                         own[NET_WAGE, i], at_work, retired, earnings
                     )
                 then = min(phase + 1, phases - 1) * (node // 3)
-                multiply(coefficients[h, then], sample.features[phase, node], next_year.bends[node])
+                matrix_product(
+                    coefficients[h, then], sample.features[phase, node], next_year.bends[node]
+                )
                 euler.endogenous_grid(
                     work.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
                 )
@@ -122,4 +124,4 @@ def fit_backward(
                 saving = grid[m, h - 1]
                 most = sample.most[phase] if e.allow_borrowing else min(sample.most[phase], saving)
                 _pair(e, work, saving, most, sample.bubbles[h, phase, m], work.logs[m])
-            multiply(work.logs, sample.regression[phase], coefficients[h - 1, phase])
+            matrix_product(work.logs, sample.regression[phase], coefficients[h - 1, phase])

@@ -4,19 +4,10 @@ import math
 from typing import NamedTuple
 
 from olgagents.core.compiled import Array, lean_kernel
+from olgagents.core.compiled.sums import matrix_product
 from olgagents.lifecycle.expectations.rational.kernels import demand, euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import NextYear
-from olgagents.lifecycle.expectations.rational.kernels.layout import (
-    CASH,
-    HOLDINGS,
-    LOG_OFFER,
-    NODES,
-    PREMIUM,
-    SUPPLY,
-    Fundamentals,
-    Rules,
-)
-from olgagents.lifecycle.expectations.rational.kernels.product import multiply
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import describe, income, open_year
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
@@ -46,17 +37,17 @@ class YearWorkspace(NamedTuple):
 def year_workspace(rules: Rules) -> YearWorkspace:
     points, count = rules.grid.shape
     shapes = (
-        (NODES, CASH + count),
+        (layout.NODES, layout.CASH + count),
         (2, rules.centres.shape[1]),
         (2, euler.SIDES, count),
         (2, demand.LINES, count),
         (3, 2 * count),
         (2 * count,),
-        (HOLDINGS + 2 * count,),
+        (layout.HOLDINGS + 2 * count,),
         (count,),
         (2, count),
-        (2, HOLDINGS + 2 * count),
-        (2, MIXING_DEPTH + 1, HOLDINGS + 2 * count),
+        (2, layout.HOLDINGS + 2 * count),
+        (2, MIXING_DEPTH + 1, layout.HOLDINGS + 2 * count),
     )
     return YearWorkspace(
         euler.empty_next_year(points, count), *(aligned(*shape) for shape in shapes)
@@ -92,8 +83,10 @@ def look_ahead(
             rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],
             work.summaries, features[nodes],
         )  # fmt: skip
-        multiply(features[nodes], rules.coefficients[then], next_year.bends[nodes].reshape(3, -1))
-    for node in range(NODES):
+        matrix_product(
+            features[nodes], rules.coefficients[then], next_year.bends[nodes].reshape(3, -1)
+        )
+    for node in range(layout.NODES):
         euler.endogenous_grid(
             rules.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
         )
@@ -104,10 +97,10 @@ def _depart(
     e: Fundamentals, state: Array, choice: Array, departures: Array, work: YearWorkspace
 ) -> None:
     """Replace the lines of households whose saving follows from their advice."""
-    count, cash, trials = len(e.weights), state[CASH:], work.trials
+    count, cash, trials = len(e.weights), state[layout.CASH :], work.trials
     claims, bubbles = work.advised[:count], work.advised[count:]
     euler.euler_sides(e, work.next_year, claims, bubbles, work.sides[1])
-    demand.linearise(e, cash, claims, bubbles, state[SUPPLY], work.sides[1], work.lines[1])
+    demand.linearise(e, cash, claims, bubbles, state[layout.SUPPLY], work.sides[1], work.lines[1])
     for i in range(3):
         offer, premium = NUDGE * (i == 1), NUDGE * (i == 2)
         demand.respond(e, work.lines[1], offer, premium, trials[i, :count], trials[i, count:])
@@ -120,7 +113,7 @@ def _depart(
                 kept * (trials[1, h] + trials[1, count + h] - level) / NUDGE,
                 kept * (trials[2, h] + trials[2, count + h] - level) / NUDGE,
             )
-            claim, bubble = choice[HOLDINGS + h], choice[HOLDINGS + count + h]
+            claim, bubble = choice[layout.HOLDINGS + h], choice[layout.HOLDINGS + count + h]
             demand.linearise_portfolio(e, h, claim, bubble, saving, work.sides[0], work.lines[0])
 
 
@@ -152,18 +145,31 @@ def newton_step(
     `stiffness` is a cost of holding other bubbles than `work.anchor`, and is nearly always 0.
     """
     count, target, sides, lines = len(e.weights), work.target, work.sides, work.lines
-    claims, bubbles = choice[HOLDINGS : HOLDINGS + count], choice[HOLDINGS + count :]
+    claims, bubbles = (
+        choice[layout.HOLDINGS : layout.HOLDINGS + count],
+        choice[layout.HOLDINGS + count :],
+    )
     euler.euler_sides(e, work.next_year, claims, bubbles, sides[0])
     for h in range(count):
         sides[0, euler.BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
         sides[0, euler.BUBBLE_B, h] += stiffness
-    demand.linearise(e, state[CASH:], claims, bubbles, state[SUPPLY], sides[0], lines[0])
+    demand.linearise(
+        e, state[layout.CASH :], claims, bubbles, state[layout.SUPPLY], sides[0], lines[0]
+    )
     if len(departures):
         _depart(e, state, choice, departures, work)
-    claims, bubbles = target[HOLDINGS : HOLDINGS + count], target[HOLDINGS + count :]
-    offer, premium = demand.clear(e, lines[0], state[SUPPLY], choice[PREMIUM], claims, bubbles)
-    target[LOG_OFFER], target[PREMIUM] = choice[LOG_OFFER] + offer, choice[PREMIUM] + premium
-    distance = _distance(e, sides[0], choice[HOLDINGS:], target[HOLDINGS:])
+    claims, bubbles = (
+        target[layout.HOLDINGS : layout.HOLDINGS + count],
+        target[layout.HOLDINGS + count :],
+    )
+    offer, premium = demand.clear(
+        e, lines[0], state[layout.SUPPLY], choice[layout.PREMIUM], claims, bubbles
+    )
+    target[layout.LOG_OFFER], target[layout.PREMIUM] = (
+        choice[layout.LOG_OFFER] + offer,
+        choice[layout.PREMIUM] + premium,
+    )
+    distance = _distance(e, sides[0], choice[layout.HOLDINGS :], target[layout.HOLDINGS :])
     if len(departures):
         advised, revised = work.advised, work.trials[0]
         demand.respond(e, lines[1], offer, premium, revised[:count], revised[count:])

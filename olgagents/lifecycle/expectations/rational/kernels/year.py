@@ -5,13 +5,7 @@ import math
 from olgagents.core.compiled import Array, inner_kernel, lean_kernel, threaded_kernel
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import CLAIM, CLAIM_A, REACH
-from olgagents.lifecycle.expectations.rational.kernels.layout import (
-    HOLDINGS,
-    LOG_OFFER,
-    PREMIUM,
-    Fundamentals,
-    Rules,
-)
+from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import next_capital
 from olgagents.lifecycle.expectations.rational.kernels.step import (
     YearWorkspace,
@@ -36,7 +30,7 @@ def _tiebreak(steps: int, choice: Array, work: YearWorkspace) -> float:
     """Return a slight cost of moving, for buyers so nearly risk-neutral that they take turns."""
     if steps == 1 or steps % PATIENCE == 0:
         for h in range(len(work.anchor)):
-            work.anchor[h] = choice[HOLDINGS + len(work.anchor) + h]
+            work.anchor[h] = choice[layout.HOLDINGS + len(work.anchor) + h]
     return 1e-6 * 10.0 ** (steps // PATIENCE) if steps >= 2 * PATIENCE else 0.0
 
 
@@ -51,11 +45,14 @@ def _set_scales(sides: Array, scales: Array) -> None:
 @lean_kernel
 def _encode(choice: Array, scales: Array, point: Array) -> None:
     count = scales.shape[1]
-    point[LOG_OFFER], point[PREMIUM] = choice[LOG_OFFER], choice[PREMIUM]
+    point[layout.LOG_OFFER], point[layout.PREMIUM] = (
+        choice[layout.LOG_OFFER],
+        choice[layout.PREMIUM],
+    )
     for h in range(count):
-        bubble = choice[HOLDINGS + count + h]
-        point[HOLDINGS + h] = scales[0, h] * (choice[HOLDINGS + h] + bubble)
-        point[HOLDINGS + count + h] = scales[1, h] * bubble
+        bubble = choice[layout.HOLDINGS + count + h]
+        point[layout.HOLDINGS + h] = scales[0, h] * (choice[layout.HOLDINGS + h] + bubble)
+        point[layout.HOLDINGS + count + h] = scales[1, h] * bubble
 
 
 @lean_kernel
@@ -76,11 +73,14 @@ def _apart(first: Array, second: Array) -> float:
 def _move(e: Fundamentals, mixed: Array, work: YearWorkspace, choice: Array) -> None:
     """Move `choice` to an encoded point, or as far toward it as leaves half of its capital."""
     count, goal = len(e.weights), work.target
-    goal[LOG_OFFER], goal[PREMIUM] = mixed[LOG_OFFER], max(mixed[PREMIUM], 0.0)
+    goal[layout.LOG_OFFER], goal[layout.PREMIUM] = (
+        mixed[layout.LOG_OFFER],
+        max(mixed[layout.PREMIUM], 0.0),
+    )
     for h in range(count):
-        bubble = max(mixed[HOLDINGS + count + h] / work.scales[1, h], 0.0)
-        goal[HOLDINGS + h] = mixed[HOLDINGS + h] / work.scales[0, h] - bubble
-        goal[HOLDINGS + count + h] = bubble
+        bubble = max(mixed[layout.HOLDINGS + count + h] / work.scales[1, h], 0.0)
+        goal[layout.HOLDINGS + h] = mixed[layout.HOLDINGS + h] / work.scales[0, h] - bubble
+        goal[layout.HOLDINGS + count + h] = bubble
     fall = 1 - next_capital(e, goal) / next_capital(e, choice)
     share = 0.5 / fall if fall > 0.5 else 1.0
     for j in range(len(choice)):
