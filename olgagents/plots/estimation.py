@@ -111,14 +111,8 @@ def _decomposition(result: Estimate) -> Figure:
         "What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (4.4, 2.4)
     )
     shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
-    palette = cycle(
-        (
-            style.RED,
-            *(colour for colour in style.COLOURS if colour != style.RED),
-            "#F0E442",
-            "#884400",
-        )
-    )
+    others = (colour for colour in style.COLOURS if colour != style.RED)
+    palette = cycle((style.RED, *others, "#F0E442", "#884400"))
     colours = dict(zip(shocks, palette, strict=False)) | {"initial": "#BBBBBB"}
     names = [*map(words, shocks), "Before the sample"]
     for panel, (name, unit) in zip(axes, product(DECOMPOSED, views), strict=True):

@@ -32,10 +32,8 @@ def run_figures(run: Run) -> dict[str, Figure]:
     figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
     if run.agents is not None and not burst_losses(run).is_empty():
         figures["burst"] = burst(run)
-    if (
-        traits_of(lifecycle_parameters(run)).chooses_portfolios
-        and run.aggregates["bubble"].gt(0).any()
-    ):
+    priced = traits_of(lifecycle_parameters(run)).chooses_portfolios
+    if priced and run.aggregates["bubble"].gt(0).any():
         figures["crash_risk"] = crash_risk(run)
     return figures
 

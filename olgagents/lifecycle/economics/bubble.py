@@ -21,9 +21,8 @@ def supply(p: Parameters, paid: Number, held: Number, creators: Number, growth: 
 
 def steady_supply(p: Parameters, paid: float, creators: float, growth: float) -> float:
     """The B for which B′ = B, which is R̃θηL/(G − R̃)."""
-    return (
-        supply(p, paid, 0.0, creators, growth) / (1 - paid / growth) if p.bubble_creation else 0.0
-    )
+    new = supply(p, paid, 0.0, creators, growth)
+    return new / (1 - paid / growth) if new else 0.0
 
 
 def offered_return(expected: Number, chance_of_optimism: Number) -> Number:

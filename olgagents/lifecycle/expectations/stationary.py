@@ -90,15 +90,14 @@ class StationarySearch:
 
     def __init__(self, p: Parameters, further: Sequence[Unknown] | None = None) -> None:
         require_compiler()
-        self.p, self.policy, self.population = p, policy_of(p), Population.of(p)
+        self.p, self.policy = p, policy_of(p)
+        self.population = people = Population.of(p)
         self.further = [u for u in unknowns_of(p) if u.implied] if further is None else further
         self.ceiling = markets.premium_ceiling(p)
         self.lowest_interest = firms.lowest_interest_rate(p)
         self.lowest_return = markets.saver_share(p, 1.0) * self.lowest_interest
         self.preferences = Preferences(*(getattr(p, name) for name in Preferences._fields))
-        self.profile = age_profiles(
-            self.population.earnings, self.population.survived, self.preferences
-        )
+        self.profile = age_profiles(people.earnings, people.survived, self.preferences)
 
     def at(self, saver_return: float, premium: float, **known: float) -> Stationary:
         """Return the households' answer to R̃ and u, where the further unknowns are as assumed."""
@@ -137,17 +136,10 @@ class StationarySearch:
         labour = float((people.labour_weights * lives[HOURS]).sum())
         productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
-        without, supplied = (
-            markets.capital(productive, spare, share, p.foreign_capital)
-            for spare in (0.0, unproductive - held)
-        )
-        usual = {
-            "premium": premium,
-            "log_capital_per_labour": log_intensity,
-            "taxed_labour": labour,
-        }
+        spare, foreign = unproductive - held, p.foreign_capital
+        usual = {"premium": premium, "log_capital_per_labour": log_intensity}
         return Stationary(
-            unknowns=usual | known,
+            unknowns=usual | {"taxed_labour": labour} | known,
             prices=prices,
             capital_per_labour=intensity,
             output_per_labour=output,
@@ -157,9 +149,10 @@ class StationarySearch:
             preferences=self.preferences,
             lives=lives,
             labour=labour,
-            spare_wealth=unproductive - held,
-            productive_surplus=without - intensity * labour,
-            excess_capital=supplied - intensity * labour,
+            spare_wealth=spare,
+            productive_surplus=markets.capital(productive, 0.0, share, foreign)
+            - intensity * labour,
+            excess_capital=markets.capital(productive, spare, share, foreign) - intensity * labour,
         )
 
     def given_return(self, saver_return: float) -> Stationary:
@@ -179,10 +172,11 @@ class StationarySearch:
 
     def saver_return(self, position: float) -> float:
         """Map the real line onto the range of R̃, which ends at G if there is a bubble."""
-        lowest = self.lowest_return
         if self.p.bubble_creation:
-            return lowest + (self.p.growth - lowest) * float(expit(position))
-        return lowest + math.exp(position)
+            return self.lowest_return + (self.p.growth - self.lowest_return) * float(
+                expit(position)
+            )
+        return self.lowest_return + math.exp(position)
 
     def excess(self, position: float) -> float:
         try:

@@ -136,9 +136,8 @@ def _live(
             life[at.SAVING, j], needed = needed, needed - life[at.SAVING, j]
     least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for j in range(first, end - 1):
-        life[at.SAVING, j] = max(
-            life[at.SAVING, j] / table[VALUE, j] / terms[at.TECHNOLOGY, j + 1], least
-        )
+        saving = life[at.SAVING, j] / table[VALUE, j] / terms[at.TECHNOLOGY, j + 1]
+        life[at.SAVING, j] = max(saving, least)
     life[at.SAVING, end - 1] = 0.0
 
 

@@ -49,9 +49,8 @@ def _raise(bases: Array, scale: float, power: float, out: Array, count: int) -> 
 def derive_terms(terms: Array, years: int, preferences: Preferences) -> None:
     """Fill the derived rows of one kind's terms, for its first `years` years."""
     psi, power, growth = preferences.leisure_weight, 1 / idle_power(preferences), terms[at.GROWTH]
-    _raise(
-        terms[at.RETURN], preferences.discount_factor, 1 / preferences.risk_aversion, growth, years
-    )
+    beta, aversion = preferences.discount_factor, preferences.risk_aversion
+    _raise(terms[at.RETURN], beta, 1 / aversion, growth, years)
     for t in span(0, years):
         terms[at.YEAR_DISCOUNT, t] = terms[at.TECHNOLOGY, t] / terms[at.RETURN, t]
         growth[t] /= terms[at.TECHNOLOGY, t]

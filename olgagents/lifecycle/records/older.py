@@ -24,9 +24,8 @@ def aggregates_of(run: Run, p: Parameters) -> pl.DataFrame:
         "retirees_per_worker": pl.lit(people.retirees / people.workers),
         "population": pl.Series(population_levels(np.full(run.periods, growth - 1))),
     }
-    return run.aggregates.with_columns(
-        **{name: value for name, value in implied.items() if name not in run.aggregates.columns}
-    )
+    lacking = {name: value for name, value in implied.items() if name not in run.aggregates}
+    return run.aggregates.with_columns(**lacking)
 
 
 def panel_of(run: Run) -> pl.DataFrame | None:

@@ -83,15 +83,9 @@ def recorded_conditions(recorded: RecordedYear, population: Population) -> Initi
 
 
 def first_year(
-    equations: PathEquations,
-    problem: PathProblem,
-    unknowns: Array,
-    p: Parameters,
-    population: Population,
-    optimistic: bool | None,
-    chance: float,
-    period: int,
-) -> SolvedYear:
+    equations: PathEquations, problem: PathProblem, unknowns: Array, p: Parameters,
+    population: Population, optimistic: bool | None, chance: float, period: int,
+) -> SolvedYear:  # fmt: skip
     """Read the current year off `equations`, which has just evaluated `unknowns`.
 
     `chance` is that of optimism next year.

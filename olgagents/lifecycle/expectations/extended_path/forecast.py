@@ -10,11 +10,7 @@ from olgagents.lifecycle.economics import markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.foreseen import profile_of
-from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
-    ECONOMY_GROWTH,
-    RETIREES,
-    WORKERS,
-)
+from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.residuals import prices_in
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
 from olgagents.lifecycle.kernels import layout as at
@@ -37,19 +33,17 @@ class PathForecast(NamedTuple):
         now: Any = path[years]
         people, share = problem.population.years[:, years], work.productive_share
         # Of the prices, the table has none that depends on the claims.
-        prices = prices_in(
-            policy, now, problem.initial.claims, share * people[WORKERS], people[RETIREES]
-        )
-        totals = (share * work.totals[at.PRODUCTIVE] + (1 - share) * work.totals[at.UNPRODUCTIVE])[
-            :, years
-        ]
+        shares = share * people[layout.WORKERS], people[layout.RETIREES]
+        prices = prices_in(policy, now, problem.initial.claims, *shares)
+        productive, unproductive = work.totals[..., years]
+        totals = share * productive + (1 - share) * unproductive
         capital = path.capital_per_labour * work.labour
         spare = (1 - share) * work.wealth[at.UNPRODUCTIVE, years] - now.bubble
         regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
         table = aggregates(
             policy,
             prices,
-            growth=people[ECONOMY_GROWTH],
+            growth=people[layout.ECONOMY_GROWTH],
             output_per_labour=now.output_per_labour,
             consumption=totals[at.CONSUMPTION],
             hours=totals[at.HOURS],
@@ -73,11 +67,7 @@ class PathForecast(NamedTuple):
             more, unsaved = departure[at.OF_ADVICE] * consumption, departure[at.OF_SAVING] * saving
             life[at.CONSUMPTION, 0] += more + growth * unsaved
             life[at.SAVING, 0] -= unsaved + more / growth
-            cash = (
-                terms[at.RETURN, 1]
-                * life[at.SAVING, 0]
-                * profile[0, at.ALIVE]
-                / profile[1, at.ALIVE]
-            )
+            survival = profile[1, at.ALIVE] / profile[0, at.ALIVE]
+            cash = terms[at.RETURN, 1] * life[at.SAVING, 0] / survival
             life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
         return life[:, :years]

@@ -62,6 +62,5 @@ def path_population(
 def profile_of(population: PathPopulation, index: int) -> Array:
     """Return the rest of the age profile of those with an age's `index` this year."""
     block, lane = divmod(population.now - index, WIDTH)
-    return population.lives[
-        min(block, len(population.lives) - 1), index:, :PROFILE_COLUMNS, lane
-    ].copy()
+    lives = population.lives[min(block, len(population.lives) - 1)]
+    return lives[index:, :PROFILE_COLUMNS, lane].copy()

@@ -73,9 +73,8 @@ class ExtendedPath(Expectations):
         problem = self._problem(start)
         problem = problem._replace(initial=problem.initial._replace(departures=departures))
         path = self._solver.solve(problem, year.beliefs.unknowns, start.period)
-        revised = self._year(
-            start, problem, self._solver.sharpen(problem, path) if sharply else path
-        )
+        path = self._solver.sharpen(problem, path) if sharply else path
+        revised = self._year(start, problem, path)
         return revised._replace(evaluations=year.evaluations + revised.evaluations)
 
     def credit_limits(self) -> Array:

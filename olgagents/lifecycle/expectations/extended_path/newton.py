@@ -135,9 +135,8 @@ def around_steady_state(
         """Return the change in the unknowns for one more unit of `name` in `initial`."""
         residuals = []
         for value in (getattr(initial, name), getattr(initial, name) + DIFFERENCE_STEP):
-            equations.evaluate(
-                problem._replace(initial=initial._replace(**{name: value})), unknowns
-            )
+            moved = initial._replace(**{name: value})
+            equations.evaluate(problem._replace(initial=moved), unknowns)
             residuals.append(equations.work.residuals.flatten()[-len(newton) :])
         step = np.zeros(unknowns.size)
         step[-len(newton) :] = multiply(newton.astype(float), residuals[1] - residuals[0])

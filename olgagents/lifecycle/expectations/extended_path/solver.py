@@ -90,10 +90,8 @@ class PathSolver:
         intensity = math.log(problem.initial.capital / labour) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
         self.equations.evaluations = 0
-        _, error, *_ = self.equations.iterate(
-            problem, unknowns, self._newton, QUICK_STEPS, TOLERANCE
-        )
-        if error <= TOLERANCE:
+        violations = self.equations.iterate(problem, unknowns, self._newton, QUICK_STEPS, TOLERANCE)
+        if violations[1] <= TOLERANCE:
             return unknowns
         guess = first_guess(guess, shift, responses, NO_NEWS, problem.ceiling, intensity)
         self._latest, self._jacobians = self._steady, 0

@@ -46,15 +46,14 @@ def paired_by(rules: Rules, years: Years) -> Pairing:
     by_phase = enumerate(years.by_phase().states)
     logs = np.concatenate([features_of(rules, z, x) @ rules.coefficients[z] for z, x in by_phase])
     consumption, grid = np.exp(logs).reshape(-1, *rules.grid.shape), rules.grid
-    next_year = np.arange(grid.shape[1])
+    households = np.arange(grid.shape[1])
 
     def paired(saving: Array) -> Array:
         below = (saving[:, None] > grid[1:-1]).sum(axis=1)
-        left, right = grid[below, next_year], grid[below + 1, next_year]
+        left, right = grid[below, households], grid[below + 1, households]
         share = (saving - left) / np.where(right > left, right - left, 1)
-        return (1 - share) * consumption[:, below, next_year] + share * consumption[
-            :, below + 1, next_year
-        ]
+        low, high = consumption[:, below, households], consumption[:, below + 1, households]
+        return (1 - share) * low + share * high
 
     return paired
 
@@ -65,9 +64,8 @@ def _grid_around(e: Fundamentals, saving: Array, paired: Pairing, points: int) -
     A grid stops well short of the debt that would leave nothing to consume.
     """
     low, high = saving.min(axis=0), saving.max(axis=0)
-    margin = 0.2 * (high - low) + 0.03 * (
-        np.abs(high) + np.abs(paired(high[None])[:, 0]).mean(axis=0)
-    )
+    size = np.abs(high) + np.abs(paired(high[None])[:, 0]).mean(axis=0)
+    margin = 0.2 * (high - low) + 0.03 * size
     at_low, above = paired(np.array([low, low + margin])).transpose(1, 0, 2)
     to_nothing = margin * np.abs(at_low) / np.maximum(above - at_low, 1e-12 * np.abs(at_low))
     low = low - np.minimum(margin, to_nothing.min(axis=0) / 2)

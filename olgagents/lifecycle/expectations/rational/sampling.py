@@ -24,9 +24,8 @@ def explore(solver: YearSolver, start: Years, histories: int, length: int, rng: 
     optimistic[0], optimistic[1, : length // 3 + layout.LONG_BOOM] = True, True
     optimistic[1, : length // 3] = False
     innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal((histories, length))
-    return solver.simulate(start.repeat(histories), optimistic, innovations, ROUGH).solved_years(
-        SOUND
-    )
+    simulated = solver.simulate(start.repeat(histories), optimistic, innovations, ROUGH)
+    return simulated.solved_years(SOUND)
 
 
 def calm_boom(solver: YearSolver, start: Years, longest: int) -> tuple[Years, bool]:

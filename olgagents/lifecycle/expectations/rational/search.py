@@ -71,9 +71,8 @@ def _outgrows_in(solver: YearSolver, start: Years) -> int | None:
     """Return the year in which a boom fails while its bubble gains on the economy, if one does."""
     boom, solved = sampling.calm_boom(solver, start, LONGEST_BOOM)
     offers = np.exp(boom.choices[1:, layout.LOG_OFFER][-3:])
-    return (
-        len(boom.phases) if not solved and offers.size and offers.min() > solver.e.growth else None
-    )
+    gaining = offers.size and offers.min() > solver.e.growth
+    return len(boom.phases) if gaining and not solved else None
 
 
 class _Search:
@@ -116,9 +115,8 @@ class _Search:
         e, patterns = fundamentals(p), CashPatterns.of(p, LINEAR.sums)
         phases = np.arange(layout.LONG_BOOM + 1 if p.bubble_creation else 1).repeat(LINEAR.states)
         years = steady_start(p).repeat(len(phases))._replace(phases=phases)
-        offers = offered_return(
-            find_stationary(p).prices.saver_return, e.chance_of_optimism(phases)
-        )
+        expected = find_stationary(p).prices.saver_return
+        offers = offered_return(expected, e.chance_of_optimism(phases))
         years.choices[:, layout.LOG_OFFER] = np.log(offers)
         years.states[:, layout.SUPPLY] *= phases > 0
         years = sampling.jitter(years, patterns, self._rng)

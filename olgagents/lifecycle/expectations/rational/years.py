@@ -26,12 +26,8 @@ def fundamentals(p: Parameters) -> Fundamentals:
     people = Population.of(p)
     earnings, survived = (np.roll(np.tile(x, 2), -1) for x in (people.earnings, people.survived))
     # Incomes are linear in Q, so any prices will do to find their slope.
-    low, high = (
-        year_prices(
-            p, 1.0, 1.0, 0.0, claims_on_capital(1.0), paid, people.creators, people.retirees
-        )
-        for paid in (0.0, 1.0)
-    )
+    claims, shares = claims_on_capital(1.0), (people.creators, people.retirees)
+    low, high = (year_prices(p, 1.0, 1.0, 0.0, claims, paid, *shares) for paid in (0.0, 1.0))
     groups = [(h < p.ages, bool(earnings[h])) for h in range(len(earnings))]
     return Fundamentals(
         policy=policy_of(p),

@@ -95,9 +95,8 @@ def plan_in_closed_form(
         (by_year[PATH], COST, 0, ages),
     ):
         if _discounted(amounts, by_year[DISCOUNT], values):
-            _convolve(
-                by_age[row], values, youngest, oldest, cohorts, cost if row == COST else means
-            )
+            sums = cost if row == COST else means
+            _convolve(by_age[row], values, youngest, oldest, cohorts, sums)
 
     levels, count = means[start - ages + 1 :], totals.shape[1] - first
     for cohort in span(start - ages + 1, cohorts):
@@ -109,7 +108,5 @@ def plan_in_closed_form(
         consumption[t] = path[t] * spent[t]
     for age in range(0 if first else ages):
         decisions[at.CONSUMPTION, age] = means[now - age] * by_age[PATH, age]
-        decisions[at.HOURS, age], decisions[at.SAVING, age] = (
-            life[age, at.WORKING, 0],
-            age < ages - 1,
-        )
+        decisions[at.HOURS, age] = life[age, at.WORKING, 0]
+        decisions[at.SAVING, age] = age < ages - 1

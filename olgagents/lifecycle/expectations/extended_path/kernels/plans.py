@@ -103,9 +103,8 @@ def _depart(
     least = -math.inf if preferences.allow_borrowing else 0.0  # only rounding goes below
     for age in range(len(cash)):
         consumption, saves = decisions[at.CONSUMPTION, age], decisions[at.SAVING, age]
-        left = (
-            cash[age] + _income(terms, population, age, 0, decisions[at.HOURS, age]) - consumption
-        )
+        earned = _income(terms, population, age, 0, decisions[at.HOURS, age])
+        left = cash[age] + earned - consumption
         left = max(left, least) if saves else 0.0
         decisions[at.SAVING, age] = left / growth
         more = departures[age, at.OF_ADVICE] * consumption + departures[age, at.OF_SAVING] * left
@@ -128,9 +127,8 @@ def _add_up_wealth(
     for t in span(0, count):
         other = terms[at.WORK_INCOME, t] * years[layout.WORKERS, t]
         other += terms[at.RETIRED_INCOME, t] * years[layout.RETIREES, t]
-        saved[t] = (
-            other + terms[at.NET_WAGE, t] * totals[layout.LABOUR, t] - totals[at.CONSUMPTION, t]
-        )
+        wages = terms[at.NET_WAGE, t] * totals[layout.LABOUR, t]
+        saved[t] = other + wages - totals[at.CONSUMPTION, t]
     if terms[at.RETURN, -1] < growth[-1]:
         wealth[0] = held = (brought + saved[0]) / growth[0]
         for t in span(1, horizon):

@@ -73,10 +73,8 @@ def _find_levels(
         discount = discount * load(years, (at.YEAR_DISCOUNT, t))
         value, idle = discount * load(life, (age, at.ALIVE, 0)), idle * load(years, (at.GROWTH, t))
         if age < start:
-            value, own[layout.ENDS] = (
-                where(_begun(start, age), value, 0),
-                own[layout.ENDS] & _begun(start, age),
-            )
+            value = where(_begun(start, age), value, 0)
+            own[layout.ENDS] &= _begun(start, age)
         wage = load(years, (at.NET_WAGE, t)) * load(life, (age, at.EARNINGS, 0))
         other, working = load(years, (at.WORK_INCOME, t)), load(life, (age, at.WORKING, 0))
         if working < 1:
@@ -88,9 +86,8 @@ def _find_levels(
         if psi:
             work = work * load(years, (at.WORK_GROWTH, t))
         if psi and wage > 0:  # some lane chooses its hours
-            at_work = (
-                work * load(years, (at.WAGE_EFFECT, t)) * load(life, (age, at.EARNINGS_EFFECT, 0))
-            )
+            at_work = work * load(years, (at.WAGE_EFFECT, t))
+            at_work = at_work * load(life, (age, at.EARNINGS_EFFECT, 0))
             store(cells, (age, spells.WORK_PATH, 0), at_work)
             own[layout.RESTS] = rests = own[layout.RESTS] | (wage <= 0)
             a, b = where(rests, a + value * idle, a), where(rests, b, b + value * at_work)
@@ -124,10 +121,8 @@ def _update_active_set(start: int, preferences: Preferences, cells: Array, flags
             wealth, later = where(ended, 0, wealth), where(ends, n, later)
         if not preferences.allow_borrowing:
             ends |= wealth < 0
-        earned, consumed = (
-            load(cells, (age, spells.WAGE, 0)),
-            m * load(cells, (age, spells.IDLE_PATH, 0)),
-        )
+        earned = load(cells, (age, spells.WAGE, 0))
+        consumed = m * load(cells, (age, spells.IDLE_PATH, 0))
         if psi and earned > 0:
             rested, at_work = own[layout.RESTS], n * load(cells, (age, spells.WORK_PATH, 0))
             rests = (earned <= 0) | (psi * at_work >= most_leisure * earned)
@@ -135,10 +130,8 @@ def _update_active_set(start: int, preferences: Preferences, cells: Array, flags
             earned = where(rested, 0, earned - psi * at_work)
             store(cells, (age, EARNED, 0), earned)
             if rests != rested:
-                own[layout.RESTS], changed = (
-                    rests,
-                    changed | ((rests ^ rested) & _begun(start, age)),
-                )
+                own[layout.RESTS] = rests
+                changed |= (rests ^ rested) & _begun(start, age)
         store(cells, (age, CONSUMED, 0), consumed)
         surplus = earned + load(cells, (age, spells.OTHER_INCOME, 0)) - consumed
         wealth = wealth - load(cells, (age, spells.VALUE, 0)) * surplus
@@ -165,9 +158,8 @@ def _plan_alone(
             terms[row, j] = scratch.years[row, cohort + lane + age + j]
         for column in range(at.PROFILE_COLUMNS):
             profile[j, column] = life[age + j, column, lane]
-    plan = spells.plan_one_life(
-        terms, profile, scratch.cash[cohort + lane] / profile[0, at.ALIVE], preferences
-    )
+    cash = scratch.cash[cohort + lane] / profile[0, at.ALIVE]
+    plan = spells.plan_one_life(terms, profile, cash, preferences)
     for j in range(left):
         cell, own = scratch.cells[age + j], flags[age + j]
         cell[CONSUMED, lane] = plan[at.CONSUMPTION, j]
@@ -249,9 +241,8 @@ def plan_in_packs(
                 cell = scratch.cells[age]
                 decisions[at.CONSUMPTION, age] = cell[CONSUMED, lane]
                 works = life[age, at.EARNINGS, lane] > 0
-                hours = (
-                    cell[EARNED, lane] / cell[spells.WAGE, lane] if works and rows > 1 else works
-                )
+                earned, wage = cell[EARNED, lane], cell[spells.WAGE, lane]
+                hours = earned / wage if works and rows > 1 else works
                 decisions[at.HOURS, age] = hours
                 decisions[at.SAVING, age] = 1 - (np.intp(flags[age, layout.ENDS]) >> lane & 1)
         _count(life, cohort, start, rows > 1, scratch)

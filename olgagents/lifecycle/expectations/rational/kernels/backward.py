@@ -53,9 +53,8 @@ class FitWorkspace(NamedTuple):
 
 def fit_workspace(points: int, states: int) -> FitWorkspace:
     shapes = (points, states), (points, states), (euler.SIDES, states), (states,)
-    return FitWorkspace(
-        euler.empty_next_year(points, states), *(aligned(*shape) for shape in shapes)
-    )
+    next_year = euler.empty_next_year(points, states)
+    return FitWorkspace(next_year, *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
@@ -72,9 +71,8 @@ def _pair(
         for i in range(len(claims)):
             by_claim = sides[euler.CLAIM_B, i] - sides[euler.CLAIM_A, i]
             by_bubble = sides[euler.BUBBLE_B, i] - sides[euler.BUBBLE_A, i]
-            step = (sides[euler.CLAIM, i] - sides[euler.BUBBLE, i]) / max(
-                by_bubble - by_claim, 1e-12
-            )
+            gap = sides[euler.CLAIM, i] - sides[euler.BUBBLE, i]
+            step = gap / max(by_bubble - by_claim, 1e-12)
             held = min(max(bubbles[i] + min(step, sides[euler.REACH, i]), 0.0), most)
             step, bubbles[i] = held - bubbles[i], held
             for_claims = sides[euler.CLAIM, i] + by_claim * step
@@ -109,17 +107,13 @@ def fit_backward(
                     terms[euler.CLAIM_PAYS, node, i] = own[RETURN, i] * credit
                 for i in range(states):
                     terms[euler.BUBBLE_PAYS, node, i] = prices[layout.BUBBLE_RETURN, i] * credit
-                    at_work, retired = own[WORK_INCOME, i], own[RETIRED_INCOME, i]
-                    terms[euler.INCOME, node, i] = income(
-                        own[NET_WAGE, i], at_work, retired, earnings
-                    )
+                    wage, at_work = own[NET_WAGE, i], own[WORK_INCOME, i]
+                    retired = own[RETIRED_INCOME, i]
+                    terms[euler.INCOME, node, i] = income(wage, at_work, retired, earnings)
                 then = min(phase + 1, phases - 1) * (node // 3)
-                matrix_product(
-                    coefficients[h, then], sample.features[phase, node], next_year.bends[node]
-                )
-                euler.endogenous_grid(
-                    work.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
-                )
+                knots, bends = next_year.knots[node], next_year.bends[node]
+                matrix_product(coefficients[h, then], sample.features[phase, node], bends)
+                euler.endogenous_grid(work.grid, e.technology_growth, knots, bends)
             for m in range(points):
                 saving = grid[m, h - 1]
                 most = sample.most[phase] if e.allow_borrowing else min(sample.most[phase], saving)

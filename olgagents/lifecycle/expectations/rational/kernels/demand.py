@@ -60,12 +60,8 @@ def linearise(
         consumption = cash[h] - growth * (a + b)
         gap, bubble_gap = consumption - sides[CLAIM, h], consumption - sides[BUBBLE, h]
         cq, cu, bq, bu = _price_effects(e, sides, h, a, b)
-        ca, cb, ba, bb = (
-            sides[CLAIM_A, h],
-            sides[CLAIM_B, h],
-            sides[BUBBLE_A, h],
-            sides[BUBBLE_B, h],
-        )
+        ca, cb = sides[CLAIM_A, h], sides[CLAIM_B, h]
+        ba, bb = sides[BUBBLE_A, h], sides[BUBBLE_B, h]
         over = 1 / (growth + ca)
         lines[CROWDING, h] = crowding = (growth + cb) * over
         _put(lines, CLAIMS, h, a + crowding * b + gap * over, -cq * over, -cu * over)

@@ -21,9 +21,7 @@ def next_capital(e: Fundamentals, choice: Array) -> float:
         productive += e.weights[age] * claims[age]
         unproductive += e.weights[ages + age] * claims[ages + age]
     p = e.policy
-    return float(
-        markets.capital(productive, unproductive, p.investment_efficiency, p.foreign_capital)
-    )
+    return markets.capital(productive, unproductive, p.investment_efficiency, p.foreign_capital)
 
 
 @lean_kernel

@@ -49,9 +49,8 @@ def year_workspace(rules: Rules) -> YearWorkspace:
         (2, layout.HOLDINGS + 2 * count),
         (2, MIXING_DEPTH + 1, layout.HOLDINGS + 2 * count),
     )
-    return YearWorkspace(
-        euler.empty_next_year(points, count), *(aligned(*shape) for shape in shapes)
-    )
+    next_year = euler.empty_next_year(points, count)
+    return YearWorkspace(next_year, *(aligned(*shape) for shape in shapes))
 
 
 @lean_kernel
@@ -83,13 +82,11 @@ def look_ahead(
             rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],
             work.summaries, features[nodes],
         )  # fmt: skip
-        matrix_product(
-            features[nodes], rules.coefficients[then], next_year.bends[nodes].reshape(3, -1)
-        )
+        logs = next_year.bends[nodes].reshape(3, -1)
+        matrix_product(features[nodes], rules.coefficients[then], logs)
     for node in range(layout.NODES):
-        euler.endogenous_grid(
-            rules.grid, e.technology_growth, next_year.knots[node], next_year.bends[node]
-        )
+        knots, bends = next_year.knots[node], next_year.bends[node]
+        euler.endogenous_grid(rules.grid, e.technology_growth, knots, bends)
 
 
 @lean_kernel
@@ -145,31 +142,20 @@ def newton_step(
     `stiffness` is a cost of holding other bubbles than `work.anchor`, and is nearly always 0.
     """
     count, target, sides, lines = len(e.weights), work.target, work.sides, work.lines
-    claims, bubbles = (
-        choice[layout.HOLDINGS : layout.HOLDINGS + count],
-        choice[layout.HOLDINGS + count :],
-    )
+    held, aimed, supply = choice[layout.HOLDINGS :], target[layout.HOLDINGS :], state[layout.SUPPLY]
+    claims, bubbles = held[:count], held[count:]
     euler.euler_sides(e, work.next_year, claims, bubbles, sides[0])
     for h in range(count):
         sides[0, euler.BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
         sides[0, euler.BUBBLE_B, h] += stiffness
-    demand.linearise(
-        e, state[layout.CASH :], claims, bubbles, state[layout.SUPPLY], sides[0], lines[0]
-    )
+    demand.linearise(e, state[layout.CASH :], claims, bubbles, supply, sides[0], lines[0])
     if len(departures):
         _depart(e, state, choice, departures, work)
-    claims, bubbles = (
-        target[layout.HOLDINGS : layout.HOLDINGS + count],
-        target[layout.HOLDINGS + count :],
-    )
-    offer, premium = demand.clear(
-        e, lines[0], state[layout.SUPPLY], choice[layout.PREMIUM], claims, bubbles
-    )
-    target[layout.LOG_OFFER], target[layout.PREMIUM] = (
-        choice[layout.LOG_OFFER] + offer,
-        choice[layout.PREMIUM] + premium,
-    )
-    distance = _distance(e, sides[0], choice[layout.HOLDINGS :], target[layout.HOLDINGS :])
+    claims, bubbles = aimed[:count], aimed[count:]
+    offer, premium = demand.clear(e, lines[0], supply, choice[layout.PREMIUM], claims, bubbles)
+    target[layout.LOG_OFFER] = choice[layout.LOG_OFFER] + offer
+    target[layout.PREMIUM] = choice[layout.PREMIUM] + premium
+    distance = _distance(e, sides[0], held, aimed)
     if len(departures):
         advised, revised = work.advised, work.trials[0]
         demand.respond(e, lines[1], offer, premium, revised[:count], revised[count:])

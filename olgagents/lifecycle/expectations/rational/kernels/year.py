@@ -45,10 +45,8 @@ def _set_scales(sides: Array, scales: Array) -> None:
 @lean_kernel
 def _encode(choice: Array, scales: Array, point: Array) -> None:
     count = scales.shape[1]
-    point[layout.LOG_OFFER], point[layout.PREMIUM] = (
-        choice[layout.LOG_OFFER],
-        choice[layout.PREMIUM],
-    )
+    point[layout.LOG_OFFER] = choice[layout.LOG_OFFER]
+    point[layout.PREMIUM] = choice[layout.PREMIUM]
     for h in range(count):
         bubble = choice[layout.HOLDINGS + count + h]
         point[layout.HOLDINGS + h] = scales[0, h] * (choice[layout.HOLDINGS + h] + bubble)
@@ -73,10 +71,8 @@ def _apart(first: Array, second: Array) -> float:
 def _move(e: Fundamentals, mixed: Array, work: YearWorkspace, choice: Array) -> None:
     """Move `choice` to an encoded point, or as far toward it as leaves half of its capital."""
     count, goal = len(e.weights), work.target
-    goal[layout.LOG_OFFER], goal[layout.PREMIUM] = (
-        mixed[layout.LOG_OFFER],
-        max(mixed[layout.PREMIUM], 0.0),
-    )
+    goal[layout.LOG_OFFER] = mixed[layout.LOG_OFFER]
+    goal[layout.PREMIUM] = max(mixed[layout.PREMIUM], 0.0)
     for h in range(count):
         bubble = max(mixed[layout.HOLDINGS + count + h] / work.scales[1, h], 0.0)
         goal[layout.HOLDINGS + h] = mixed[layout.HOLDINGS + h] / work.scales[0, h] - bubble
@@ -120,9 +116,8 @@ def solve_years(
                 ending = layout.NO_CAPITAL
                 break
             look_ahead(e, rules, phases[i], state, choice, work, features[i], prices[i])
-            distance = newton_step(
-                e, state, choice, departures, _tiebreak(steps, choice, work), work
-            )
+            stiffness = _tiebreak(steps, choice, work)
+            distance = newton_step(e, state, choice, departures, stiffness, work)
             if distance <= tolerance:
                 ending = _finish(e, work, choice)
                 break
