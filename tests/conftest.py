@@ -1,12 +1,14 @@
 import gc
 import json
 import os
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+import olgagents as olg
 from olgagents.cli.app import app
 from olgagents.core.folders.layout import seal_of
 
@@ -18,7 +20,24 @@ settings.register_profile(
     max_examples=25,
     suppress_health_check=[HealthCheck.too_slow],
 )
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=75)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection(session):
+    """In a run of all tests, let each worker compile half of the kernels and read the others."""
+    config = session.config
+    if config.args_source != config.ArgsSource.TESTPATHS:
+        return
+    with warnings.catch_warnings(action="ignore"):
+        match os.environ.get("PYTEST_XDIST_WORKER"):
+            case "gw0":
+                olg.testing.parameters()
+                for name in ("rbc", "long-plosser"):
+                    olg.simulate(name, 9).moments()
+            case "gw1":
+                olg.simulate("baseline", 1, expectations="rational", precision=1)
 
 
 def pytest_collection_finish():

@@ -76,11 +76,7 @@ class Output:
 
         read_folder(folder, kind, lambda _: None)  # first, so that a mistake creates nothing
         self.folder, self.kind = RESERVATIONS.enter_context(reserve(folder, kind, True)), kind
-        header = read_folder(folder, kind, lambda save: save.header)
-        # Older versions did not note it, but their figures show it.
-        seen = [header.get("figure_format"), *(name.rpartition(".")[2] for name in header["files"])]
-        usual = next((ending for ending in FigureFormats.__members__ if ending in seen), "png")
-        self.ending = str(self.figure_format or usual)
+        self.ending = str(self.figure_format or read_folder(folder, kind, _format_of_figures))
         return folder
 
     def add_figures(self, result: Any, draw: Callable[[Any], Any]) -> None:
@@ -106,6 +102,12 @@ class Output:
             figures = drawing.figures() if drawing and not self.no_figures else None
             write_folder(self.folder, self.kind, about, files, figures, True, self.ending)
             tell(saved_to(self.folder, self.kind))
+
+
+def _format_of_figures(save: Any) -> str:
+    # Older versions did not note it, but their figures show it.
+    seen = [save.header.get("figure_format"), *(n.rpartition(".")[2] for n in save.header["files"])]
+    return next((ending for ending in FigureFormats.__members__ if ending in seen), "png")
 
 
 def saved_to(folder: Path, kind: Format) -> str:

@@ -95,7 +95,10 @@ def _compile_kernels(expectations: str) -> None:
     """Do it while the test is defined, or hypothesis would find its first example too slow."""
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         p = Parameters().replace(expectations=expectations, precision=1)
-        BubbleEconomy(p, household_class=type("Any", (Household,), {})).simulate(2)
+        # The extended path has a planner for each.
+        for borrowing in (True, False) if expectations == "extended-path" else (True,):
+            p = p.replace(allow_borrowing=borrowing)
+            BubbleEconomy(p, household_class=type("Any", (Household,), {})).simulate(2)
 
 
 def _has_steady_state(p: Parameters) -> bool:

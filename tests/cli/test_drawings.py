@@ -95,5 +95,6 @@ def test_so_does_a_killed_estimate(cli, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(Killed):
         patch.setattr("olgagents.estimation.result.Estimate.save", kill)
         cli(*words.split())
+    cli("estimate", "e", "--resume", "--workers", 1, "--no-figures")  # which must not forget it
     cli("estimate", "e", "--resume", "--workers", 1)
     assert list(Path("e").glob("*.svg")) and not list(Path("e").glob("*.png"))

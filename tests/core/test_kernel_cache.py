@@ -2,10 +2,13 @@
 
 import errno
 import runpy
+from pathlib import Path
 
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
+
+from olgagents.core import compiled
 
 
 @pytest.fixture
@@ -48,3 +51,14 @@ def test_a_full_disk_is_only_reported(fresh, monkeypatch):
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
     with pytest.warns(RuntimeWarning, match="cannot be cached.*No space left"):
         assert not fresh()
+
+
+def test_an_edit_of_an_equation_or_the_bounds_switch_compiles_the_kernels_afresh(monkeypatch):
+    package, read = Path(compiled.__file__).parents[2], Path.read_bytes
+    folder = package / "lifecycle" / "expectations" / "rational" / "kernels"
+    names = [compiled._fingerprint.__wrapped__(folder)]
+    for edited in ("government.py", "spells.py"):
+        monkeypatch.setattr(Path, "read_bytes", lambda p, n=edited: read(p) + b" " * (p.name == n))
+        names.append(compiled._fingerprint.__wrapped__(folder))
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", not numba.config.BOUNDSCHECK)
+    assert len({*names, compiled._fingerprint.__wrapped__(folder)}) == 4

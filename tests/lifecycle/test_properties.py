@@ -31,7 +31,7 @@ def check_all_that_is_defined(run):
     assert all("not checked (undefined" in line for line in doubts)
 
 
-@settings(max_examples=150)
+@settings(max_examples=2 * settings().max_examples)
 @given(testing.parameters(), testing.shock_histories())
 def test_every_run_is_an_equilibrium(p, shocks):
     try:
@@ -64,7 +64,6 @@ def changes_to(draw, p):
     return {name: getattr(other, name) for name in sorted(names)}
 
 
-@settings(max_examples=80)
 @given(
     testing.parameters(),
     testing.shock_histories(periods=5),

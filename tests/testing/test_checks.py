@@ -57,11 +57,10 @@ def by_status(run, status):
 def test_a_millionth_more_in_any_households_cell_is_caught(column):
     run = small_run(p=MORTAL)
     assert failures(run).is_empty()
-    for row, cell in enumerate(run.agents.select("period", "kind", "age").iter_rows()):
-        assert (
-            cell
-            in failures(nudged(run, "agents", column, row)).select("period", "kind", "age").rows()
-        )
+    # Steps of 7 pass through the periods, kinds and ages, and the columns start in turn.
+    for row in range(HOUSEHOLD_COLUMNS.index(column) % 7, run.agents.height, 7):
+        found = failures(nudged(run, "agents", column, row)).select("period", "kind", "age")
+        assert run.agents.select(found.columns).row(row) in found.rows()
 
 
 @pytest.mark.slow

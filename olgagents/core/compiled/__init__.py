@@ -1,4 +1,4 @@
-"""The decorator that turns a function into a cached numba kernel."""
+"""The decorators that turn functions into cached numba kernels, or parts of them."""
 
 import zlib
 from collections.abc import Callable
@@ -74,7 +74,7 @@ def summing_kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """Compile a summing kernel only for the kernels that call it, which takes half as long."""
+    """Compile a summing kernel only as a part of the kernels that call it."""
     options = {"error_model": "numpy", "fastmath": {"reassoc"}, "forceinline": True}
     return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))
 
@@ -85,7 +85,7 @@ def threaded_kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """Compile a function only for the threaded kernels that call it. It cannot allocate.
+    """Compile a function only as a part of the kernels that call it. It cannot allocate.
 
     So its slices need no counting of references, and it compiles and runs faster. It is inlined
     because copies of it may round differently, and a call would go to whichever was loaded first.

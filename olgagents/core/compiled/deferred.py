@@ -13,12 +13,11 @@ from numba.core.compiler import Compiler
 class _Deferred(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()  # what callers link in
-        for shared, own in zip(
-            self._shared_module.functions, self._final_module.functions, strict=True
-        ):
+        pairs = zip(self._shared_module.functions, self._final_module.functions, strict=True)
+        for shared, own in pairs:
             if not own.is_declaration:
                 if shared.linkage.name == "external":
-                    shared.linkage = "linkonce_odr"
+                    shared.linkage = "linkonce_odr"  # as numba does, so that copies can merge
                 own.linkage = "available_externally"  # which gets no machine code
 
 

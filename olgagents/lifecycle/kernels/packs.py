@@ -3,6 +3,7 @@
 Packs take + − * / and comparisons, also against plain numbers. A comparison gives a mask: an
 integer with one bit a lane. numba vectorises only inner loops, and a life is a chain in which each
 age needs the last. With a pack of cohorts the chain stays in registers.
+Bounds are checked only with NUMBA_BOUNDSCHECK=1.
 """
 
 import math
@@ -105,7 +106,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (array, index, *_), places = signature.args, cgutils.unpack_tuple(builder, values[1])
     places = [context.cast(builder, *pair, types.intp) for pair in zip(places, index, strict=True)]
     fields = context.make_array(array)(context, builder, values[0])
-    if context.enable_boundscheck:  # as with NUMBA_BOUNDSCHECK=1
+    if context.enable_boundscheck:
         shape = cgutils.unpack_tuple(builder, fields.shape)
         last = builder.add(places[-1], places[-1].type(WIDTH - 1))
         for place, length in (*zip(places, shape, strict=True), (last, shape[-1])):

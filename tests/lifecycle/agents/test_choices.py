@@ -5,7 +5,7 @@ import math
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import olgagents as olg
 from olgagents import BubbleEconomy, ChoiceError, Household, Parameters, testing
@@ -95,7 +95,6 @@ def test_choices_settle_while_the_regime_changes():
     testing.check_equilibrium(run)
 
 
-@settings(max_examples=60)
 @given(testing.runs(household_class=Cautious))
 def test_every_run_of_own_households_is_an_equilibrium(run):
     testing.check_equilibrium(run)

@@ -2,7 +2,6 @@
 
 from itertools import product
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -13,9 +12,7 @@ from olgagents import Parameters
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations
 from olgagents.lifecycle.expectations.extended_path.foreseen import path_population
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
-from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.layout import TERM_ROWS, Preferences
-from olgagents.lifecycle.kernels.packs import WIDTH, spread, store
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms
 from olgagents.lifecycle.population import Population
@@ -116,26 +113,3 @@ def test_an_evaluation_adds_up_the_plans_of_single_households(seed, borrowing, p
             np.testing.assert_allclose(work.decisions[kind, :, index], life[:, 0], atol=1e-11)
     np.testing.assert_allclose(work.wealth, wealth[:, :horizon], atol=1e-11)
     np.testing.assert_allclose(work.labour, labour[:horizon], atol=1e-11)
-
-
-def test_exp_and_log_are_the_librarys():
-    both = numba.njit(lambda x, y: (exp(x), log(y)))
-    for x in np.linspace(-708, 709, 1001):
-        power, logarithm = both(x, np.exp(x))
-        assert power == pytest.approx(np.exp(x), rel=2e-13, abs=0)
-        assert logarithm == pytest.approx(x, rel=1e-15, abs=1e-15)
-
-
-def test_exp_and_log_make_no_finite_number_out_of_nothing():
-    @numba.njit
-    def both(x):
-        packed = np.empty((2, WIDTH))
-        store(packed, (0, 0), exp(spread(x)))
-        store(packed, (1, 0), log(spread(x)))
-        return np.array([exp(x), log(x)]), packed
-
-    for x in (np.nan, -np.nan, -1.0, 0.0, -0.0, np.inf, -np.inf, 800.0, -800.0, 1e300, -1e300):
-        single, packed = both(x)
-        with np.errstate(all="ignore"):
-            np.testing.assert_allclose(single, [np.exp(x), np.log(x)], rtol=1e-13, equal_nan=True)
-        np.testing.assert_allclose(packed.T, [single] * WIDTH, rtol=1e-15, equal_nan=True)

@@ -93,7 +93,7 @@ def test_it_starts_where_the_extended_path_does_and_has_the_same_luck():
 
 def test_every_run_is_an_equilibrium():
     # Defined in here, since the strategy compiles its kernels, which every worker would wait for.
-    @settings(max_examples=12)
+    @settings(max_examples=settings().max_examples // 4)
     @given(testing.runs(expectations="rational", household_class=st.sampled_from([None, Thrifty])))
     def holds(run):
         found = statuses(run)

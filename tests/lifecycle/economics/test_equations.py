@@ -1,0 +1,78 @@
+"""The equations that are put two ways agree, in Python and in a kernel."""
+
+import math
+
+import numba
+import numpy as np
+import pytest
+
+from olgagents.lifecycle.economics import bubble, firms, markets
+from olgagents.lifecycle.economics.budget import year_prices
+from olgagents.lifecycle.parameters import policy_of
+from tests.lifecycle.economies import SMALL
+
+CLAIMS = markets.claims_with_loans(1.02, productive=2.0, unproductive=-0.5)
+YEAR = 1.7, 1.2, 0.6, CLAIMS, 1.3, 0.13, 0.3
+
+
+def test_a_kernel_finds_the_prices_that_python_does():
+    compiled = numba.njit(lambda p, year: year_prices(p, *year, 1.0, 1.0, None))
+    due = year_prices(SMALL, *YEAR, 1.0)
+    assert compiled(policy_of(SMALL), YEAR)[:-1] == pytest.approx(due[:-1], rel=1e-14)
+
+
+@pytest.mark.parametrize("productive", [True, False])
+@pytest.mark.parametrize("earnings", [0.0, 1.4])
+def test_a_households_terms_add_up_to_its_lines(productive, earnings):
+    prices, (survived, hours, claims, held) = year_prices(SMALL, *YEAR), (0.9, 0.7, 2.0, 0.4)
+    wage, on_claims, on_bubble, other = prices.terms(productive, earnings > 0)
+    due = wage * earnings * hours + (on_claims * claims + on_bubble * held) / survived + other
+    lines = prices.income(productive, earnings, survived, hours, claims, held)
+    assert sum(lines.values()) == pytest.approx(due, rel=1e-14)
+
+
+def test_factors_earn_their_marginal_products():
+    def output(capital, labour):
+        return labour * math.exp(
+            firms.log_output_per_labour(SMALL, 0.1, math.log(capital / labour))
+        )
+
+    step, per_labour = 1e-6, output(3, 2) / 2
+    by_labour = (output(3, 2 + step) - output(3, 2 - step)) / (2 * step)
+    by_capital = (output(3 + step, 2) - output(3 - step, 2)) / (2 * step)
+    assert firms.wage(SMALL, per_labour) == pytest.approx(by_labour, rel=1e-8)
+    net = firms.interest_rate(SMALL, per_labour, 3 / 2) - 1
+    assert net == pytest.approx(by_capital - SMALL.depreciation, abs=1e-8)
+
+
+def test_the_demand_for_capital_undoes_the_interest_rate():
+    demand = firms.log_capital_demand(SMALL, 1.05)
+    output = math.exp(firms.log_output_per_labour(SMALL, 0.0, demand))
+    assert firms.interest_rate(SMALL, output, math.exp(demand)) == pytest.approx(1.05, rel=1e-14)
+
+
+def test_the_steady_bubble_stays_as_it_is():
+    steady = bubble.steady_supply(SMALL, 0.95, 0.13, 1.03)
+    assert bubble.supply(SMALL, 0.95, steady, 0.13, 1.03) == pytest.approx(steady, rel=1e-14)
+    assert steady > 0
+
+
+def test_with_loans_the_claims_pay_what_all_capital_earns():
+    productive, unproductive = markets.returns(CLAIMS, 1.1)
+    assert unproductive == 1.02
+    assert 2.0 * productive - 0.5 * unproductive == pytest.approx(1.1 * 1.5, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("regime", "equally", "due"),
+    [
+        (1, False, [[0, 0, 0], [1.25, 3.75, 0]]),
+        (1, True, [[0, 0, 0], [2.5, 2.5, 0]]),
+        (2, False, [[0, 0, 0], [1, 3, 0]]),
+        (3, False, [[0, 1, 0], [1, 3, 0]]),
+    ],
+)
+def test_who_holds_the_bubble(regime, equally, due):
+    saving = np.array([[-1.0, 6, 0], [1, 3, 0]])
+    weights = np.array([[1.0, 1, 0], [1, 1, 0]])
+    np.testing.assert_allclose(bubble.purchases(5.0, saving, weights, regime, equally), due)
