@@ -7,6 +7,7 @@ Each time is the best of several, after a first run has compiled the kernels.
 
 import argparse
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -109,7 +110,7 @@ def periods() -> None:
         f"\nThose include building the economy and the run's frames. A step of the baseline that "
         f"records its panel takes {1e6 * stepping:.0f} µs, {stepping / floor:.1f} × the idle one."
     )
-    print("Targets: baseline 16 to 18 × idle (8 beyond that); no borrowing 2 ×, and both 3 ×.")
+    print("Targets, against the baseline: no borrowing 2 ×, and with elastic hours too 3 ×.")
 
 
 def profiles() -> None:
@@ -291,6 +292,25 @@ def commands() -> None:
         print(f"\nPeak memory of a process that runs 500 periods: {peak:.0f} MB (target 500).")
 
 
+def compilation() -> None:
+    """Time each economy's first years in one new process, with an empty cache and a full one."""
+    cases = {
+        "the closed form": "'us-lifecycle'",
+        "then elastic hours": "'elastic'",
+        "then rational households": "'baseline', expectations='rational', precision=1",
+    }
+    lines = ["import time, olgagents as o; o.BubbleEconomy"] + [
+        f"t = time.perf_counter(); o.simulate({words}, periods=3); print(time.perf_counter() - t)"
+        for words in cases.values()
+    ]
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-W", "ignore", "-c", "\n".join(lines)]
+        place = os.environ | {"NUMBA_CACHE_DIR": cache}
+        cold, warm = (subprocess.check_output(command, env=place).split() for _ in range(2))
+    rows = zip(cases, map(float, cold), map(float, warm), strict=True)
+    show("Compiling", [{"kernels": name, "seconds": first - later} for name, first, later in rows])
+
+
 def main() -> None:
     every = (
         periods,
@@ -303,6 +323,7 @@ def main() -> None:
         sequence_jacobian,
         scaling,
         commands,
+        compilation,
     )
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)

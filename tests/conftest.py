@@ -46,6 +46,13 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(autouse=True)
+def short_booms(request, monkeypatch):
+    """Every study follows two economies through a long boom, which only its own tests need."""
+    if request.path.name != "test_boom.py":
+        monkeypatch.setattr("olgagents.lifecycle.boom.BOOM_YEARS", 10)
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Call the command line in an empty folder. A traceback fails the test."""
