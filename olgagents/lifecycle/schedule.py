@@ -135,7 +135,7 @@ class Schedule:
         )
 
     def known_in(self, period: int) -> "Schedule":
-        known = [reform for reform in self.reforms if reform.announced <= period]
+        known = self.reforms and [r for r in self.reforms if r.announced <= period]
         return self if len(known) == len(self.reforms) else self._of(known)
 
     def _of(self, reforms: Iterable[Reform]) -> "Schedule":

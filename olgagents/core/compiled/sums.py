@@ -22,9 +22,9 @@ def multiply(matrix: Array, vector: Array) -> Array:
 
 
 @kernel
-def sum_by_kind(values: Array, row: int, weights: Array) -> tuple[float, float, float, float]:
-    """Sum `values[row]` and the next row, each (2, S), over ages: two kinds' totals for each."""
-    first, second = values[row], values[row + 1]
+def sum_by_kind(values: Array, weights: Array) -> tuple[float, float, float, float]:
+    """Sum `values`, (2, 2 kinds, S), over ages: the two kinds' totals of each row."""
+    first, second = values[0], values[1]
     return (
         dot(weights[0], first[0]),
         dot(weights[1], first[1]),

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from olgagents.core.compiled import Array
-from olgagents.core.compiled.sums import sum_by_kind
+from olgagents.core.compiled import Array, kernel
 from olgagents.core.errors import MarketClearingError
 from olgagents.lifecycle.economics import firms, markets
 from olgagents.lifecycle.economics.accounts import aggregates
@@ -58,13 +57,29 @@ class Aggregates(NamedTuple):
 _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
 
 
+@kernel
+def _sums(
+    accounts: Array, living: Array, owners: Array, savers: Array, earnings: Array
+) -> tuple[Array, float, int]:
+    """Return each account's total by kind, labour, and how many consume less than nothing."""
+    sums, labour, negative = np.zeros((6, 2)), 0.0, 0
+    for kind in range(2):
+        for age in range(len(earnings)):
+            weights = living[kind, age], owners[kind, age], savers[kind, age]
+            for row in range(6):
+                sums[row, kind] += weights[row // 2] * accounts[row, kind, age]
+            labour += living[kind, age] * earnings[age] * accounts[1, kind, age]
+            negative += accounts[0, kind, age] < 0
+    return sums, labour, negative
+
+
 def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -> Aggregates:
     """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
     population, prices, foreign = year.population, year.prices, start.carryover.foreign_capital
-    flows = sum_by_kind(accounts, 0, population.weights)
-    labour = sum(sum_by_kind(accounts, 0, population.labour_weights)[2:])
-    productive, unproductive, *bubbles = sum_by_kind(accounts, 4, population.saver_weights)
-    consumption, bubble = flows[0] + flows[1], sum(bubbles)
+    weights = population.weights, population.owner_weights, population.saver_weights
+    sums, labour, negative = _sums(accounts, *weights, population.earnings)
+    consumption, hours, claims_in, bubbles_in, (productive, unproductive), bubbles = sums.tolist()
+    consumption, bubble = sum(consumption), sum(bubbles)
     per_claim = year.carryover.capital_per_claim or 1.0
     next_capital = markets.capital(productive, unproductive, per_claim, p.foreign_capital)
     growth = population.growth * population.technology_growth
@@ -75,7 +90,7 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         growth=growth,
         output_per_labour=math.exp(firms.log_output_per_labour(p, start.shocks.log_tfp, intensity)),
         consumption=consumption,
-        hours=flows[2] + flows[3],
+        hours=sum(hours),
         labour=labour,
         capital=year.capital,
         foreign_capital=foreign,
@@ -87,10 +102,9 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
     )
     spending = consumption + table["investment"] + table["friction_loss"] + table["net_exports"]
     # What households got from the government, net, is what they spent beyond their earnings.
-    owned = sum_by_kind(accounts, 2, population.owner_weights)
     earned = prices.wage * labour + prices.bubble_sales * population.creators
-    earned += prices.productive_return * owned[0] + prices.unproductive_return * owned[1]
-    earned += prices.bubble_return * (owned[2] + owned[3])
+    earned += prices.productive_return * claims_in[0] + prices.unproductive_return * claims_in[1]
+    earned += prices.bubble_return * sum(bubbles_in)
     deficit = consumption + growth * (productive + unproductive + bubble) - earned
     output = table["output"]
     return Aggregates(
@@ -104,7 +118,7 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         productive_capital=productive,
         unproductive_capital=unproductive,
         foreign_capital=foreign,
-        negative_consumers=int(np.count_nonzero(accounts[0] < 0)),
+        negative_consumers=negative,
         sweeps=year.evaluations,
         goods_residual=(output - spending) / output,
         capital_residual=(next_capital - year.next_capital) / output,

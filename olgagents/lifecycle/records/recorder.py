@@ -114,7 +114,7 @@ class Recorder:
         self.warn(year.warnings)
         self.warn(warnings_about(row))
         gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
-        self._aggregates.extend(row)
+        self._aggregates.fromlist(list(row))
         if self._record_agents:
             self._years.append((year.prices, year.population, with_own(accounts, own)))
         self.last = YearEnd(

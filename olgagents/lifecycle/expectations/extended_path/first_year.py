@@ -50,7 +50,7 @@ def initial_conditions(
 
     `weights` are the owners', which count the estates of the dead.
     """
-    productive, unproductive, *bubbles = sum_by_kind(holdings, 0, weights)
+    productive, unproductive, *bubbles = sum_by_kind(holdings, weights)
     _, log_tfp, optimistic, paid = shocks
     if (per_claim := carryover.capital_per_claim) is None:
         per_claim = 1.0
