@@ -94,5 +94,7 @@ def lean_kernel(function: Function) -> Function:
     return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))
 
 
-# One of a model's equations: plain Python where Python calls it, and compiled into any kernel.
-equation = lean_kernel
+def equation(function: Function) -> Function:
+    """Leave a function as it is for Python, and compile it into any kernel that calls it."""
+    options = {"error_model": "numpy", "fastmath": False, "_nrt": False, "forceinline": True}
+    return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))

@@ -116,7 +116,7 @@ def _depart(
 
 @lean_kernel
 def _add_up_wealth(
-    terms: Array, years: Array, brought: float, totals: Array, saved: Array, wealth: Array
+    terms: Array, years: Array, brought: float, totals: Array, spare: Array, wealth: Array
 ) -> None:
     """Find a kind's wealth from the sum of its budgets: G·W = R·W₋ + income − consumption.
 
@@ -124,19 +124,24 @@ def _add_up_wealth(
     grow, so it runs backward from the year in which the horizon's last cohort dies with nothing.
     """
     horizon, count, growth = len(wealth), totals.shape[1], years[layout.ECONOMY_GROWTH]
+    saved, factors = spare[0], spare[1]
     for t in span(0, count):
         other = terms[at.WORK_INCOME, t] * years[layout.WORKERS, t]
         other += terms[at.RETIRED_INCOME, t] * years[layout.RETIREES, t]
         wages = terms[at.NET_WAGE, t] * totals[layout.LABOUR, t]
         saved[t] = other + wages - totals[at.CONSUMPTION, t]
-    if terms[at.RETURN, -1] < growth[-1]:
-        wealth[0] = held = (brought + saved[0]) / growth[0]
+    forward = terms[at.RETURN, -1] < growth[-1]
+    above, below = (terms[at.RETURN], growth) if forward else (growth, terms[at.RETURN])
+    for t in span(0, count):  # the divisions come first, since in a chain each would have to wait
+        factors[t], saved[t] = above[t] / below[t], saved[t] / below[t]
+    if forward:
+        wealth[0] = held = brought / growth[0] + saved[0]
         for t in span(1, horizon):
-            wealth[t] = held = terms[at.RETURN, t] / growth[t] * held + saved[t] / growth[t]
+            wealth[t] = held = factors[t] * held + saved[t]
     else:
         held = 0.0
         for t in range(count - 1, 0, -1):
-            held = (held * growth[t] - saved[t]) * (1 / terms[at.RETURN, t])
+            held = factors[t] * held - saved[t]
             if t <= horizon:
                 wealth[t - 1] = held
 
@@ -187,4 +192,4 @@ def plan_kind(
         for t in span(0, totals.shape[1]):
             totals[at.HOURS, t] = population.years[layout.WORKERS, t]
             totals[layout.LABOUR, t] = population.years[layout.FULL_TIME, t]
-    _add_up_wealth(terms, population.years, brought, totals, scratch.sums[0, 0], work.wealth[kind])
+    _add_up_wealth(terms, population.years, brought, totals, scratch.sums[0], work.wealth[kind])
