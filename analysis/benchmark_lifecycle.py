@@ -89,10 +89,9 @@ def periods() -> None:
     idle = mesa.Model(rng=0)
     mesa.Agent.create_agents(idle, 120)
     # Round by round, so that a busy spell of the machine cannot favour one side.
-    floor, stepping, seconds = math.inf, math.inf, dict.fromkeys(VARIANTS, math.inf)
+    floor, seconds = math.inf, dict.fromkeys(VARIANTS, math.inf)
     for _ in range(ROUNDS):
         floor = min(floor, best(partial(idle.agents.do, "step"), repeat=1, number=5000))
-        stepping = min(stepping, best(BubbleEconomy(seed=1).step, repeat=1, number=PERIODS))
         for name, changes in VARIANTS.items():
             seconds[name] = min(seconds[name], best(partial(simulate, Parameters(**changes)), 1))
     rows = [
@@ -100,16 +99,12 @@ def periods() -> None:
             "economy": name,
             "500 periods, s": total,
             "a period, µs": round(1e6 * total / PERIODS),
-            "× idle step": total / PERIODS / floor,
             "× baseline": total / seconds["baseline"],
         }
         for name, total in seconds.items()
     ]
     show(f"A period with the panel (an idle step of 120 agents: {1e6 * floor:.1f} µs)", rows)
-    print(
-        f"\nThose include building the economy and the run's frames. A step of the baseline that "
-        f"records its panel takes {1e6 * stepping:.0f} µs, {stepping / floor:.1f} × the idle one."
-    )
+    print("\nThose include building the economy and the run's frames.")
     print("Targets, against the baseline: no borrowing 2 ×, and with elastic hours too 3 ×.")
 
 

@@ -185,7 +185,7 @@ def announcing_compilation() -> Any:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                tell("Compiling the numerical kernels. This can take half a minute, once.")
+                tell("Compiling the numerical kernels. This takes 10 to 30 seconds, once.")
 
         def on_end(self, _: object) -> None:
             pass

@@ -1,4 +1,4 @@
-"""Anderson (1965) acceleration, which every iteration of the solvers uses."""
+"""Anderson acceleration, which every iteration of the solvers uses."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Solve the expected path, for Fair and Taylor's (1983) extended path.
+"""Solve the expected path, for Fair and Taylor's extended path.
 
 Most years need only quasi-Newton steps on the steady state's Jacobian, with Anderson acceleration.
 If the path leaves the steady state's regime, the steps solve for each year's regime and are damped.
