@@ -3,7 +3,6 @@
 import atexit
 import functools
 import gc
-import pkgutil
 import warnings
 from collections.abc import Callable
 from dataclasses import is_dataclass
@@ -13,26 +12,48 @@ from typing import Annotated, Any, Literal
 import typer
 
 from olgagents.cli import console, options
+from olgagents.cli.commands import (
+    calibrate,
+    dashboard,
+    describe,
+    estimate,
+    existence,
+    export,
+    history,
+    inspect,
+    moments,
+    run,
+    studies,
+    sweep,
+    verify,
+)
 from olgagents.cli.console import STYLE, UNPRINTED, fall_back_on_plain_signs, progress, say, tell
 from olgagents.cli.output import RESERVATIONS
-from olgagents.cli.parsing import TOPICS, CommandsByTopic, CommandWithHints
+from olgagents.cli.parsing import CommandsByTopic, CommandWithHints
 from olgagents.core.errors import InputError, ModelWarning, OlgagentsError
 from olgagents.core.process.progress import BAR
 from olgagents.core.version import __version__
 
-# A command's function and module in `commands` have its name, unless they are listed here.
-_PLACES = {
-    "list": "describe:list_models",
-    "steady-state": "describe:steady_state",
-    "irf": "describe:irf",
-    "resume": "run:resume",
-    "population-moments": "estimate:population_moments",
-    **{name: f"studies:{name}" for name in ("accuracy", "welfare", "reform")},
-}
 COMMANDS: dict[str, Callable[..., None]] = {
-    name: pkgutil.resolve_name("olgagents.cli.commands." + _PLACES.get(name, f"{name}:{name}"))
-    for names in TOPICS.values()
-    for name in names
+    "list": describe.list_models,
+    "run": run.run,
+    "resume": run.resume,
+    "steady-state": describe.steady_state,
+    "irf": describe.irf,
+    "dashboard": dashboard.dashboard,
+    "inspect": inspect.inspect,
+    "verify": verify.verify,
+    "accuracy": studies.accuracy,
+    "population-moments": estimate.population_moments,
+    "export": export.export,
+    "welfare": studies.welfare,
+    "reform": studies.reform,
+    "sweep": sweep.sweep,
+    "existence": existence.existence,
+    "history": history.history,
+    "moments": moments.moments,
+    "calibrate": calibrate.calibrate,
+    "estimate": estimate.estimate,
 }
 WITHOUT_TABLES = ("dashboard", "export")  # the others take --json and --latex
 

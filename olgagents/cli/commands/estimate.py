@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 DEFAULT_HORIZONS = (1, 4, 20, 40)
 STEPS_BETWEEN_REPORTS = 50
 # What may accompany --resume; the rest was settled when the estimation began.
-FREE_ON_RESUME = "source resume draws workers no_figures figure_format as_json as_latex"
+FREE_ON_RESUME = (
+    "source", "resume", "draws", "workers", "no_figures", "figure_format", "as_json", "as_latex",
+)  # fmt: skip
 
 
 def estimate(
@@ -110,7 +112,7 @@ def estimate(
 def _refuse_changes(context: Context) -> None:
     for parameter in context.command.params:
         given = context.get_parameter_source(str(parameter.name))
-        if parameter.name not in FREE_ON_RESUME.split() and given and given.name == "COMMANDLINE":
+        if parameter.name not in FREE_ON_RESUME and given and given.name == "COMMANDLINE":
             raise InputError(
                 f"--resume continues an estimation in its folder, as it began, so "
                 f"{parameter.opts[0]} cannot be given. Only --draws can change."
