@@ -34,7 +34,7 @@ DOUBLINGS = 8  # of the range in which a further unknown is sought
 class Stationary:
     """Constant prices and the households' answer to them: the steady state, if markets clear."""
 
-    unknowns: dict[str, float]  # by their names in `UNKNOWNS`
+    unknowns: dict[str, float]  # those that were solved for, by their names in `UNKNOWNS`
     prices: Prices
     capital_per_labour: float
     output_per_labour: float
@@ -43,6 +43,7 @@ class Stationary:
     profile: Array  # (S, PROFILE_COLUMNS)
     preferences: Preferences
     lives: Array  # (3, 2, S): consumption, hours and saving
+    regime: int
     labour: float
     spare_wealth: float  # W^U − B
     productive_surplus: float  # the capital beyond what firms use, if the unproductive made none
@@ -137,9 +138,8 @@ class StationarySearch:
         productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
         spare, foreign = unproductive - held, p.foreign_capital
-        usual = {"premium": premium, "log_capital_per_labour": log_intensity}
         return Stationary(
-            unknowns=usual | {"taxed_labour": labour} | known,
+            unknowns={"premium": premium, "log_capital_per_labour": log_intensity} | known,
             prices=prices,
             capital_per_labour=intensity,
             output_per_labour=output,
@@ -148,6 +148,7 @@ class StationarySearch:
             profile=self.profile,
             preferences=self.preferences,
             lives=lives,
+            regime=markets.regime_of(premium, self.ceiling, spare),
             labour=labour,
             spare_wealth=spare,
             productive_surplus=markets.capital(productive, 0.0, share, foreign)

@@ -54,9 +54,7 @@ def find_stationary(parameters: Parameters) -> Stationary:
 def steady_year(p: Parameters) -> tuple[SolvedYear, Array]:
     """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
     state, people = find_stationary(p), Population.of(p)
-    regime = markets.regime_of(
-        state.unknowns["premium"], markets.premium_ceiling(p), state.spare_wealth
-    )
+    regime = state.regime
     consumption, hours, saving = state.lives.reshape(3, -1).tolist()
     year = SolvedYear(
         prices=state.prices,
@@ -80,8 +78,8 @@ class LifecycleSteadyState(SteadyState):
     """The life-cycle economy's steady state. `profiles` has each household's."""
 
     def __init__(self, parameters: Parameters) -> None:
-        p, state, (year, _) = parameters, find_stationary(parameters), steady_year(parameters)
-        people, regime, weights = year.population, year.regime, year.population.weights
+        p, state, people = parameters, find_stationary(parameters), Population.of(parameters)
+        regime, weights = state.regime, people.weights
         table = aggregates(
             p,
             state.prices,

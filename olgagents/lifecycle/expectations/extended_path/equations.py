@@ -85,7 +85,10 @@ class PathEquations:
         self.evaluations = 0
 
     def steady_unknowns(self) -> Array:
-        return np.outer([self.steady.unknowns[name] for name in self.names], np.ones(self.horizon))
+        # A path may need a row only before a reform, and then the steady state implies its value.
+        implied = {one.name: one.implied(self.steady) for one in self.unknowns if one.implied}
+        values = implied | self.steady.unknowns
+        return np.outer([values[name] for name in self.names], np.ones(self.horizon))
 
     def steady_problem(self) -> PathProblem:
         """Return the problem that `steady_unknowns` solves."""
