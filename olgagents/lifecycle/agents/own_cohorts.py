@@ -127,9 +127,9 @@ class OwnCohorts(Cohorts):
         with self._calling("settle_budget", free=AMOUNTS):
             return super().settle_budgets(year)
 
-    def _buy_bubble(self, purchases: Array) -> None:
+    def _buy_bubble(self, bought: Array) -> None:
         with self._calling("buy_bubble", free=AMOUNTS):
-            super()._buy_bubble(purchases)
+            super()._buy_bubble(bought)
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
         before, ask = self._own_numbers(), partial(self._ask, expectations)

@@ -32,7 +32,7 @@ def beyond_reach(fitted: FittedRules, now: Years, period: int) -> Iterator[tuple
 def failure(
     fitted: FittedRules, now: Years, ending: int, work: YearWorkspace, e: Fundamentals, period: int
 ) -> EquilibriumError:
-    """Explain why the year `now`, whose last step is still on the `work`, has no solution."""
+    """Explain why the year `now`, whose last step is still in `work`, has no solution."""
     what, cash = fitted.beyond(now.phases[0], now.states[0]), now.states[0, layout.CASH :]
     if what == BUBBLE and now.states[0, layout.SUPPLY] > fitted.largest_bubble():
         return BubbleOutgrewError(

@@ -130,7 +130,7 @@ class YearSolver(NamedTuple):
         work: YearWorkspace | None = None,
         departures: Array = NO_DEPARTURES,
     ) -> Solution:
-        """Turn the guesses of `years` into their equilibria. Without a `work`, on all threads."""
+        """Turn the guesses of `years` into their equilibria. With no `work`, on all threads."""
         count, (phases, states, choices) = len(years.phases), years
         features = np.zeros((count, layout.NODES, len(self.rules.terms)))
         prices, endings = np.zeros((count, layout.NODES, layout.PRICES)), np.zeros((count, 2), int)

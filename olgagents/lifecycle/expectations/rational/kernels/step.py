@@ -18,7 +18,7 @@ NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
 
 class YearWorkspace(NamedTuple):
-    """The arrays in which one thread can solve years. The last step's results stay on it."""
+    """The arrays in which one thread can solve years. The last step's results stay in them."""
 
     next_year: NextYear
     following: Array  # (NODES, CASH + H): next year's states
