@@ -7,6 +7,7 @@ from .core.errors import BubbleOutgrewError as BubbleOutgrewError
 from .core.errors import ChoiceError as ChoiceError
 from .core.errors import ConvergenceError as ConvergenceError
 from .core.errors import EquilibriumError as EquilibriumError
+from .core.errors import FiscalError as FiscalError
 from .core.errors import InputError as InputError
 from .core.errors import InsolvencyError as InsolvencyError
 from .core.errors import MarketClearingError as MarketClearingError
@@ -27,6 +28,7 @@ from .files.runs import resume as resume
 from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import simulate as simulate
 from .files.scenarios import steady_state as steady_state
+from .lifecycle.agents.government import Government as Government
 from .lifecycle.agents.household import Household as Household
 from .lifecycle.economy import BubbleEconomy as BubbleEconomy
 from .lifecycle.inspection.distribution import by_age as by_age

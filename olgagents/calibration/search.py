@@ -148,8 +148,8 @@ class Search:
         notes += [f"Its runs warn: {text}" for text in measured.warnings[:1]]
         if scenario.shocks is not None:
             notes.append("A saved scenario file leaves out the table of shocks.")
-        if scenario.household_class:
-            notes.append(f"A saved scenario file leaves out the class {scenario.household_name}.")
+        for name in scenario.class_names.values():
+            notes.append(f"A saved scenario file leaves out the class {name}.")
         return Calibration(
             scenario=scenario, targets=targets, parameters=parameters, notes=tuple(notes)
         )

@@ -76,7 +76,7 @@ class InsolvencyError(EquilibriumError):
 
 
 class ChoiceError(EquilibriumError):
-    """One of your own households chose something impossible."""
+    """One of your own households, or your government, chose something impossible."""
 
     outcome = "impossible choice"
 
@@ -85,6 +85,12 @@ class BubbleOutgrewError(EquilibriumError):
     """The bubble is too large for any path that the solver can trace back to the steady state."""
 
     outcome = "bubble outgrew the economy"
+
+
+class FiscalError(EquilibriumError):
+    """The government's policy cannot be carried out: no possible or stable path goes with it."""
+
+    outcome = "impossible policy"
 
 
 class Interrupted(KeyboardInterrupt):

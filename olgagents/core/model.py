@@ -27,7 +27,7 @@ class Request:
 
     `shocks`, if given, has the model's shock columns and `periods` rows, and replaces the draws.
     `settings` has only keys of the model's `settings`. `record_agents` is False when
-    nobody will read `Run.agents`. `household_class` is a user's subclass of the model's own.
+    nobody will read `Run.agents`. The two classes are a user's subclasses of the model's own.
     `timeline` has the dates of the table's rows.
     """
 
@@ -38,6 +38,7 @@ class Request:
     record_agents: bool = True
     observer: Observer | None = None
     household_class: type | None = None
+    government_class: type | None = None
     timeline: Timeline = field(default_factory=Timeline)
 
     def following(self, table: pl.DataFrame | None) -> Self:
@@ -125,8 +126,8 @@ class Model:
         them with the numbers in place of any file in `folder` that they name.
     tables : tuple of str
         Further tables that a scenario file may hold, beside `[parameters]`.
-    household_class : type, optional
-        The class of its agents, if users may give a subclass of their own.
+    household_class, government_class : type, optional
+        The classes of its agents and its government, if users may give subclasses of their own.
     """
 
     name: str
@@ -152,4 +153,5 @@ class Model:
     read_settings: Callable[[Any, dict[str, Any], Path], dict[str, Any]] | None = None
     tables: tuple[str, ...] = ()
     household_class: type | None = None
+    government_class: type | None = None
     max_periods: int = MAX_PERIODS

@@ -127,8 +127,9 @@ class Run(Described):
             "shocks": describe_luck(self),
             "status": f"{self.status}: {self.message}" if self.message else self.status,
         }
-        if "household_class" in self.settings:
-            facts["households"] = self.settings["household_class"]
+        for fact, key in (("households", "household_class"), ("government", "government_class")):
+            if key in self.settings:
+                facts[fact] = self.settings[key]
         return f"Run of {self.model}", facts | numbered("warning", self.warnings)
 
 

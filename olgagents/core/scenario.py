@@ -18,6 +18,11 @@ from olgagents.core.steady import SteadyState
 DEFAULT_PERIODS = 500
 DEFAULT_RESPONSE_PERIODS = 40
 MAX_RESPONSE_PERIODS = 10_000
+# The keywords for a user's own classes, and how messages speak of each and of the model's own.
+OWN_CLASSES = {
+    "household_class": ("households are", "the plain ones"),
+    "government_class": ("government is", "the plain one"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -34,8 +39,9 @@ class Scenario:
         What `run` uses unless told otherwise. `periods` is None if nothing was said.
     shocks : polars.DataFrame or None
         Shocks that replace the random draws, with their `year` if they have dates.
-    household_class : type, str or None
-        Your own subclass of `Household`. A scenario from a saved sweep has only its name.
+    household_class, government_class : type, str or None
+        Your own subclasses of `Household` and `Government`. A scenario from a saved sweep has only
+        their names.
     """
 
     name: str
@@ -47,6 +53,7 @@ class Scenario:
     settings: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     household_class: type | str | None = None
+    government_class: type | str | None = None
 
     def __post_init__(self) -> None:
         check_seed(self.seed)
@@ -59,14 +66,27 @@ class Scenario:
     @property
     def household_name(self) -> str | None:
         """The name of `household_class`, which is all that is saved of it."""
-        own = self.household_class
-        return own.__name__ if isinstance(own, type) else own
+        return self.class_names.get("household_class")
+
+    @property
+    def class_names(self) -> dict[str, str]:
+        """The names of your own classes, by their keywords."""
+        given = {key: own for key in OWN_CLASSES if (own := getattr(self, key)) is not None}
+        return {key: own.__name__ if isinstance(own, type) else own for key, own in given.items()}
 
     def own_households(self) -> type | None:
         """Return `household_class`, or raise an `InputError` if only its name is known."""
-        if isinstance(self.household_class, str):
-            raise class_needed("scenario", self.household_class)
-        return self.household_class
+        return self._own("household_class")
+
+    def own_government(self) -> type | None:
+        """Return `government_class`, or raise an `InputError` if only its name is known."""
+        return self._own("government_class")
+
+    def _own(self, key: str) -> type | None:
+        own: type | str | None = getattr(self, key)
+        if isinstance(own, str):
+            raise class_needed("scenario", key, own)
+        return own
 
     def replace(self, /, **changes: Any) -> Self:
         """Return the scenario with some parameters changed."""
@@ -93,6 +113,7 @@ class Scenario:
             seed=self.seed if seed is None else check_seed(seed),
             settings=self.settings,
             household_class=self.own_households(),
+            government_class=self.own_government(),
         ).following(table)
 
     def run(
@@ -127,6 +148,11 @@ class Scenario:
                 "This is the steady state of households that follow their advice. An economy of "
                 f"{self.household_name} starts there, and may move away."
             )
+        if name := self.class_names.get("government_class"):
+            warn(
+                f"This is the steady state of the parameters alone. Under {name} the economy "
+                "starts there, and may move away."
+            )
         return self.model.steady_state(self.parameters)
 
     def impulse_response(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
@@ -137,9 +163,9 @@ class Scenario:
         respond = self.model.impulse_response
         if isinstance(respond, str):
             raise InputError(f"{self.model.name} has no impulse responses: {respond}")
-        if self.household_class:
+        if names := " and ".join(self.class_names.values()):
             raise InputError(
-                f"An economy of {self.household_name} has no known steady state to respond from. "
+                f"An economy of {names} has no known steady state to respond from. "
                 "Compare a branch that has the shock with one that has not."
             )
         if shock not in self.model.responses:
@@ -148,24 +174,24 @@ class Scenario:
         return respond(self.parameters, shock, periods)
 
     def __repr__(self) -> str:
-        own = f", household_class={self.household_name}" if self.household_class else ""
+        own = "".join(f", {key}={name}" for key, name in self.class_names.items())
         return f"Scenario({self.name!r}, model={self.model.name!r}, {self.parameters!r}{own})"
 
 
-def check_household_class(model: Model, given: object) -> type | None:
-    """Return a user's class of households, or None for the model's own."""
-    plain = model.household_class
+def check_own_class(model: Model, key: str, given: object) -> type | None:
+    """Return a user's class for one of the `OWN_CLASSES`, or None for the model's own."""
+    plain = getattr(model, key)
     if given is None or given is plain:
         return None
     if plain is None:
-        raise InputError(f"{model.name} has no household agents, so it takes no household_class.")
+        raise InputError(f"{model.name} has no household agents, so it takes no {key}.")
     if not (isinstance(given, type) and issubclass(given, plain)):
-        raise InputError(f"household_class must be a subclass of {plain.__name__}, not {given!r}.")
+        raise InputError(f"{key} must be a subclass of {plain.__name__}, not {given!r}.")
     return given
 
 
-def class_needed(what: str, name: object) -> InputError:
+def class_needed(what: str, key: str, name: object) -> InputError:
     return InputError(
-        f"The {what}'s households are of the class {name!r}, and a file holds no code. To go on, "
-        "give that class again in Python, as household_class=..."
+        f"The {what}'s {OWN_CLASSES[key][0]} of the class {name!r}, and a file holds no code. To "
+        f"go on, give that class again in Python, as {key}=..."
     )

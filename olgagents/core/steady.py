@@ -1,6 +1,6 @@
 """The steady state of any model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from olgagents.core.text.display import Described
@@ -9,14 +9,18 @@ from olgagents.core.text.display import Described
 _AMOUNTS = (
     "consumption", "investment", "government", "net_exports", "friction_loss", "subsistence",
     "capital", "bubble", "wealth", "spare_wealth", "stock_price", "wage", "hours", "labour",
+    "tax_revenue",
 )  # fmt: skip
 
 
 class SteadyState(Described):
-    """Steady-state values, read as attributes: `steady.capital`."""
+    """Steady-state values, read as attributes: `steady.capital`.
 
-    def __init__(self, values: Mapping[str, float]) -> None:
-        self.__dict__["_values"] = dict(values)
+    Those that are `unlisted` belong to a feature that is switched off, and are not printed.
+    """
+
+    def __init__(self, values: Mapping[str, float], unlisted: Iterable[str] = ()) -> None:
+        self.__dict__.update(_values=dict(values), _unlisted=frozenset(unlisted))
 
     def __getattr__(self, name: str) -> float:
         values = self.__dict__.get("_values", {})
@@ -34,8 +38,12 @@ class SteadyState(Described):
         """Return every value by name."""
         return dict(self.__dict__["_values"])
 
+    def listed(self) -> dict[str, Any]:
+        """Return the values that are printed."""
+        return {n: x for n, x in self.to_dict().items() if n not in self.__dict__["_unlisted"]}
+
     def _describe(self) -> tuple[str, dict[str, Any]]:
-        return "Steady state", self.to_dict()
+        return "Steady state", self.listed()
 
 
 def with_ratios(steady: SteadyState) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.model import Observer, Request
 from olgagents.core.run import RUN_FORMAT, Run, Status, check_table_name
-from olgagents.core.scenario import check_household_class
+from olgagents.core.scenario import check_own_class
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
 
@@ -74,13 +74,14 @@ def resume(
     shocks: ShockTable | None = None,
     observer: Observer | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
 ) -> Run:
     """Add periods to a run or a saved run, and return the whole. Nothing is written.
 
     The result equals a run that never stopped, to the bit, on the same machine. Give
     `periods`, or a table of `shocks` with one row for each period to add. With neither, a run
     whose command was stopped goes on to the length first asked for. A run of your own households
-    needs their `household_class` again.
+    or government needs its `household_class` or `government_class` again.
     """
     run = run if isinstance(run, Run) else load_run(run)
     model = model_named(run.model)
@@ -99,7 +100,8 @@ def resume(
         periods=periods,
         record_agents=run.agents is not None,
         observer=observer,
-        household_class=check_household_class(model, household_class),
+        household_class=check_own_class(model, "household_class", household_class),
+        government_class=check_own_class(model, "government_class", government_class),
     ).following(table)
     if model.resume is not None:
         return request.carry_out(partial(model.resume, run), partial(_with_findings_of, run))

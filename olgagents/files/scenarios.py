@@ -13,7 +13,7 @@ import tomli_w
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
-from olgagents.core.scenario import Scenario, check_household_class
+from olgagents.core.scenario import OWN_CLASSES, Scenario, check_own_class
 from olgagents.core.steady import SteadyState
 from olgagents.core.timeline import without_dates
 from olgagents.files.shocks import read_shocks
@@ -31,19 +31,21 @@ def load_scenario(
     /,
     *,
     household_class: type | None = None,
+    government_class: type | None = None,
     reforms: Sequence[Mapping[str, Any]] | None = None,
     **changes: Any,
 ) -> Scenario:
     """Return the scenario for a preset's name, a TOML file or a model's parameters.
 
     Keywords change parameters, or the `horizon`: `load_scenario("elastic", risk_aversion=3)`.
-    `household_class` is your own subclass of `Household`, for every run of the scenario. `reforms`
-    take the place of a file's dated ones: `[{"at": 10, "population_growth": 0}]`.
+    `household_class` and `government_class` are your own subclasses, for every run of the scenario.
+    `reforms` take the place of a file's dated ones: `[{"at": 10, "population_growth": 0}]`.
     """
     scenario = changed_scenario(source, changes)
-    if household_class is not None:
-        own = check_household_class(scenario.model, household_class)
-        scenario = replace(scenario, household_class=own)
+    for key, given in zip(OWN_CLASSES, (household_class, government_class), strict=True):
+        if given is not None:
+            own: dict[str, Any] = {key: check_own_class(scenario.model, key, given)}
+            scenario = replace(scenario, **own)
     if reforms is None:
         return scenario
     if "reforms" not in scenario.model.settings or not (read := scenario.model.read_settings):
@@ -83,6 +85,7 @@ def simulate(
     periods: int | None = None,
     *,
     household_class: type | None = None,
+    government_class: type | None = None,
     **options: Any,
 ) -> Run:
     """Run a preset, a scenario file or a model's parameters.
@@ -91,7 +94,9 @@ def simulate(
     `simulate("us", 100, seed=1, pension_tax=0.01)`.
     """
     of_the_run = {name: options.pop(name) for name in RUN_OPTIONS if name in options}
-    scenario = load_scenario(source, household_class=household_class, **options)
+    scenario = load_scenario(
+        source, household_class=household_class, government_class=government_class, **options
+    )
     return scenario.run(periods, **of_the_run)
 
 
@@ -125,17 +130,18 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
         "periods": scenario.periods,
         "seed": scenario.seed,
         "shocks": None if shocks is None else shocks.to_dict(as_series=False),
-        "household_class": scenario.household_name,
+        **{key: scenario.class_names.get(key) for key in OWN_CLASSES},
     }
 
 
 def scenario_from_json(content: Mapping[str, Any]) -> Scenario:
-    model, own = model_named(content["model"]), content.get("household_class")
+    model = model_named(content["model"])
+    own: dict[str, Any] = {k: str(content[k]) for k in OWN_CLASSES if content.get(k) is not None}
     return Scenario(
         model=model,
         parameters=model.parameters(**model.parameters.located(content["parameters"], None)),
         shocks=None if content["shocks"] is None else pl.DataFrame(content["shocks"]),
-        household_class=None if own is None else str(own),
+        **own,
         **{key: content[key] for key in ("name", "settings", "periods", "seed")},
     )
 

@@ -33,8 +33,8 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
     if not any(stage.bubble_creation for _, stage in stages):
         return []
     years = max(stages[-1][0], 0) + BOOM_YEARS
-    # A user's households may count on the run's own length or dates, and fail in any way.
-    failures = Exception if scenario.household_class else EquilibriumError
+    # A user's classes may count on the run's own length or dates, and fail in any way.
+    failures = Exception if scenario.class_names else EquilibriumError
     try:
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # no result is kept
             _follow(scenario, years, step)

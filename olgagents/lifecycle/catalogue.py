@@ -9,6 +9,7 @@ from olgagents.core.model import Model, Request
 from olgagents.core.naming import counted
 from olgagents.core.run import Run
 from olgagents.files.scenarios import load_scenario
+from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
@@ -19,7 +20,12 @@ from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUM
 from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
-from olgagents.lifecycle.records.state import class_name, lifecycle_parameters, read_schedule
+from olgagents.lifecycle.records.state import (
+    class_name,
+    class_names,
+    lifecycle_parameters,
+    read_schedule,
+)
 from olgagents.lifecycle.schedule import dated_reforms
 
 WHOSE_ERRORS = {
@@ -36,6 +42,7 @@ def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
         shocks=request.dated_shocks,
         record_agents=request.record_agents,
         household_class=request.household_class,
+        government_class=request.government_class,
     )
 
 
@@ -51,7 +58,7 @@ def _simulate(parameters: Parameters, request: Request) -> Run:
 
 
 def _resume(run: Run, request: Request) -> Run:
-    economy = BubbleEconomy.from_run(run, request.household_class)
+    economy = BubbleEconomy.from_run(run, request.household_class, request.government_class)
     if request.shocks is not None:
         economy = economy.branch(shocks=request.dated_shocks)
     return economy.simulate(request.periods, request.observer)
@@ -73,6 +80,11 @@ def _notes(run: Run) -> list[str]:
         notes.append(_errors_in_words(errors))
     if name := class_name(run):
         notes.append(f"The households are of the class {name!r}.")
+    if name := class_names(run).get("government_class"):
+        notes.append(
+            f"The government is of the class {name!r}. Households do not foresee what it does: "
+            "each of its payments and reforms is a surprise."
+        )
     if dates := sorted({reform.period for reform in read_schedule(run).reforms}):
         when = f"period {dates[0]}" + f" to period {dates[-1]}" * (len(dates) > 1)
         notes.append(
@@ -126,6 +138,7 @@ MODELS = (
         settings=("horizon", "reforms"),
         read_settings=_read_settings,
         household_class=Household,
+        government_class=Government,
         max_periods=MAX_PERIODS,
     ),
 )

@@ -23,19 +23,23 @@ from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
-from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.agents.government import Government, PublicAccounts
+from olgagents.lifecycle.agents.household import Household, Overridable
 from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
+from olgagents.lifecycle.agents.totals import sum_up
+from olgagents.lifecycle.agents.treasury import GovernmentState, OwnTreasury, Treasury
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.luck import NAMES, Luck
 from olgagents.lifecycle.parameters import Parameters, household_parameters
+from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder
-from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_class
+from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_classes
 from olgagents.lifecycle.schedule import Reform, dated_reforms
 from olgagents.lifecycle.undo import all_or_nothing
 from olgagents.lifecycle.year import YearStart
@@ -64,6 +68,8 @@ class BubbleEconomy(mesa.Model):
         Whether to keep every household's accounts for every year.
     household_class : type, optional
         A subclass of `Household` to fill the economy with.
+    government_class : type, optional
+        A subclass of `Government` to govern it.
     """
 
     def __init__(
@@ -75,10 +81,14 @@ class BubbleEconomy(mesa.Model):
         horizon: int | None = None,
         record_agents: bool = True,
         household_class: type[Household] | None = None,
+        government_class: type[Government] | None = None,
     ) -> None:
         source = "baseline" if parameters is None else parameters
-        scenario = load_scenario(source, household_class=household_class)
+        scenario = load_scenario(
+            source, household_class=household_class, government_class=government_class
+        )
         parameters, own_class = household_parameters(scenario), scenario.own_households()
+        own_government = scenario.own_government()
         seed = check_seed(scenario.seed if seed is None else seed)
         shocks = scenario.shocks if shocks is None else shocks
         horizon = scenario.settings.get("horizon") if horizon is None else horizon
@@ -92,13 +102,24 @@ class BubbleEconomy(mesa.Model):
         ages = parameters.ages
         cohorts = OwnCohorts(self, ages, own_class, seed) if own_class else Cohorts(self, ages)
         self._cohorts = cohorts
-        steady = YearEnd(0, year.carryover, year.prices, year.population, carried, {}, year.beliefs)
-        own_seed = seed if shocks is None or self._luck.mixture else None
-        self._recorder = Recorder(record_agents, own_seed, steady, scenario.household_name)
-        cohorts.start(year, carried)
-        self._recorder.last = steady._replace(
-            accounts=cohorts.accounts(), own=cohorts.own_columns()
+        none = GovernmentState(PublicAccounts(), None, {})
+        steady = YearEnd(
+            0, year.carryover, year.prices, year.population, carried, {}, year.beliefs, none
         )
+        own_seed = seed if shocks is None or self._luck.mixture else None
+        self._recorder = Recorder(record_agents, own_seed, steady, scenario.class_names)
+        cohorts.start(year, carried)
+        accounts = cohorts.accounts()
+        self._treasury = (
+            OwnTreasury(self, cohorts, own_government, seed)
+            if own_government
+            else Treasury(self, cohorts)
+        )
+        self._treasury.settle(year.carryover, year, sum_up(accounts, year.population))
+        self._recorder.last = steady._replace(
+            accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
+        )
+        self._recorder.require_free_names(bool(own_government) or has_government(parameters))
         self._recorder.date(timeline)
         self._recorder.warn(warnings_at_start(parameters))
         self._recorder.warn(self._luck.warnings(parameters))
@@ -130,6 +151,11 @@ class BubbleEconomy(mesa.Model):
         """The aggregates of the finished periods, as in `Run.aggregates`. At first it is empty."""
         return self._recorder.past.clone()
 
+    @Overridable
+    def government(self) -> Government:
+        """The government, with its `debt` and its `budget()`. It is not among `agents`."""
+        return self._treasury.government
+
     def household(self, kind: str, age: int) -> Household:
         """Return the living household of a kind ("productive" or "unproductive") and age."""
         return self._cohorts.find(kind, age)
@@ -141,24 +167,44 @@ class BubbleEconomy(mesa.Model):
 
     def step(self) -> None:
         """Live through one year. If it cannot be finished, the economy stays as it was."""
-        p, last, cohorts = self.parameters, self._recorder.last, self._cohorts
-        self._require_between_years("A step")
-        with all_or_nothing(self, cohorts, self._recorder, self._luck.seed) as holdings:
+        p, last, cohorts, treasury = (
+            self.parameters,
+            self._recorder.last,
+            self._cohorts,
+            self._treasury,
+        )
+        self._require_at_rest("A step")
+        with all_or_nothing(self, cohorts, treasury, self._recorder, self._luck.seed) as holdings:
             shocks = self._luck.draw(last.period, self._expectations.schedule, last.carryover)
-            start = YearStart(last.period, shocks, holdings, last.carryover)
+            start = YearStart(last.period, shocks, holdings, last.carryover, None, treasury.pays)
             year = self._expectations.solve(start, last.beliefs)
             cohorts.grow_older()
             cohorts.collect_income(year)
+            start, year = treasury.pay(start, year, self._expectations.solve, last.beliefs)
             year = cohorts.choose(start, year, self._expectations)
             saving = cohorts.settle_budgets(year)
             cohorts.trade_bubble(year, saving, equally=p.holdings == "equal")
             accounts = cohorts.accounts()
-            row = add_up(start, year, accounts, p)
+            totals = sum_up(accounts, year.population)
+            row = add_up(start, year, totals, treasury.settle(last.carryover, year, totals), p)
             check_markets(row)
             own = cohorts.end_year()
             if own:
                 self._recorder.warn(cohorts.concerns.items())
-            self._recorder.close_year(start, year, row, accounts, own)
+            self._recorder.close_year(start, year, row, accounts, own, treasury.state())
+            if treasury.steps:
+                self._govern()
+
+    def _govern(self) -> None:
+        """Let a user's government act. If it fails, its reforms are undone with the year."""
+        before = self._expectations
+        try:
+            concerns = self._treasury.end_year()
+            self._recorder.amend_year(self._treasury.state())
+            self._recorder.warn(concerns)
+        except BaseException:
+            self._expectations = before
+            raise
 
     def simulate(self, periods: int | None = None, observer: Observer | None = None) -> Run:
         """Take `periods` more steps, and return the run so far.
@@ -167,7 +213,7 @@ class BubbleEconomy(mesa.Model):
         no equilibrium, the `EquilibriumError` has the finished periods as its `run`.
         `observer(finished, run_so_far)` is called after each step.
         """
-        self._require_between_years("A step")
+        self._require_at_rest("A step")
         if periods is None:
             left = self._luck.periods_left(self.period)
             periods = self._usual_periods if left is None else left
@@ -196,7 +242,7 @@ class BubbleEconomy(mesa.Model):
 
         `bubble_return` is gross, so 0.7 is a crash of 30%. The year is optimistic unless it is 0.
         """
-        self._require_between_years("Forcing a shock")
+        self._require_at_rest("Forcing a shock")
         values = zip(NAMES, (tfp_innovation, optimistic, bubble_return), strict=True)
         given = {name: value for name, value in values if value is not None}
         for name, value in self._luck.force(self.period, given, self.parameters).items():
@@ -207,6 +253,9 @@ class BubbleEconomy(mesa.Model):
 
         Households learn of it in the next period, so 0 is a surprise. Call it several times for a
         gradual change. With `working_years`, `retired_years` gives way.
+
+        With `borrow_for=N` the debt takes the strain for N years. Meanwhile the instrument that
+        balances the budget keeps its old steady value, or has the one that is given here.
         """
         self._require_between_years("A reform")
         start = self.period + whole_number("in_years", in_years, 0, MAX_PERIODS)
@@ -214,6 +263,7 @@ class BubbleEconomy(mesa.Model):
 
     def _announce(self, reforms: list[Reform]) -> None:
         schedule = self._expectations.schedule.with_reforms(reforms)
+        self._recorder.require_free_names(schedule.has_government)
         try:
             self._expectations = expectations_for(schedule)
         except NoSteadyStateError as error:
@@ -225,7 +275,7 @@ class BubbleEconomy(mesa.Model):
 
         `shocks` has one row for each period from the next. What was forced stays forced.
         """
-        self._require_between_years("A branch")
+        self._require_at_rest("A branch")
         twin = copy.deepcopy(self)
         set_clock(twin, twin.period)
         if seed is not None:
@@ -247,24 +297,36 @@ class BubbleEconomy(mesa.Model):
         if cohorts.period != last.period:  # between years, when the user may have made changes
             accounts = np.concatenate([last.accounts[:-2], cohorts.accounts()[-2:]])
             last = last._replace(accounts=accounts, own=cohorts.own_columns())
-        return self._recorder.run(self._expectations, self._luck, last, cohorts.model_numbers())
+            last = last._replace(government=self._treasury.state())
+        numbers = cohorts.model_numbers() or self._treasury.model_numbers()
+        return self._recorder.run(self._expectations, self._luck, last, numbers)
 
     @classmethod
-    def from_run(cls, run: Run, household_class: type[Household] | None = None) -> Self:
+    def from_run(
+        cls,
+        run: Run,
+        household_class: type[Household] | None = None,
+        government_class: type[Government] | None = None,
+    ) -> Self:
         """Return the economy as it was at the end of a run, ready to go on.
 
-        A run of your own households needs their class again.
+        A run of your own households or government needs that class again.
         """
         saved = read_state(run)
         schedule = saved.expectations.schedule
-        scenario = load_scenario(schedule.initial, household_class=household_class)
-        require_same_class(saved.household_class, scenario.household_name)
+        scenario = load_scenario(
+            schedule.initial, household_class=household_class, government_class=government_class
+        )
+        require_same_classes(saved.classes, scenario.class_names)
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
             economy = cls(scenario, horizon=schedule.horizon, record_agents=run.agents is not None)
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
         end = saved.end
-        economy._cohorts.restore(run.periods - 1, end.prices, end.population, end.accounts)
+        economy._cohorts.restore(
+            run.periods - 1, end.prices, end.population, end.accounts, end.government.payments
+        )
+        economy._treasury.restore(end.government, saved.model_numbers)
         economy._cohorts.restore_own(end.own, saved.model_numbers)
         set_clock(economy, run.periods)
         return economy
@@ -272,8 +334,16 @@ class BubbleEconomy(mesa.Model):
     def _require_between_years(self, what: str) -> None:
         if self._cohorts.period == self._recorder.last.period:
             raise InputError(
-                f"{what} must wait for the end of the year. In its own methods a household has "
+                f"{what} must wait for the end of the year. Until then a household has "
                 "its attributes, and the model's period, parameters, prices and past."
+            )
+
+    def _require_at_rest(self, what: str) -> None:
+        self._require_between_years(what)
+        if self._treasury.acting:
+            raise InputError(
+                f"{what} must wait until the government's step is over. There it may read the "
+                "model's past and expected_path, and call reform."
             )
 
     def __repr__(self) -> str:

@@ -1,9 +1,8 @@
 """Parameters of the life-cycle economy."""
 
-from collections import namedtuple
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -15,18 +14,6 @@ from olgagents.lifecycle.traits import TRAITS, Traits
 
 MAX_AGES = 500
 PROFILES = ("earnings", "survival")
-# What the kernels' equations may read. A reform may change these, and households foresee that.
-POLICY_FIELDS = (
-    "capital_share",
-    "depreciation",
-    "investment_efficiency",
-    "bubble_creation",
-    "pension_tax",
-    "bubble_tax",
-    "foreign_capital",
-    "tfp_persistence",
-)
-Policy: Any = cast(Any, namedtuple("Policy", POLICY_FIELDS))
 
 
 class Parameters(ModelParameters):
@@ -123,7 +110,46 @@ class Parameters(ModelParameters):
         default=0.0,
         ge=0,
         le=1,
-        description="Tax on selling new bubbles, κ, paid back equally to all in the same year.",
+        description="Tax on selling new bubbles, κ. By default it is paid back equally to all.",
+    )
+    public_spending: float = Field(
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="The government's purchases over output, γ. They give no utility.",
+    )
+    public_transfers: float = Field(
+        default=0.0,
+        description="Equal payments to everyone, over output, x. Below 0 they are a poll tax.",
+    )
+    labour_tax: float = Field(
+        default=0.0, lt=1, description="Tax on wages, τl, beside the pension's."
+    )
+    capital_tax: float = Field(
+        default=0.0, lt=1, description="Tax on capital's income less depreciation, τk."
+    )
+    consumption_tax: float = Field(default=0.0, gt=-1, description="Tax on consumption, τc.")
+    public_debt: float = Field(
+        default=0.0, ge=0, description="The target for public debt over output, d."
+    )
+    debt_adjustment: float = Field(
+        default=0.1,
+        gt=0,
+        le=1,
+        description="Share of the gap between debt and its target that is closed in a year, ρd.",
+    )
+    balanced_by: Literal["public_transfers", "labour_tax", "consumption_tax", "public_spending"] = (
+        Field(
+            default="public_transfers",
+            description="The instrument that is solved for, so that the government's budget holds: "
+            "public_transfers, labour_tax, consumption_tax or public_spending.",
+        )
+    )
+    bailout: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Share of a holder's loss in a crash that the government makes good.",
     )
     expectations: Literal["extended-path", "rational"] = Field(
         default="extended-path",
@@ -161,6 +187,18 @@ class Parameters(ModelParameters):
             field = type(self).model_fields.get(name)
             if field and getattr(self, name) != field.default:
                 raise ValueError(reason.format(getattr(self, name)))
+        return self
+
+    @model_validator(mode="after")
+    def _check_government(self) -> Self:
+        if given := getattr(self, self.balanced_by):
+            raise ValueError(
+                f"{self.balanced_by} balances the government's budget, so it is solved for and "
+                f"cannot be set to {given:g}. Leave it at 0, or name another instrument in "
+                "balanced_by. A reform may set it for the years of its borrow_for."
+            )
+        if (taken := self.pension_tax + self.labour_tax) >= 1:
+            raise ValueError(f"pension_tax + labour_tax must be below 1, not {taken:g}.")
         return self
 
     @classmethod
@@ -236,10 +274,6 @@ def traits_of(p: Parameters) -> Traits:
     return TRAITS[p.expectations]
 
 
-def policy_of(p: Parameters) -> Any:
-    return Policy(*(getattr(p, name) for name in POLICY_FIELDS))
-
-
 def before_start(p: Parameters) -> Parameters:
     """Return the parameters of the steady state that an economy starts from."""
     return p if p.initial_bubble else p.replace(bubble_creation=0)
@@ -262,4 +296,6 @@ def household_parameters(scenario: Scenario) -> Parameters:
     appetites = [getattr(cls, "bubble_appetite", None) for cls in (own, plain)]
     if appetites[0] not in (None, appetites[1]):
         traits_of(scenario.parameters).require("bubble_appetite", scenario.household_name)
+    if name := scenario.class_names.get("government_class"):
+        traits_of(scenario.parameters).require("government_class", name)
     return scenario.parameters

@@ -12,7 +12,8 @@ from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.parameters import POLICY_FIELDS, PROFILES, Parameters, traits_of
+from olgagents.lifecycle.parameters import PROFILES, Parameters, traits_of
+from olgagents.lifecycle.policy import INSTRUMENTS, POLICY_FIELDS, has_government
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.profiles import FLAT, US
 
@@ -26,31 +27,69 @@ DEMOGRAPHY = (
 )
 REFORMABLE = (
     *POLICY_FIELDS,
+    "balanced_by",
     *DEMOGRAPHY,
     "tfp_volatility",
     "optimism_persistence",
     "pessimism_persistence",
     "holdings",
 )
+BORROW_FOR = "borrow_for"
 LATEST_DATE = 1000  # of a scenario's reforms: half the longest horizon
 
 
 @dataclass(frozen=True)
 class Reform:
-    """A lasting change of parameters, known from period `announced` and in force from `period`."""
+    """A lasting change of parameters, known from period `announced` and in force from `period`.
+
+    Its `changes` may include `borrow_for`, and then the instrument's value in those years.
+    """
 
     announced: int
     period: int
     changes: Mapping[str, Any]
 
+    @property
+    def funded_from(self) -> int:
+        """The period in which the debt rule takes over."""
+        return int(self.period + self.changes.get(BORROW_FOR, 0))
+
 
 _REFORMS = TypeAdapter(tuple[Reform, ...])
 
 
+def _split(p: Parameters, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return a reform's lasting changes, and those for its years of borrowing, checked."""
+    lasting, unfunded = dict(changes), {}
+    instrument = lasting.get("balanced_by", p.balanced_by)
+    if BORROW_FOR in lasting:
+        years = lasting.pop(BORROW_FOR)
+        years = int(years) if isinstance(years, str) and years.isdecimal() else years
+        unfunded[BORROW_FOR] = whole_number(BORROW_FOR, years, 0, LATEST_DATE)
+    if instrument not in INSTRUMENTS:
+        return lasting, unfunded  # the parameters say what is wrong
+    if unfunded.get(BORROW_FOR) and instrument in lasting:
+        other: Any = next(name for name in INSTRUMENTS if name != instrument)
+        pension = {"pension_tax": lasting.get("pension_tax", p.pension_tax)}
+        held = Parameters(balanced_by=other, **pension, **{instrument: lasting.pop(instrument)})
+        unfunded[instrument] = getattr(held, instrument)
+    return {instrument: 0.0} | lasting, unfunded
+
+
+def checked_changes(p: Parameters, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a reform's `changes` as plain numbers and text, with any table read."""
+    values = reformed(p, changes).model_dump(mode="json") | _split(p, changes)[1]
+    return {name: values[name] for name in changes}
+
+
 def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
-    """Apply a reform's `changes`. A life keeps its length, so retirement gives way to work."""
+    """Apply a reform's lasting `changes`.
+
+    A life keeps its length, so retirement gives way to work. The parameter of an instrument that
+    now balances the budget gives way too.
+    """
     traits_of(p).require("reforms")
-    changes = dict(changes)
+    changes, _ = _split(p, changes)
     if "working_years" in changes and "retired_years" not in changes:
         working = Parameters(working_years=changes["working_years"], retired_years=1).working_years
         if working >= p.ages:
@@ -92,10 +131,11 @@ def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> 
     for entry in sorted(listed, key=lambda entry: entry["at"]):
         try:
             changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
-            p = reformed(p, changes)
+            p, (_, unfunded) = reformed(p, changes), _split(p, changes)
         except InputError as error:
             raise InputError(f"In the reform at period {entry['at']}: {error}") from None
-        reforms.append(Reform(0, entry["at"], {name: _as_written(p, name) for name in changes}))
+        written = {name: _as_written(p, name) for name in changes if name not in unfunded}
+        reforms.append(Reform(0, entry["at"], written | unfunded))
     return reforms
 
 
@@ -123,16 +163,21 @@ class Schedule:
     def with_reforms(self, reforms: Sequence[Reform]) -> "Schedule":
         """Add `reforms`, with their changes checked and turned into plain numbers."""
         given = self._of([*self.reforms, *reforms])
-        values = [stage.model_dump(mode="json") for _, stage in given.stages[1:]]
+        checked = [
+            replace(reform, changes=checked_changes(before, reform.changes))
+            for reform, (_, before) in zip(given.reforms, given.stages, strict=False)
+        ]
         if (notice := max(r.period - r.announced for r in reforms)) > self.horizon // 2:
             raise InputError(
                 f"A reform can be announced at most {self.horizon // 2} years ahead, half the "
                 f"horizon, not {notice}. Set a longer horizon."
             )
-        return self._of(
-            replace(reform, changes={name: after[name] for name in reform.changes})
-            for reform, after in zip(given.reforms, values, strict=True)
-        )
+        if (reach := max(r.funded_from - r.announced for r in checked)) > self.horizon // 2:
+            raise InputError(
+                f"A reform's borrow_for must end within {self.horizon // 2} years of its "
+                f"announcement, half the horizon, not {reach}. Set a longer horizon."
+            )
+        return self._of(checked)
 
     def known_in(self, period: int) -> "Schedule":
         known = self.reforms and [r for r in self.reforms if r.announced <= period]
@@ -158,6 +203,23 @@ class Schedule:
             if start <= period:
                 return parameters
         return self.initial
+
+    @property
+    def settled_from(self) -> int:
+        """The period from which the policy no longer changes."""
+        return max((reform.funded_from for reform in self.reforms), default=-1)
+
+    @property
+    def has_government(self) -> bool:
+        borrows = any(reform.funded_from > reform.period for reform in self.reforms)
+        return borrows or any(has_government(p) for _, p in self.stages)
+
+    def unfunded(self, period: int) -> tuple[Reform, Parameters] | None:
+        """Return the latest reform that borrows in `period`, and the parameters before it."""
+        for reform in reversed(self.reforms):
+            if reform.period <= period < reform.funded_from:
+                return reform, self.at(reform.period - 1)
+        return None
 
     def population(self, period: int) -> Population:
         starts, populations = self._populations

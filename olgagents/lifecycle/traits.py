@@ -26,7 +26,24 @@ class Traits(NamedTuple):
             raise InputError(self.refusals[feature].format(given))
 
 
+# The parameters that give an economy a government.
+FISCAL = (
+    "public_spending",
+    "public_transfers",
+    "labour_tax",
+    "capital_tax",
+    "consumption_tax",
+    "public_debt",
+    "balanced_by",
+    "bailout",
+)
+_NO_GOVERNMENT = (
+    "is not possible under rational expectations: the households' rules know of no public budget "
+    "or debt, beyond the pension and the bubble tax. Use the extended path."
+)
 _NOT_RATIONAL = {
+    **{name: f"{name} = {{}} {_NO_GOVERNMENT}" for name in FISCAL},
+    "government_class": f"The government {{}} {_NO_GOVERNMENT}",
     "leisure_weight": "Rational expectations need fixed hours, since their rules choose only "
     "saving and the portfolio. Set leisure_weight = 0, not {:g}.",
     "holdings": "Under rational expectations each household chooses how much of the bubble it "

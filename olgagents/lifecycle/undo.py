@@ -10,25 +10,28 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError
 from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
+from olgagents.lifecycle.agents.treasury import Treasury
 from olgagents.lifecycle.records.recorder import Recorder
 
 
 @contextmanager
 def all_or_nothing(
-    model: mesa.Model, cohorts: Cohorts, recorder: Recorder, seed: int
+    model: mesa.Model, cohorts: Cohorts, treasury: Treasury, recorder: Recorder, seed: int
 ) -> Iterator[Array]:
     """Yield the households' holdings, and put everything back if the year is not finished."""
-    holdings = None
+    holdings, mark, last = None, recorder.mark(), recorder.last
     try:
+        treasury.open_year(seed)
         yield (holdings := cohorts.open_year(seed))
     except BaseException as error:
         if isinstance(error, EquilibriumError):
             error.args = (recorder.timeline.annotate(str(error)),)
-        last = recorder.last
         if holdings is not None and cohorts.period != last.period - 1:
             accounts = np.concatenate([last.accounts[:-2], np.roll(holdings, -1, axis=2)])
-            cohorts.undo_year(last.period - 1, last.prices, last.population, accounts)
-        recorder.drop_unfinished()
+            payments = last.government.payments
+            cohorts.undo_year(last.period - 1, last.prices, last.population, accounts, payments)
+        treasury.undo_year(last.government)
+        recorder.rewind(mark)
         set_clock(model, last.period)
         raise
     finally:

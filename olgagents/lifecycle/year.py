@@ -26,10 +26,11 @@ class Carryover(NamedTuple):
     # What the unproductive's claims pay, as a share of R. None for loans at the agreed R̃.
     capital_per_claim: float | None
     foreign_capital: float
+    debt: float = 0.0  # the government's, which pays R̃
 
     @classmethod
     def after(
-        cls, p: Parameters, prices: Prices, log_tfp: float, regime: int, chance: float
+        cls, p: Parameters, prices: Prices, log_tfp: float, regime: int, chance: float, debt: float
     ) -> "Carryover":
         """Where the bubble is a fair bet on R̃. `chance` is that of optimism next year."""
         return cls(
@@ -39,6 +40,7 @@ class Carryover(NamedTuple):
             offered_return=offered_return(prices.saver_return, chance),
             capital_per_claim=p.investment_efficiency if regime == 1 else None,
             foreign_capital=p.foreign_capital,
+            debt=debt,
         )
 
 
@@ -47,6 +49,8 @@ class YearStart(NamedTuple):
     shocks: Shocks
     holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
     carryover: Carryover
+    payments: Array | None = None  # (2, S): what a user's government pays each household
+    tentative: bool = False  # it has yet to be asked, and may still save the insolvent
 
 
 class SolvedYear(NamedTuple):
@@ -57,7 +61,7 @@ class SolvedYear(NamedTuple):
     # Each household's advice, by kind and then age.
     consumption: list[float]
     hours: list[float]
-    saving: list[float]
+    saving: list[float]  # in units of consumption
     regime: int
     bubble_supply: float  # B′: old and new bubbles at this year's price
     capital: float

@@ -198,7 +198,7 @@ def crash_risk(run: Run) -> Figure:
     year = pl.int_ranges(1, pl.col("length") + 1)
     booms = episodes.select("start", year=year).explode("year")
     booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
-    years = without_dates(aggregates_of(run, lifecycle_parameters(run)))
+    years = without_dates(aggregates_of(run, read_schedule(run)))
     booms = booms.join(years, on="period").sort("period")
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))

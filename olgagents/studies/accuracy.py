@@ -73,6 +73,7 @@ def accuracy(
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
 ) -> Accuracy:
     """Measure the true Euler errors and the horizon's error along one history.
 
@@ -81,7 +82,9 @@ def accuracy(
     `progress` is called with the number of samples done. With your own `household_class`, the
     errors include its departures from the advice.
     """
-    chosen = load_scenario(scenario, household_class=household_class)
+    chosen = load_scenario(
+        scenario, household_class=household_class, government_class=government_class
+    )
     p, luck = household_parameters(chosen), planned_run(chosen, periods, seed, 200)
     samples = min(whole_number("samples", samples, 1, 10_000), luck.periods)
     nodes = whole_number("nodes", nodes, 1, 50)

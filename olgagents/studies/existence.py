@@ -84,10 +84,10 @@ def existence_map(
         raise InputError(f"A map needs a grid of two parameters, not {len(points.axes)}.")
     if isinstance(base.model.steady_state, str):
         base.steady_state()  # says why the model has none
-    if base.household_class:
+    if names := " and ".join(base.class_names.values()):
         warn(
-            "The steady states are those of households that follow their advice. Only simulated "
-            f"histories use {base.household_name}."
+            "The steady states are those of the parameters, with households that follow their "
+            f"advice. Only simulated histories use {names}."
         )
     rows: dict[int, Row] = {}
     with closing(_finished_points(base, points, plan, pool)) as results:
@@ -138,7 +138,7 @@ def _tally(outcomes: list[str], plan: SweepPlan) -> Row:
 
 def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int, Row]:
     """Solve one numbered point. The scenario is JSON data, which can travel to workers."""
-    base = replace(scenario_from_json(scenario), household_class=None)
+    base = replace(scenario_from_json(scenario), household_class=None, government_class=None)
     try:
         values = with_ratios(base.replace(**grid.point(number)).steady_state())
     except EquilibriumError as error:

@@ -107,6 +107,7 @@ def reform(
     periods: int | None = None,
     seed: int | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
 ) -> Transition:
     """Change parameters for good, and compare with the economy that keeps them.
 
@@ -126,10 +127,12 @@ def reform(
         How many years earlier they are announced. 0 is a surprise.
     periods : int, optional
         The length of both runs; by default until two lives after the reform.
-    household_class : type, optional
-        Your own subclass of `Household`.
+    household_class, government_class : type, optional
+        Your own subclasses of `Household` and `Government`.
     """
-    chosen = load_scenario(scenario, household_class=household_class)
+    chosen = load_scenario(
+        scenario, household_class=household_class, government_class=government_class
+    )
     p = household_parameters(chosen)
     dated = dated_reforms(p, chosen.settings.get("reforms", ()))
     steps = [_step(p, dated, changes, at, notice)] if changes else dated

@@ -68,6 +68,7 @@ def welfare(
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
 ) -> Welfare:
     """Measure the gain from living in `alternative` rather than `base`, under the same luck.
 
@@ -86,15 +87,18 @@ def welfare(
         `seed + 1`, … A table of every shock is one history.
     progress : callable, optional
         Called with the number of histories done.
-    household_class : type, optional
-        Your own subclass of `Household`, for both economies. To give it to one of them, pass
-        that one as `load_scenario(..., household_class=...)`.
+    household_class, government_class : type, optional
+        Your own subclasses, for both economies. To give one to one economy, pass that economy as
+        `load_scenario(..., government_class=...)`.
     """
     if histories is None:
         histories = HISTORIES if replications is None else replications
     elif replications is not None:
         raise InputError("histories and replications mean the same, so give only one of them.")
-    scenarios = [load_scenario(s, household_class=household_class) for s in (base, alternative)]
+    scenarios = [
+        load_scenario(s, household_class=household_class, government_class=government_class)
+        for s in (base, alternative)
+    ]
     economies = household_parameters(scenarios[0]), household_parameters(scenarios[1])
     check_comparable(*economies)
     lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
@@ -102,7 +106,10 @@ def welfare(
     require_whole_life(luck.periods, 0, economies[0])
     one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
-    sides = [(s.parameters, s.household_class, s.settings.get("reforms")) for s in scenarios]
+    sides = [
+        (s.parameters, s.household_class, s.government_class, s.settings.get("reforms"))
+        for s in scenarios
+    ]
     if sides[0] == sides[1]:
         warn(
             f"This compares {scenarios[0].name} with itself: both sides have the same parameters, "

@@ -137,8 +137,17 @@ class SweepPlan:
         }
 
     @classmethod
-    def from_json(cls, content: Mapping[str, Any], household_class: type | None = None) -> Self:
-        scenario = load_scenario(scenario_from_json(content), household_class=household_class)
+    def from_json(
+        cls,
+        content: Mapping[str, Any],
+        household_class: type | None = None,
+        government_class: type | None = None,
+    ) -> Self:
+        scenario = load_scenario(
+            scenario_from_json(content),
+            household_class=household_class,
+            government_class=government_class,
+        )
         axes = _AXES.validate_python(dict(content["grid"]))
         files = _AXES.validate_python(content.get("files", {}))
         if any(len(axes[name]) != len(named) for name, named in files.items()):
@@ -153,7 +162,8 @@ class SweepPlan:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers look the model up by name: a pickled kernel would be compiled all over again.
-        return type(self).from_json, (self.to_json(), self.scenario.own_households())
+        own = self.scenario.own_households(), self.scenario.own_government()
+        return type(self).from_json, (self.to_json(), *own)
 
 
 def check_statistic(name: str) -> None:

@@ -34,6 +34,7 @@ def sweep(
     overwrite: bool = False,
     progress: Progress | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
 ) -> Sweep:
     """Run a scenario at every point of a grid, with the same histories of luck at each.
 
@@ -65,8 +66,8 @@ def sweep(
         Start afresh, whatever sweep `out` holds.
     progress : callable, optional
         `progress(done, total)` is called after each run.
-    household_class : type, optional
-        Your own subclass of `Household`. It is sent to the workers, and its name is saved.
+    household_class, government_class : type, optional
+        Your own subclasses. They are sent to the workers, and their names are saved.
 
     Returns
     -------
@@ -74,7 +75,7 @@ def sweep(
         `summary()` has the means and bands, and `runs` has each run.
     """
     plan = SweepPlan.checked(
-        load_scenario(scenario, household_class=household_class),
+        load_scenario(scenario, household_class=household_class, government_class=government_class),
         grid,
         replications=replications,
         periods=periods,
@@ -142,7 +143,7 @@ def _so_far(plan: SweepPlan, folder: Path | None, overwrite: bool) -> Sweep:
             f"{folder} holds another sweep, which differs in: {', '.join(found)}. Choose another "
             "folder, or replace it with --overwrite (overwrite=True in Python)."
         )
-    if name := plan.scenario.household_name:
+    for name in plan.scenario.class_names.values():
         warn(
             f"The runs in {folder} are kept. They were made with a class named {name}: if you have "
             "changed it since, start afresh with overwrite=True.",

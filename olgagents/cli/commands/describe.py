@@ -65,7 +65,7 @@ def steady_state(
     import polars as pl
 
     chosen = options.chosen_scenario(scenario, settings)
-    values = chosen.steady_state().to_dict()
+    values = chosen.steady_state().listed()
     if wants_json():
         show_json(values)
     else:

@@ -147,9 +147,12 @@ def _refuse_debts(answers: Answers, period: int, living: Sequence[Household]) ->
         )
 
 
-def refusal(household: Household, period: int, method: str, value: Any, why: str) -> ChoiceError:
+def refusal(
+    household: Household, period: int, method: str, value: Any, why: str, of: type | None = None
+) -> ChoiceError:
+    """The `method` is the household's own, unless it is `of` another class."""
     return ChoiceError(
-        f"In period {period}, {type(household).__name__}.{method} returned {value!r} for "
+        f"In period {period}, {(of or type(household)).__name__}.{method} returned {value!r} for "
         f"{in_words(household)}. {why}",
         period=period,
     )

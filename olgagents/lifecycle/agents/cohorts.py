@@ -18,7 +18,7 @@ from olgagents.lifecycle.agents.attributes import is_number
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
 from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
 from olgagents.lifecycle.economics.bubble import purchases
-from olgagents.lifecycle.economics.budget import Offer, Prices, Terms
+from olgagents.lifecycle.economics.budget import Offer, Prices, Terms, buying_power
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -44,6 +44,7 @@ class Cohorts:
     # Of the year that the households' attributes describe.
     prices: Prices
     population: Population
+    payments: Array | None = None  # (2, S): by a user's government
 
     def __init__(self, model: mesa.Model, ages: int) -> None:
         self._model, self._ages = model, ages
@@ -68,7 +69,10 @@ class Cohorts:
         self._buy_bubble(carried[1])
         self.pause()
 
-    def restore(self, period: int, prices: Prices, population: Population, accounts: Array) -> None:
+    def restore(
+        self, period: int, prices: Prices, population: Population, accounts: Array,
+        payments: Array | None = None,
+    ) -> None:  # fmt: skip
         """Replace the households by those of `accounts`, (accounts, 2, S)."""
         self._remove_all()
         self.period, self.prices, self.population = period, prices, population
@@ -80,6 +84,7 @@ class Cohorts:
         if period >= 0:  # the first generation was created in that order already
             self._remove_all()
             self._register_all()
+        self.receive(payments)
         self._fill(accounts)
         self.pause()
 
@@ -94,12 +99,14 @@ class Cohorts:
             household.capital, household.bubble = carried
 
     def undo_year(
-        self, period: int, prices: Prices, population: Population, accounts: Array
-    ) -> None:
+        self, period: int, prices: Prices, population: Population, accounts: Array,
+        payments: Array | None,
+    ) -> None:  # fmt: skip
         """Go back to the end of `period`, with the very households that `open_year` found."""
         self._remove_all()
         self.period, self.prices, self.population = period, prices, population
         self.living = self._at_opening
+        self.receive(payments)
         self._put_back(accounts)
         self._register_all()
 
@@ -172,6 +179,7 @@ class Cohorts:
     def grow_older(self) -> None:
         """The oldest die, the others age, and one household of each kind is born."""
         self.period += 1
+        self.receive(None)
         for household in self.living:
             household.age += 1
         for first, kind in zip((0, self._ages), KINDS, strict=True):
@@ -182,6 +190,14 @@ class Cohorts:
 
     def _bury(self, household: Household) -> None:
         household.die()
+
+    def receive(self, payments: Array | None) -> None:
+        """Take a user's government's `payments` into the year's income."""
+        if payments is not None or self.payments is not None:
+            amounts = np.zeros(len(self.living)) if payments is None else payments.ravel()
+            for household, amount in zip(self.living, amounts.tolist(), strict=True):
+                household._extra_transfer = amount
+        self.payments = payments
 
     def collect_income(self, year: SolvedYear) -> None:
         self.prices, self.population = year.prices, year.population
@@ -194,6 +210,9 @@ class Cohorts:
         for productive in (True, False):
             terms += [prices.terms(productive, working=True)] * working_years
             terms += [prices.terms(productive, working=False)] * (self._ages - working_years)
+        if self.payments is not None:
+            extra = (self.payments.ravel() * buying_power(prices)).tolist()
+            terms = [(w, r, q, other + x) for (w, r, q, other), x in zip(terms, extra, strict=True)]
         return zip(terms, *self.population.by_household, strict=True)
 
     def choose(self, start: YearStart, year: SolvedYear, expectations: Expectations) -> SolvedYear:
@@ -202,7 +221,7 @@ class Cohorts:
 
     def settle_budgets(self, year: SolvedYear) -> Array:
         """Return what each household saves, (2, S)."""
-        growth = year.population.technology_growth
+        growth = year.population.technology_growth * buying_power(year.prices)
         plans = zip(self.living, year.consumption, year.saving, strict=True)
         saving = [h.settle_budget(c, s == 0.0, growth) for h, c, s in plans]
         return np.fromiter(saving, float, len(saving)).reshape(2, -1)
@@ -217,7 +236,9 @@ class Cohorts:
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
         weights = year.population.saver_weights
-        return purchases(year.bubble_supply, saving, weights, year.regime, equally)
+        return purchases(
+            year.bubble_supply, year.carryover.debt, saving, weights, year.regime, equally
+        )
 
     def _buy_bubble(self, bought: Array) -> None:
         for household, amount in zip(self.living, bought.ravel().tolist(), strict=True):

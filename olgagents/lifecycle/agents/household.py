@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import copy
-from typing import Any, Protocol, Self
+from collections.abc import Callable
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import mesa
 import polars as pl
 
 from olgagents.core.text.ages import age_in_words, household_in_words
 from olgagents.core.text.display import html_table
-from olgagents.lifecycle.economics.budget import INCOME, Offer, Prices
+from olgagents.lifecycle.economics.budget import FISCAL_LINES, INCOME, Offer, Prices
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
 
 # What a household keeps of each year. Its lines of income follow from these and the year's prices.
 ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble")
+
+Value = TypeVar("Value")
 
 
 class Economy(Protocol):
@@ -34,14 +37,22 @@ class Economy(Protocol):
     def inspect(self, household: Household) -> Any: ...
 
 
-def _income_line(name: str) -> property:
-    def read(self: Household) -> float:
-        prices, people = self._last_year or (self.model.prices, self.model.population)
-        own = people.earnings[self.age - 1], people.survived[self.age - 1]
-        held = self.capital_in, self.bubble_in
-        return float(prices.income(self.kind == "productive", *own, self.hours, *held)[name])
+class Overridable(Generic[Value]):
+    """A property that gives way to an attribute of its name, which an older program may have."""
 
-    return property(read)
+    def __init__(self, read: Callable[[Any], Value]) -> None:
+        self._read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, owner: object, kind: type | None = None) -> Value:
+        return self if owner is None else self._read(owner)  # type: ignore[return-value]
+
+
+def _income_line(name: str) -> property:
+    return property(lambda household: float(household._lines()[name]))
+
+
+def _fiscal_line(name: str) -> Overridable[float]:
+    return Overridable(lambda household: float(household._lines()[name]))
 
 
 class Household(mesa.Agent):
@@ -69,17 +80,21 @@ class Household(mesa.Agent):
     consumption, hours : float
         Its choices.
     resources : float
-        All that it has to consume and save in the year: the sum of the lines below.
+        All that it has to consume and save in the year: the sum of the lines below. Under a
+        consumption tax it is the most that it could consume without borrowing.
     labour_income, capital_income, bubble_income, bubble_sales : float
         Wages; what its capital and its bubble paid, principal included; and new bubbles sold.
     pension_contribution, pension, bubble_tax, transfer : float
         Taxes (negative) and benefits.
     mortality_credit : float
         Its share of the estates, or debts, of those of its kind and cohort who died last year.
+    labour_tax, capital_tax, consumption_tax, bailout, extra_transfer : float
+        What it pays the government (negative) and gets from it. The last is from a user's own.
     """
 
     model: Economy
     _last_year: tuple[Prices, Population] | None = None  # set at death
+    _extra_transfer = 0.0
 
     def __init__(self, model: Economy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
@@ -109,6 +124,29 @@ class Household(mesa.Agent):
     bubble_tax = _income_line("bubble_tax")
     transfer = _income_line("transfer")
     mortality_credit = _income_line("mortality_credit")
+    labour_tax = _fiscal_line("labour_tax")
+    capital_tax = _fiscal_line("capital_tax")
+    consumption_tax = _fiscal_line("consumption_tax")
+    bailout = _fiscal_line("bailout")
+    extra_transfer = _fiscal_line("extra_transfer")
+
+    def _lines(self) -> dict[str, float]:
+        prices, people = self._last_year or (self.model.prices, self.model.population)
+        own = (
+            self.kind == "productive",
+            people.earnings[self.age - 1],
+            people.survived[self.age - 1],
+        )
+        year = *own, self.hours, self.capital_in, self.bubble_in
+        fiscal = prices.fiscal_lines(*year, self.consumption, self._extra_transfer)
+        return prices.income(*year) | fiscal
+
+    @Overridable
+    def bubble_loss(self) -> float:
+        """What its bubble, with any inherited, paid less than expected. Negative in a boom."""
+        prices, people = self._last_year or (self.model.prices, self.model.population)
+        held = self.bubble_in / people.survived[self.age - 1]
+        return float((prices.expected_return - prices.bubble_return) * held) + 0.0
 
     @property
     def wealth(self) -> float:
@@ -162,7 +200,10 @@ class Household(mesa.Agent):
         self.resources = net_wage * earnings * hours + held / survived + other_income
 
     def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
-        """Consume, and return the saving that is left: c + (1+g)·s′ = resources."""
+        """Consume, and return the saving that is left: c + growth·s′ = resources.
+
+        `growth` is 1 + g, over the price of consumption.
+        """
         # In its last year or at the borrowing limit it keeps nothing, not even a rounding error.
         self.consumption = consumption = self.resources if spend_all else consumption
         self._saving = saving = (self.resources - consumption) / growth
@@ -206,6 +247,7 @@ class Household(mesa.Agent):
 
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
+        rows += [(name, x) for name, x in self._lines().items() if x and name in FISCAL_LINES]
         return html_table(f"{type(self).__name__}: {self.kind}, {age_in_words(self.age)}", rows)
 
 

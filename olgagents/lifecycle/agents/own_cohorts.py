@@ -12,8 +12,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
-from olgagents.core.luck import random_stream
-from olgagents.lifecycle.agents.attributes import declared_by, is_number, slots_of, values_of
+from olgagents.lifecycle.agents.attributes import declared_by, is_amount, slots_of, values_of
 from olgagents.lifecycle.agents.choices import Answers, refusal, settle
 from olgagents.lifecycle.agents.cohorts import Cohorts, OwnColumns
 from olgagents.lifecycle.agents.household import Household
@@ -166,7 +165,7 @@ class OwnCohorts(Cohorts):
         choice = household.choose_consumption(advice)
         if household.consumption is choice:  # it noted its answer, which will take effect
             household.consumption = last_years
-        if not _is_amount(choice) or not (0 < choice < math.inf or choice == advice):
+        if not is_amount(choice) or not (0 < choice < math.inf or choice == advice):
             why = "Consumption must be a positive number."
             raise refusal(household, self.period, "choose_consumption", choice, why)
         return choice
@@ -194,7 +193,7 @@ class OwnCohorts(Cohorts):
 
     def _appetite(self, household: Household, usual: float) -> float:
         appetite = household.bubble_appetite(usual)
-        if not _is_amount(appetite) or not 0 <= appetite < math.inf:
+        if not is_amount(appetite) or not 0 <= appetite < math.inf:
             why = "A weight among the buyers must be a positive number, or 0."
             raise refusal(household, self.period, "bubble_appetite", appetite, why)
         return float(appetite)
@@ -212,10 +211,4 @@ class OwnCohorts(Cohorts):
         return self.own_columns()
 
     def _reseed(self, event: str, ahead: int = 0) -> None:
-        """Let Mesa's generators repeat when a year is asked again, tried again or resumed."""
-        self._model.rng = random_stream(self._seed, f"household {event}", self.period + ahead + 1)
-        self._model.random.seed(int(self._model.rng.integers(2**63)))
-
-
-def _is_amount(value: Any) -> bool:
-    return is_number(value) and not isinstance(value, bool | np.bool_)
+        self._user_state.reseed(self._seed, f"household {event}", self.period + ahead + 1)

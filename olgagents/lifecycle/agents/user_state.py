@@ -1,4 +1,4 @@
-"""What a user's code keeps on its households, on their class and on the model."""
+"""What a user's code keeps on its households or its government, on their class and on the model."""
 
 import copy
 from collections import deque
@@ -9,6 +9,7 @@ import mesa
 import numpy as np
 
 from olgagents.core.errors import InputError
+from olgagents.core.luck import random_stream
 from olgagents.lifecycle.agents.attributes import (
     attributes_of,
     is_number,
@@ -17,7 +18,7 @@ from olgagents.lifecycle.agents.attributes import (
     slots_of,
     undeclared,
 )
-from olgagents.lifecycle.agents.household import Household
+from olgagents.lifecycle.agents.household import Overridable
 
 _CONTAINERS = (list, dict, set, deque, np.ndarray)
 
@@ -25,31 +26,31 @@ _CONTAINERS = (list, dict, set, deque, np.ndarray)
 class UserState:
     """Puts it back after a failed year, and tells what of it a resumed run would lose."""
 
-    def __init__(self, model: mesa.Model, household_class: type[Household]) -> None:
-        self._model, self._class = model, household_class
-        self._slots = slots_of(household_class)
+    def __init__(self, model: mesa.Model, own_class: type) -> None:
+        self._model, self._class = model, own_class
+        self._slots = slots_of(own_class)
         # A subclass of the model may have set public attributes of its own already.
         private = (name for name in vars(model) if name.startswith("_"))
-        self._built_in = {*vars(mesa.Model(rng=0)), *private, "_cohorts", "_recorder"}
+        self._built_in = {*vars(mesa.Model(rng=0)), *private, "_cohorts", "_recorder", "_treasury"}
         # As the year found them.
-        self._on_households: list[dict[str, Any]] = []
+        self._on_members: list[dict[str, Any]] = []
         self._on_model: dict[str, Any] = {}
         self._on_class: dict[str, Any] = {}
 
-    def remember(self, living: Sequence[Household], declared: Iterable[str]) -> None:
-        names = undeclared(living, declared, self._slots)
-        self._on_households = [_copied(attributes_of(h, self._slots), names) for h in living]
+    def remember(self, members: Sequence[object], declared: Iterable[str]) -> None:
+        names = undeclared(members, declared, self._slots)
+        self._on_members = [_copied(attributes_of(h, self._slots), names) for h in members]
         on_model = self._model_attributes()
         self._on_model, self._on_class = _copied(on_model, on_model), self._class_marks()
 
-    def put_back(self, living: Sequence[Household]) -> None:
-        for household, attributes in zip(living, self._on_households, strict=True):
-            household.__dict__ = {n: x for n, x in attributes.items() if n not in self._slots}
+    def put_back(self, members: Sequence[object]) -> None:
+        for member, attributes in zip(members, self._on_members, strict=True):
+            member.__dict__ = {n: x for n, x in attributes.items() if n not in self._slots}
             for name in self._slots:
                 if name in attributes:
-                    setattr(household, name, attributes[name])
-                elif hasattr(household, name):
-                    delattr(household, name)
+                    setattr(member, name, attributes[name])
+                elif hasattr(member, name):
+                    delattr(member, name)
         for name in self._model_attributes():
             del vars(self._model)[name]
         vars(self._model).update(self._on_model)
@@ -66,10 +67,10 @@ class UserState:
         vars(self._model).update(numbers)
 
     def warnings(
-        self, living: Sequence[Household], declared: Iterable[str]
+        self, members: Sequence[object], declared: Iterable[str]
     ) -> Iterator[tuple[str, str]]:
         """Yield the key and text of a warning for each place that holds what is not saved."""
-        if names := undeclared(living, declared, self._slots):
+        if names := undeclared(members, declared, self._slots):
             text = (
                 f"{self._class.__name__} has attributes that are not recorded, and that a resumed "
                 f"run would start afresh: {', '.join(names)}. To keep a number, give it a starting "
@@ -86,9 +87,14 @@ class UserState:
             text = (
                 f"{self._class.__name__} changes attributes of its class: {', '.join(names)}. All "
                 "economies and branches share those, a failed year does not put them back, and "
-                "they are not saved. Keep numbers that households share on self.model."
+                "they are not saved. Keep numbers that are shared on self.model."
             )
             yield "on the class", text
+
+    def reseed(self, seed: int, event: str, number: int) -> None:
+        """Let Mesa's generators repeat when a year is asked again, tried again or resumed."""
+        self._model.rng = random_stream(seed, event, number)
+        self._model.random.seed(int(self._model.rng.integers(2**63)))
 
     def _model_attributes(self) -> dict[str, Any]:
         return {n: value for n, value in vars(self._model).items() if n not in self._built_in}
@@ -97,7 +103,7 @@ class UserState:
         if name in self._built_in or name.startswith("_"):
             return False
         on_class = getattr(type(self._model), name, None)
-        return on_class is None or is_number(on_class)
+        return on_class is None or is_number(on_class) or isinstance(on_class, Overridable)
 
     def _class_marks(self) -> dict[str, Any]:
         found = {n: x for base in own_bases(self._class) for n, x in vars(base).items()}

@@ -21,8 +21,10 @@ _INSTEAD = {
 }
 
 
-def _refusal(who: str, name: str, kind: str, age: int) -> InputError:
+def _refusal(who: str, name: str, kind: str, age: int, by_government: bool = False) -> InputError:
     instead = _INSTEAD.get(name, "Keep your own numbers under other names.")
+    if by_government:
+        instead = "A government pays or charges a household by what its transfer() returns."
     return InputError(
         f"{who} changed {name} of the {household_in_words(kind, age)}, which only the economy may "
         f"do. {instead}"
@@ -54,7 +56,10 @@ class Snapshot:
     def __deepcopy__(self, memo: object) -> "Snapshot":
         return self  # it never changes, so branches share it
 
-    def enforce(self, households: Sequence[Household], who: str, free: Container[str] = ()) -> None:
+    def enforce(
+        self, households: Sequence[Household], who: str, free: Container[str] = (),
+        by_government: bool = False,
+    ) -> None:  # fmt: skip
         """Put back all that `who` has changed but for `free` attributes, and refuse the first."""
         if (rows := list(map(_read, households))) == self._rows:
             return
@@ -65,6 +70,6 @@ class Snapshot:
             for name, old, new in zip(GUARDED, before, now, strict=True):
                 if name not in free and old is not new and old != new:
                     setattr(household, name, old)
-                    refusals.append(_refusal(who, name, *before[:2]))
+                    refusals.append(_refusal(who, name, before[0], before[1], by_government))
         if refusals:
             raise refusals[0]

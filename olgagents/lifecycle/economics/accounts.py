@@ -4,6 +4,19 @@ from typing import Any
 
 from olgagents.core.compiled import Number
 from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.economics.government import Budget, primary_deficit, revenue
+
+FISCAL_COLUMNS = (
+    "debt",
+    "primary_deficit",
+    "tax_revenue",
+    "government_purchases",
+    "extraordinary_payments",
+    "public_spending",
+    "public_transfers",
+    "labour_tax",
+    "consumption_tax",
+)
 
 
 def aggregates(
@@ -21,19 +34,22 @@ def aggregates(
     capital_per_claim: Number,
     bubble: Number,
     regime: Number,
+    budget: Budget,
+    debt: Number,
     foreign_capital: Number | None = None,
 ) -> dict[str, Number]:
     """Return columns of `Run.aggregates`. `capital` and `foreign_capital` were carried in.
 
-    By Walras' law, output is consumption + investment + friction_loss + net_exports. That is never
-    imposed: it holds only if every budget is right. Without `foreign_capital`, as in forecasts,
-    there is no column of net exports.
+    `unproductive_claims` are net of the public `debt`. By Walras' law, output is consumption +
+    investment + government_purchases + friction_loss + net_exports. That is never imposed: it holds
+    only if every budget is right. Without `foreign_capital`, as in forecasts, there is no column of
+    net exports.
     """
-    abroad = {}
+    abroad, output = {}, output_per_labour * labour
     if foreign_capital is not None:
         abroad["net_exports"] = prices.interest_rate * foreign_capital - growth * p.foreign_capital
     return {
-        "output": output_per_labour * labour,
+        "output": output,
         "consumption": consumption,
         "investment": growth * next_capital - (1 - p.depreciation) * capital,
         "friction_loss": growth * (1 - capital_per_claim) * unproductive_claims + 0.0,
@@ -47,4 +63,13 @@ def aggregates(
         "saver_return": prices.saver_return,
         "regime": regime,
         "labour": labour,
+        "debt": debt,
+        "primary_deficit": primary_deficit(budget),
+        "tax_revenue": revenue(budget),
+        "government_purchases": budget.purchases,
+        "extraordinary_payments": budget.extraordinary_payments,
+        "public_spending": budget.purchases / output,
+        "public_transfers": budget.transfers / output,
+        "labour_tax": prices.labour_tax,
+        "consumption_tax": prices.consumption_tax,
     }

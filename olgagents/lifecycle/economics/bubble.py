@@ -52,15 +52,19 @@ def weigh_buyers(saving: Array, equally: bool, appetites: Array) -> None:
 
 
 @kernel
-def purchases(on_offer: float, saving: Array, weights: Array, regime: int, equally: bool) -> Array:
+def purchases(
+    on_offer: float, debt: float, saving: Array, weights: Array, regime: int, equally: bool
+) -> Array:
     """Return what each household buys, (2, S), where households do not choose their portfolios.
 
     `weights` are the savers'. In the first regime the unproductive buy all that is `on_offer`, and
-    have wealth to spare. In the second they put all their wealth into it, and the market clears
-    only if the two are equal. In the third the productive buy what is left.
+    have wealth to spare. In the second it and the public `debt` take all their wealth, and the
+    market clears only if the amounts are equal. In the third the productive buy what is left.
     """
-    bought = np.zeros(saving.shape)
-    first = on_offer if regime == 1 else max(dot(saving[1], weights[1]), 0.0)
+    bought, first = np.zeros(saving.shape), on_offer
+    if regime == 3 or (regime == 2 and not debt):
+        wealth = max(dot(saving[1], weights[1]), 0.0)
+        first = min(wealth, on_offer) if debt else wealth
     for kind in range(2):
         if on_offer and (kind == 1 or regime == 3):
             weigh_buyers(saving[kind], equally, bought[kind])

@@ -1,8 +1,9 @@
 """A year's prices, the lines that they put in a household's budget, and its terms.
 
-    c + (1+g)(a′ + b′) = net wage · earnings · hours + (R^j a + Q b)/φ + other income
+    (1+τc) c + (1+g)(a′ + b′) = net wage · earnings · hours + (R^j a + Q b)/φ + other income
 
-Planners see only the terms on the right, so a new tax changes this file and no planner.
+Planners see only the terms on the right, divided by 1 + τc, so a new tax changes this file and no
+planner.
 """
 
 import math
@@ -24,8 +25,11 @@ INCOME = (
     "transfer",
     "mortality_credit",
 )
+# The further lines of an economy with a government.
+FISCAL_LINES = ("labour_tax", "capital_tax", "consumption_tax", "bailout", "extra_transfer")
 
-# The wage after tax, the returns on capital and on the bubble, and all other income.
+# In units of consumption: the wage after tax, the returns on claims and on the bubble, and all
+# other income.
 Terms = tuple[float, float, float, float]
 # Those, then the labour in the household's hour, and the share of its cohort that has survived.
 Offer = tuple[Terms, float, float]
@@ -37,7 +41,7 @@ class Prices(NamedTuple):
     Attributes
     ----------
     wage, productive_return, unproductive_return, bubble_return : float
-        What a unit of labour earns, and what each kind's capital and the bubble pay this year.
+        What a unit of labour earns, and what each kind's claims (after tax) and the bubble pay.
     bubble_sales : float
         What each productive worker gets for its new bubbles.
     pension_tax, bubble_tax : float
@@ -45,11 +49,21 @@ class Prices(NamedTuple):
     pension, transfer : float
         What each retiree gets, and what everyone gets.
     interest_rate, saver_return : float
-        The return on firms' capital, and the one that the unproductive expect next year.
+        The return on firms' capital after tax, and the one that the unproductive expect next year.
     tfp : float
         1 in the steady state.
     optimistic : bool or None
         The sentiment. The steady state has none.
+    expected_return : float
+        What the bubble's holders expected it to pay this year.
+    labour_tax, consumption_tax : float
+        The rates in force, also where one is solved for.
+    tax_on_capital, productive_capital_tax, unproductive_capital_tax : float
+        The capital tax on a unit of firms' capital, and on a claim of each kind.
+    bailout : float
+        What the government pays on a unit of the bubble.
+    purchases : float
+        The government's, per person.
     """
 
     wage: float
@@ -65,17 +79,27 @@ class Prices(NamedTuple):
     saver_return: float
     tfp: float
     optimistic: bool | None
+    expected_return: float = math.nan
+    labour_tax: float = 0.0
+    consumption_tax: float = 0.0
+    tax_on_capital: float = 0.0
+    productive_capital_tax: float = 0.0
+    unproductive_capital_tax: float = 0.0
+    bailout: float = 0.0
+    purchases: float = 0.0
 
     def income(
         self, productive: Any, efficiency: Any, survived: Any, hours: Any, capital: Any, bubble: Any
     ) -> dict[str, Any]:
         """Itemise a household's resources. It takes numbers, or arrays that broadcast.
 
-        `efficiency` is the labour in its hour, and 0 in retirement.
+        `efficiency` is the labour in its hour, and 0 in retirement. Income is before tax, and
+        `fiscal_lines` has the government's further lines.
         """
         working = efficiency > 0
         earnings, sales = self.wage * efficiency * hours, self.bubble_sales * productive * working
-        paid = self.productive_return * productive + self.unproductive_return * (1 - productive)
+        paid = _of_kind(productive, self.productive_return, self.unproductive_return)
+        paid += _of_kind(productive, self.productive_capital_tax, self.unproductive_capital_tax)
         on_capital, on_bubble = paid * capital, self.bubble_return * bubble
         lines = (
             earnings,
@@ -90,15 +114,46 @@ class Prices(NamedTuple):
         )
         return dict(zip(INCOME, lines, strict=True))
 
+    def fiscal_lines(
+        self, productive: Any, efficiency: Any, survived: Any, hours: Any, capital: Any,
+        bubble: Any, consumption: Any, extra_transfer: Any,
+    ) -> dict[str, Any]:  # fmt: skip
+        """Itemise the `FISCAL_LINES`, as `income` does. Those on holdings cover inherited ones."""
+        on_claim = _of_kind(productive, self.productive_capital_tax, self.unproductive_capital_tax)
+        lines = (
+            0.0 - self.labour_tax * self.wage * efficiency * hours,
+            0.0 - on_claim * capital / survived,
+            0.0 - self.consumption_tax * consumption,
+            self.bailout * bubble / survived,
+            extra_transfer,
+        )
+        return dict(zip(FISCAL_LINES, lines, strict=True))
+
     def terms(self, productive: bool, working: bool) -> Terms:
         """Fold the prices into what one group of households needs to add up its budget."""
         sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
+        buys = buying_power(self)
         return (
-            (1 - self.pension_tax) * self.wage,
-            self.productive_return if productive else self.unproductive_return,
-            self.bubble_return,
-            self.transfer + (sales if working else self.pension),
+            (1 - self.pension_tax - self.labour_tax) * self.wage * buys,
+            (self.productive_return if productive else self.unproductive_return) * buys,
+            (self.bubble_return + self.bailout) * buys,
+            (self.transfer + (sales if working else self.pension)) * buys,
         )
+
+
+def _of_kind(productive: Any, theirs: Any, the_others: Any) -> Any:
+    return theirs * productive + the_others * (1 - productive)
+
+
+@equation
+def consumption_price(taxes: Any) -> Number:
+    """1 + τc: the goods that a household gives for a unit of consumption."""
+    return 1 + taxes.consumption_tax
+
+
+@equation
+def buying_power(prices: Prices) -> Number:
+    return 1 / consumption_price(prices)
 
 
 terms_of = equation(Prices.terms)  # for kernels, which call no methods
@@ -112,32 +167,43 @@ def year_prices(
     labour: Number,
     claims: markets.Claims,
     bubble_return: Number,
-    creators: Number,
     retirees: Number,
+    chosen: Any,
     saver_return: Number = math.nan,
     tfp: float = 1.0,
     optimistic: bool | None = None,
+    expected_return: Number = math.nan,
+    bailout: Number = 0.0,
 ) -> Prices:
     """Return all that a year's budgets need.
 
-    `creators` and `retirees` are shares of the population. The last three are only passed on.
+    `retirees` are a share of the population, and `chosen` has the government's `Instruments`. The
+    arguments after it are only passed on.
     """
     wage = firms.wage(p, output_per_labour)
     interest = firms.interest_rate(p, output_per_labour, capital_per_labour)
     productive_return, unproductive_return = markets.returns(claims, interest)
-    sales = bubble.sales(p, bubble_return)
+    on_capital = firms.capital_tax(p, output_per_labour, capital_per_labour)
     return Prices(
         wage=wage,
         productive_return=productive_return,
         unproductive_return=unproductive_return,
         bubble_return=bubble_return,
-        bubble_sales=sales,
+        bubble_sales=bubble.sales(p, bubble_return),
         pension_tax=p.pension_tax,
         pension=government.pension(p, wage * labour, retirees),
         bubble_tax=p.bubble_tax,
-        transfer=government.transfer(p, sales * creators),
+        transfer=chosen.transfer,
         interest_rate=interest,
         saver_return=saver_return,
         tfp=tfp,
         optimistic=optimistic,
+        expected_return=expected_return,
+        labour_tax=chosen.labour_tax,
+        consumption_tax=chosen.consumption_tax,
+        tax_on_capital=on_capital,
+        productive_capital_tax=claims.productive_share * on_capital,
+        unproductive_capital_tax=claims.unproductive_share * on_capital,
+        bailout=bailout,
+        purchases=chosen.purchases,
     )

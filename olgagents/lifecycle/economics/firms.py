@@ -25,9 +25,21 @@ def wage(p: Parameters, output_per_labour: Number) -> Number:
 
 
 @equation
-def interest_rate(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
-    """R = 1 + α y/k − δ, gross."""
+def _before_tax(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
     return 1 + p.capital_share * output_per_labour / capital_per_labour - p.depreciation
+
+
+@equation
+def capital_tax(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
+    """τk(α y/k − δ): the tax on a unit of capital."""
+    return p.capital_tax * (_before_tax(p, output_per_labour, capital_per_labour) - 1)
+
+
+@equation
+def interest_rate(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
+    """R = 1 + α y/k − δ, gross, less that tax."""
+    tax = capital_tax(p, output_per_labour, capital_per_labour)
+    return _before_tax(p, output_per_labour, capital_per_labour) - tax
 
 
 def lowest_interest_rate(p: Parameters) -> float:
@@ -37,7 +49,7 @@ def lowest_interest_rate(p: Parameters) -> float:
 
 def log_capital_demand(p: Parameters, interest: float) -> float:
     """The ln(k/l) at which firms pay `interest`, with A = 1."""
-    rental = interest - lowest_interest_rate(p)
+    rental = (interest - lowest_interest_rate(p)) / (1 - p.capital_tax)
     if not rental > 0:  # by rounding, at the end of the range
         raise FloatingPointError
     return math.log(p.capital_share / rental) / (1 - p.capital_share)

@@ -1,6 +1,7 @@
 """The capital market: next year's capital, the three regimes, and what each kind's claims pay.
 
-Claims are all that a household owns beside the bubble: capital, or loans within its kind.
+Claims are all that a household owns beside the bubble: shares in its kind's capital, public debt
+and loans.
 """
 
 import math
@@ -14,10 +15,10 @@ from olgagents.lifecycle.parameters import Parameters
 
 @equation
 def capital(productive: Number, unproductive: Number, per_claim: Number, foreign: Number) -> Number:
-    """k′ = A^P + e·A^U + F, from each kind's total claims.
+    """k′ = A^P + e(A^U − D′) + F, from each kind's claims, the `unproductive`'s less the debt.
 
     e is the capital that one of the unproductive's claims becomes: σ if they invest, and 1 if it is
-    a loan. At a solution R̃/R′ will do for either, since in the second regime A^U = 0.
+    a loan. At a solution R̃/R′ will do for either, since in the second regime A^U = D′.
     """
     return productive + per_claim * unproductive + foreign
 
@@ -39,9 +40,9 @@ def premium_ceiling(p: Parameters) -> float:
 
 
 def regime_of(premium: float, ceiling: float, spare_wealth: float) -> int:
-    """The unproductive have wealth beside the bubble in 1, none in 2, and too little in 3.
+    """The unproductive have wealth beside the bubble and debt in 1, none in 2, and too little in 3.
 
-    The premium tells it, since their `spare_wealth`, W^U − B′, is zero only to rounding.
+    The premium tells it, since their `spare_wealth`, W^U − B′ − D′, is zero only to rounding.
     """
     if ceiling == 0:
         return 1 if spare_wealth >= 0 else 3
@@ -63,11 +64,18 @@ def claims_on_capital(share: Number) -> Claims:
     return Claims(1.0, 0.0, share, 0.0)
 
 
+def claims_with_debt(share: float, agreed: float, unproductive: float, debt: float) -> Claims:
+    """The same where the public `debt` is among the `unproductive`'s claims, at the `agreed` R̃."""
+    lent = debt / unproductive if debt else 0.0
+    return Claims(1.0, 0.0, share * (1 - lent), agreed * lent)
+
+
 def claims_with_loans(agreed: float, productive: float, unproductive: float) -> Claims:
     """The unproductive earn the `agreed` R̃, whatever R turns out to be.
 
-    Their loans net to zero, unless they are in debt as a whole or a user has moved wealth. The
-    productive are then the other side, and bear the surprise in R.
+    `unproductive` is their claims less the public debt. That is zero unless they own too little to
+    hold it all, or a user has moved wealth. The productive are then the other side, and bear the
+    surprise in R.
     """
     lent = unproductive / productive if productive else 0.0
     return Claims(1 + lent, -lent * agreed, 0.0, agreed)

@@ -19,6 +19,8 @@ class RecordedYear(NamedTuple):
     holdings: Array  # (2, 2, S): the claims and bubbles carried in
     departures: Array  # (2, S, 2): from the advice
     choices: Array  # (3, 2, S): consumption, and the claims and bubbles carried out
+    before: Mapping[str, Any]  # the year before, or the steady state: its debt and saver_return
+    payments: Array | None  # (2, S): by a user's government
     boom: float  # years of unbroken optimism; infinite if they go back to the start
 
 

@@ -6,28 +6,37 @@ lowest R̃ upward, and the first root is the steady state.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq, minimize_scalar, root
 from scipy.special import expit
 
 from olgagents.core.compiled import Array, require_compiler
-from olgagents.lifecycle.economics import bubble, firms, markets
-from olgagents.lifecycle.economics.budget import Prices, year_prices
-from olgagents.lifecycle.expectations.unknowns import Unknown, unknowns_of
-from olgagents.lifecycle.kernels.layout import HOURS, SAVING, TECHNOLOGY, TERM_ROWS, Preferences
+from olgagents.lifecycle.economics import bubble, firms, government, markets
+from olgagents.lifecycle.economics.budget import Prices, consumption_price, year_prices
+from olgagents.lifecycle.expectations.unknowns import unknowns_of
+from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    HOURS,
+    RETURN,
+    SAVING,
+    TECHNOLOGY,
+    TERM_ROWS,
+    Preferences,
+)
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms, set_terms
-from olgagents.lifecycle.parameters import Parameters, policy_of
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import policy_of
 from olgagents.lifecycle.population import KINDS, Population
 
 # Positions of the scan. It is dense in the middle and creeps up on both ends of R̃'s range.
 SCAN = np.sinh(np.linspace(-3.7, 3.7, 121))
 TOLERANCE = 1e-10
-DOUBLINGS = 8  # of the range in which a further unknown is sought
+SETTLED = 1e-12  # a further unknown, against the value that it implies
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,13 +48,16 @@ class Stationary:
     capital_per_labour: float
     output_per_labour: float
     bubble: float
+    debt: float
+    budget: government.Budget
     terms: Array  # (2, TERM_ROWS, S)
     profile: Array  # (S, PROFILE_COLUMNS)
     preferences: Preferences
     lives: Array  # (3, 2, S): consumption, hours and saving
     regime: int
     labour: float
-    spare_wealth: float  # W^U − B
+    consumption: float
+    spare_wealth: float  # W^U − B − D
     productive_surplus: float  # the capital beyond what firms use, if the unproductive made none
     excess_capital: float  # and with theirs
 
@@ -66,95 +78,120 @@ def _find_root(function: Callable[[float], float], low: float, high: float) -> f
     if np.sign(checked(low)) * np.sign(checked(high)) > 0:
         raise FloatingPointError
     limits = {"xtol": 1e-300, "rtol": 1e-15, "maxiter": 500}
-    root, search = brentq(checked, low, high, **limits, full_output=True, disp=False)
+    found, search = brentq(checked, low, high, **limits, full_output=True, disp=False)
     if not search.converged:
         raise FloatingPointError
-    return float(root)
+    return float(found)
 
 
-def _fixed_point(implied: Callable[[float], float]) -> float:
-    """Return an x = implied(x). It lies between 0 and implied(0) if a larger x implies less."""
-    first = end = implied(0.0)
-    for _ in range(DOUBLINGS):
-        if (implied(end) - end) * first <= 0:
-            return _find_root(lambda x: implied(x) - x, 0.0, end) if first else 0.0
-        end *= 2
-    raise FloatingPointError
+def _fixed_point(implied: Callable[[Array], Array], guess: Array) -> Array:
+    """Return an x = implied(x), by Powell's hybrid method."""
+    scale = np.abs(guess)
+    found = root(lambda x: implied(x * scale) / scale - x, np.sign(guess), tol=1e-13)
+    # Relative to x, since a consumption tax without bound also takes x and its gap to 0.
+    if not (np.abs(found.fun) <= SETTLED * np.abs(found.x)).all():
+        raise FloatingPointError
+    return found.x * scale
 
 
 class StationarySearch:
     """Evaluates the economy at constant prices, and looks for those that clear its markets.
 
-    At each R̃ and u it solves for the `further` unknowns, each inside the one before. One with the
-    name of a policy takes the place of that parameter.
+    At each R̃ and u it solves for the further unknowns that the economy needs.
     """
 
-    def __init__(self, p: Parameters, further: Sequence[Unknown] | None = None) -> None:
+    def __init__(self, p: Parameters) -> None:
         require_compiler()
         self.p, self.policy = p, policy_of(p)
         self.population = people = Population.of(p)
-        self.further = [u for u in unknowns_of(p) if u.implied] if further is None else further
+        self.further = {one.name: one.implied for one in unknowns_of(p) if one.implied}
         self.ceiling = markets.premium_ceiling(p)
-        self.lowest_interest = firms.lowest_interest_rate(p)
+        self.lowest_interest = max(firms.lowest_interest_rate(p), 0.0)  # a subsidy can go below
         self.lowest_return = markets.saver_share(p, 1.0) * self.lowest_interest
         self.preferences = Preferences(*(getattr(p, name) for name in Preferences._fields))
         self.profile = age_profiles(people.earnings, people.survived, self.preferences)
 
-    def at(self, saver_return: float, premium: float, **known: float) -> Stationary:
+    def at(self, saver_return: float, premium: float) -> Stationary:
         """Return the households' answer to R̃ and u, where the further unknowns are as assumed."""
-        if len(known) == len(self.further):
-            return self._answer(saver_return, premium, known)
-        name, *_, implied = self.further[len(known)]
-        assert implied
-        given = cache(lambda x: self.at(saver_return, premium, **known, **{name: x}))
-        return given(_fixed_point(lambda x: implied(given(x))))
+        first = self._answer(saver_return, premium, {})
+        if not self.further:
+            return first
+
+        @cache
+        def given(*values: float) -> Stationary:
+            return self._answer(saver_return, premium, dict(zip(self.further, values, strict=True)))
+
+        def implied(state: Stationary) -> Array:
+            return np.array([value(state) for value in self.further.values()])
+
+        found = _fixed_point(lambda x: implied(given(*x.tolist())), implied(first))
+        return given(*found.tolist())
 
     def _answer(self, saver_return: float, premium: float, known: dict[str, float]) -> Stationary:
         people, growth, p = self.population, self.p.growth, self.policy
-        if solved_for := known.keys() & p._fields:
-            p = p._replace(**{name: known[name] for name in solved_for})
         share = markets.saver_share(p, math.exp(premium))
         log_intensity = firms.log_capital_demand(p, saver_return / share)
         intensity = math.exp(log_intensity)
         output = math.exp(firms.log_output_per_labour(p, 0.0, log_intensity))
+        taxed = known.get("taxed_labour", people.labour)
+        consumed = known.get("taxed_consumption", output * taxed)
+        bases = government.tax_bases(
+            p, intensity, output, taxed, consumed, saver_return, people.creators
+        )
+        debt = government.steady_debt(p, bases.output)
+        chosen = government.balance(p, bases, debt, saver_return, 0.0, growth)
         prices = year_prices(
             p,
             capital_per_labour=intensity,
             output_per_labour=output,
-            labour=known.get("taxed_labour", people.labour),
+            labour=taxed,
             claims=markets.claims_with_loans(saver_return, 1.0, 0.0),
             bubble_return=saver_return,
-            creators=people.creators,
             retirees=people.retirees,
+            chosen=chosen,
             saver_return=saver_return,
+            expected_return=saver_return,
         )
-        terms, lives = np.empty((2, TERM_ROWS, people.ages)), np.empty((3, 2, people.ages))
-        set_terms(prices, terms)
-        terms[:, TECHNOLOGY] = people.technology_growth
-        for kind in range(len(KINDS)):
-            complete_terms(terms[kind], self.preferences)
-            lives[:, kind] = plan_one_life(terms[kind], self.profile, 0.0, self.preferences)
+        terms, lives = self._plan(prices)
         labour = float((people.labour_weights * lives[HOURS]).sum())
         productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
-        spare, foreign = unproductive - held, p.foreign_capital
+        spare, foreign = unproductive - held - debt, p.foreign_capital
         return Stationary(
             unknowns={"premium": premium, "log_capital_per_labour": log_intensity} | known,
             prices=prices,
             capital_per_labour=intensity,
             output_per_labour=output,
             bubble=held,
+            debt=debt,
+            budget=government.budget(chosen, bases, 0.0),
             terms=terms,
             profile=self.profile,
             preferences=self.preferences,
             lives=lives,
             regime=markets.regime_of(premium, self.ceiling, spare),
             labour=labour,
+            consumption=float((people.weights * lives[CONSUMPTION]).sum()),
             spare_wealth=spare,
             productive_surplus=markets.capital(productive, 0.0, share, foreign)
             - intensity * labour,
             excess_capital=markets.capital(productive, spare, share, foreign) - intensity * labour,
         )
+
+    def _plan(self, prices: Prices) -> tuple[Array, Array]:
+        """Return the terms and the lives of both kinds."""
+        people, price = self.population, consumption_price(prices)
+        if not (price > 0 and prices.terms(False, True)[0] > 0):  # no rate of tax would do
+            raise FloatingPointError
+        terms, lives = np.empty((2, TERM_ROWS, people.ages)), np.empty((3, 2, people.ages))
+        set_terms(prices, terms)
+        terms[:, RETURN] *= price
+        terms[:, TECHNOLOGY] = people.technology_growth
+        for kind in range(len(KINDS)):
+            complete_terms(terms[kind], self.preferences)
+            lives[:, kind] = plan_one_life(terms[kind], self.profile, 0.0, self.preferences)
+        lives[SAVING] *= price
+        return terms, lives
 
     def given_return(self, saver_return: float) -> Stationary:
         """Choose the premium: none if capital needs the unproductive, all if it needs no more."""
@@ -165,10 +202,15 @@ class StationarySearch:
         if saver_return <= self.lowest_interest:  # the rental of capital must stay positive
             at_zero_rental = math.log(saver_return / self.lowest_return)
             highest = at_zero_rental * (1 - 1e-6)
-        top = self.at(saver_return, highest)
-        if top.productive_surplus >= 0:
-            return top
-        premium = _find_root(lambda u: self.at(saver_return, u).productive_surplus, 0.0, highest)
+
+        @cache
+        def surplus(premium: float) -> float:
+            try:
+                return self.at(saver_return, premium).productive_surplus
+            except ArithmeticError:  # firms want so much capital that no tax covers its allowance
+                return -1.0
+
+        premium = highest if surplus(highest) >= 0 else _find_root(surplus, 0.0, highest)
         return self.at(saver_return, premium)
 
     def saver_return(self, position: float) -> float:

@@ -7,10 +7,12 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import NoSteadyStateError
 from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.economics import bubble, markets
-from olgagents.lifecycle.economics.accounts import aggregates
+from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS, aggregates
+from olgagents.lifecycle.expectations.feasibility import impossible
 from olgagents.lifecycle.expectations.stationary import Stationary, search
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government, without_government
 from olgagents.lifecycle.population import KINDS, Population
 from olgagents.lifecycle.year import Carryover, SolvedYear
 
@@ -20,7 +22,8 @@ TINY_CREATION = 1e-9  # stands for the smallest of bubbles
 def find_stationary(parameters: Parameters) -> Stationary:
     """Return the steady state, or raise `NoSteadyStateError` with the reason."""
     if state := search(parameters):
-        return state
+        return _possible(state, parameters)
+    _blame_government(parameters)
     plain = search(parameters.replace(bubble_creation=0)) if parameters.bubble_creation else None
     if plain is None:
         raise NoSteadyStateError(
@@ -51,6 +54,44 @@ def find_stationary(parameters: Parameters) -> Stationary:
     )
 
 
+def _possible(state: Stationary, p: Parameters) -> Stationary:
+    if not has_government(p):
+        return state
+    output = state.output_per_labour * state.labour
+    if fault := impossible(state.prices, output, p.pension_tax):
+        raise NoSteadyStateError(f"No steady state exists. {fault[1]}")
+    if not state.lives[CONSUMPTION].min() > 0:
+        raise NoSteadyStateError(
+            "No steady state exists in which all households can consume: with public_transfers of "
+            f"{state.prices.transfer / output:.1%} of output, some cannot pay the poll tax. Raise "
+            "another tax, or let one balance the budget."
+        )
+    return state
+
+
+def _blame_government(p: Parameters) -> None:
+    """Raise if the steady state is lost to the debt, or else to the budget."""
+    if not has_government(p):
+        return
+    no_debt, no_bubble = {"public_debt": 0}, {"bubble_creation": 0}
+    if p.public_debt and (
+        search(p.replace(**no_debt))
+        or (not search(p.replace(**no_bubble)) and search(p.replace(**no_debt, **no_bubble)))
+    ):
+        beside = " beside the bubble" if p.bubble_creation else ""
+        raise NoSteadyStateError(
+            f"No steady state exists: public_debt = {p.public_debt:g} is too large. At no return "
+            f"will savers hold that much{beside}, with {p.balanced_by} paying its interest. Lower "
+            "public_debt."
+        )
+    if not search(p.replace(**no_bubble)) and search(without_government(p).replace(**no_bubble)):
+        raise NoSteadyStateError(
+            f"No steady state exists: no value of {p.balanced_by} balances the government's budget "
+            "and leaves households enough to own the capital. Spend less, raise another tax, or "
+            "name another instrument in balanced_by."
+        )
+
+
 def steady_year(p: Parameters) -> tuple[SolvedYear, Array]:
     """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
     state, people = find_stationary(p), Population.of(p)
@@ -67,10 +108,11 @@ def steady_year(p: Parameters) -> tuple[SolvedYear, Array]:
         capital=state.capital,
         capital_per_labour=state.capital_per_labour,
         next_capital=state.capital,
-        carryover=Carryover.after(p, state.prices, 0.0, regime, p.optimistic_share),
+        carryover=Carryover.after(p, state.prices, 0.0, regime, p.optimistic_share, state.debt),
     )
     wealth, equally = state.lives[SAVING], p.holdings == "equal"
-    bubbles = bubble.purchases(state.bubble, wealth, people.saver_weights, regime, equally)
+    weights = people.saver_weights
+    bubbles = bubble.purchases(state.bubble, state.debt, wealth, weights, regime, equally)
     return year, np.array([wealth - bubbles, bubbles])
 
 
@@ -85,7 +127,7 @@ class LifecycleSteadyState(SteadyState):
             state.prices,
             growth=p.growth,
             output_per_labour=state.output_per_labour,
-            consumption=(weights * state.lives[CONSUMPTION]).sum(),
+            consumption=state.consumption,
             hours=(weights * state.lives[HOURS]).sum(),
             labour=state.labour,
             capital=state.capital,
@@ -95,7 +137,10 @@ class LifecycleSteadyState(SteadyState):
             capital_per_claim=markets.capital_per_claim(p, regime),
             bubble=state.bubble,
             regime=regime,
+            budget=state.budget,
+            debt=state.debt,
         )
+        fiscal = {name: float(table.pop(name)) for name in FISCAL_COLUMNS}
         names, later = ("capital", "hours", "bubble", *table), ("bubble_return", "regime", "labour")
         values = {name: float(table[name]) for name in names if name not in later}
         values |= {"spare_wealth": 0.0 if regime == 2 else state.spare_wealth, "regime": regime}
@@ -107,7 +152,10 @@ class LifecycleSteadyState(SteadyState):
             "retirees_per_worker": people.retirees / people.workers,
             "wealth": float((people.saver_weights * state.lives[SAVING]).sum()),
         }
-        super().__init__(values)
+        fiscal |= {
+            f"{n}_to_output": fiscal[n] / values["output"] for n in ("debt", "primary_deficit")
+        }
+        super().__init__(values | fiscal, unlisted=() if has_government(p) else fiscal)
         self.__dict__.update(_lives=state.lives, _weights=weights)
 
     @property

@@ -7,14 +7,15 @@ from collections import namedtuple
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
-from olgagents.lifecycle.economics.government import taxes_wages
+from olgagents.lifecycle.economics.government import depends_on_consumption, depends_on_labour
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import policy_of
 
 
 class Unknown(NamedTuple):
     name: str
     equation: str  # that it answers to, as messages name it
-    needed: Callable[[Parameters], bool] = lambda p: True
+    needed: Callable[[Parameters, Any], bool] = lambda p, policy: True  # under a year's `Policy`
     # The value that a `Stationary` asks for. In the steady state that is the one assumed.
     implied: Callable[[Any], float] | None = None
 
@@ -22,11 +23,18 @@ class Unknown(NamedTuple):
 UNKNOWNS = (
     Unknown("premium", "the market for the bubble and loans"),  # u = ln(R̃/σR′)
     Unknown("log_capital_per_labour", "the capital market"),
+    # With these two given, the instrument that balances the budget has a closed form.
     Unknown(
         "taxed_labour",
-        "the pension's budget",
-        needed=lambda p: bool(p.leisure_weight) and taxes_wages(p),
+        "the labour behind the pension and the government's budget",
+        needed=lambda p, policy: bool(p.leisure_weight) and depends_on_labour(policy),
         implied=lambda state: state.labour,
+    ),
+    Unknown(
+        "taxed_consumption",
+        "the consumption behind the government's budget",
+        needed=lambda p, policy: depends_on_consumption(policy),
+        implied=lambda state: state.consumption,
     ),
 )
 PREMIUM, INTENSITY = 0, 1  # the rows of the two that every economy has
@@ -35,9 +43,10 @@ PREMIUM, INTENSITY = 0, 1  # the rows of the two that every economy has
 Rows: Any = cast(Any, namedtuple("Rows", [unknown.name for unknown in UNKNOWNS]))
 
 
-def unknowns_of(*stages: Parameters) -> tuple[Unknown, ...]:
-    """Return those that an economy needs under any of its sets of parameters."""
-    return tuple(unknown for unknown in UNKNOWNS if any(map(unknown.needed, stages)))
+def unknowns_of(p: Parameters, *policies: Any) -> tuple[Unknown, ...]:
+    """Return those that an economy needs under its parameters, or under any further policy."""
+    policies = policy_of(p), *policies
+    return tuple(one for one in UNKNOWNS if any(one.needed(p, policy) for policy in policies))
 
 
 def rows_of(unknowns: tuple[Unknown, ...]) -> Rows:

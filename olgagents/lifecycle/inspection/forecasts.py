@@ -12,7 +12,8 @@ from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
 from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.inspection.households import check_period, households_in
 from olgagents.lifecycle.parameters import traits_of
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_state
+from olgagents.lifecycle.records.older import aggregates_of
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_state, year_before
 
 
 class Forecaster:
@@ -20,7 +21,7 @@ class Forecaster:
 
     def __init__(self, run: Run, horizon: int | None = None) -> None:
         saved = read_state(run)
-        self._run = run
+        self._run = replace(run, aggregates=aggregates_of(run, saved.expectations.schedule))
         self._last_beliefs = saved.end.beliefs
         self._expectations = saved.expectations
         schedule, self._booms = saved.expectations.schedule, booms(run)
@@ -50,7 +51,9 @@ def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     row = run.aggregates.row(period, named=True)
     choices = by_age("consumption", "capital", "bubble")
     holdings = by_age("capital_in", "bubble_in")
-    return RecordedYear(row, holdings, departures, choices, boom)
+    payments = by_age("extra_transfer")[0] if "government_class" in run.settings else None
+    before = year_before(run, period)
+    return RecordedYear(row, holdings, departures, choices, before, payments, boom)
 
 
 def booms(run: Run) -> Array:

@@ -9,7 +9,13 @@ from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.older import panel_of
 from olgagents.lifecycle.records.panel import panel_frame, with_own
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_last_year, read_schedule
+from olgagents.lifecycle.records.state import (
+    has_government,
+    lifecycle_parameters,
+    read_government,
+    read_last_year,
+    read_schedule,
+)
 
 
 def agent_panel(run: Run) -> pl.DataFrame:
@@ -52,5 +58,8 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
     if period == run.periods - 1 and (run.agents is None or period < 0):
         _, prices, people, accounts, own = read_last_year(run)
         year = np.array([prices], float), with_own(accounts, own)[:, None]
-        return with_dates(panel_frame(*year, period, [people], own), timeline_of(run))
+        paid = read_government(run, prices).payments
+        if has_government(run):
+            paid = np.zeros(year[1].shape[1:]) if paid is None else paid[None]
+        return with_dates(panel_frame(*year, period, [people], own, paid), timeline_of(run))
     return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

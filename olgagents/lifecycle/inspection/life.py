@@ -11,7 +11,7 @@ from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.text.ages import age_in_words
 from olgagents.core.text.display import WholeFrame
-from olgagents.lifecycle.economics.budget import INCOME
+from olgagents.lifecycle.economics.budget import FISCAL_LINES, INCOME
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import (
     agent_panel,
@@ -47,12 +47,15 @@ class Life:
     def budget(self) -> pl.DataFrame:
         """Return the budget of `period`: `side` (income or spending), `item` and `amount`.
 
-        The two sides have the same sum. Assets bought cost 1 + g times what is carried out,
-        which is in next year's units of technology.
+        Taxes are negative income, and the two sides have the same sum. Assets bought cost 1 + g
+        times what is carried out, which is in next year's units of technology.
         """
         row = self._own(households_in(self.run, self.period)).row(0, named=True)
-        growth = 1 + read_schedule(self.run).at(self.period).technology_growth
-        lines = [("income", name, row[name]) for name in INCOME]
+        p = read_schedule(self.run).at(self.period)
+        fiscal = [n for n in FISCAL_LINES if getattr(p, n, 0) or n == p.balanced_by]
+        fiscal += ["extra_transfer"] * ("government_class" in self.run.settings)
+        lines = [("income", name, row[name]) for name in (*INCOME, *fiscal)]
+        growth = 1 + p.technology_growth
         lines += [
             ("spending", "consumption", row["consumption"]),
             ("spending", "capital_bought", growth * row["capital"]),

@@ -3,10 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from olgagents.core.compiled import Array, kernel
 from olgagents.core.errors import MarketClearingError
+from olgagents.lifecycle.agents.government import PublicAccounts
+from olgagents.lifecycle.agents.totals import Totals
 from olgagents.lifecycle.economics import firms, markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.parameters import Parameters
@@ -52,36 +51,30 @@ class Aggregates(NamedTuple):
     labour: float
     population_growth: float
     retirees_per_worker: float
+    debt: float
+    primary_deficit: float
+    tax_revenue: float
+    government_purchases: float
+    extraordinary_payments: float
+    public_spending: float
+    public_transfers: float
+    labour_tax: float
+    consumption_tax: float
 
 
 _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
 
 
-@kernel
-def _sums(
-    accounts: Array, living: Array, owners: Array, savers: Array, earnings: Array
-) -> tuple[Array, float, int]:
-    """Return each account's total by kind, labour, and how many consume less than nothing."""
-    sums, labour, negative = np.zeros((6, 2)), 0.0, 0
-    for kind in range(2):
-        for age in range(len(earnings)):
-            weights = living[kind, age], owners[kind, age], savers[kind, age]
-            for row in range(6):
-                sums[row, kind] += weights[row // 2] * accounts[row, kind, age]
-            labour += living[kind, age] * earnings[age] * accounts[1, kind, age]
-            negative += accounts[0, kind, age] < 0
-    return sums, labour, negative
-
-
-def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -> Aggregates:
-    """Sum the households' `accounts`, (accounts, 2, S), and set the sums against the solver's."""
+def add_up(
+    start: YearStart, year: SolvedYear, totals: Totals, public: PublicAccounts, p: Parameters
+) -> Aggregates:
+    """Set the households' `totals` and the `public` accounts against the solver's year."""
     population, prices, foreign = year.population, year.prices, start.carryover.foreign_capital
-    weights = population.weights, population.owner_weights, population.saver_weights
-    sums, labour, negative = _sums(accounts, *weights, population.earnings)
-    consumption, hours, claims_in, bubbles_in, (productive, unproductive), bubbles = sums.tolist()
-    consumption, bubble = sum(consumption), sum(bubbles)
+    consumed, hours, claims_in, bubbles_in, claims, bubbles, labour, negative = totals
+    (productive, unproductive), consumption, bubble = claims, sum(consumed), sum(bubbles)
+    spare = unproductive - public.debt
     per_claim = year.carryover.capital_per_claim or 1.0
-    next_capital = markets.capital(productive, unproductive, per_claim, p.foreign_capital)
+    next_capital = markets.capital(productive, spare, per_claim, p.foreign_capital)
     growth = population.growth * population.technology_growth
     intensity = math.log(year.capital / labour) if labour > 0 else math.nan
     table = aggregates(
@@ -95,17 +88,24 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         capital=year.capital,
         foreign_capital=foreign,
         next_capital=next_capital,
-        unproductive_claims=unproductive,
+        unproductive_claims=spare,
         capital_per_claim=per_claim,
         bubble=bubble,
         regime=year.regime,
+        budget=public.lines,
+        debt=public.debt,
     )
     spending = consumption + table["investment"] + table["friction_loss"] + table["net_exports"]
-    # What households got from the government, net, is what they spent beyond their earnings.
+    spending += public.lines.purchases
+    # What households got from the government, net, is what they spent beyond their earnings,
+    # from which the capital tax is already taken.
     earned = prices.wage * labour + prices.bubble_sales * population.creators
     earned += prices.productive_return * claims_in[0] + prices.unproductive_return * claims_in[1]
     earned += prices.bubble_return * sum(bubbles_in)
-    deficit = consumption + growth * (productive + unproductive + bubble) - earned
+    received = consumption + growth * (productive + unproductive + bubble) - earned
+    by_households = received + public.lines.purchases - public.lines.capital_tax
+    borrowed = public.debt_sold - public.debt_repaid
+    unfunded = max(by_households - borrowed, table["primary_deficit"] - borrowed, key=abs)
     output = table["output"]
     return Aggregates(
         **table,
@@ -124,7 +124,7 @@ def add_up(start: YearStart, year: SolvedYear, accounts: Array, p: Parameters) -
         capital_residual=(next_capital - year.next_capital) / output,
         labour_residual=(labour - year.capital / year.capital_per_labour) * prices.wage / output,
         bubble_residual=(year.bubble_supply - bubble) / output,
-        government_residual=deficit / output,
+        government_residual=unfunded / output,
         crash_premium=year.crash_premium,
         population_growth=population.growth - 1,
         retirees_per_worker=population.retirees / population.workers,

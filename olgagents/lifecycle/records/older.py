@@ -7,12 +7,30 @@ import polars as pl
 
 from olgagents.core.run import Run
 from olgagents.core.timeline import with_columns_after
-from olgagents.lifecycle.economics.budget import INCOME
+from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS
+from olgagents.lifecycle.economics.budget import FISCAL_LINES, INCOME
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population, population_levels
+from olgagents.lifecycle.schedule import Schedule
 
 
-def aggregates_of(run: Run, p: Parameters) -> pl.DataFrame:
+def aggregates_of(run: Run, schedule: Schedule) -> pl.DataFrame:
+    years = _with_population(run, schedule.initial)
+    if "debt" in years.columns or not {"bubble_return", "output", "retirees_per_worker"} <= {
+        *years.columns
+    }:
+        return years
+    # The government only handed back the tax on new bubbles.
+    stages = map(schedule.at, range(run.periods))
+    rate = pl.Series(
+        [p.bubble_tax * p.bubble_creation * p.productive_share for p in stages], dtype=pl.Float64
+    )
+    revenue = rate * pl.col("bubble_return") / (1 + pl.col("retirees_per_worker"))
+    implied = {"tax_revenue": revenue, "public_transfers": revenue / pl.col("output")}
+    return years.with_columns(**dict.fromkeys(FISCAL_COLUMNS, pl.lit(0.0)) | implied)
+
+
+def _with_population(run: Run, p: Parameters) -> pl.DataFrame:
     """Older versions had flat lives and one population, and at first only the extended path."""
     if "population" in run.aggregates.columns or "hours" not in run.aggregates.columns:
         return run.aggregates
@@ -35,3 +53,10 @@ def panel_of(run: Run) -> pl.DataFrame | None:
         if panel is not None and before in panel.columns and line not in panel.columns:
             panel = with_columns_after(panel, before, {line: pl.lit(0.0)})
     return panel
+
+
+def with_fiscal_lines(panel: pl.DataFrame) -> pl.DataFrame:
+    """They were zero in the years before a government was announced."""
+    if FISCAL_LINES[0] in panel.columns:
+        return panel
+    return with_columns_after(panel, INCOME[-1], dict.fromkeys(FISCAL_LINES, pl.lit(0.0)))

@@ -25,23 +25,23 @@ def panel_frame(
     first_period: int,
     people: Sequence[Population],
     own: Iterable[str],
+    payments: Array | None,
 ) -> pl.DataFrame:
     """Turn `prices` and `people` by year, and `accounts`, (accounts, years, 2, S), into rows.
 
-    `accounts` has a further row for each of the `own` columns.
+    `accounts` has a further row for each of the `own` columns. With `payments`, (years, 2, S), by a
+    user's government or zero, there are the government's lines too.
     The frame shares the memory of `accounts`, so give it a copy.
     """
     shape = periods, _, ages = accounts.shape[1:]
     period, kind, index = np.ogrid[first_period : first_period + periods, :2, :ages]
     kept = dict(zip(ACCOUNTS, accounts, strict=False))
-    income = Prices(*prices.T[:, :, None, None]).income(
-        kind == 0,
-        by_year(people, "earnings").reshape(-1, 1, ages),
-        by_year(people, "survived").reshape(-1, 1, ages),
-        kept["hours"],
-        kept["capital_in"],
-        kept["bubble_in"],
-    )
+    by_period = Prices(*prices.T[:, :, None, None])
+    earnings, survived = (by_year(people, n).reshape(-1, 1, ages) for n in ("earnings", "survived"))
+    held = kind == 0, earnings, survived, kept["hours"], kept["capital_in"], kept["bubble_in"]
+    income = by_period.income(*held)
+    if payments is not None:
+        income |= by_period.fiscal_lines(*held, kept["consumption"], payments)
     columns = {
         "period": period,
         "agent_id": agent_id(kind, period - index, ages),

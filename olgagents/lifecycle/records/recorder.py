@@ -15,7 +15,8 @@ from olgagents.core.run import Run
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS
-from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.agents.treasury import GovernmentState
+from olgagents.lifecycle.economics.budget import FISCAL_LINES, Prices
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population, population_levels
@@ -23,14 +24,16 @@ from olgagents.lifecycle.records.concerns import warnings_about
 from olgagents.lifecycle.records.dates import DATES, with_dates
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.records.older import aggregates_of, panel_of
+from olgagents.lifecycle.records.older import aggregates_of, panel_of, with_fiscal_lines
 from olgagents.lifecycle.records.panel import panel_frame, with_own
-from olgagents.lifecycle.records.state import SavedState, YearEnd
+from olgagents.lifecycle.records.state import SavedState, YearEnd, refusing_damage
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
 MODEL_NAME = "lifecycle"
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
 MAX_PANEL_ROWS = 30_000_000
+_MORE_COLUMNS = ("population", "year")  # of the aggregates
+Mark = tuple[YearEnd, int, int]  # with the counts of interventions and gifts
 
 
 class Recorder:
@@ -47,7 +50,7 @@ class Recorder:
     """
 
     def __init__(
-        self, record_agents: bool, seed: int | None, last: YearEnd, household_class: str | None
+        self, record_agents: bool, seed: int | None, last: YearEnd, classes: dict[str, str]
     ) -> None:
         self.last, self.seed = last, seed
         self.timeline = Timeline()
@@ -55,18 +58,20 @@ class Recorder:
         self._given_returns: dict[int, float] = {}
         self._warnings: dict[str, str] = {}
         self._gifts: list[Gift] = []
-        self._gifts_since, self._household_class = 0, household_class
+        self._gifts_since, self._classes = 0, classes
         self._past: pl.DataFrame | None = None
         self._record_agents = record_agents
         self._aggregates = array("d")  # row after row
-        # Each year's prices, people and accounts, since the panel that a resumed run came with.
-        self._years: list[tuple[Prices, Population, Array]] = []
+        self._declared = array("d")  # by a user's government, likewise
+        # Each year's prices, people, accounts and payments, since a resumed run's panel.
+        self._years: list[tuple[Prices, Population, Array, Array | None]] = []
         self._earlier: pl.DataFrame | None = None
         self._earlier_periods = 0
 
     def __deepcopy__(self, memo: object) -> "Recorder":
         twin = copy.copy(self)  # what has been recorded never changes, so it can be shared
         twin._aggregates, twin._years = self._aggregates[:], self._years.copy()
+        twin._declared = self._declared[:]
         twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
         twin._gifts, twin._given_returns = self._gifts.copy(), self._given_returns.copy()
         return twin
@@ -85,8 +90,8 @@ class Recorder:
         if not self.timeline:
             if timeline and (taken := [name for name in DATES if name in self.last.own]):
                 raise InputError(
-                    f"{self._household_class} cannot declare {taken[0]!r} in a run with dates, "
-                    "whose panel has that column already. Choose another name."
+                    f"{self._classes['household_class']} cannot declare {taken[0]!r} in a run with "
+                    "dates, whose panel has that column already. Choose another name."
                 )
             self.timeline, self._past = timeline, None
         elif timeline and timeline != self.timeline:
@@ -109,14 +114,17 @@ class Recorder:
                 warn(self._warnings[key])
 
     def close_year(
-        self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns
-    ) -> None:
+        self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns,
+        government: GovernmentState,
+    ) -> None:  # fmt: skip
         self.warn(year.warnings)
         self.warn(warnings_about(row))
         gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
         self._aggregates.fromlist(list(row))
         if self._record_agents:
-            self._years.append((year.prices, year.population, with_own(accounts, own)))
+            recorded = with_own(accounts, own)
+            self._years.append((year.prices, year.population, recorded, government.payments))
+        self._declared.extend(government.own.values())
         self.last = YearEnd(
             start.period + 1,
             year.carryover,
@@ -125,6 +133,7 @@ class Recorder:
             accounts,
             own,
             year.beliefs,
+            government,
         )
         if start.shocks.bubble_return is not None:
             self._given_returns[start.period] = start.shocks.bubble_return
@@ -132,16 +141,45 @@ class Recorder:
             self._gifts += gifts
             self.interventions += gifts_in_words(gifts)
 
-    def drop_unfinished(self) -> None:
-        """Drop whatever was recorded after the last finished year."""
-        del self._aggregates[self.last.period * len(Aggregates._fields) :]
-        del self._years[self.last.period - self._earlier_periods :]
+    def amend_year(self, government: GovernmentState) -> None:
+        """Record the numbers that a user's government declares, as its `step` has left them."""
+        if own := government.own:
+            self._declared[-len(own) :], self._past = array("d", own.values()), None
+        self.last = self.last._replace(government=government)
+
+    def mark(self) -> Mark:
+        return self.last, len(self.interventions), len(self._gifts)
+
+    def rewind(self, mark: Mark) -> None:
+        """Drop whatever was recorded after the `mark`."""
+        self.last, noted, given = mark
+        period, self._past = self.last.period, None
+        del self.interventions[noted:], self._gifts[given:]
+        del self._aggregates[period * len(Aggregates._fields) :]
+        del self._declared[period * len(self.last.government.own) :]
+        del self._years[period - self._earlier_periods :]
+        self._given_returns.pop(period, None)
+
+    def require_free_names(self, governed: bool) -> None:
+        """Refuse what a user's class declares under the name of a column that a government adds."""
+        for key, declared, columns in (
+            ("household_class", self.last.own, FISCAL_LINES if governed else ()),
+            ("government_class", self.last.government.own, (*Aggregates._fields, *_MORE_COLUMNS)),
+        ):
+            for name in declared.keys() & columns:
+                raise InputError(
+                    f"{self._classes[key]} cannot declare {name!r}: a run with a government has "
+                    "that column already. Choose another name."
+                )
 
     def load(self, run: Run, saved: SavedState) -> None:
         """Go on from the end of a run."""
-        recorded = aggregates_of(run, saved.expectations.schedule.initial)
+        recorded = aggregates_of(run, saved.expectations.schedule)
         table = recorded.select(Aggregates._fields).cast(pl.Float64)
         self._aggregates = array("d", table.to_numpy().ravel())
+        with refusing_damage():
+            declared = [recorded.to_dict()[name] for name in saved.end.government.own]
+        self._declared = array("d", np.array(declared, float).T.ravel())
         self._earlier, self._earlier_periods = panel_of(run), run.periods
         self.last, self.seed = saved.end, run.seed
         self._warnings, self.interventions = saved.warnings, saved.interventions
@@ -161,7 +199,7 @@ class Recorder:
             interventions=self.interventions + gifts_in_words(gifts),
             gifts=self._gifts + gifts,
             gifts_since=self._gifts_since,
-            household_class=self._household_class,
+            classes=self._classes,
             timeline=self.timeline,
             given_returns=self._given_returns,
             model_numbers=model_numbers,
@@ -170,7 +208,7 @@ class Recorder:
             model=MODEL_NAME,
             parameters=expectations.schedule.initial,
             aggregates=self._aggregate_frame(),
-            agents=self._agent_frame(),
+            agents=self._agent_frame(saved.has_government),
             seed=self.seed,
             settings=saved.as_settings(),
             warnings=tuple(self._warnings.values()),
@@ -191,20 +229,26 @@ class Recorder:
         types = Aggregates.__annotations__.items()
         columns = {name: table[:, i].astype(t) for i, (name, t) in enumerate(types)}
         columns["population"] = population_levels(columns["population_growth"])
+        own = self.last.government.own
+        columns |= {name: np.array(self._declared[i :: len(own)]) for i, name in enumerate(own)}
         return self.timeline.stamp(pl.DataFrame(columns))
 
-    def _agent_frame(self) -> pl.DataFrame | None:
+    def _agent_frame(self, governed: bool) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
-        numbers = chain.from_iterable(prices for prices, _, _ in self._years)
+        numbers = chain.from_iterable(prices for prices, *_ in self._years)
         prices = np.fromiter(numbers, float).reshape(-1, len(Prices._fields))
         own = list(self.last.own)
         accounts = np.empty((len(ACCOUNTS) + len(own), len(prices), *self.last.accounts.shape[1:]))
-        for year, (_, _, recorded) in enumerate(self._years):
+        payments = np.zeros(accounts.shape[1:]) if governed else None
+        for year, (_, _, recorded, paid) in enumerate(self._years):
             accounts[:, year] = recorded
-        people = [population for _, population, _ in self._years]
-        panel = panel_frame(prices, accounts, self._earlier_periods, people, own)
+            if payments is not None and paid is not None:
+                payments[year] = paid
+        people = [population for _, population, *_ in self._years]
+        panel = panel_frame(prices, accounts, self._earlier_periods, people, own, payments)
         panel = with_dates(panel, self.timeline)
         if self._earlier is None:
             return panel
-        return pl.concat([with_dates(self._earlier, self.timeline), panel], rechunk=True)
+        earlier = with_fiscal_lines(self._earlier) if governed else self._earlier
+        return pl.concat([with_dates(earlier, self.timeline), panel], rechunk=True)

@@ -13,11 +13,14 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError
 from olgagents.core.folders.reading import fault
 from olgagents.core.run import Run, check_run, timeline_of
-from olgagents.core.scenario import class_needed
+from olgagents.core.scenario import OWN_CLASSES, class_needed
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
+from olgagents.lifecycle.agents.government import PublicAccounts
 from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.agents.treasury import GovernmentState
 from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.economics.government import Budget
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.expectations.steady import find_stationary
@@ -30,13 +33,16 @@ from olgagents.lifecycle.year import Carryover
 
 _TEXTS = TypeAdapter(list[str])
 _GIFTS = TypeAdapter(tuple[int, list[Gift]])
+_ACCOUNTS = TypeAdapter(PublicAccounts)
 _RETURNS = TypeAdapter(list[tuple[int, float]])
 _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
 _NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
 _SAVED_AS = {"capital_per_claim": "efficiency"}  # the format keeps its first names
 # The other prices are in the aggregates or the carryover.
 _SAVED_PRICES = [
-    n for n in Prices._fields if n not in ("interest_rate", "saver_return", "tfp", "optimistic")
+    name
+    for name in Prices._fields
+    if name not in ("interest_rate", "saver_return", "tfp", "optimistic", "expected_return")
 ]
 
 
@@ -50,6 +56,7 @@ class YearEnd(NamedTuple):
     accounts: Array  # (accounts, 2, S)
     own: OwnColumns
     beliefs: Any
+    government: GovernmentState
 
 
 class SavedState(NamedTuple):
@@ -60,10 +67,14 @@ class SavedState(NamedTuple):
     interventions: list[str]
     gifts: list[Gift]
     gifts_since: int  # the first period whose gifts are all known
-    household_class: str | None  # the name of a user's own
+    classes: dict[str, str]  # the names of a user's own, by their keywords
     timeline: Timeline
     given_returns: dict[int, float]  # by period, where the bubble did not pay by its offer
     model_numbers: dict[str, float]  # that users put on the model
+
+    @property
+    def has_government(self) -> bool:
+        return "government_class" in self.classes or self.expectations.schedule.has_government
 
     def as_settings(self) -> dict[str, Any]:
         settings = {
@@ -75,13 +86,11 @@ class SavedState(NamedTuple):
         if mixture := self.luck.mixture:
             start = self.luck.table_start
             settings["luck"] = f"since period {start} with {mixture}" if start else mixture
-        if self.household_class:
-            settings["household_class"] = self.household_class
-        return settings
+        return settings | self.classes
 
     def as_state(self) -> dict[str, Any]:
         """Return JSON data. Floats survive JSON to the bit."""
-        _, carryover, prices, _, accounts, own, beliefs = self.end
+        _, carryover, prices, _, accounts, own, beliefs, government = self.end
         given = list(map(list, self.given_returns.items()))
         return {
             "legacy": {_SAVED_AS.get(name, name): x for name, x in carryover._asdict().items()},
@@ -91,10 +100,17 @@ class SavedState(NamedTuple):
             "luck": asdict(self.luck),
             "warnings": dict(self.warnings),
             "gifts": {"since": self.gifts_since, "rows": list(map(list, self.gifts))},
+            **({"government": _as_json(government)} if self.has_government else {}),
             **({"own": own} if own else {}),
             **({"given_returns": given} if given else {}),
             **({"model": self.model_numbers} if self.model_numbers else {}),
         }
+
+
+def _as_json(government: GovernmentState) -> dict[str, Any]:
+    (lines, *debt), payments, own = government
+    paid = None if payments is None else payments.tolist()
+    return {"accounts": [list(lines), *debt], "payments": paid, "own": own}
 
 
 def lifecycle_parameters(run: Run) -> Parameters:
@@ -124,6 +140,37 @@ def read_schedule(run: Run) -> Schedule:
         return Schedule.from_settings(lifecycle_parameters(run), run.settings)
 
 
+def has_government(run: Run) -> bool:
+    """Whether it has a user's own, or a government by its parameters in any period."""
+    return "government_class" in run.settings or read_schedule(run).has_government
+
+
+def read_government(run: Run, prices: Prices) -> GovernmentState:
+    """Without a government there is only the bubble tax, and the transfer that it pays for."""
+    if not has_government(run):
+        lines = Budget(bubble_tax=prices.transfer, transfers=prices.transfer)
+        return GovernmentState(PublicAccounts(lines), None, {})
+    with refusing_damage():
+        saved = (run.state or {})["government"]
+        payments, ages = saved["payments"], lifecycle_parameters(run).ages
+        return GovernmentState(
+            _ACCOUNTS.validate_python(saved["accounts"]),
+            None if payments is None else np.array(payments, float).reshape(2, ages),
+            _NUMBERS.validate_python(saved["own"]),
+        )
+
+
+def year_before(run: Run, period: int) -> dict[str, float]:
+    """Return what the year before `period` promised: its debt, and the returns expected."""
+    if period > 0:
+        row = run.aggregates.row(period - 1, named=True)
+    else:
+        steady = find_stationary(before_start(lifecycle_parameters(run)))
+        row = {"saver_return": steady.prices.saver_return, "debt": steady.debt}
+    # Older versions lack the columns that were 0 in all their runs.
+    return {name: row.get(name, 0.0) for name in ("saver_return", "crash_premium", "debt")}
+
+
 def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnColumns]:
     """Return what the last year left, its prices and people, and their accounts and own columns."""
     p = lifecycle_parameters(run)
@@ -132,6 +179,7 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
         interest = run.aggregates["interest_rate"][-1]
     else:
         interest = find_stationary(before_start(p)).prices.interest_rate
+    before = year_before(run, run.periods - 1)
     with refusing_damage():
         accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
@@ -143,25 +191,31 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
             saver_return=left.saver_return,
             tfp=math.exp(left.log_tfp),
             optimistic=left.optimistic,
+            expected_return=before["saver_return"] + before["crash_premium"],
         )
     if accounts.shape[1:] != (2, p.ages) or any(len(x) != 2 * p.ages for x in own.values()):
         raise InputError("The run is damaged: its state does not fit its ages.")
     return left, prices, read_schedule(run).population(run.periods - 1), accounts, own
 
 
+def class_names(run: Run) -> dict[str, str]:
+    """Return the names of the run's own classes by keyword. They are only shown and compared."""
+    return {key: str(name) for key in OWN_CLASSES if (name := run.settings.get(key)) is not None}
+
+
 def class_name(run: Run) -> str | None:
-    """Return the name of the run's own households. It is only ever shown and compared."""
-    name = run.settings.get("household_class")
-    return None if name is None else str(name)
+    """Return that of its households."""
+    return class_names(run).get("household_class")
 
 
-def require_same_class(saved: str | None, given: str | None) -> None:
-    if saved == given:
-        return
-    if given is None:
-        raise class_needed("run", saved)
-    theirs = "the plain ones" if saved is None else f"of the class {saved!r}"
-    raise InputError(f"The run's households are {theirs}, so it cannot go on with {given}.")
+def require_same_classes(saved: dict[str, str], given: dict[str, str]) -> None:
+    for key, (subject, plain) in OWN_CLASSES.items():
+        if saved.get(key) == given.get(key):
+            continue
+        if key not in given:
+            raise class_needed("run", key, saved[key])
+        theirs = f"of the class {saved[key]!r}" if key in saved else plain
+        raise InputError(f"The run's {subject} {theirs}, so it cannot go on with {given[key]}.")
 
 
 def read_gifts(run: Run) -> tuple[int, list[Gift]]:
@@ -182,7 +236,9 @@ def read_state(run: Run) -> SavedState:
     expectations, last_year = expectations_for(read_schedule(run)), read_last_year(run)
     state: Any = run.state
     with refusing_damage():
-        end = YearEnd(run.periods, *last_year, expectations.load(run))
+        end = YearEnd(
+            run.periods, *last_year, expectations.load(run), read_government(run, last_year[1])
+        )
         interventions = _TEXTS.validate_python(run.settings["interventions"])
         luck, warnings = Luck(**state["luck"]), dict(state["warnings"])
         model_numbers = _NUMBERS.validate_python(state.get("model", {}))
@@ -195,7 +251,7 @@ def read_state(run: Run) -> SavedState:
         interventions=interventions,
         gifts=gifts,
         gifts_since=since,
-        household_class=class_name(run),
+        classes=class_names(run),
         timeline=timeline_of(run),
         given_returns=read_given_returns(run),
         model_numbers=model_numbers,

@@ -37,6 +37,7 @@ def infer_history(
     end: int | None = None,
     columns: Mapping[str, str] | None = None,
     household_class: type | None = None,
+    government_class: type | None = None,
     **reading: Any,
 ) -> Run:
     """Find, year by year, the TFP and the bubble at which the model has the data's cycle.
@@ -59,8 +60,8 @@ def infer_history(
         The first and last year to use. The trend is fitted to those alone.
     columns : mapping, optional
         The data's names for `output` and `wealth`, and for any `prices` to divide wealth by.
-    household_class : type, optional
-        Your own subclass of `Household`.
+    household_class, government_class : type, optional
+        Your own subclasses of `Household` and `Government`.
     **reading
         `sheet`, `frequency`, `where`, `in_logs`, `period_column` and `header_rows`, as for
         `read_data`.
@@ -76,7 +77,9 @@ def infer_history(
     EquilibriumError
         If no equilibrium matches a year. Its `run` has the years before, with their tables.
     """
-    chosen = _invertible(load_scenario(scenario, household_class=household_class))
+    chosen = _invertible(
+        load_scenario(scenario, household_class=household_class, government_class=government_class)
+    )
     for name in reading.keys() - READING:
         raise TypeError(f"infer_history() got an unexpected keyword argument {name!r}")
     trend = None if detrended else float(check_smoothing(smoothing))

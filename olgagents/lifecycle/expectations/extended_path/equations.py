@@ -1,10 +1,12 @@
 """The equations of the expected path: perfect foresight from this year on, then steady prices."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.economics.budget import consumption_price
 from olgagents.lifecycle.economics.markets import claims_with_loans
 from olgagents.lifecycle.expectations.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.foreseen import ceilings, foreseen
@@ -24,6 +26,11 @@ from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
 
 _NO_STEPS = np.empty((0, 0), np.float32)
+
+
+@cache
+def no_payments(ages: int) -> Array:
+    return np.zeros((2, ages))
 
 
 class PathProblem(NamedTuple):
@@ -75,6 +82,7 @@ class PathEquations:
             rows=rows_of(unknowns),
             path=np.empty(horizon, PATH),
             terms=np.repeat(self.steady.terms[:, :, :1], horizon + ages + 1, axis=2),
+            price=np.full(horizon + ages + 1, consumption_price(self.steady.prices)),
             cash=np.empty((2, ages)),
             wealth=np.empty((2, horizon)),
             labour=np.empty(horizon),
@@ -104,6 +112,11 @@ class PathEquations:
             holdings=holdings,
             departures=no_departures(p.ages),
             claims=claims_with_loans(expected, 1.0, 0.0),
+            debt=steady.debt,
+            expected_return=expected,
+            bailout=0.0,
+            payments=no_payments(p.ages),
+            extraordinary_payments=0.0,
         )
         return PathProblem(initial, *foreseen(Schedule(p, self.horizon), 0, steady.preferences))
 

@@ -2,17 +2,22 @@
 
 import math
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.compiled.sums import sum_by_kind
-from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics import government, markets
 from olgagents.lifecycle.economics.bubble import paid_return
 from olgagents.lifecycle.expectations.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.diagnosis import horizon_warnings
-from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
+from olgagents.lifecycle.expectations.extended_path.equations import (
+    PathEquations,
+    PathProblem,
+    no_payments,
+)
+from olgagents.lifecycle.expectations.extended_path.fiscal_checks import check_claims
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     InitialConditions,
     PathYear,
@@ -23,7 +28,7 @@ from olgagents.lifecycle.expectations.steady import steady_year
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear
+from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear, YearStart
 
 
 class Beliefs(NamedTuple):
@@ -44,41 +49,64 @@ class Beliefs(NamedTuple):
 
 
 def initial_conditions(
-    carryover: Carryover, shocks: Shocks, holdings: Array, weights: Array
+    start: YearStart, p: Parameters, population: Population
 ) -> InitialConditions:
-    """Sum the households' `holdings`, (2, 2, S): claims and bubbles by this year's age.
-
-    `weights` are the owners', which count the estates of the dead.
-    """
-    productive, unproductive, *bubbles = sum_by_kind(holdings, weights)
-    _, log_tfp, optimistic, paid = shocks
-    if (per_claim := carryover.capital_per_claim) is None:
-        per_claim = 1.0
-        claims = markets.claims_with_loans(carryover.saver_return, productive, unproductive)
+    """Sum the households' holdings, with the estates of the dead."""
+    holdings, left, payments = start.holdings, start.carryover, start.payments
+    productive, unproductive, *bubbles = sum_by_kind(holdings, population.owner_weights)
+    _, log_tfp, optimistic, paid = start.shocks
+    paid = paid_return(left.offered_return, optimistic) if paid is None else paid
+    spare, per_claim = unproductive - left.debt, left.capital_per_claim
+    if left.debt:
+        check_claims(productive, unproductive, left, start.period)
+    if per_claim is None:
+        per_claim, claims = 1.0, markets.claims_with_loans(left.saver_return, productive, spare)
     else:
-        claims = markets.claims_on_capital(per_claim)
+        claims = markets.claims_with_debt(per_claim, left.saver_return, unproductive, left.debt)
     return InitialConditions(
         log_tfp=log_tfp,
-        bubble_return=paid_return(carryover.offered_return, optimistic) if paid is None else paid,
-        capital=markets.capital(productive, unproductive, per_claim, carryover.foreign_capital),
-        bubble=sum(bubbles),
+        bubble_return=paid,
+        capital=markets.capital(productive, spare, per_claim, left.foreign_capital),
         holdings=holdings,
-        departures=no_departures(weights.shape[1]),
+        departures=no_departures(population.ages),
         claims=claims,
+        debt=left.debt,
+        expected_return=left.saver_return,
+        **_rescue(p, population, left.saver_return, paid, sum(bubbles), payments),
     )
 
 
-def recorded_conditions(recorded: RecordedYear, population: Population) -> InitialConditions:
+def _rescue(
+    p: Parameters, population: Population, expected: float, paid: float, bubble: float,
+    payments: Array | None,
+) -> dict[str, Any]:  # fmt: skip
+    """Return the initial conditions that concern the extraordinary payments."""
+    bailout = government.bailout(p, expected, paid)
+    others = 0.0 if payments is None else float((population.weights * payments).sum())
+    return {
+        "bubble": bubble,
+        "bailout": bailout,
+        "payments": no_payments(population.ages) if payments is None else payments,
+        "extraordinary_payments": bailout * bubble + others,
+    }
+
+
+def recorded_conditions(
+    recorded: RecordedYear, p: Parameters, population: Population
+) -> InitialConditions:
     """Return the start of a finished year, whose claims have paid what they paid."""
-    row, holdings = recorded.row, recorded.holdings
+    row, holdings, expected = recorded.row, recorded.holdings, recorded.before["saver_return"]
+    bubble = float((population.owner_weights * holdings[1]).sum())
     return InitialConditions(
         log_tfp=math.log(row["tfp"]),
         bubble_return=row["bubble_return"],
         capital=row["capital"],
-        bubble=float((population.owner_weights * holdings[1]).sum()),
         holdings=holdings,
         departures=recorded.departures,
         claims=markets.Claims(0.0, row["productive_return"], 0.0, row["unproductive_return"]),
+        debt=recorded.before["debt"],
+        expected_return=expected,
+        **_rescue(p, population, expected, row["bubble_return"], bubble, recorded.payments),
     )
 
 
@@ -91,8 +119,8 @@ def first_year(
     `chance` is that of optimism next year.
     """
     work, initial, now = equations.work, problem.initial, PathYear(*equations.work.path.item(0))
-    shares, tfp = (population.creators, population.retirees), math.exp(initial.log_tfp)
-    prices = prices_in(p, now, initial.claims, *shares, tfp, optimistic)
+    known = math.exp(initial.log_tfp), optimistic, initial.expected_return, initial.bailout
+    prices = prices_in(p, now, initial.claims, population.retirees, *known)
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = markets.regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
     consumption, hours, saving = map(add, *work.decisions.tolist())
@@ -107,15 +135,16 @@ def first_year(
         capital=initial.capital,
         capital_per_labour=now.capital_per_labour,
         next_capital=work.path["capital_per_labour"].item(1) * work.labour.item(1),
-        carryover=Carryover.after(p, prices, initial.log_tfp, regime, chance),
+        carryover=Carryover.after(p, prices, initial.log_tfp, regime, chance, now.debt),
         evaluations=equations.evaluations,
         beliefs=Beliefs(equations.names, unknowns),
         warnings=horizon_warnings(equations, unknowns, period),
     )
 
 
-def after_steady_state(p: Parameters) -> InitialConditions:
-    """Start a year after the steady state, with the bubble paying just what was expected."""
+def after_steady_state(p: Parameters, shocks: Shocks | None = None) -> InitialConditions:
+    """Start a year after the steady state. Without `shocks` the bubble pays what was expected."""
     year, carried = steady_year(p)
-    calm, holdings = Shocks(0.0, 0.0, True, year.prices.saver_return), np.roll(carried, 1, axis=2)
-    return initial_conditions(year.carryover, calm, holdings, year.population.owner_weights)
+    shocks = shocks or Shocks(0.0, 0.0, True, year.prices.saver_return)
+    start = YearStart(0, shocks, np.roll(carried, 1, axis=2), year.carryover)
+    return initial_conditions(start, p, year.population)

@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.economics import markets
+from olgagents.lifecycle.economics import government, markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.foreseen import profile_of
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
-from olgagents.lifecycle.expectations.extended_path.kernels.residuals import prices_in
+from olgagents.lifecycle.expectations.extended_path.kernels.residuals import bases_in, prices_in
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
 from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.spells import plan_one_life
@@ -33,12 +33,14 @@ class PathForecast(NamedTuple):
         now: Any = path[years]
         people, share = problem.population.years[:, years], work.productive_share
         # Of the prices, the table has none that depends on the claims.
-        shares = share * people[layout.WORKERS], people[layout.RETIREES]
-        prices = prices_in(policy, now, problem.initial.claims, *shares)
+        prices = prices_in(policy, now, problem.initial.claims, people[layout.RETIREES])
         productive, unproductive = work.totals[..., years]
         totals = share * productive + (1 - share) * unproductive
         capital = path.capital_per_labour * work.labour
-        spare = (1 - share) * work.wealth[at.UNPRODUCTIVE, years] - now.bubble
+        wealth = (1 - share) * work.wealth[at.UNPRODUCTIVE, years] * work.price[years]
+        spare, extraordinary = wealth - now.bubble - now.debt, np.zeros(len(now))
+        extraordinary[0] = problem.initial.extraordinary_payments
+        bases = bases_in(policy, now, share * people[layout.WORKERS])
         regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
         table = aggregates(
             policy,
@@ -54,6 +56,8 @@ class PathForecast(NamedTuple):
             capital_per_claim=markets.capital_per_claim(policy, regime),
             bubble=now.bubble,
             regime=regime,
+            budget=government.budget(now, bases, extraordinary),
+            debt=now.debt,
         )
         columns = {name: np.array(values) for name, values in table.items()}
         return pl.DataFrame({"period": period + np.arange(len(regime)), **columns})
@@ -70,4 +74,5 @@ class PathForecast(NamedTuple):
             survival = profile[1, at.ALIVE] / profile[0, at.ALIVE]
             cash = terms[at.RETURN, 1] * life[at.SAVING, 0] / survival
             life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
+        life[at.SAVING] *= work.price[: life.shape[1]]
         return life[:, :years]

@@ -1,16 +1,20 @@
 """The policy and the population that households foresee along a path, as the kernels take it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.economics.markets import premium_ceiling
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import POLICY, PathPopulation
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.packs import WIDTH, aligned_copy
 from olgagents.lifecycle.kernels.terms import age_profiles
-from olgagents.lifecycle.parameters import Policy, policy_of
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import Policy, policy_of
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.schedule import Schedule
 
@@ -19,13 +23,35 @@ def foreseen(
     schedule: Schedule, period: int, preferences: Preferences
 ) -> tuple[Array, Array, PathPopulation]:
     """Return the policy, the premium's ceiling and the population of the path from `period`."""
-    changing = min(max(schedule.stages[-1][0] - period, 0), schedule.horizon)
+    changing = min(max(schedule.settled_from - period, 0), schedule.horizon)
     policy = np.empty(schedule.horizon + 1, POLICY)
     for ahead in range(changing + 1):
-        policy[ahead:] = policy_of(schedule.at(period + ahead))
+        policy[ahead:] = policy_in(schedule, period + ahead)
     years = range(period, max(period, schedule.steady_population_from) + 1)
     populations = [schedule.population(year) for year in years]
     return policy, ceilings(policy), path_population(populations, schedule.horizon, preferences)
+
+
+def policy_in(schedule: Schedule, period: int) -> Any:
+    """While a reform borrows, the instrument has the value that it gives, or its old steady one."""
+    p, unfunded = schedule.at(period), schedule.unfunded(period)
+    if unfunded is None:
+        return policy_of(p)
+    reform, before = unfunded
+    if p.balanced_by in reform.changes:
+        return policy_of(p, reform.changes[p.balanced_by])
+    return policy_of(p, _steady_value(before, p.balanced_by))
+
+
+@lru_cache(maxsize=64)
+def _steady_value(p: Parameters, instrument: str) -> float:
+    return float(getattr(LifecycleSteadyState(p), instrument))
+
+
+def policies(schedule: Schedule) -> list[Any]:
+    """Return every policy that the schedule's reforms put in force."""
+    dates = {date for reform in schedule.reforms for date in (reform.period, reform.funded_from)}
+    return [policy_in(schedule, period) for period in dates]
 
 
 def ceilings(policy: Array) -> Array:

@@ -28,7 +28,8 @@ def horizon_for(parameters: Parameters, given: int | None = None) -> int:
 def horizon_through(parameters: Parameters, reforms: Sequence[Reform]) -> int:
     """Return a horizon that suits an economy before and after `reforms`, as a run keeps its own.
 
-    It starts to count when the population has settled, and is at least twice the longest notice.
+    It starts to count when the population has settled, and is at least twice the longest notice,
+    with any years of borrowing.
     """
     schedule = Schedule(parameters, MAX_HORIZON).with_reforms(reforms)
     usual = horizon_for(parameters)
@@ -37,7 +38,7 @@ def horizon_through(parameters: Parameters, reforms: Sequence[Reform]) -> int:
     except NoSteadyStateError as error:
         raise NoSteadyStateError(f"After the reform: {error}") from None
     first = min(reform.announced for reform in reforms)
-    notice = max(reform.period - reform.announced for reform in reforms)
+    notice = max(reform.funded_from - reform.announced for reform in schedule.reforms)
     settling = max(schedule.steady_population_from - first, 0)
     return min(max(usual, final + settling, 2 * notice), MAX_HORIZON)
 

@@ -19,8 +19,9 @@ from olgagents.lifecycle.expectations.extended_path.first_year import (
     initial_conditions,
     recorded_conditions,
 )
+from olgagents.lifecycle.expectations.extended_path.fiscal_checks import check_policy
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
-from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen
+from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen, policies
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
 from olgagents.lifecycle.expectations.extended_path.solver import (
     MAX_HORIZON,
@@ -34,15 +35,16 @@ from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, steady
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.year import SolvedYear, YearStart
+from olgagents.lifecycle.year import Shocks, SolvedYear, YearStart
 
 
 class ExtendedPath(Expectations):
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
-        unknowns = unknowns_of(*(p for _, p in schedule.stages))
+        unknowns = unknowns_of(schedule.initial, *policies(schedule))
         self._solver = PathSolver(schedule.final, schedule.horizon, unknowns)
-        self._settled_from = max(schedule.stages[-1][0], schedule.steady_population_from)
+        self._settled_from = max(schedule.settled_from, schedule.steady_population_from)
+        self._governed = schedule.has_government
         self._latest: tuple[int, tuple[Array, Array, PathPopulation]] | None = None
 
     @property
@@ -88,7 +90,9 @@ class ExtendedPath(Expectations):
             period, problem = -1, equations.steady_problem()
         else:
             period = recorded.row["period"]
-            initial = recorded_conditions(recorded, self.schedule.population(period))
+            initial = recorded_conditions(
+                recorded, self.schedule.at(period), self.schedule.population(period)
+            )
             problem = PathProblem(initial, *self._foreseen(period))
         guess = beliefs.guess_for(equations) if beliefs else equations.steady_unknowns()
         return PathForecast(equations, problem, solver.solve(problem, guess, period), period)
@@ -99,14 +103,15 @@ class ExtendedPath(Expectations):
         whole_number("periods", periods, 1, MAX_HORIZON - choose_horizon(p, None))
         solver = PathSolver(p, min(self.schedule.horizon + periods, MAX_HORIZON), unknowns_of(p))
         offered = offered_return(steady.saver_return, 1.0 if shock == "tfp" else p.optimistic_share)
-        initial = after_steady_state(p)._replace(
-            log_tfp=p.tfp_volatility if shock == "tfp" else 0.0,
-            bubble_return=paid_return(offered, shock != "burst"),
-        )
+        log_tfp = p.tfp_volatility if shock == "tfp" else 0.0
+        shocks = Shocks(log_tfp, log_tfp, shock != "burst", paid_return(offered, shock != "burst"))
+        initial = after_steady_state(p, shocks)
         equations, population = solver.equations, self.schedule.population(0)
         problem = equations.steady_problem()._replace(initial=initial)
         path = solver.solve(problem, equations.steady_unknowns(), 0)
         year = first_year(equations, problem, path, p, population, True, 1.0, 0)
+        if self._governed:
+            check_policy(equations, problem, 0)
         check_solvency(year, equations.work, problem, p, 0)
         shocked = PathForecast(equations, problem, path, 0).aggregates().head(periods)
         return shocked, pl.DataFrame([steady.to_dict()] * periods)
@@ -138,9 +143,8 @@ class ExtendedPath(Expectations):
         return self._latest[1]
 
     def _problem(self, start: YearStart) -> PathProblem:
-        period, shocks, holdings, carryover = start
-        weights = self.schedule.population(period).owner_weights
-        initial = initial_conditions(carryover, shocks, holdings, weights)
+        period, schedule = start.period, self.schedule
+        initial = initial_conditions(start, schedule.at(period), schedule.population(period))
         if not initial.capital > 0:
             raise EquilibriumError(
                 f"No capital is left in period {period}: households' claims sum to "
@@ -155,5 +159,9 @@ class ExtendedPath(Expectations):
         chance = schedule.at(period + 1).chance_of_optimism(optimistic)
         population = schedule.population(period)
         year = first_year(equations, problem, path, p, population, optimistic, chance, period)
+        if start.tentative:
+            return year
+        if self._governed or year.carryover.debt:
+            check_policy(equations, problem, period)
         check_solvency(year, equations.work, problem, p, period)
         return year

@@ -11,9 +11,10 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.luck import random_stream
+from olgagents.lifecycle.economics import government
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.states import prices_at
+from olgagents.lifecycle.expectations.rational.kernels.states import bases_at, prices_at
 from olgagents.lifecycle.expectations.rational.records import carried_out
 from olgagents.lifecycle.expectations.rational.years import Histories, Years, YearSolver
 from olgagents.lifecycle.parameters import Parameters
@@ -70,6 +71,8 @@ def mean_aggregates(
         labour=e.labour * ones,
         capital=nodes[layout.CAPITAL],
         bubble=years.states[:, layout.SUPPLY],
+        budget=government.budget(prices, bases_at(e, nodes), 0 * ones),
+        debt=0 * ones,
         **left,
     )
     counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)

@@ -90,7 +90,7 @@ class Rational(Expectations):
         return year._replace(carryover=left, beliefs=beliefs, portfolios=holdings), holdings
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
-        period, (innovation, _, optimistic, _), holdings, left = start
+        period, (innovation, _, optimistic, _), holdings, left, *_ = start
         # Last year's choice is what the households now hold, gifts included. Its claims become
         # capital at σe^u, which matters only if a gift has kept the loans from summing to 0.
         share = left.capital_per_claim or self._p.investment_efficiency
@@ -175,11 +175,14 @@ class Rational(Expectations):
             raise failure(self.fitted, now, solution.endings[0], work, e, start.period)
         out = {name: values.item() for name, values in carried_out(e, now).items()}
         (_, log_tfp, optimistic, _), expected = start.shocks, out["saver_return"]
-        chance = e.optimism_after[min(now.phases.item(), 1)]
+        chance, left = e.optimism_after[min(now.phases.item(), 1)], start.carryover
         payoff = chance * math.exp(now.choices[0, layout.LOG_OFFER])
         return SolvedYear(
             prices=prices_at(e, node.tolist())._replace(
-                saver_return=expected, tfp=math.exp(log_tfp), optimistic=optimistic
+                saver_return=expected,
+                tfp=math.exp(log_tfp),
+                optimistic=optimistic,
+                expected_return=left.offered_return * p.chance_of_optimism(left.optimistic),
             ),
             population=self._people,
             consumption=consumption.tolist(),

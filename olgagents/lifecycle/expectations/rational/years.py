@@ -7,16 +7,15 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.process.threads import in_threads
-from olgagents.lifecycle.economics.budget import year_prices
-from olgagents.lifecycle.economics.markets import claims_on_capital
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import open_years
+from olgagents.lifecycle.expectations.rational.kernels.states import open_years, prices_at
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
 from olgagents.lifecycle.expectations.steady import find_stationary, steady_year
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
-from olgagents.lifecycle.parameters import Parameters, policy_of
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import policy_of
 from olgagents.lifecycle.population import Population
 
 NO_DEPARTURES = np.zeros((0, 2))
@@ -25,16 +24,12 @@ NO_DEPARTURES = np.zeros((0, 2))
 def fundamentals(p: Parameters) -> Fundamentals:
     people = Population.of(p)
     earnings, survived = (np.roll(np.tile(x, 2), -1) for x in (people.earnings, people.survived))
-    # Incomes are linear in Q, so any prices will do to find their slope.
-    claims, shares = claims_on_capital(1.0), (people.creators, people.retirees)
-    low, high = (year_prices(p, 1.0, 1.0, 0.0, claims, paid, *shares) for paid in (0.0, 1.0))
-    groups = [(h < p.ages, bool(earnings[h])) for h in range(len(earnings))]
-    return Fundamentals(
+    e = Fundamentals(
         policy=policy_of(p),
         weights=people.saver_weights.flatten(),
         survival=survived,
         earnings=earnings,
-        sales=np.array([high.terms(*group)[3] - low.terms(*group)[3] for group in groups]),
+        sales=np.empty(0),
         technology_growth=people.technology_growth,
         growth=p.growth,
         labour=people.labour,
@@ -46,6 +41,12 @@ def fundamentals(p: Parameters) -> Fundamentals:
         tfp_volatility=p.tfp_volatility,
         optimism_after=(p.chance_of_optimism(False), p.chance_of_optimism(True)),
     )
+    # Incomes are linear in Q, so any prices will do to find their slope.
+    nodes = np.ones((layout.PRICES, 2))
+    nodes[layout.BUBBLE_RETURN, 0] = 0.0
+    prices = prices_at(e, nodes)
+    incomes = [prices.terms(h < p.ages, bool(works))[3] for h, works in enumerate(earnings)]
+    return e._replace(sales=np.diff(incomes).ravel())
 
 
 class Years(NamedTuple):

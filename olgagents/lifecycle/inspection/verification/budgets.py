@@ -8,8 +8,6 @@ from olgagents.core.compiled import Array
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 
 ASSETS = ("capital", "bubble")
-# Each benefit, and the taxes that pay for it.
-PAID_BY = {"pension": ("pension_contribution",), "transfer": ("bubble_tax",)}
 Lookup = Callable[[str], Array]
 
 
@@ -22,25 +20,60 @@ def other_lines(
     wages = wage * earnings * hours
     price = aggregate("bubble_return") * parameter("bubble_creation")
     sales, all_wages = price * (productive & working), wage * aggregate("labour")
-    all_sales = price * parameter("productive_share") * (1 - retirees)
     return {
         "labour_income": wages,
         "bubble_sales": sales,
         "pension_contribution": -parameter("pension_tax") * wages,
         "pension": parameter("pension_tax") * all_wages / retirees * ~working,
         "bubble_tax": -parameter("bubble_tax") * sales,
-        "transfer": parameter("bubble_tax") * all_sales,
+        "transfer": aggregate("public_transfers") * aggregate("output"),
+        "labour_tax": -aggregate("labour_tax") * wages,
     }
+
+
+def tax_on_capital(parameter: Lookup, aggregate: Lookup) -> Array:
+    product = parameter("capital_share") * aggregate("output") / aggregate("capital")
+    return parameter("capital_tax") * (product - parameter("depreciation"))
+
+
+def _capital_behind_claims(run: Frames) -> Array:
+    """Return the firms' capital that stands behind a claim of each kind, as it is carried in."""
+    claims, debt = run.panel("capital_in"), run.last("debt")
+    productive, unproductive = (
+        run.owned(claims * own) for own in (run.productive, ~run.productive)
+    )
+    invested = run.last("regime") == 1
+    theirs = run.parameter("investment_efficiency", lag=1) * (1 - ratio(debt, unproductive))
+    borrowed = np.where(invested, 0, ratio(unproductive - debt, productive))
+    return np.where(run.productive, 1 + borrowed, theirs * invested)
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    return np.where((part == 0) | (whole == 0), 0, part / whole)
 
 
 def _income_lines(run: Frames) -> dict[str, Array]:
     """Work out every line of income from the year's prices and the household's quantities."""
+    lines = other_lines(
+        run.parameter, run.aggregate, run.earnings, run.retirees, run.panel("hours"), run.productive
+    )
     returns = (run.aggregate(f"{kind}_return") for kind in ("productive", "unproductive"))
     on_capital = np.where(run.productive, *returns) * run.panel("capital_in")
     on_bubble = run.aggregate("bubble_return") * run.panel("bubble_in")
-    return other_lines(
-        run.parameter, run.aggregate, run.earnings, run.retirees, run.panel("hours"), run.productive
-    ) | {
+    if run.has_government:
+        rate = tax_on_capital(run.parameter, run.aggregate)
+        tax = rate * _capital_behind_claims(run) * run.panel("capital_in")
+        lost = np.maximum(run.last("saver_return") * run.panel("bubble_in") - on_bubble, 0)
+        on_capital = on_capital + tax
+        lines |= {
+            "capital_tax": -tax / run.survived,
+            "consumption_tax": -run.aggregate("consumption_tax") * run.panel("consumption"),
+            "bailout": run.parameter("bailout") * lost / run.survived,
+            "extra_transfer": run.panel("extra_transfer") * run.own_government,
+        }
+    else:
+        del lines["labour_tax"]
+    return lines | {
         "capital_income": on_capital,
         "bubble_income": on_bubble,
         "mortality_credit": (on_capital + on_bubble) * (1 - run.survived) / run.survived,

@@ -43,7 +43,11 @@ class Frames:
         gifts_since: int,
         gifts: list[Gift],
         given_returns: Mapping[int, float],
+        steady: Mapping[str, float],
     ) -> None:
+        self._steady = steady  # which stands for the year before period 0
+        self.own_government = "government_class" in run.settings
+        self.has_government = self.own_government or schedule.has_government
         self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
         # What the bubble was made to pay, and whether it paid by last year's offer instead.
         self.given_return = np.reshape(
@@ -52,7 +56,7 @@ class Frames:
         self.by_offer = np.isnan(self.given_return)
         self.initial = p = schedule.initial
         self.periods = run.periods
-        self._aggregates, self._panel = aggregates_of(run, p), panel_of(run)
+        self._aggregates, self._panel = aggregates_of(run, schedule), panel_of(run)
         self.chooses_portfolios = traits_of(p).chooses_portfolios
         self.age = np.arange(1, p.ages + 1)
         self.productive = np.array([[True], [False]])
@@ -85,6 +89,10 @@ class Frames:
 
     def aggregate(self, name: str) -> Array:
         return _column(self._aggregates, name).cast(float).to_numpy()[:, None, None]
+
+    def last(self, name: str) -> Array:
+        """Return an aggregate of the year before each period."""
+        return np.concatenate([[[[self._steady[name]]]], self.aggregate(name)[:-1]])
 
     def panel(self, name: str) -> Array:
         assert self._panel is not None

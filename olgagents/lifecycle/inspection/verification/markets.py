@@ -4,16 +4,9 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.text.ages import AGE_AT_ENTRY
-from olgagents.lifecycle.inspection.verification.budgets import PAID_BY
+from olgagents.lifecycle.inspection.verification.budgets import ratio
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
-
-_MARKET_INCOME = (
-    "labour_income",
-    "capital_income",
-    "bubble_income",
-    "bubble_sales",
-    "mortality_credit",
-)
+from olgagents.lifecycle.inspection.verification.government import unfunded
 
 
 def _capital_per_claim(run: Frames) -> Array:
@@ -34,8 +27,12 @@ def _expected_interest(run: Frames) -> Array:
     return 1 - p.depreciation + p.capital_share * tfp * intensity ** (p.capital_share - 1)
 
 
+def _spare_wealth(run: Frames) -> Array:
+    return run.aggregate("unproductive_capital") - run.aggregate("debt")
+
+
 def _next_capital(run: Frames) -> Array:
-    invested = _capital_per_claim(run) * run.aggregate("unproductive_capital")
+    invested = _capital_per_claim(run) * _spare_wealth(run)
     return run.aggregate("productive_capital") + invested + run.parameter("foreign_capital")
 
 
@@ -49,8 +46,9 @@ def factor_prices(run: Frames) -> Gaps:
     yield run.amount("output is not what capital and labour make", output - made)
     wage = (1 - alpha) * output / labour
     yield Gap("wage is not the marginal product of labour", run.aggregate("wage") / wage - 1)
-    interest = 1 + alpha * output / capital - run.parameter("depreciation")
-    what = "interest_rate is not the marginal product of capital"
+    earned = alpha * output / capital - run.parameter("depreciation")
+    interest = 1 + (1 - run.parameter("capital_tax")) * earned
+    what = "interest_rate is not the marginal product of capital, after tax"
     yield Gap(what, run.aggregate("interest_rate") / interest - 1)
 
 
@@ -58,7 +56,10 @@ def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
     interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
     invested = (run.aggregate("regime")[:-1] == 1) | run.chooses_portfolios
-    due = np.where(invested, _capital_per_claim(run)[:-1] * interest, agreed)
+    given = run.owned(run.given()[0] * ~run.productive)[1:]
+    in_debt = ratio(run.aggregate("debt")[:-1], run.aggregate("unproductive_capital")[:-1] + given)
+    mixed = in_debt * agreed + (1 - in_debt) * _capital_per_claim(run)[:-1] * interest
+    due = np.where(invested, mixed, agreed)
     what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
     yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
     what = "productive_return is not the interest rate"
@@ -84,16 +85,14 @@ def goods_market(run: Frames) -> Gaps:
     growth, capital = run.growth, run.aggregate("capital")
     uses = {
         "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
-        "friction_loss": growth
-        * (1 - _capital_per_claim(run))
-        * run.aggregate("unproductive_capital"),
+        "friction_loss": growth * (1 - _capital_per_claim(run)) * _spare_wealth(run),
         "net_exports": run.aggregate("interest_rate") * run.aggregate("foreign_capital")
         - growth * run.parameter("foreign_capital"),
     }
     for name, use in uses.items():
         yield run.amount(f"{name} does not follow from the stocks", run.aggregate(name) - use)
     consumption = run.aggregate("consumption")
-    spent = consumption + sum(uses.values())
+    spent = consumption + sum(uses.values()) + run.aggregate("government_purchases")
     yield run.amount("spending differs from output", spent - run.aggregate("output"))
     yield run.residual("goods")
     if run.has_panel:
@@ -114,6 +113,7 @@ def capital_market(run: Frames) -> Gaps:
         yield run.amount(what, capital[1:] - owned, 1, run.gifts_since)
         return
     owned = run.owned(capital_per_claim * run.panel("capital_in")) + foreign
+    owned -= capital_per_claim[:, 1:] * run.last("debt")
     yield run.amount(what, (capital - owned)[1:], 1)
     for kind, theirs in (("productive", run.productive), ("unproductive", ~run.productive)):
         gap = run.aggregate(f"{kind}_capital") - run.carried(run.panel("capital") * theirs)
@@ -165,33 +165,19 @@ def bubble_market(run: Frames) -> Gaps:
     yield run.residual("bubble")
 
 
-def government_budget(run: Frames) -> Gaps:
-    for benefit, taxes in PAID_BY.items():
-        yield run.amount(f"{benefit} differs from {' and '.join(taxes)}", _deficit(run, benefit))
-    # Those columns say what was due. What was paid shows in what the households had left.
-    spent = run.panel("consumption") + run.technology_growth * run.panel("wealth")
-    received = run.total(spent - sum(map(run.panel, _MARKET_INCOME)))
-    yield run.amount("the households got more than they paid, or less", received)
-    yield run.residual("government")
-
-
 def walras_law(run: Frames) -> Gaps:
     """The excess demands, at the year's prices, sum to zero whether or not each is zero."""
     capital, interest = run.aggregate("capital"), run.aggregate("interest_rate")
     goods = (
         run.total(run.panel("consumption"))
-        + run.growth * run.carried(run.panel("capital"))
+        + run.aggregate("government_purchases")
+        + run.growth * (run.carried(run.panel("capital")) - run.aggregate("debt"))
         + interest * run.aggregate("foreign_capital")
         - (1 - run.parameter("depreciation")) * capital
         - run.aggregate("output")
     )
-    deficit = sum(_deficit(run, benefit) for benefit in PAID_BY)
     others = _excess_labour(run) + _unpaid_earnings(run) + _excess_bubble(run)
-    yield run.amount("the excess demands do not sum to zero", goods + others - deficit)
-
-
-def _deficit(run: Frames, benefit: str) -> Array:
-    return run.total(sum(map(run.panel, PAID_BY[benefit]), run.panel(benefit)))
+    yield run.amount("the excess demands do not sum to zero", goods + others - unfunded(run))
 
 
 def _excess_labour(run: Frames) -> Array:
@@ -201,7 +187,9 @@ def _excess_labour(run: Frames) -> Array:
 
 def _unpaid_earnings(run: Frames) -> Array:
     at_home = run.aggregate("capital") - run.aggregate("foreign_capital")
-    return run.aggregate("interest_rate") * at_home - run.owned(run.panel("capital_income"))
+    earned = run.aggregate("interest_rate") * at_home + run.last("saver_return") * run.last("debt")
+    taxed = run.total(run.panel("capital_tax")) if run.has_government else 0
+    return earned - run.owned(run.panel("capital_income")) - taxed
 
 
 def _excess_bubble(run: Frames) -> Array:
@@ -210,14 +198,18 @@ def _excess_bubble(run: Frames) -> Array:
 
 
 def regimes(run: Frames) -> Gaps:
-    """The unproductive have wealth beside the bubble in 1, none in 2, and too little in 3."""
-    regime, spare = run.aggregate("regime"), run.aggregate("unproductive_capital")
+    """The unproductive have wealth beside bubble and debt in 1, none in 2, too little in 3."""
+    regime, spare = run.aggregate("regime"), _spare_wealth(run)
     yield Gap("regime is not 1, 2 or 3", 1.0 * ~np.isin(regime, (1, 2, 3)))
     if run.chooses_portfolios:
         yield from _chosen_regimes(run, regime, spare)
         return
     allowed = spare.clip(np.where(regime == 3, -np.inf, 0), np.where(regime == 1, np.inf, 0))
     yield run.amount("unproductive_capital does not fit the regime", spare - allowed)
+    if run.has_panel:
+        theirs = run.carried(run.panel("bubble") * run.productive)
+        both = np.minimum(theirs, np.maximum(run.aggregate("unproductive_capital"), 0))
+        yield run.amount("the productive hold a bubble that the unproductive could buy", both)
 
 
 def _chosen_regimes(run: Frames, regime: Array, spare: Array) -> Gaps:

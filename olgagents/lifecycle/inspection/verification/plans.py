@@ -13,11 +13,14 @@ from olgagents.core.errors import EquilibriumError
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.interface import Forecast
 from olgagents.lifecycle.expectations.methods import expectations_for
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.inspection.life import CHOICES
-from olgagents.lifecycle.inspection.verification.budgets import ASSETS, other_lines
+from olgagents.lifecycle.inspection.verification import government
+from olgagents.lifecycle.inspection.verification.budgets import ASSETS, Lookup, other_lines, ratio
 from olgagents.lifecycle.inspection.verification.demography import Demography
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
+from olgagents.lifecycle.schedule import Schedule
 
 EULER = "Euler equations"
 # A path that is solved again starts from another guess, and prices move more than markets do.
@@ -28,7 +31,11 @@ def steady_start(run: Frames) -> Gaps:
     """Period 0 has no recorded year before it, so set it against the steady state."""
     year, carried = expectations_for(run.schedule.known_in(-1)).steady_year()
     left, interest = year.carryover, run.aggregate("interest_rate")[:1]
-    due = left.saver_return if left.capital_per_claim is None else left.capital_per_claim * interest
+    due = np.array(left.saver_return)
+    if left.capital_per_claim is not None:
+        claims = run.owned(run.panel("capital_in") * ~run.productive)[:1]
+        invested = 1 - ratio(np.array(left.debt), claims)
+        due = due + invested * (left.capital_per_claim * interest - due)
     yield Gap(
         "unproductive_return is not the one due", run.aggregate("unproductive_return")[:1] - due
     )
@@ -40,6 +47,23 @@ def steady_start(run: Frames) -> Gaps:
     for asset, steady, given in zip(ASSETS, np.roll(carried, 1, axis=2), run.given(), strict=True):
         change = run.panel(f"{asset}_in")[:1] - given[:1] - steady
         yield run.amount(f"{asset}_in is not the steady state's", change, 0, run.gifts_since)
+
+
+def _held(schedule: Schedule, period: int) -> tuple[str, float] | None:
+    """Return the instrument and the value at which it stays, if the debt takes the strain."""
+    if (unfunded := schedule.unfunded(period)) is None:
+        return None
+    (reform, before), name = unfunded, schedule.at(period).balanced_by
+    given = reform.changes.get(name)
+    return name, getattr(LifecycleSteadyState(before), name) if given is None else given
+
+
+def public_debt(run: Frames) -> Gaps:
+    yield from government.public_debt(run)
+    for period in range(run.periods):
+        if held := _held(run.schedule, period):
+            gap = run.aggregate(held[0])[period : period + 1] - held[1]
+            yield Gap(f"{held[0]} moves in a year of borrowing", gap, period)
 
 
 def euler_equations(run: Run, frames: Frames, damaged: bool) -> Finding:
@@ -68,6 +92,11 @@ def euler_equations(run: Run, frames: Frames, damaged: bool) -> Finding:
         doubts += ["the others hold"] if len(lost) < run.periods else []
         return found._replace(status="not checked", note="; ".join(doubts))
     return found
+
+
+def _parameters(schedule: Schedule, periods: list[int]) -> Lookup:
+    rules = list(map(schedule.at, periods))
+    return cache(lambda name: np.array([getattr(rule, name) for rule in rules]))
 
 
 class _Plans:
@@ -102,16 +131,34 @@ class _Plans:
             )
             yield Gap(f"its {name} is not what it planned", gap[None], period)
         path[0, "saver_return"] = year["saver_return"]
+        if self._frames.has_government:
+            yield from self._foreseen_policy(period, path)
         for what, gaps, counted in self._optimality(period, path, plans[..., : path.height]):
             yield Gap(what, np.abs(np.where(counted, gaps, 0)).max(axis=-1)[None], period)
+
+    def _foreseen_policy(self, period: int, path: pl.DataFrame) -> Gaps:
+        """The government that households expect keeps its budget and its rule."""
+        known, periods = self._frames.schedule.known_in(period), path["period"].to_list()
+        people, column = Demography(known, period, path.height), lambda n: path[n].to_numpy()
+        parameter = _parameters(known, periods)
+
+        def last(name: str) -> Array:
+            return np.r_[self._frames.last(name).item(period), column(name)[:-1]]
+
+        growth = people.growth * people.technology_growth
+        found = government.policy_gaps(
+            known, periods, parameter, column, last, growth, people.retirees
+        )
+        for what, gaps in found:
+            size = np.abs(gaps / column("output")).max().reshape(1, 1, 1)
+            yield Gap(f"on the expected path, {what}", size, period)
 
     def _optimality(
         self, period: int, path: pl.DataFrame, plans: Array
     ) -> Iterator[tuple[str, Array, Array]]:
         frames, p, (consumption, hours, wealth) = self._frames, self._frames.initial, plans
         known, ahead = frames.schedule.known_in(period), np.arange(plans.shape[-1])
-        rules = [known.at(period + years) for years in ahead.tolist()]
-        parameter = cache(lambda name: np.array([getattr(rule, name) for rule in rules]))
+        parameter = _parameters(known, (period + ahead).tolist())
         price = cache(lambda name: path[name].to_numpy()[: len(ahead)])
         wage, age = price("wage"), frames.age[:, None] + ahead
         people, cells = Demography(known, period, len(ahead)), (ahead, np.minimum(age, p.ages) - 1)
@@ -123,12 +170,12 @@ class _Plans:
             sum(other_lines(parameter, price, earnings, people.retirees, x, productive).values())
             for x in (0.0, 1.0)
         )
-        net_wage = full_time - idle
+        net_wage, cost = full_time - idle, 1 + price("consumption_tax")
         income: Any = idle + net_wage * hours
         lines = (
             income[..., 1:],
             returns * wealth[..., :-1] / people.survived[cells][:, 1:],
-            -consumption[..., 1:],
+            -(cost * consumption)[..., 1:],
             -(growth * wealth)[..., 1:],
         )
         size = sum(map(np.abs, lines)) + wage[1:]
@@ -143,12 +190,12 @@ class _Plans:
         follows = (self._advice[period] == self._recorded["consumption"][period])[..., None]
         follows = follows | (ahead > 0)
         advised = np.where(follows, consumption, self._advice[period][..., None])
-        leisure = np.where(working, p.leisure_weight * advised / net_wage, 1.0)
+        leisure = np.where(working, p.leisure_weight * advised * cost / net_wage, 1.0)
         leisure = leisure if p.allow_negative_hours else np.minimum(leisure, 1)
         gaps = (hours - (1 - leisure)) / np.maximum(leisure, 1)
         yield "its hours are not the best at its wage", gaps, alive & positive
 
-        log_marginal = -p.risk_aversion * np.log(consumption)
+        log_marginal = -p.risk_aversion * np.log(consumption) - np.log(cost)
         if p.leisure_weight:
             log_marginal += p.leisure_weight * (1 - p.risk_aversion) * np.log(leisure)
         gain = np.log(p.discount_factor * returns) + np.diff(log_marginal)

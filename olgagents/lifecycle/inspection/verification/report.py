@@ -6,8 +6,10 @@ import numpy as np
 
 from olgagents.core.conditions import Finding
 from olgagents.core.run import Run
-from olgagents.lifecycle.inspection.verification import budgets, markets, plans
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
+from olgagents.lifecycle.inspection.verification import budgets, government, markets, plans
 from olgagents.lifecycle.inspection.verification.frames import TOLERANCE, Frames, Gaps, judge
+from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.records.state import (
     class_name,
     read_gifts,
@@ -15,6 +17,7 @@ from olgagents.lifecycle.records.state import (
     read_schedule,
 )
 
+DEBT = "public debt"  # a condition only where there is a government
 # Each condition's name and gaps, and whether it needs the panel.
 CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
     ("budgets", budgets.budgets, True),
@@ -29,7 +32,8 @@ CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
     ("labour market", markets.labour_market, True),
     ("loan market", markets.loan_market, True),
     ("bubble market", markets.bubble_market, True),
-    ("government budget", markets.government_budget, True),
+    ("government budget", government.government_budget, True),
+    (DEBT, plans.public_debt, False),
     ("Walras' law", markets.walras_law, True),
     ("regimes", markets.regimes, False),
     ("steady start", plans.steady_start, True),
@@ -38,7 +42,9 @@ NO_PANEL = "the households were not recorded"
 
 
 def verify(run: Run) -> list[Finding]:
-    frames = Frames(run, read_schedule(run), *read_gifts(run), read_given_returns(run))
+    schedule = read_schedule(run)
+    steady = LifecycleSteadyState(before_start(schedule.initial)).to_dict()
+    frames = Frames(run, schedule, *read_gifts(run), read_given_returns(run), steady)
     # A damaged number makes NaN, which `judge` reports.
     with np.errstate(all="ignore"):
         found = [
@@ -46,8 +52,14 @@ def verify(run: Run) -> list[Finding]:
             if frames.has_panel or not needs_panel
             else Finding(name, "not checked", note=NO_PANEL)
             for name, gaps, needs_panel in CONDITIONS
+            if name != DEBT or frames.has_government
         ]
-        on_purpose = *_departures(run, frames), *_gifts(frames), *_given_returns(frames)
+        on_purpose = (
+            *_departures(run, frames),
+            *_gifts(frames),
+            *_given_returns(frames),
+            *_payments(frames),
+        )
         damaged = any(finding.status == "fails" for finding in found)
         return [*found, *_optimality(run, frames, damaged), *on_purpose]
 
@@ -83,6 +95,15 @@ def _given_returns(frames: Frames) -> Iterator[Finding]:
             "not make up for the risk of a burst"
         )
         yield Finding("given returns", "recorded", note=note)
+
+
+def _payments(frames: Frames) -> Iterator[Finding]:
+    if frames.own_government and frames.has_panel:
+        name = "extra transfers"
+        sizes = frames.amount(name, frames.panel("extra_transfer"))
+        if years := np.count_nonzero(sizes.size.any(axis=(1, 2))):
+            note = f"in {years:,} of {frames.periods:,} years, which households did not foresee"
+            yield judge(name, [sizes])._replace(status="recorded", tolerance=None, note=note)
 
 
 def _unpaid(frames: Frames) -> str:

@@ -9,7 +9,7 @@ from olgagents.lifecycle.economics.markets import Claims
 from olgagents.lifecycle.expectations.unknowns import Rows
 from olgagents.lifecycle.kernels.layout import PROFILE_COLUMNS, Preferences
 from olgagents.lifecycle.kernels.spells import TABLE_ROWS
-from olgagents.lifecycle.parameters import POLICY_FIELDS
+from olgagents.lifecycle.policy import Policy
 
 # Rows of `PathPopulation.years`. Growth is gross, into the next year.
 TECHNOLOGY_GROWTH, ECONOMY_GROWTH, WORKERS, RETIREES, FULL_TIME = range(5)
@@ -30,10 +30,18 @@ class PathYear(NamedTuple):
     bubble_return: float
     bubble: float  # carried out
     saver_return: float  # next year's
+    capital_per_claim: float  # that over next year's interest rate
+    taxed_consumption: float
+    # The government's `Instruments`.
+    purchases: float
+    transfer: float
+    labour_tax: float
+    consumption_tax: float
+    debt: float
 
 
 # The records of arrays by year.
-POLICY = np.dtype([(name, float) for name in POLICY_FIELDS])
+POLICY = np.dtype([(name, float) for name in Policy._fields])
 PATH = np.dtype([(name, float) for name in PathYear._fields])
 
 
@@ -47,6 +55,11 @@ class InitialConditions(NamedTuple):
     holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
     departures: Array  # (2, S, 2): from this year's advice
     claims: Claims
+    debt: float  # D
+    expected_return: float  # R̃₋, which the debt pays
+    bailout: float  # on a unit of the bubble
+    payments: Array  # (2, S): by a user's government
+    extraordinary_payments: float  # E, the sum of those and the bail-out
 
 
 class PathPopulation(NamedTuple):
@@ -63,7 +76,8 @@ class PathPopulation(NamedTuple):
 class Workspace(NamedTuple):
     """The constants of a path's equations, and the arrays that an evaluation fills.
 
-    A kind's wealth and totals are per head of that kind.
+    A kind's wealth and totals are per head of that kind. Planners count in units of consumption, so
+    the terms, the cash, the wealth and the decisions are in those of their year.
     """
 
     preferences: Preferences
@@ -72,6 +86,7 @@ class Workspace(NamedTuple):
     rows: Rows  # of the unknowns and the residuals
     path: Array  # (horizon,) of PATH
     terms: Array  # (2, TERM_ROWS, horizon + S + 1); steady beyond the horizon
+    price: Array  # (horizon + S + 1,): of consumption, in goods
     cash: Array  # (2, S): what this year's holdings pay, with the mortality credit
     wealth: Array  # (2, horizon): each kind's, carried out of the year
     labour: Array  # (horizon,): the total

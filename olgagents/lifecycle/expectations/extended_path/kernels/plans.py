@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel, lean_kernel
+from olgagents.lifecycle.economics.budget import Prices, buying_power, terms_of
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
@@ -148,16 +149,18 @@ def _add_up_wealth(
 
 @lean_kernel
 def _cash_in(
-    kind: int, paid: float, initial: InitialConditions, population: PathPopulation, cash: Array,
+    kind: int, prices: Prices, initial: InitialConditions, population: PathPopulation, cash: Array,
     scratch: Scratch,
 ) -> tuple[float, bool]:  # fmt: skip
     """Fill the `cash` by age and by cohort. Return its total, and whether anyone departs."""
     held, departures, total, departing = initial.holdings, initial.departures[kind], 0.0, False
+    _, on_claims, on_bubble, _ = terms_of(prices, kind == at.PRODUCTIVE, True)
     for cohort in span(0, len(scratch.cash)):
         scratch.cash[cohort] = 0.0
     for age in range(len(cash)):
-        pays = paid * held[0, kind, age] + initial.bubble_return * held[1, kind, age]
+        pays = on_claims * held[0, kind, age] + on_bubble * held[1, kind, age]
         cash[age] = pays / _of_living(population, age, 0, layout.SURVIVED)
+        cash[age] += initial.payments[kind, age] * buying_power(prices)
         scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, at.ALIVE)
         total += cash[age] * _of_living(population, age, 0, layout.WEIGHT)
         departing |= departures[age, at.OF_ADVICE] != 0 or departures[age, at.OF_SAVING] != 0
@@ -166,10 +169,10 @@ def _cash_in(
 
 @inner_kernel
 def plan_kind(
-    kind: int, initial: InitialConditions, population: PathPopulation, work: Workspace,
-    scratch: Scratch, fresh: bool, in_packs: bool | None,
+    kind: int, prices: Prices, initial: InitialConditions, population: PathPopulation,
+    work: Workspace, scratch: Scratch, fresh: bool, in_packs: bool | None,
 ) -> None:  # fmt: skip
-    """Plan all cohorts of a kind at its terms.
+    """Plan all cohorts of a kind at its terms. `prices` are this year's.
 
     With None for `in_packs`, numba compiles only the closed form, which is far shorter.
     """
@@ -177,7 +180,7 @@ def plan_kind(
     totals, decisions = work.totals[kind], work.decisions[kind]
     now, lives, departures = population.now, population.lives, initial.departures[kind]
     derive_terms(terms, len(work.labour) + 1, preferences)
-    brought, departing = _cash_in(kind, terms[at.RETURN, 0], initial, population, cash, scratch)
+    brought, departing = _cash_in(kind, prices, initial, population, cash, scratch)
     for first in range(1 + departing):  # after a departure they plan again, from next year
         _lay_out(terms, now, first, scratch.years)
         if in_packs is None:

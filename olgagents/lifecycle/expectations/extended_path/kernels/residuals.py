@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from olgagents.core.compiled import Array, Number, inner_kernel, lean_kernel
-from olgagents.lifecycle.economics import bubble, firms, markets
-from olgagents.lifecycle.economics.budget import Prices, year_prices
+from olgagents.lifecycle.economics import bubble, firms, government, markets
+from olgagents.lifecycle.economics.budget import Prices, consumption_price, year_prices
 from olgagents.lifecycle.economics.markets import Claims
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
@@ -17,7 +19,13 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import plan_kind
 from olgagents.lifecycle.expectations.unknowns import INTENSITY, PREMIUM
 from olgagents.lifecycle.kernels.elementary import exp
-from olgagents.lifecycle.kernels.layout import PRODUCTIVE, RETURN, TECHNOLOGY, UNPRODUCTIVE
+from olgagents.lifecycle.kernels.layout import (
+    CONSUMPTION,
+    PRODUCTIVE,
+    RETURN,
+    TECHNOLOGY,
+    UNPRODUCTIVE,
+)
 from olgagents.lifecycle.kernels.terms import set_terms, span
 
 # The distance from a solution, then the largest violation with its row and year.
@@ -39,8 +47,8 @@ def _take_powers(unknowns: Array, log_tfp: float, policy: Array, powers: Array) 
 
 @lean_kernel
 def prices_in(
-    p: Any, year: Any, claims: Claims, creators: Number, retirees: Number, tfp: float = 1.0,
-    optimistic: bool | None = None,
+    p: Any, year: Any, claims: Claims, retirees: Number, tfp: float = 1.0,
+    optimistic: bool | None = None, expected_return: float = math.nan, bailout: float = 0.0,
 ) -> Prices:  # fmt: skip
     """Return the prices of a record of `PATH`, or of many."""
     return year_prices(
@@ -50,12 +58,22 @@ def prices_in(
         labour=year.taxed_labour,
         claims=claims,
         bubble_return=year.bubble_return,
-        creators=creators,
         retirees=retirees,
+        chosen=year,
         saver_return=year.saver_return,
         tfp=tfp,
         optimistic=optimistic,
+        expected_return=expected_return,
+        bailout=bailout,
     )
+
+
+@lean_kernel
+def bases_in(p: Any, year: Any, creators: Number) -> government.Bases:
+    return government.tax_bases(
+        p, year.capital_per_labour, year.output_per_labour, year.taxed_labour,
+        year.taxed_consumption, year.bubble_return, creators,
+    )  # fmt: skip
 
 
 @lean_kernel
@@ -63,25 +81,49 @@ def _set_path(
     unknowns: Array, initial: InitialConditions, policy: Array, years: Array, work: Workspace,
     powers: Array,
 ) -> None:  # fmt: skip
-    """Fill the path and its terms. From next year on the bubble pays what savers expect."""
-    terms, path, row = work.terms, work.path, work.rows.taxed_labour
-    held, paid, claims, share = initial.bubble, initial.bubble_return, initial.claims, 0.0
+    """Fill the path. From next year on the bubble pays what savers expect, as the debt does."""
+    path, labour, consumption = work.path, work.rows.taxed_labour, work.rows.taxed_consumption
+    held, paid, share = initial.bubble, initial.bubble_return, 0.0
+    debt, interest, extra = initial.debt, initial.expected_return, initial.extraordinary_payments
     _take_powers(unknowns, initial.log_tfp, policy, powers)
-    for t in range(len(path)):
+    for t in span(0, len(path)):
         p, year, creators = policy[t], path[t], work.productive_share * years[layout.WORKERS, t]
         year.capital_per_labour, year.output_per_labour = powers[0, t], powers[1, t]
         if t > 0:
             paid = share * firms.interest_rate(p, year.output_per_labour, year.capital_per_labour)
-            path[t - 1].saver_return, claims = paid, markets.claims_on_capital(share)
-        year.bubble = held = bubble.supply(p, paid, held, creators, years[layout.ECONOMY_GROWTH, t])
+            path[t - np.uintp(1)].saver_return, interest, extra = paid, paid, 0.0
+        growth = years[layout.ECONOMY_GROWTH, t]
+        year.bubble = held = bubble.supply(p, paid, held, creators, growth)
         year.bubble_return = paid
-        year.taxed_labour = years[layout.FULL_TIME, t] if row < 0 else unknowns[row, t]
-        set_terms(prices_in(p, year, claims, creators, years[layout.RETIREES, t]), terms[:, :, t])
+        year.capital_per_claim = share = markets.saver_share(p, powers[2, t])
+        year.taxed_labour = years[layout.FULL_TIME, t] if labour < 0 else unknowns[labour, t]
+        year.taxed_consumption = 1.0 if consumption < 0 else unknowns[consumption, t]
+        chosen = government.balance(p, bases_in(p, year, creators), debt, interest, extra, growth)
+        year.purchases, year.transfer, year.labour_tax, year.consumption_tax, year.debt = chosen
+        debt = chosen.debt
+    path[-1].saver_return = share * work.terms[PRODUCTIVE, RETURN, -1]
+
+
+@lean_kernel
+def _set_terms(initial: InitialConditions, policy: Array, years: Array, work: Workspace) -> Prices:
+    """Fill the terms along the path, and return this year's prices.
+
+    Savings are counted in the consumption that they cost, so a return has last year's price in it.
+    """
+    terms, path, claims, price = work.terms, work.path, initial.claims, 1.0
+    for t in span(0, len(path)):
+        prices = prices_in(policy[t], path[t], claims, years[layout.RETIREES, t])
+        set_terms(prices, terms[:, :, t])
         for kind in range(2):
-            terms[kind, TECHNOLOGY, t + 1] = years[layout.TECHNOLOGY_GROWTH, t]
-        share = markets.saver_share(p, powers[2, t])
-    path[-1].saver_return = share * terms[PRODUCTIVE, RETURN, len(path)]
-    terms[UNPRODUCTIVE, RETURN, len(path)] = path[-1].saver_return
+            terms[kind, RETURN, t] *= price
+            terms[kind, TECHNOLOGY, t + np.uintp(1)] = years[layout.TECHNOLOGY_GROWTH, t]
+        work.price[t] = price = consumption_price(prices)
+        claims = markets.claims_on_capital(path[t].capital_per_claim)
+    change = price / work.price[-1]
+    terms[PRODUCTIVE, RETURN, len(path)] = terms[PRODUCTIVE, RETURN, -1] * change
+    terms[UNPRODUCTIVE, RETURN, len(path)] = path[-1].saver_return * change
+    retirees = years[layout.RETIREES, 0]
+    return prices_in(policy[0], path[0], initial.claims, retirees, bailout=initial.bailout)
 
 
 @lean_kernel
@@ -91,18 +133,23 @@ def _set_residuals(capital: float, policy: Array, work: Workspace) -> None:
     Claims become capital at R̃/R′, which is smooth and gives each regime's own at a solution.
     """
     path, wealth, totals, residuals = work.path, work.wealth, work.totals, work.residuals
-    interest, share, rows = work.terms[PRODUCTIVE, RETURN], work.productive_share, work.rows
-    for t in range(len(path)):
+    share, rows = work.productive_share, work.rows
+    for t in span(0, len(path)):
         year, others = path[t], totals[UNPRODUCTIVE, layout.LABOUR, t]
         work.labour[t] = labour = others + share * (totals[PRODUCTIVE, layout.LABOUR, t] - others)
-        scale = 1 / (year.output_per_labour * work.steady_labour)
-        spare_wealth = (1 - share) * wealth[UNPRODUCTIVE, t] - year.bubble
+        scale, price = 1 / (year.output_per_labour * work.steady_labour), work.price[t]
+        spare_wealth = (1 - share) * wealth[UNPRODUCTIVE, t] * price - year.bubble - year.debt
         residuals[PREMIUM, t] = spare_wealth * scale
         residuals[INTENSITY, t] = (capital - year.capital_per_labour * labour) * scale
         if rows.taxed_labour >= 0:
             residuals[rows.taxed_labour, t] = (labour - year.taxed_labour) / work.steady_labour
-        own, per_claim = share * wealth[PRODUCTIVE, t], year.saver_return / interest[t + 1]
-        capital = markets.capital(own, spare_wealth, per_claim, policy[t].foreign_capital)
+        if rows.taxed_consumption >= 0:
+            others = totals[UNPRODUCTIVE, CONSUMPTION, t]
+            consumption = others + share * (totals[PRODUCTIVE, CONSUMPTION, t] - others)
+            gap = consumption - year.taxed_consumption  # with its tax, or 0 would solve it too
+            residuals[rows.taxed_consumption, t] = gap * price * scale
+        own, foreign = share * wealth[PRODUCTIVE, t] * price, policy[t].foreign_capital
+        capital = markets.capital(own, spare_wealth, year.capital_per_claim, foreign)
 
 
 @lean_kernel
@@ -136,7 +183,8 @@ def evaluate(
 ) -> Violations:  # fmt: skip
     """Fill `work` for a guess of the path, and say how far that is from a solution."""
     _set_path(unknowns, initial, policy, population.years, work, scratch.sums[0])
+    prices = _set_terms(initial, policy, population.years, work)
     for kind in range(2):
-        plan_kind(kind, initial, population, work, scratch, fresh, in_packs)
+        plan_kind(kind, prices, initial, population, work, scratch, fresh, in_packs)
     _set_residuals(initial.capital, policy, work)
     return _violations(unknowns, work.residuals, ceiling)

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from olgagents.core.compiled import Array, lean_kernel, threaded_kernel
-from olgagents.lifecycle.economics import bubble, firms, markets
+from olgagents.lifecycle.economics import bubble, firms, government, markets
 from olgagents.lifecycle.economics.budget import Prices, year_prices
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, HOLDINGS, Fundamentals
@@ -25,6 +25,14 @@ def next_capital(e: Fundamentals, choice: Array) -> float:
 
 
 @lean_kernel
+def bases_at(e: Fundamentals, node: Any) -> government.Bases:
+    """No rate applies to consumption, so any amount will do for it."""
+    intensity, output = node[layout.CAPITAL] / e.labour, node[layout.OUTPUT_PER_LABOUR]
+    paid = node[layout.BUBBLE_RETURN]
+    return government.tax_bases(e.policy, intensity, output, e.labour, 1.0, paid, e.creators)
+
+
+@lean_kernel
 def prices_at(e: Fundamentals, node: Any) -> Prices:
     """Return the prices of a `node`, or of many along a second axis."""
     return year_prices(
@@ -34,8 +42,8 @@ def prices_at(e: Fundamentals, node: Any) -> Prices:
         labour=e.labour,
         claims=markets.claims_on_capital(node[layout.SAVER_SHARE]),
         bubble_return=node[layout.BUBBLE_RETURN],
-        creators=e.creators,
         retirees=e.retirees,
+        chosen=government.balance(e.policy, bases_at(e, node), 0.0, 0.0, 0.0, e.growth),
     )
 
 
