@@ -1,6 +1,6 @@
 """Draw random economies, run each, and count how they end.
 
-    python analysis/robustness.py [--economies 500] [--policies] [--profiles]
+    python analysis/robustness.py [--economies 500] [--policies] [--profiles] [--government]
 
 A sample of the "no steady state" verdicts is checked by a brute-force scan that shares the
 households' kernel with the product, but not its search.
@@ -19,6 +19,7 @@ from verdicts import RESULTS, markdown
 
 from olgagents import BubbleEconomy, EquilibriumError, ModelWarning, Parameters
 from olgagents.lifecycle.expectations.stationary import StationarySearch
+from olgagents.lifecycle.policy import INSTRUMENTS
 
 PERIODS = 100
 SCANNED = 25
@@ -54,6 +55,23 @@ def with_profiles(rng: np.random.Generator, p: Parameters) -> Parameters:
     earnings = np.array(us.earnings) ** rng.uniform(0, 2) * rng.lognormal(0, 0.05, ages)
     survival = np.array(us.survival) ** rng.uniform(0.5, 2)
     return us.replace(earnings=earnings / earnings[:working].mean(), survival=survival)
+
+
+def with_government(rng: np.random.Generator, p: Parameters) -> Parameters:
+    """Give `p` every fiscal option, each with a chance of 3 in 4, and any of the instruments."""
+    ranges = {
+        "public_spending": (0, 0.2),
+        "public_transfers": (-0.01, 0.05),
+        "labour_tax": (0, 0.3),
+        "capital_tax": (0, 0.4),
+        "consumption_tax": (0, 0.2),
+        "public_debt": (0, 1),
+        "bailout": (0, 1),
+    }
+    values = {name: rng.uniform(*ends) * (rng.random() < 0.75) for name, ends in ranges.items()}
+    instrument = str(rng.choice(INSTRUMENTS))
+    values |= {instrument: 0, "debt_adjustment": rng.uniform(0.02, 0.5)}
+    return p.replace(**values, balanced_by=instrument)
 
 
 def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
@@ -107,12 +125,15 @@ def main() -> None:
     parser.add_argument("--economies", type=int, default=500)
     parser.add_argument("--policies", action="store_true", help="draw the policy options too")
     parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
+    parser.add_argument("--government", action="store_true", help="draw a government too")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ModelWarning)
     rng = np.random.default_rng(0)
     economies = [draw(rng, arguments.policies) for _ in range(arguments.economies)]
     if arguments.profiles:
         economies = [with_profiles(rng, p) for p in economies]
+    if arguments.government:
+        economies = [with_government(rng, p) for p in economies]
     rows = [outcome(parameters, seed) for seed, parameters in enumerate(economies)]
     table = pl.DataFrame(rows, infer_schema_length=None)
     RESULTS.mkdir(exist_ok=True)

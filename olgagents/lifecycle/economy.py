@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
-from olgagents.core.errors import InputError, ModelWarning, NoSteadyStateError
+from olgagents.core.errors import FiscalError, InputError, ModelWarning, NoSteadyStateError
 from olgagents.core.model import Observer
 from olgagents.core.process.interrupts import deferred_interrupt
 from olgagents.core.run import Run, keeping_finished_periods
@@ -265,9 +265,11 @@ class BubbleEconomy(mesa.Model):
         schedule = self._expectations.schedule.with_reforms(reforms)
         self._recorder.require_free_names(schedule.has_government)
         try:
-            self._expectations = expectations_for(schedule)
-        except NoSteadyStateError as error:
-            raise NoSteadyStateError(f"After the reform: {error}") from None
+            expectations = expectations_for(schedule)
+            expectations.prepare()
+        except (NoSteadyStateError, FiscalError) as error:
+            raise type(error)(f"After the reform: {error}") from None
+        self._expectations = expectations
         self._recorder.warn(warnings_at_start(schedule.final))
 
     def branch(self, *, seed: int | None = None, shocks: ShockTable | None = None) -> Self:

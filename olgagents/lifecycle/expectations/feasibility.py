@@ -1,7 +1,5 @@
 """Whether the instrument that balances the government's budget has come out possible."""
 
-from typing import Any
-
 import numpy as np
 
 from olgagents.core.compiled import Number
@@ -9,29 +7,26 @@ from olgagents.core.compiled import Number
 ROUNDING = 1e-9
 
 
-def impossible(chosen: Any, output: Number, pension_tax: Number) -> tuple[int, str] | None:
-    """Return the first year in which the `chosen` instruments cannot be, and why.
+def impossible(
+    spending: Number, on_wages: Number, on_goods: Number, pension_tax: Number
+) -> tuple[int, str] | None:
+    """Return the first year in which public `spending` or a tax rate cannot be, and why.
 
     The arguments are one year's, or arrays by year.
     """
-    spending, on_wages, on_goods = (
-        chosen.purchases / output,
-        chosen.labour_tax,
-        chosen.consumption_tax,
-    )
     faults = (
         ("public_spending", spending, spending < -ROUNDING, "which is less than nothing"),
         ("public_spending", spending, spending >= 1, "which is all of output"),
         ("labour_tax", on_wages, on_wages + pension_tax >= 1, "which leaves no wage"),
         ("consumption_tax", on_goods, on_goods <= -1, "which makes goods free"),
     )
+    if not np.any(faults[0][2] | faults[1][2] | faults[2][2] | faults[3][2]):
+        return None
     found = [
         (int(np.argmax(wrong)), name, values, why)
         for name, values, wrong, why in faults
         if np.any(wrong)
     ]
-    if not found:
-        return None
     year, name, values, why = min(found, key=lambda fault: fault[0])
     return year, (
         f"To balance the government's budget, {name} would have to be "

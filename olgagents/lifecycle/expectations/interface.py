@@ -54,7 +54,7 @@ class Expectations(ABC):
         return {}
 
     def prepare(self) -> None:  # noqa: B027
-        """Do now any long work that the first solution would otherwise begin with."""
+        """Do now what the first solution would begin with, and raise if there can be none."""
 
     @abstractmethod
     def steady_year(self) -> tuple[SolvedYear, Array]:

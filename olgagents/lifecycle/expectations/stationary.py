@@ -65,6 +65,11 @@ class Stationary:
     def capital(self) -> float:
         return self.capital_per_labour * self.labour
 
+    @property
+    def spending(self) -> float:
+        """On consumption, with its tax."""
+        return float(self.consumption * consumption_price(self.prices))
+
 
 def _find_root(function: Callable[[float], float], low: float, high: float) -> float:
     """Fail by `FloatingPointError`, since SciPy's own errors could not be told from a bug."""

@@ -58,7 +58,8 @@ def _possible(state: Stationary, p: Parameters) -> Stationary:
     if not has_government(p):
         return state
     output = state.output_per_labour * state.labour
-    if fault := impossible(state.prices, output, p.pension_tax):
+    taxes = state.prices.labour_tax, state.prices.consumption_tax
+    if fault := impossible(state.prices.purchases / output, *taxes, p.pension_tax):
         raise NoSteadyStateError(f"No steady state exists. {fault[1]}")
     if not state.lives[CONSUMPTION].min() > 0:
         raise NoSteadyStateError(

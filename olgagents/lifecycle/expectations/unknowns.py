@@ -34,7 +34,8 @@ UNKNOWNS = (
         "taxed_consumption",
         "the consumption behind the government's budget",
         needed=lambda p, policy: depends_on_consumption(policy),
-        implied=lambda state: state.consumption,
+        # What is spent less the tax assumed, which is linear also where the rate is solved for.
+        implied=lambda state: state.spending - state.budget.consumption_tax,
     ),
 )
 PREMIUM, INTENSITY = 0, 1  # the rows of the two that every economy has

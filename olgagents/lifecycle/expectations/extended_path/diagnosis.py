@@ -3,7 +3,7 @@
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import InsolvencyError
+from olgagents.core.errors import BubbleOutgrewError, InsolvencyError
 from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
@@ -20,6 +20,10 @@ from olgagents.lifecycle.year import SolvedYear
 PENNILESS = 1e-12
 # The gap between the path's last year and the steady state at which the horizon is too short.
 HORIZON_GAP = 1e-3
+PAYS_FOR_RISK = (
+    " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
+    "bubble_creation keeps it smaller."
+)
 
 
 def check_solvency(
@@ -80,6 +84,25 @@ def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> 
             "burst. A pension would leave it an income: set pension_tax above 0, such as 0.02."
         )
     return "It has no wealth and no income left. A pension (pension_tax above 0) would give it one."
+
+
+def blame_bubble(
+    equations: PathEquations, reached: PathProblem, unknowns: Array, owed: float, period: int
+) -> None:
+    """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
+    equations.evaluate(reached, unknowns)
+    path, steady = equations.work.path, equations.steady
+    peak = int(path["bubble"].argmax())
+    swollen = path["bubble"][peak] > steady.bubble > 0
+    if swollen and path["bubble_return"][1:].max() > steady.prices.saver_return:
+        output = path["output_per_labour"][peak] * equations.work.labour[peak]
+        raise BubbleOutgrewError(
+            f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
+            f"return of {owed:.3f}, but paths back to the steady state were found only up to "
+            f"{reached.initial.bubble_return:.3f}, where the bubble already reaches "
+            f"{path['bubble'][peak] / output:.0%} of output.{PAYS_FOR_RISK}",
+            period=period,
+        )
 
 
 def horizon_warnings(

@@ -11,10 +11,12 @@ from olgagents.lifecycle.expectations.extended_path.newton import around_steady_
 from olgagents.lifecycle.expectations.extended_path.solver import MAX_HORIZON, choose_horizon
 from olgagents.lifecycle.expectations.unknowns import INTENSITY, unknowns_of
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.schedule import Reform, Schedule
 
 # A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
 LONGEST_DOUBLED = 600
+EXPLOSIVE = 1e3  # a response that ends this many times as large as it began
 
 
 def horizon_for(parameters: Parameters, given: int | None = None) -> int:
@@ -43,14 +45,43 @@ def horizon_through(parameters: Parameters, reforms: Sequence[Reform]) -> int:
     return min(max(usual, final + settling, 2 * notice), MAX_HORIZON)
 
 
-@lru_cache(maxsize=64)
 def _outlasts(p: Parameters, horizon: int) -> bool:
     """Whether k/l, after a small TFP shock, is still off by `HORIZON_GAP` of its peak at the end.
 
     The shock moves every cohort's wealth, so its tail shows the economy's slowest adjustment.
     The solver needs this response anyway, so an economy that settles in time pays nothing.
     """
+    _, peak, end = _response(p, horizon)
+    return end > HORIZON_GAP * peak and not explodes(p, horizon)
+
+
+def explodes(p: Parameters, horizon: int) -> bool:
+    """Whether, under a government, the response to that shock grows without bound.
+
+    No path then leads to the steady state. A slow economy may also end further off than it began,
+    but not ever further as the horizon lengthens.
+    """
+
+    def growth(horizon: int) -> float:
+        start, _, end = _response(p, horizon)
+        return end / start
+
+    if not has_government(p) or growth(horizon) <= 1:
+        return False
+    length = choose_horizon(p, None)
+    while growth(length) <= EXPLOSIVE:
+        if growth(length) <= 1 and length >= horizon:
+            return False
+        if 2 * length > LONGEST_DOUBLED:
+            return growth(length) > max(growth(length // 2), 1)
+        length *= 2
+    return True
+
+
+@lru_cache(maxsize=64)
+def _response(p: Parameters, horizon: int) -> tuple[float, float, float]:
+    """Return the largest move of k/l after a TFP shock: at the start, at all, and at the end."""
     _, _, (to_tfp, *_) = around_steady_state(p, horizon, unknowns_of(p))
-    gap = np.abs(to_tfp[INTENSITY])
     # Half a life, since the response swings through zero as generations replace one another.
-    return bool(gap[-(p.ages // 2) :].max() > HORIZON_GAP * gap.max())
+    gap, years = np.abs(to_tfp[INTENSITY]), p.ages // 2
+    return float(gap[: years + 1].max()), float(gap.max()), float(gap[-years:].max())

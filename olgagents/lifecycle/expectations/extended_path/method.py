@@ -10,7 +10,11 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputError
 from olgagents.core.run import Run
 from olgagents.lifecycle.economics.bubble import offered_return, paid_return
-from olgagents.lifecycle.expectations.extended_path.diagnosis import check_solvency, credit_limits
+from olgagents.lifecycle.expectations.extended_path.diagnosis import (
+    PAYS_FOR_RISK,
+    check_solvency,
+    credit_limits,
+)
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import (
     Beliefs,
@@ -19,13 +23,13 @@ from olgagents.lifecycle.expectations.extended_path.first_year import (
     initial_conditions,
     recorded_conditions,
 )
-from olgagents.lifecycle.expectations.extended_path.fiscal_checks import check_policy
+from olgagents.lifecycle.expectations.extended_path.fiscal_checks import check_policy, unstable
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen, policies
+from olgagents.lifecycle.expectations.extended_path.horizon import explodes
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
 from olgagents.lifecycle.expectations.extended_path.solver import (
     MAX_HORIZON,
-    PAYS_FOR_RISK,
     TOLERANCE,
     PathSolver,
     choose_horizon,
@@ -45,11 +49,18 @@ class ExtendedPath(Expectations):
         self._solver = PathSolver(schedule.final, schedule.horizon, unknowns)
         self._settled_from = max(schedule.settled_from, schedule.steady_population_from)
         self._governed = schedule.has_government
+        self._stable = not self._governed  # known to be
         self._latest: tuple[int, tuple[Array, Array, PathPopulation]] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
         return {"horizon": self.schedule.horizon, "tolerance": TOLERANCE}
+
+    def prepare(self) -> None:
+        if not self._stable:
+            if explodes(self.schedule.final, self.schedule.horizon):
+                raise unstable(self.schedule.final)
+            self._stable = True
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
         equations = self._solver_before().equations
@@ -57,6 +68,7 @@ class ExtendedPath(Expectations):
         return year._replace(beliefs=Beliefs(equations.names, equations.steady_unknowns())), carried
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
+        self.prepare()
         problem = self._problem(start)
         windfall = problem.initial.bubble_return - start.carryover.saver_return
         news = start.shocks.tfp_innovation, windfall, windfall * problem.initial.bubble
@@ -99,6 +111,7 @@ class ExtendedPath(Expectations):
 
     def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         """One surprise in the steady state, and then the expected path."""
+        self.prepare()
         p, steady = self.schedule.initial, LifecycleSteadyState(self.schedule.initial)
         whole_number("periods", periods, 1, MAX_HORIZON - choose_horizon(p, None))
         solver = PathSolver(p, min(self.schedule.horizon + periods, MAX_HORIZON), unknowns_of(p))

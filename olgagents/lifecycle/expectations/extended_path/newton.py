@@ -1,5 +1,6 @@
 """Newton steps for the path, with the regime of each year as a complementarity condition."""
 
+import copy
 from functools import lru_cache
 
 import numpy as np
@@ -39,6 +40,13 @@ class Linearisation:
             self._y_by_premium = self._settle @ jacobian[n:, :n]
             self._spare_by_premium = jacobian[:n, :n] + self._spare_by_y @ self._y_by_premium
         self._inverses: dict[bytes, Array] = {}
+
+    def damped(self, inertia: float) -> "Linearisation":
+        """Return it with steps in the premia that also pay `inertia` for their length."""
+        twin = copy.copy(self)
+        twin._spare_by_premium = self._spare_by_premium + inertia * np.eye(self._horizon)
+        twin._inverses = {}
+        return twin
 
     def within_regime(self, premia_move: bool) -> Array:
         """Return the matrix from residuals to a step, if every year stays in one regime.

@@ -3,7 +3,8 @@
 Most years need only quasi-Newton steps on the steady state's Jacobian, with Anderson acceleration.
 If the path leaves the steady state's regime, the steps solve for each year's regime and are damped.
 If they stall, the Jacobian is taken afresh. If that fails too, the solver goes by continuation: in
-small steps from a problem that it can solve. Effort is bounded by counts, so results repeat.
+small steps from a problem that it can solve. Public debt can put a fold in that way, and then it
+lets the savers' return grope for its level. Effort is bounded by counts, so results repeat.
 """
 
 import math
@@ -14,8 +15,10 @@ import numpy as np
 
 from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
-from olgagents.core.errors import BubbleOutgrewError, ConvergenceError
+from olgagents.core.errors import ConvergenceError, EquilibriumError
+from olgagents.lifecycle.expectations.extended_path.diagnosis import blame_bubble
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
+from olgagents.lifecycle.expectations.extended_path.fiscal_checks import blame_policy
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
     NO_NEWS,
     News,
@@ -26,6 +29,7 @@ from olgagents.lifecycle.expectations.extended_path.newton import Linearisation,
 from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government
 
 TOLERANCE = 1e-11  # as a share of output, in every market and year of the path
 SHARP_TOLERANCE = 1e-14  # aimed at where households' own rules magnify the last digits of prices
@@ -38,10 +42,9 @@ LONGEST_STEP = 0.5
 FRESH_JACOBIANS = 4
 JACOBIAN_BUDGET = 60  # for one continuation
 SHORTEST_STRIDE = 1 / 256
-PAYS_FOR_RISK = (
-    " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
-    "bubble_creation keeps it smaller."
-)
+INERTIAS = (3.0, 3.0, 1.0, 1.0, 0.3, 0.3, 0.1, 0.1)  # of the rounds of tâtonnement
+ROUND_STEPS = 100
+LONGEST_MOVE = 0.1
 
 
 def choose_horizon(parameters: Parameters, horizon: int | None) -> int:
@@ -69,8 +72,9 @@ class PathSolver:
         self.equations = PathEquations(parameters, horizon, rows)
         self._steady, self._newton, self._responses = around_steady_state(parameters, horizon, rows)
         self._history = np.empty((2, MIXING_DEPTH + 1, len(rows) * horizon))
-        self._jacobians = 0
+        self._jacobians, self._governed = 0, has_government(parameters)
         self._latest = self._steady
+        self._furthest: tuple[PathProblem, Array]  # where the last continuation ended
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy needs none of the working arrays, and shares the cached Jacobian.
@@ -98,7 +102,15 @@ class PathSolver:
         attempt = self._converge(problem, guess, TOLERANCE)
         if attempt.error <= TOLERANCE:
             return attempt.unknowns
-        return self._by_continuation(problem, attempt, period)
+        try:
+            return self._by_continuation(problem, attempt, period)
+        except EquilibriumError:
+            if not self._governed:
+                raise
+            if (found := self._by_tatonnement(problem)) is not None:
+                return found
+            blame_policy(self.equations, *self._furthest, problem.initial.bubble_return, period)
+            raise
 
     def sharpen(self, problem: PathProblem, unknowns: Array) -> Array:
         """Improve a solution as far as rounding allows."""
@@ -173,7 +185,7 @@ class PathSolver:
                 stride *= 1.5
             else:
                 stride = (share - covered) / 2
-        self._latest = working
+        self._latest, self._furthest = working, (start.toward(end, covered), unknowns)
         return covered, unknowns
 
     def _by_continuation(self, problem: PathProblem, failed: Attempt, period: int) -> Array:
@@ -192,7 +204,7 @@ class PathSolver:
                 if covered == 1:
                     return unknowns
                 if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
-                    self._blame_bubble(easier.toward(problem, covered), unknowns, owed, period)
+                    blame_bubble(equations, easier.toward(problem, covered), unknowns, owed, period)
         raise ConvergenceError(
             f"The solver gave up in period {period}: {equations.unknowns[failed.row].equation}, "
             f"in year {failed.year} of the expected path, is off by {failed.error:.2g} of output, "
@@ -201,21 +213,28 @@ class PathSolver:
             period=period,
         )
 
-    def _blame_bubble(
-        self, reached: PathProblem, unknowns: Array, owed: float, period: int
-    ) -> None:
-        """Raise if the last path found has a swollen bubble that shrinks more slowly than usual."""
-        equations = self.equations
-        equations.evaluate(reached, unknowns)
-        path, steady = equations.work.path, equations.steady
-        peak = int(path["bubble"].argmax())
-        swollen = path["bubble"][peak] > steady.bubble > 0
-        if swollen and path["bubble_return"][1:].max() > steady.prices.saver_return:
-            output = path["output_per_labour"][peak] * equations.work.labour[peak]
-            raise BubbleOutgrewError(
-                f"The bubble outgrew the economy in period {period}. Its holders are owed a gross "
-                f"return of {owed:.3f}, but paths back to the steady state were found only up to "
-                f"{reached.initial.bubble_return:.3f}, where the bubble already reaches "
-                f"{path['bubble'][peak] / output:.0%} of output.{PAYS_FOR_RISK}",
-                period=period,
-            )
+    def _by_tatonnement(self, problem: PathProblem) -> Array | None:
+        """Raise the premium where wealth is short, ever more boldly, until Newton can finish.
+
+        That is pseudo-transient continuation. Unlike Newton's steps it can pass a fold.
+        """
+        equations, unknowns = self.equations, self.equations.steady_unknowns()
+        for inertia in INERTIAS:
+            try:
+                self._latest = Linearisation(equations, problem, unknowns)
+                if (attempt := self._iterate(problem, unknowns, TOLERANCE)).error <= TOLERANCE:
+                    return attempt.unknowns
+                damped = self._latest.damped(inertia)
+                for _ in range(ROUND_STEPS):
+                    if not math.isfinite(equations.evaluate(problem, unknowns)[1]):
+                        return None
+                    target = damped.target(
+                        unknowns.ravel(), equations.work.residuals, problem.ceiling
+                    )
+                    target = target.reshape(unknowns.shape)
+                    share = LONGEST_MOVE / max(np.abs(target - unknowns).max(), LONGEST_MOVE)
+                    unknowns = target + (1 - share) * (unknowns - target)
+            except np.linalg.LinAlgError:
+                return None
+        attempt = self._converge(problem, unknowns, TOLERANCE)
+        return attempt.unknowns if attempt.error <= TOLERANCE else None
