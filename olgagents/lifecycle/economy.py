@@ -115,7 +115,7 @@ class BubbleEconomy(mesa.Model):
             if own_government
             else Treasury(self, cohorts)
         )
-        self._treasury.settle(year.carryover, year, sum_up(accounts, year.population))
+        self._treasury.settle(year.carryover, year, sum_up(accounts, year.population), True)
         self._recorder.last = steady._replace(
             accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
         )
@@ -167,15 +167,12 @@ class BubbleEconomy(mesa.Model):
 
     def step(self) -> None:
         """Live through one year. If it cannot be finished, the economy stays as it was."""
-        p, last, cohorts, treasury = (
-            self.parameters,
-            self._recorder.last,
-            self._cohorts,
-            self._treasury,
-        )
+        p, last = self.parameters, self._recorder.last
+        cohorts, treasury, recorder = self._cohorts, self._treasury, self._recorder
         self._require_at_rest("A step")
-        with all_or_nothing(self, cohorts, treasury, self._recorder, self._luck.seed) as holdings:
-            shocks = self._luck.draw(last.period, self._expectations.schedule, last.carryover)
+        with all_or_nothing(self, cohorts, treasury, recorder, self._luck.seed) as holdings:
+            schedule = self._expectations.schedule
+            shocks = self._luck.draw(last.period, schedule, last.carryover)
             start = YearStart(last.period, shocks, holdings, last.carryover, None, treasury.pays)
             year = self._expectations.solve(start, last.beliefs)
             cohorts.grow_older()
@@ -186,12 +183,14 @@ class BubbleEconomy(mesa.Model):
             cohorts.trade_bubble(year, saving, equally=p.holdings == "equal")
             accounts = cohorts.accounts()
             totals = sum_up(accounts, year.population)
-            row = add_up(start, year, totals, treasury.settle(last.carryover, year, totals), p)
+            public = treasury.settle(last.carryover, year, totals, schedule.has_budget)
+            row = add_up(start, year, totals, public, p)
             check_markets(row)
-            own = cohorts.end_year()
-            if own:
-                self._recorder.warn(cohorts.concerns.items())
-            self._recorder.close_year(start, year, row, accounts, own, treasury.state())
+            if own := cohorts.end_year():
+                recorder.warn(cohorts.concerns.items())
+            if not cohorts.untouched:
+                recorder.note_gifts(holdings)
+            recorder.close_year(start, year, row, accounts, own, treasury.state())
             if treasury.steps:
                 self._govern()
 

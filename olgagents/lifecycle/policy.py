@@ -24,18 +24,18 @@ POLICY_FIELDS = (
     "debt_adjustment",
     "bailout",
 )
-# Then 1 for the way in which the budget is balanced, and 0 for the others. As numbers they can be
-# blended, which the solver does on its way from one policy to another.
+# Then 1 for the way in which the budget is balanced and 0 for the others, and 1 if it has any taxes
+# or outlays of its own. As numbers they can be blended, on the solver's way between two policies.
 _WAYS = (*INSTRUMENTS, BORROWING)
-Policy: Any = cast(Any, namedtuple("Policy", [*POLICY_FIELDS, *(f"by_{way}" for way in _WAYS)]))
+_FLAGS = (*(f"by_{way}" for way in _WAYS), "has_budget")
+Policy: Any = cast(Any, namedtuple("Policy", [*POLICY_FIELDS, *_FLAGS]))
 
 
 def policy_of(p: Parameters, held: float | None = None) -> Any:
     """With the instrument `held` at a value, borrowing balances the budget."""
     way = p.balanced_by if held is None else BORROWING
-    policy = Policy(
-        *(getattr(p, name) for name in POLICY_FIELDS), *(1.0 * (way == w) for w in _WAYS)
-    )
+    flags = *(way == one for one in _WAYS), bool(held or p.bubble_tax or has_government(p))
+    policy = Policy(*(getattr(p, name) for name in POLICY_FIELDS), *map(float, flags))
     return policy if held is None else policy._replace(**{p.balanced_by: held})
 
 

@@ -209,7 +209,12 @@ class Schedule:
         """The period from which the policy no longer changes."""
         return max((reform.funded_from for reform in self.reforms), default=-1)
 
-    @property
+    @cached_property
+    def has_budget(self) -> bool:
+        """Whether anything but the pension is ever taxed or paid."""
+        return self.has_government or any(p.bubble_tax for _, p in self.stages)
+
+    @cached_property
     def has_government(self) -> bool:
         borrows = any(reform.funded_from > reform.period for reform in self.reforms)
         return borrows or any(has_government(p) for _, p in self.stages)

@@ -22,7 +22,7 @@ def all_or_nothing(
     holdings, mark, last = None, recorder.mark(), recorder.last
     try:
         treasury.open_year(seed)
-        yield (holdings := cohorts.open_year(seed))
+        yield (holdings := cohorts.open_year(seed, last.accounts))
     except BaseException as error:
         if isinstance(error, EquilibriumError):
             error.args = (recorder.timeline.annotate(str(error)),)

@@ -18,7 +18,7 @@ from olgagents.lifecycle.agents.attributes import is_number
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
 from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
 from olgagents.lifecycle.economics.bubble import purchases
-from olgagents.lifecycle.economics.budget import Offer, Prices, Terms, buying_power
+from olgagents.lifecycle.economics.budget import Offer, Prices, Terms, consumption_price
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
 from olgagents.lifecycle.year import SolvedYear, YearStart
@@ -41,6 +41,8 @@ class Cohorts:
     """
 
     household_class = Household
+    asks_user = False  # whether a user's code runs within a year
+    untouched = False  # whether none has run between the last year's accounts and this year
     # Of the year that the households' attributes describe.
     prices: Prices
     population: Population
@@ -142,15 +144,18 @@ class Cohorts:
             self._model.register_agent(household)
             household.unique_id = number  # Mesa 3.5 numbers an agent when it registers it
 
-    def open_year(self, seed: int) -> Array:
-        """Return claims and bubbles, (2, 2, S), by the age that their owners will have next."""
+    def open_year(self, seed: int, closed: Array) -> Array:
+        """Return claims and bubbles, (2, 2, S), by the age that their owners will have next.
+
+        `closed` is last year's `accounts`, which still hold if no user's code has run since.
+        """
         if self._at_rest:
             self._at_rest.enforce(self.living, "Between two years, your code", HOLDINGS)
-        held = self._holdings()
+        self.untouched = self._at_rest is None and not (self._pauses or self.asks_user)
+        held = closed[-2:].ravel() if self.untouched else np.array(self._holdings(), float)
         self._at_opening, self._at_rest = self.living.copy(), None
         # Shifted by one place, the empty hands of the oldest become those of the newborn.
-        held.insert(0, held.pop())
-        return np.fromiter(held, float, len(held)).reshape(2, 2, -1)
+        return np.concatenate((held[-1:], held[:-1])).reshape(2, 2, -1)
 
     def _holdings(self) -> list[float]:
         """Return all claims and then all bubbles, refusing what a user cannot have meant."""
@@ -211,7 +216,7 @@ class Cohorts:
             terms += [prices.terms(productive, working=True)] * working_years
             terms += [prices.terms(productive, working=False)] * (self._ages - working_years)
         if self.payments is not None:
-            extra = (self.payments.ravel() * buying_power(prices)).tolist()
+            extra = (self.payments.ravel() / consumption_price(prices)).tolist()
             terms = [(w, r, q, other + x) for (w, r, q, other), x in zip(terms, extra, strict=True)]
         return zip(terms, *self.population.by_household, strict=True)
 
@@ -221,7 +226,7 @@ class Cohorts:
 
     def settle_budgets(self, year: SolvedYear) -> Array:
         """Return what each household saves, (2, S)."""
-        growth = year.population.technology_growth * buying_power(year.prices)
+        growth = year.population.technology_growth / consumption_price(year.prices)
         plans = zip(self.living, year.consumption, year.saving, strict=True)
         saving = [h.settle_budget(c, s == 0.0, growth) for h, c, s in plans]
         return np.fromiter(saving, float, len(saving)).reshape(2, -1)

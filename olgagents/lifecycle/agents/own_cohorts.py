@@ -25,6 +25,8 @@ from olgagents.lifecycle.year import SolvedYear, YearStart
 
 
 class OwnCohorts(Cohorts):
+    asks_user = True
+
     def __init__(
         self, model: mesa.Model, ages: int, household_class: type[Household], seed: int
     ) -> None:
@@ -64,8 +66,8 @@ class OwnCohorts(Cohorts):
             for household, value in zip(self.living, values, strict=True):
                 setattr(household, name, value)
 
-    def open_year(self, seed: int) -> Array:
-        holdings = super().open_year(seed)
+    def open_year(self, seed: int, closed: Array) -> Array:
+        holdings = super().open_year(seed, closed)
         self._user_state.remember(self.living, self._declared)
         self._seed, self._advice_at_opening = seed, self._advice
         return holdings

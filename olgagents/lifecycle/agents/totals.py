@@ -41,4 +41,4 @@ def sum_up(accounts: Array, people: Population) -> Totals:
     """Sum the households' `accounts`, (accounts, 2, S)."""
     weights = people.weights, people.owner_weights, people.saver_weights
     sums, labour, negative = _sums(accounts, *weights, people.earnings)
-    return Totals._make((*sums.tolist(), labour, negative))
+    return Totals._make([*sums.tolist(), labour, negative])

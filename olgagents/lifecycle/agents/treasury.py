@@ -61,9 +61,13 @@ class Treasury:
         """Return the year with what a user's government pays in it."""
         return start, year
 
-    def settle(self, opening: Carryover, year: SolvedYear, totals: Totals) -> PublicAccounts:
+    def settle(
+        self, opening: Carryover, year: SolvedYear, totals: Totals, has_budget: bool
+    ) -> PublicAccounts:
         """Enter the year's taxes, outlays and debt in the government's accounts."""
         payments = self._cohorts.payments
+        if not (has_budget or self.pays):
+            return self._accounts  # all zero, as they have always been
         paid = 0.0 if payments is None else float((year.population.weights * payments).sum())
         self.government.accounts = self._accounts = public_accounts(opening, year, totals, paid)
         return self._accounts
@@ -93,6 +97,7 @@ class OwnTreasury(Treasury):
     def __init__(self, model: Any, cohorts: Cohorts, own: type[Government], seed: int) -> None:
         self._class, self._seed, self._user_state = own, seed, UserState(model, own)
         super().__init__(model, cohorts)
+        cohorts.asks_user = True
         self.pays = own.transfer is not Government.transfer
         self._declared = declared_by(own, [self.government])
 

@@ -132,7 +132,7 @@ class Prices(NamedTuple):
     def terms(self, productive: bool, working: bool) -> Terms:
         """Fold the prices into what one group of households needs to add up its budget."""
         sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
-        buys = buying_power(self)
+        buys = 1 / consumption_price(self)
         return (
             (1 - self.pension_tax - self.labour_tax) * self.wage * buys,
             (self.productive_return if productive else self.unproductive_return) * buys,
@@ -149,11 +149,6 @@ def _of_kind(productive: Any, theirs: Any, the_others: Any) -> Any:
 def consumption_price(taxes: Any) -> Number:
     """1 + τc: the goods that a household gives for a unit of consumption."""
     return 1 + taxes.consumption_tax
-
-
-@equation
-def buying_power(prices: Prices) -> Number:
-    return 1 / consumption_price(prices)
 
 
 terms_of = equation(Prices.terms)  # for kernels, which call no methods

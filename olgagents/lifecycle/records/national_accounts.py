@@ -1,6 +1,7 @@
 """National accounts: sums over the households, checked against the solver's year."""
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 from olgagents.core.errors import MarketClearingError
@@ -62,6 +63,7 @@ class Aggregates(NamedTuple):
     consumption_tax: float
 
 
+_in_order = itemgetter(*Aggregates._fields)  # so many keywords would take twice as long
 _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
 
 
@@ -107,8 +109,7 @@ def add_up(
     borrowed = public.debt_sold - public.debt_repaid
     unfunded = max(by_households - borrowed, table["primary_deficit"] - borrowed, key=abs)
     output = table["output"]
-    return Aggregates(
-        **table,
+    table.update(
         period=start.period,
         tfp=prices.tfp,
         optimistic=start.shocks.optimistic,
@@ -129,6 +130,7 @@ def add_up(
         population_growth=population.growth - 1,
         retirees_per_worker=population.retirees / population.workers,
     )
+    return Aggregates._make(_in_order(table))
 
 
 def check_markets(row: Aggregates) -> None:

@@ -113,13 +113,18 @@ class Recorder:
                 self._warnings[key] = self.timeline.annotate(text)
                 warn(self._warnings[key])
 
+    def note_gifts(self, holdings: Array) -> None:
+        """Record how the `holdings` that open a year differ from those that closed the last."""
+        if gifts := gifts_before(self.last.period, self.last.accounts[-2:], holdings):
+            self._gifts += gifts
+            self.interventions += gifts_in_words(gifts)
+
     def close_year(
         self, start: YearStart, year: SolvedYear, row: Aggregates, accounts: Array, own: OwnColumns,
         government: GovernmentState,
     ) -> None:  # fmt: skip
         self.warn(year.warnings)
         self.warn(warnings_about(row))
-        gifts = gifts_before(start.period, self.last.accounts[-2:], start.holdings)
         self._aggregates.fromlist(list(row))
         if self._record_agents:
             recorded = with_own(accounts, own)
@@ -137,9 +142,6 @@ class Recorder:
         )
         if start.shocks.bubble_return is not None:
             self._given_returns[start.period] = start.shocks.bubble_return
-        if gifts:
-            self._gifts += gifts
-            self.interventions += gifts_in_words(gifts)
 
     def amend_year(self, government: GovernmentState) -> None:
         """Record the numbers that a user's government declares, as its `step` has left them."""

@@ -2,7 +2,7 @@
 
 import math
 from operator import add
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,32 +63,30 @@ def initial_conditions(
         per_claim, claims = 1.0, markets.claims_with_loans(left.saver_return, productive, spare)
     else:
         claims = markets.claims_with_debt(per_claim, left.saver_return, unproductive, left.debt)
+    ages, bubble = population.ages, sum(bubbles)
+    bailout = government.bailout(p, left.saver_return, paid)
     return InitialConditions(
         log_tfp=log_tfp,
         bubble_return=paid,
+        bubble=bubble,
         capital=markets.capital(productive, spare, per_claim, left.foreign_capital),
         holdings=holdings,
-        departures=no_departures(population.ages),
+        departures=no_departures(ages),
         claims=claims,
         debt=left.debt,
         expected_return=left.saver_return,
-        **_rescue(p, population, left.saver_return, paid, sum(bubbles), payments),
+        bailout=bailout,
+        payments=no_payments(ages) if payments is None else payments,
+        extraordinary_payments=_extraordinary(bailout, bubble, payments, population),
     )
 
 
-def _rescue(
-    p: Parameters, population: Population, expected: float, paid: float, bubble: float,
-    payments: Array | None,
-) -> dict[str, Any]:  # fmt: skip
-    """Return the initial conditions that concern the extraordinary payments."""
-    bailout = government.bailout(p, expected, paid)
-    others = 0.0 if payments is None else float((population.weights * payments).sum())
-    return {
-        "bubble": bubble,
-        "bailout": bailout,
-        "payments": no_payments(population.ages) if payments is None else payments,
-        "extraordinary_payments": bailout * bubble + others,
-    }
+def _extraordinary(
+    bailout: float, bubble: float, payments: Array | None, people: Population
+) -> float:
+    return bailout * bubble + (
+        0.0 if payments is None else float((people.weights * payments).sum())
+    )
 
 
 def recorded_conditions(
@@ -97,16 +95,20 @@ def recorded_conditions(
     """Return the start of a finished year, whose claims have paid what they paid."""
     row, holdings, expected = recorded.row, recorded.holdings, recorded.before["saver_return"]
     bubble = float((population.owner_weights * holdings[1]).sum())
+    bailout, payments = government.bailout(p, expected, row["bubble_return"]), recorded.payments
     return InitialConditions(
         log_tfp=math.log(row["tfp"]),
         bubble_return=row["bubble_return"],
         capital=row["capital"],
+        bubble=bubble,
         holdings=holdings,
         departures=recorded.departures,
         claims=markets.Claims(0.0, row["productive_return"], 0.0, row["unproductive_return"]),
         debt=recorded.before["debt"],
         expected_return=expected,
-        **_rescue(p, population, expected, row["bubble_return"], bubble, recorded.payments),
+        bailout=bailout,
+        payments=no_payments(population.ages) if payments is None else payments,
+        extraordinary_payments=_extraordinary(bailout, bubble, payments, population),
     )
 
 

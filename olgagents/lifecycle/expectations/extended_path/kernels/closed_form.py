@@ -9,14 +9,15 @@ and growth go with the age: over the whole horizon they would overflow.
 
 import numpy as np
 
-from olgagents.core.compiled import Array, inner_kernel, lean_kernel
+from olgagents.core.compiled import Array, lean_kernel
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import WEIGHT, Scratch
 from olgagents.lifecycle.kernels import layout as at
 from olgagents.lifecycle.kernels.packs import WIDTH, load, store
 from olgagents.lifecycle.kernels.terms import span
 
 STRIDE = 4 * WIDTH
-DISCOUNT, PATH, WAGES, INCOME, COST, SPENDING = range(6)  # rows of factors, by age or by year
+FACTORS = 6
+DISCOUNT, PATH, WAGES, INCOME, COST, SPENDING = range(FACTORS)  # rows, by age or by year
 
 
 @lean_kernel
@@ -42,17 +43,14 @@ def _convolve(by_age: Array, by_year: Array, first: int, end: int, count: int, s
 
 
 @lean_kernel
-def _by_age(life: Array, discount: float, growth: float, factors: Array) -> int:
-    """Fill the `factors` of each age, and return the years of work."""
-    value, grown, working_years = 1.0, 1.0, 0
+def _by_age(life: Array, discount: float, growth: float, factors: Array) -> None:
+    value, grown = 1.0, 1.0
     for age in span(0, len(life)):
         factors[DISCOUNT, age], factors[PATH, age] = value, grown
         factors[INCOME, age] = worth = value * life[age, at.ALIVE, 0]
         factors[WAGES, age], factors[COST, age] = worth * life[age, at.EARNINGS, 0], worth * grown
         factors[SPENDING, len(life) - 1 - np.intp(age)] = life[age, WEIGHT, 0] * grown
         value, grown = value * discount, grown * growth
-        working_years += life[age, at.WORKING, 0] > 0
-    return working_years
 
 
 @lean_kernel
@@ -76,15 +74,23 @@ def _discounted(amounts: Array, discounts: Array, values: Array) -> bool:
     return size != 0
 
 
-@inner_kernel
+@lean_kernel
 def plan_in_closed_form(
-    life: Array, now: int, first: int, scratch: Scratch, totals: Array, decisions: Array
-) -> None:
+    life: Array, now: int, first: int, scratch: Scratch, kind: int, fresh: bool, totals: Array,
+    decisions: Array,
+) -> None:  # fmt: skip
     """Plan from the year `first`, as `plan_in_packs` does. `life` is a block of `lives`."""
     years, ages, cohorts, start = scratch.years, len(life), len(scratch.cash), now + first
-    by_age, by_year = np.empty((6, ages)), np.zeros((6, years.shape[1] + STRIDE))
+    by_age, by_year = scratch.by_age[kind], scratch.by_year
     values, means, cost, spent = by_year[WAGES], by_year[INCOME], by_year[COST], by_year[SPENDING]
-    retiring = _by_age(life, years[at.YEAR_DISCOUNT, -1], years[at.GROWTH, -1], by_age)
+    if fresh:
+        _by_age(life, years[at.YEAR_DISCOUNT, -1], years[at.GROWTH, -1], by_age)
+    retiring = ages
+    while not life[retiring - 1, at.WORKING, 0]:
+        retiring -= 1
+    for row in range(FACTORS):
+        for t in span(0, by_year.shape[1]):
+            by_year[row, t] = 0.0
     _by_year(years, start, by_year)
     for age in range(first, ages):
         means[start - age] = by_age[DISCOUNT, age] * scratch.cash[start - age]
@@ -101,7 +107,8 @@ def plan_in_closed_form(
     levels, count = means[start - ages + 1 :], totals.shape[1] - first
     for cohort in span(start - ages + 1, cohorts):
         means[cohort] /= cost[cohort]
-    means[cohorts:] = 0.0
+    for cohort in span(cohorts, len(means)):
+        means[cohort] = 0.0
     _convolve(by_age[SPENDING], levels, 0, ages, count, spent)
     path, consumption = by_year[PATH, start:], totals[at.CONSUMPTION, first:]
     for t in span(0, count):

@@ -102,6 +102,9 @@ class Scratch(NamedTuple):
     cash: Array  # (cohorts,): times the cohort's survivors
     cells: Array  # (S, CELL_ROWS, WIDTH): the lives of one pack
     sums: Array  # (3, WIDTH, cohorts + S): parts of the totals
+    # The closed form's factors: by kind and age, which every evaluation shares, and by year.
+    by_age: Array
+    by_year: Array
     # By kind and first year of the plan: masks, (blocks, S, 2), and log levels, (blocks, WIDTH).
     flags: Array
     guesses: Array

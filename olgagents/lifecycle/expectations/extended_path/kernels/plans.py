@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel, lean_kernel
-from olgagents.lifecycle.economics.budget import Prices, buying_power, terms_of
+from olgagents.lifecycle.economics.budget import Prices, consumption_price, terms_of
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
-from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import plan_in_closed_form
+from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import (
+    FACTORS,
+    STRIDE,
+    plan_in_closed_form,
+)
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     InitialConditions,
     PathPopulation,
@@ -38,6 +42,8 @@ def scratch_for(population: PathPopulation, horizon: int, in_packs: bool | None)
         np.empty(cohorts),
         _aligned(ages, layout.CELL_ROWS, WIDTH),
         _aligned(3, WIDTH, size + -size % WIDTH),
+        np.empty((2, FACTORS, ages)),
+        np.empty((FACTORS, size + STRIDE)),
         np.zeros((4, blocks, ages, 2), np.uint8),
         np.zeros((4, blocks, WIDTH)),
     )
@@ -160,7 +166,7 @@ def _cash_in(
     for age in range(len(cash)):
         pays = on_claims * held[0, kind, age] + on_bubble * held[1, kind, age]
         cash[age] = pays / _of_living(population, age, 0, layout.SURVIVED)
-        cash[age] += initial.payments[kind, age] * buying_power(prices)
+        cash[age] += initial.payments[kind, age] / consumption_price(prices)
         scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, at.ALIVE)
         total += cash[age] * _of_living(population, age, 0, layout.WEIGHT)
         departing |= departures[age, at.OF_ADVICE] != 0 or departures[age, at.OF_SAVING] != 0
@@ -184,7 +190,7 @@ def plan_kind(
     for first in range(1 + departing):  # after a departure they plan again, from next year
         _lay_out(terms, now, first, scratch.years)
         if in_packs is None:
-            plan_in_closed_form(lives[0], now, first, scratch, totals, decisions)
+            plan_in_closed_form(lives[0], now, first, scratch, kind, fresh, totals, decisions)
         else:
             memory = scratch.flags[2 * kind + first], scratch.guesses[2 * kind + first]
             plan_in_packs(lives, now, first, preferences, scratch, memory, fresh, totals, decisions)

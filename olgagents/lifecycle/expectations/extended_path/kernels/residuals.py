@@ -98,7 +98,10 @@ def _set_path(
         year.capital_per_claim = share = markets.saver_share(p, powers[2, t])
         year.taxed_labour = years[layout.FULL_TIME, t] if labour < 0 else unknowns[labour, t]
         year.taxed_consumption = 1.0 if consumption < 0 else unknowns[consumption, t]
-        chosen = government.balance(p, bases_in(p, year, creators), debt, interest, extra, growth)
+        chosen = government.Instruments(0.0, 0.0, 0.0, 0.0, 0.0)
+        if p.has_budget or debt or extra:
+            bases = bases_in(p, year, creators)
+            chosen = government.balance(p, bases, debt, interest, extra, growth)
         year.purchases, year.transfer, year.labour_tax, year.consumption_tax, year.debt = chosen
         debt = chosen.debt
     path[-1].saver_return = share * work.terms[PRODUCTIVE, RETURN, -1]
