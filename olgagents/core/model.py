@@ -114,6 +114,8 @@ class Model:
         given as text because models do not import plots.
     notes : callable, optional
         Remarks for the summary of a run.
+    summaries : callable, optional
+        Further tables for that summary: by name, a caption and a frame.
     verify : callable, optional
         Checks a run that has periods, and returns a `Finding` for each condition.
     doubts : callable, optional
@@ -154,4 +156,5 @@ class Model:
     tables: tuple[str, ...] = ()
     household_class: type | None = None
     government_class: type | None = None
+    summaries: Callable[[Run], Mapping[str, tuple[str, pl.DataFrame]]] | None = None
     max_periods: int = MAX_PERIODS

@@ -14,8 +14,9 @@ from olgagents.core.run import Run, timeline_of
 from olgagents.core.text.ages import years_old
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
-from olgagents.plots.lifecycle import AGE, shade_episodes, when
+from olgagents.plots.lifecycle import AGE
 from olgagents.plots.style import label, panels, time_axis, zero_line
+from olgagents.plots.years import shade_episodes, when
 
 WINDOW = 100  # the most years on show
 SHORTEST_AXIS = 20

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from olgagents.core.model import Model, Request
 from olgagents.core.naming import counted
 from olgagents.core.run import Run
@@ -15,6 +17,7 @@ from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
+from olgagents.lifecycle.inspection.public_finances import budget_shares, instruments_of
 from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS
 from olgagents.lifecycle.parameters import Parameters, traits_of
@@ -23,6 +26,7 @@ from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import (
     class_name,
     class_names,
+    has_government,
     lifecycle_parameters,
     read_schedule,
 )
@@ -102,6 +106,15 @@ def _notes(run: Run) -> list[str]:
     return notes
 
 
+def _summaries(run: Run) -> dict[str, tuple[str, pl.DataFrame]]:
+    if not has_government(run) or (shares := budget_shares(run)).is_empty():
+        return {}
+    balanced = " and then ".join(instruments_of(run))
+    return {
+        "budget": (f"The government's budget as shares of output, balanced by {balanced}", shares)
+    }
+
+
 def _errors_in_words(errors: Mapping[str, Mapping[str, float]]) -> str:
     lines = [
         f"  {WHOSE_ERRORS[name]}: {size['mean']:.4%} on average, at most {size['largest']:.4%}"
@@ -133,6 +146,7 @@ MODELS = (
         response_note=lambda p: traits_of(p).note,
         figures="olgagents.plots.lifecycle:run_figures",
         notes=_notes,
+        summaries=_summaries,
         verify=verify,
         doubts=boom_warnings,
         settings=("horizon", "reforms"),

@@ -4,6 +4,7 @@ from .comparisons import accuracy as accuracy
 from .comparisons import welfare as welfare
 from .estimation import estimate as estimate
 from .existence import existence_map as existence_map
+from .fiscal import government as government
 from .households import distributions as distributions
 from .households import episodes as episodes
 from .households import ledger as ledger

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import words
 from olgagents.core.text.ages import years_old
-from olgagents.plots.lifecycle import AGE, KIND_COLOURS, TALL, cohort_axis, when
+from olgagents.plots.lifecycle import AGE, KIND_COLOURS, TALL
 from olgagents.plots.style import GREY, label, legend, panels, zero_line
+from olgagents.plots.years import cohort_axis, when
 from olgagents.studies.accuracy import Accuracy
 from olgagents.studies.welfare import Welfare
 

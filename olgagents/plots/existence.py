@@ -8,17 +8,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
 
 from olgagents.plots.grids import Axis, heat_map, surface
-from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, label, legend, panels
+from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, label, legend, panels
 from olgagents.studies.existence import BUBBLE, NO_BUBBLE, SHARE, SIZE
 
 HATCH = "#444444"
 OUTGROWS = "a boom can outgrow the economy"
+UNSTABLE = "no stable path leads there"
 _COLOURS = {
     BUBBLE: BLUE,
     "bubble, regime 1": SKY,
     "bubble, regime 2": GREEN,
     "bubble, regime 3": ORANGE,
     NO_BUBBLE: "#F0E442",
+    UNSTABLE: PURPLE,
     "no steady state": "#E5E5E5",
 }
 
@@ -66,6 +68,8 @@ def _shares(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: 
 def _kinds(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
     with_regime = (pl.col("outcome") == BUBBLE) & pl.col("regime").is_not_null()
     kind = pl.when(with_regime).then(pl.format("bubble, regime {}", "regime")).otherwise("outcome")
+    if "stable" in table:
+        kind = pl.when(~pl.col("stable")).then(pl.lit(UNSTABLE)).otherwise(kind)
     table = table.with_columns(kind=kind)
     names = table["kind"].unique().sort().to_list()
     colours = [_COLOURS.get(name, GREY) for name in names]

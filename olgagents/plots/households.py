@@ -14,15 +14,8 @@ from olgagents.lifecycle.inspection.ledger import bubble_episodes, bubble_ledger
 from olgagents.lifecycle.inspection.life import CHOICES, Life, life_in_frames
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots import style
-from olgagents.plots.lifecycle import (
-    AGE,
-    PER_PERSON,
-    episode_key,
-    plot_by_kind,
-    shade_episodes,
-    when,
-    year_name,
-)
+from olgagents.plots.lifecycle import AGE, PER_PERSON, plot_by_kind
+from olgagents.plots.years import episode_key, shade_episodes, when, year_name
 
 
 def life(household: Life, since: int | None = None) -> Figure:
@@ -75,7 +68,10 @@ def ledger(run: Run) -> Figure:
         "sold": "Old bubbles sold",
         "bought": "Bubbles bought",
         "lost": "Lost in bursts",
+        "bailout": "Made good by the government",
+        "extra_transfer": "Extra transfers",
     }
+    titles = {name: title for name, title in titles.items() if name in books}
     titles = {name: title for name, title in titles.items() if (books[name] != 0).any()} or titles
     figure, axes = style.panels("The bubble market", len(titles), size=style.HALF)
     for panel, (name, title) in zip(axes, titles.items(), strict=True):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from olgagents.core.errors import InputError
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
-from olgagents.core.text.ages import AGE_AT_ENTRY, years_old
+from olgagents.core.text.ages import years_old
 from olgagents.core.timeline import without_dates
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
@@ -17,13 +17,14 @@ from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.older import aggregates_of
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
+from olgagents.lifecycle.records.state import has_government, lifecycle_parameters, read_schedule
 from olgagents.plots import style
+from olgagents.plots.fiscal import government
+from olgagents.plots.years import episode_key, shade_episodes, when, year_name
 
 KIND_COLOURS = dict(zip(KINDS, (style.RED, style.BLUE), strict=True))
 AGE = "age, in years"
 PER_PERSON = "goods per person, detrended"
-EPISODE = "bubble episode"
 TALL = (3.0, 2.8)  # three panels in one row
 MAX_BOOMS = 50  # that are drawn one by one
 
@@ -32,38 +33,12 @@ def run_figures(run: Run) -> dict[str, Figure]:
     figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
     if run.agents is not None and not burst_losses(run).is_empty():
         figures["burst"] = burst(run)
+    if has_government(run):
+        figures["government"] = government(run)
     priced = traits_of(lifecycle_parameters(run)).chooses_portfolios
     if priced and run.aggregates["bubble"].gt(0).any():
         figures["crash_risk"] = crash_risk(run)
     return figures
-
-
-def when(frame: pl.DataFrame, *, born: bool = False) -> str:
-    """Return the column for an axis of time, or of birth: the calendar's, if the frame has it."""
-    dated, counted = ("birth_year", "born") if born else ("year", "period")
-    return dated if dated in frame.columns else counted
-
-
-def cohort_axis(frame: pl.DataFrame) -> str:
-    """Say what the column `when(frame, born=True)` holds."""
-    return (
-        "year of birth"
-        if "birth_year" in frame
-        else f"year in which it is {AGE_AT_ENTRY} years old"
-    )
-
-
-def year_name(run: Run, period: int) -> str:
-    return timeline_of(run).name(period, "year")
-
-
-def shade_episodes(panel: Axes, years: pl.DataFrame) -> None:
-    style.shade(panel, years[when(years)], years["bubble"] > 0)
-
-
-def episode_key(years: pl.DataFrame) -> str | None:
-    """Return the legend's entry for the shading, if any is shaded."""
-    return EPISODE if (years["bubble"] > 0).any() else None
 
 
 def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> None:

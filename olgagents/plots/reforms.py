@@ -9,18 +9,12 @@ from olgagents.core.naming import phrase, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.text.ages import years_old
 from olgagents.lifecycle.inspection.welfare import log_technology
-from olgagents.lifecycle.records.state import read_schedule
+from olgagents.lifecycle.records.state import has_government, read_schedule
 from olgagents.plots.comparisons import GAIN
-from olgagents.plots.lifecycle import (
-    AGE,
-    cohort_axis,
-    episode_key,
-    plot_by_kind,
-    shade_episodes,
-    when,
-    year_name,
-)
+from olgagents.plots.fiscal import fiscal_views
+from olgagents.plots.lifecycle import AGE, plot_by_kind
 from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
+from olgagents.plots.years import cohort_axis, episode_key, shade_episodes, when, year_name
 from olgagents.studies.reforms import Transition
 
 
@@ -73,6 +67,10 @@ def _differences(before: Run, after: Run) -> list[tuple[str, str, pl.Series]]:
                 100 * (technology * new[name] / old[name] - 1),
             )
             for name in ("output", "consumption", "capital")
+        ),
+        *(
+            (f"{title}, as {unit}", points, new.select(x).to_series() - old.select(x).to_series())
+            for title, unit, x in (fiscal_views(after) if has_government(after) else ())
         ),
     ]
 

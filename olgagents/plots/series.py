@@ -11,6 +11,8 @@ from olgagents.plots import style
 from olgagents.plots.figure import Figures
 from olgagents.registry import model_named
 
+IN_POINTS = ("interest_rate", "_return", "_share", "_to_output", "_tax")
+
 
 def figures(run: Run) -> dict[str, Figure]:
     """Return the standard figures of a run, by name."""
@@ -66,7 +68,7 @@ def impulse_response(
         style.zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
         style.time_axis(panel, 6)
-        in_points = name.endswith(("interest_rate", "_return", "_share", "_to_output"))
+        in_points = name.endswith(IN_POINTS) or name.startswith("public_")
         unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
         style.label(panel, words(name), f"{period}s after the shock", unit)
     return figure

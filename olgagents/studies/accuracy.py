@@ -13,6 +13,7 @@ from olgagents.core.errors import EquilibriumError, ModelWarning, warn
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.catalogue import start_economy
+from olgagents.lifecycle.economics.budget import Prices, consumption_price
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import households_in
@@ -107,10 +108,12 @@ def accuracy(
     return Accuracy(*map(luck.timeline.stamp, frames))
 
 
-def _marginal_utility(households: pl.DataFrame, p: Parameters) -> Array:
+def _marginal_utility(households: pl.DataFrame, p: Parameters, prices: Prices) -> Array:
+    """That of a good, which buys less than a unit of consumption if that is taxed."""
     consumption, hours = (households[n].to_numpy().reshape(2, -1) for n in ("consumption", "hours"))
     positive = np.where(consumption > 0, consumption, np.nan)
-    return positive**-p.risk_aversion * (1 - hours) ** (p.leisure_weight * (1 - p.risk_aversion))
+    of_leisure = (1 - hours) ** (p.leisure_weight * (1 - p.risk_aversion))
+    return positive**-p.risk_aversion * of_leisure / float(consumption_price(prices))
 
 
 def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, nodes: int) -> Array:
@@ -127,8 +130,9 @@ def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, n
                 warnings.simplefilter("ignore", ModelWarning)  # about a year that never came
                 run = twin.simulate(1)
             year = run.aggregates.row(-1, named=True)
-            returns = [[year[f"{kind}_return"] for kind in KINDS], [year["bubble_return"]] * 2]
-            utility = _marginal_utility(households_in(run, year["period"]), p)
+            paid = year["bubble_return"] + twin.prices.bailout
+            returns = [[year[f"{kind}_return"] for kind in KINDS], [paid] * 2]
+            utility = _marginal_utility(households_in(run, year["period"]), p, twin.prices)
             expected += weight * np.array(returns)[:, :, None] * utility[:, 1:]
     return expected
 
@@ -145,7 +149,7 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
             warn("Errors are undefined for households whose consumption may not be positive.")
     cost = (
         economy.population.technology_growth**p.risk_aversion
-        * _marginal_utility(households, p)[:, :-1]
+        * _marginal_utility(households, p, economy.prices)[:, :-1]
     )
     ratios = (p.discount_factor * expected / cost).reshape(2, -1)
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1

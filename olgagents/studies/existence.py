@@ -19,12 +19,17 @@ from olgagents.files.scenarios import (
     scenario_from_json,
     scenario_to_json,
 )
+from olgagents.lifecycle.expectations.extended_path.horizon import explodes
+from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government
 from olgagents.parallel.pool import Pool, Progress
 from olgagents.sweeps.grid import INVALID, Grid, GridValues
 from olgagents.sweeps.plan import FINISHED, SweepPlan
 
 BUBBLE, NO_BUBBLE = "bubble", "no bubble"
 SIZE, SHARE = "bubble_to_output", "share_finished"
+DEFICIT = "primary_deficit_to_output"
 _SCHEMA = pl.Schema(
     {
         "outcome": pl.String,
@@ -32,6 +37,8 @@ _SCHEMA = pl.Schema(
         SIZE: pl.Float64,
         "bubble_growth": pl.Float64,
         "reason": pl.String,
+        DEFICIT: pl.Float64,
+        "stable": pl.Boolean,
     }
 )
 _RUNS_SCHEMA = pl.Schema(
@@ -71,7 +78,8 @@ def existence_map(
         One row a point: the two parameters; the `outcome`, which is "bubble", "no bubble"
         (a steady state whose bubble is zero), "no steady state" or "invalid parameters";
         `regime`; `bubble_to_output`; `bubble_growth`, the bubble's growth against the economy's
-        while optimism lasts; and the `reason` where there is no steady state. Simulating adds
+        while optimism lasts; and the `reason` where there is no steady state. A government adds
+        `primary_deficit_to_output`, and whether a `stable` path leads there. Simulating adds
         `replications`, `periods`, the `share_finished` of those histories, and the commonest
         `failure` of the others. A column is null where it does not apply to the point or the model.
     """
@@ -97,6 +105,8 @@ def existence_map(
                 progress(len(rows), points.size)
     schema = pl.Schema({**_SCHEMA, **_RUNS_SCHEMA}) if plan else _SCHEMA
     table = pl.DataFrame([rows[number] for number in range(points.size)], schema)
+    if table["stable"].is_null().all():
+        table = table.drop(DEFICIT, "stable")
     return table.select(*points.columns(pl.int_range(points.size, eager=True)), pl.all())
 
 
@@ -140,7 +150,10 @@ def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int
     """Solve one numbered point. The scenario is JSON data, which can travel to workers."""
     base = replace(scenario_from_json(scenario), household_class=None, government_class=None)
     try:
-        values = with_ratios(base.replace(**grid.point(number)).steady_state())
+        point = base.replace(**grid.point(number))
+        values = with_ratios(point.steady_state())
+        if isinstance(p := point.parameters, Parameters) and has_government(p):
+            values["stable"] = not explodes(p, choose_horizon(p, None))
     except EquilibriumError as error:
         return number, {"outcome": error.outcome, "reason": str(error)}
     except InputError as error:

@@ -9,6 +9,7 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import EquilibriumError, InputError, warn_of
+from olgagents.core.naming import counted
 from olgagents.core.parameters import in_words
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
@@ -20,7 +21,13 @@ from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.records.state import read_schedule
-from olgagents.lifecycle.schedule import Reform, Schedule, dated_reforms, reformed
+from olgagents.lifecycle.schedule import (
+    BORROW_FOR,
+    Reform,
+    Schedule,
+    checked_changes,
+    dated_reforms,
+)
 from olgagents.studies.economies import planned_run, require_whole_life
 
 # A smaller gain is within the solver's tolerance of none.
@@ -88,7 +95,12 @@ class Transition:
         for shared in read_schedule(self.unreformed).reforms:
             steps.remove(shared)
         last = schedule.at(steps[-1].period)
-        text = in_words({name: last.plain(name) for step in steps for name in step.changes})
+        changes = {name: value for step in steps for name, value in step.changes.items()}
+        years, held = changes.pop(BORROW_FOR, 0), last.balanced_by
+        text = in_words(
+            {name: changes[name] if name == held else last.plain(name) for name in changes}
+        )
+        text += f", on borrowed money for {counted(years, 'year')}" * bool(years)
         until = f", in {len(steps)} steps to period {steps[-1].period}" if steps[1:] else ""
         return text + until
 
@@ -108,6 +120,7 @@ def reform(
     seed: int | None = None,
     household_class: type | None = None,
     government_class: type | None = None,
+    borrow_for: int | None = None,
 ) -> Transition:
     """Change parameters for good, and compare with the economy that keeps them.
 
@@ -126,14 +139,24 @@ def reform(
     notice : int
         How many years earlier they are announced. 0 is a surprise.
     periods : int, optional
-        The length of both runs; by default until two lives after the reform.
+        The length of both runs; by default until two lives after the reform, or its borrowing.
     household_class, government_class : type, optional
         Your own subclasses of `Household` and `Government`.
+    borrow_for : int, optional
+        Years for which the reform is unfunded. The debt then takes the strain, and the instrument
+        that balances the budget keeps its old steady value, unless `changes` give it one.
     """
     chosen = load_scenario(
         scenario, household_class=household_class, government_class=government_class
     )
     p = household_parameters(chosen)
+    if borrow_for is not None:
+        if not changes or BORROW_FOR in changes:
+            raise InputError(
+                "borrow_for needs changes, and may be given once. A scenario's dated reforms each "
+                "take their own."
+            )
+        changes = {**changes, BORROW_FOR: borrow_for}
     dated = dated_reforms(p, chosen.settings.get("reforms", ()))
     steps = [_step(p, dated, changes, at, notice)] if changes else dated
     if not steps:
@@ -142,7 +165,7 @@ def reform(
         raise InputError(
             "The scenario's reforms have their own dates, so at and notice need changes."
         )
-    announced, at, end = steps[0].announced, steps[0].period, steps[-1].period
+    announced, at, end = steps[0].announced, steps[0].period, max(s.funded_from for s in steps)
     luck = planned_run(chosen, periods, seed, end + 2 * p.ages)
     require_whole_life(luck.periods, at, p)
     horizon = luck.settings.get("horizon")
@@ -177,8 +200,8 @@ def _step(
     at = notice if at is None else whole_number("at", at, 0, MAX_PERIODS)
     if notice > at:
         raise InputError(f"A reform in period {at} cannot be announced {notice} years earlier.")
-    after = reformed(Schedule(p, 1, tuple(dated)).at(at), changes)  # which reads a table, once
-    return Reform(at - notice, at, {name: getattr(after, name) for name in changes})
+    before = Schedule(p, 1, tuple(dated)).at(at)
+    return Reform(at - notice, at, checked_changes(before, changes))  # which reads a table, once
 
 
 def _finish(economy: BubbleEconomy, periods: int, which: str) -> Run:

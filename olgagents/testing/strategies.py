@@ -20,8 +20,10 @@ from olgagents.core.run import Run
 from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
+from olgagents.lifecycle.expectations.extended_path.horizon import explodes
 from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.parameters import PROFILES, Parameters
+from olgagents.lifecycle.policy import INSTRUMENTS
 
 if TYPE_CHECKING:
     import hypothesis
@@ -65,6 +67,16 @@ _USUAL = {
     "foreign_capital": _sometimes(0.001, 0.1),
     "bubble_tax": _sometimes(0.01, 1),
 }
+_FISCAL = {
+    "public_spending": _sometimes(0.01, 0.15),
+    "public_transfers": st.just(0.0) | _around(0, -0.005, 0.03),
+    "labour_tax": _sometimes(0.01, 0.25),
+    "capital_tax": st.just(0.0) | _around(0, -0.1, 0.4),
+    "consumption_tax": st.just(0.0) | _around(0, -0.05, 0.2),
+    "public_debt": _sometimes(0.001, 0.15),
+    "debt_adjustment": _around(0.1, 0.05, 1),
+    "bailout": _sometimes(0.01, 1),
+}
 _RATIONAL = {
     "leisure_weight": st.just(0.0),
     "holdings": st.just("proportional"),
@@ -79,8 +91,15 @@ def _profiles(working_years: int, ages: int) -> dict[str, st.SearchStrategy[Any]
 
 
 @st.composite
-def _economies(draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]]) -> Parameters:
+def _economies(
+    draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]], government: Any
+) -> Parameters:
     values = draw(st.fixed_dictionaries({n: s for n, s in strategies.items() if n not in PROFILES}))
+    free = [name for name in INSTRUMENTS if not values.get(name)] or INSTRUMENTS
+    fiscal = {"balanced_by": free[0]}
+    if draw(_drawn(government)) and values.get("expectations") != "rational":
+        fiscal = draw(st.fixed_dictionaries(_FISCAL | {"balanced_by": st.sampled_from(free)}))
+    values = fiscal | {values.get("balanced_by", fiscal["balanced_by"]): 0.0} | values
     lives = Parameters(**{name: values[name] for name in ("working_years", "retired_years")})
     profiles = _profiles(lives.working_years, lives.ages) | strategies
     return Parameters(**values, **{name: draw(profiles[name]) for name in PROFILES})
@@ -106,15 +125,21 @@ def _has_steady_state(p: Parameters) -> bool:
         find_stationary(p)
     except NoSteadyStateError:
         return False
-    return True
+    return not explodes(p, _horizon(p))
 
 
-def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
+def _horizon(p: Parameters) -> int:
+    return max(SHORTEST_HORIZON, 5 * p.ages // 2)
+
+
+def parameters(*, government: Any = None, **chosen: Any) -> st.SearchStrategy[Parameters]:
     """Draw the parameters of an economy with short lives that has a steady state.
 
     Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`. With
     `expectations` that may be rational, hours are fixed and the precision is 1. `earnings` and
     `survival` are drawn to fit the ages; give None for flat lives, or a list with its ages.
+
+    About half have a `government`, with any of its options. Give True or False to settle that.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)
@@ -124,7 +149,8 @@ def parameters(**chosen: Any) -> st.SearchStrategy[Parameters]:
     if chosen.get("expectations", "extended-path") != "extended-path":
         _compile_kernels("rational")
         usual = _USUAL | _RATIONAL
-    return _economies(usual | given).filter(_has_steady_state)
+    government = st.booleans() if government is None else government
+    return _economies(usual | given, government).filter(_has_steady_state)
 
 
 def shock_histories(
@@ -150,6 +176,7 @@ def shock_histories(
 def runs(
     *,
     household_class: Any = None,
+    government_class: Any = None,
     shocks: Any = None,
     periods: Any = None,
     horizon: Any = None,
@@ -163,7 +190,9 @@ def runs(
     """
     histories = shock_histories(periods=periods) if shocks is None else _drawn(shocks)
     length = st.none() if shocks is None else _drawn(periods)
-    arguments = parameters(**chosen), histories, _drawn(household_class), _drawn(horizon), length
+    classes = {"household_class": household_class, "government_class": government_class}
+    own = st.fixed_dictionaries({key: _drawn(given) for key, given in classes.items()})
+    arguments = parameters(**chosen), histories, own, _drawn(horizon), length
 
     @st.composite
     def runs(draw: st.DrawFn) -> Run:  # hypothesis reports this name, not all that is behind it
@@ -177,15 +206,15 @@ def runs(
 def _simulate(
     p: Parameters,
     shocks: ShockTable,
-    household_class: type[Household] | None,
+    classes: dict[str, Any],
     horizon: int | None,
     periods: int | None,
 ) -> Run:
-    horizon = max(SHORTEST_HORIZON, 5 * p.ages // 2) if horizon is None else horizon
-    own = f", household_class={household_class.__name__}" if household_class else ""
+    horizon = _horizon(p) if horizon is None else horizon
+    own = "".join(f", {key}={given.__name__}" for key, given in classes.items() if given)
     hypothesis.note(f"BubbleEconomy({p!r}, shocks={shocks!r}, horizon={horizon}{own})")
     with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
-        economy = BubbleEconomy(p, shocks=shocks, horizon=horizon, household_class=household_class)
+        economy = BubbleEconomy(p, shocks=shocks, horizon=horizon, **classes)
         try:
             return economy.simulate(periods)
         except (ChoiceError, MarketClearingError):

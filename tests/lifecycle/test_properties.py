@@ -9,18 +9,20 @@ from hypothesis import strategies as st
 from olgagents import (
     BubbleEconomy,
     BubbleOutgrewError,
+    FiscalError,
     Household,
     InsolvencyError,
     MarketClearingError,
     NoSteadyStateError,
     testing,
 )
-from olgagents.lifecycle.schedule import DEMOGRAPHY, REFORMABLE
+from olgagents.lifecycle.schedule import DEMOGRAPHY, REFORMABLE, reformed
+from tests.lifecycle.agents.governments import Rescue
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RARE_RUNS
 
 # The economy's own endings. A solver that gives up, or a market that does not clear, is our fault.
-NO_EQUILIBRIUM = (InsolvencyError, BubbleOutgrewError)
+NO_EQUILIBRIUM = (InsolvencyError, BubbleOutgrewError, FiscalError)
 
 
 def check_all_that_is_defined(run):
@@ -39,6 +41,12 @@ def test_every_run_is_an_equilibrium(p, shocks):
     except NO_EQUILIBRIUM as error:
         run = error.run
     assume(run.periods)
+    check_all_that_is_defined(run)
+
+
+@given(testing.runs(government=True, horizon=60))
+def test_every_run_with_a_government_is_an_equilibrium(run):
+    assert "gave up" not in (run.message or "")
     check_all_that_is_defined(run)
 
 
@@ -61,30 +69,38 @@ def changes_to(draw, p):
     names |= draw(st.sets(st.sampled_from(DEMOGRAPHY), min_size=0 if names else 1))
     if names & {"working_years", "retired_years"}:
         names |= {"working_years", "earnings"}
-    return {name: getattr(other, name) for name in sorted(names)}
+    changes = {name: getattr(other, name) for name in sorted(names)}
+    if draw(st.booleans()):
+        return changes | {"borrow_for": draw(st.integers(1, 4))}
+    changes.pop(changes.get("balanced_by", p.balanced_by), None)  # which is solved for
+    return changes
 
 
 @given(
     testing.parameters(),
     testing.shock_histories(periods=5),
     st.sampled_from([None, None, Cautious]),
+    st.sampled_from([None, None, Rescue]),
     st.integers(0, 2),
     st.lists(st.integers(0, 3), min_size=1, max_size=2),
     st.data(),
 )
-def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, wait, notices, data):
-    economy = BubbleEconomy(p, shocks=shocks, horizon=70, household_class=own)
+def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, ruler, wait, notices, data):
+    economy = BubbleEconomy(
+        p, shocks=shocks, horizon=70, household_class=own, government_class=ruler
+    )
     try:
         economy.simulate(wait)
-        for notice in notices:
-            economy.reform(notice, **data.draw(changes_to(p)))
+        for notice in sorted(notices):
+            economy.reform(notice, **(changes := data.draw(changes_to(p))))
+            p = reformed(p, changes)
         economy.household("unproductive", 1).capital += 0.01
         run = economy.simulate()
     except NoSteadyStateError:
         assume(False)
     except NO_EQUILIBRIUM as error:
         run = error.run
-    assume(run.periods > wait)
+    assume(run is not None and run.periods > wait)
     check_all_that_is_defined(run)
 
 

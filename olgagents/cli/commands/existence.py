@@ -89,6 +89,8 @@ def _print_map(table: pl.DataFrame, name: str) -> None:
     show_table(counts.sort("outcome", "regime"), title, digits=3)
     if risky := (table["bubble_growth"] > 1).sum():
         say(f"\nAt {risky:,} of the points a long boom can outgrow the economy and end a run.")
+    if "stable" in table and (unstable := table["stable"].not_().sum()):
+        say(f"\nAt {unstable:,} of the points no stable path leads to the steady state.")
     print_reasons(table.filter(pl.col("reason").is_not_null()), grid, "points")
 
 

@@ -133,13 +133,17 @@ def _summarise(name: str, result: "olg.Run", folder: Path, by_preset: bool = Tru
     if changes:
         say(f"Changed from the preset {preset}: {in_words(changes)}")
     notes = list(map(timeline_of(result).annotate, model.notes(result) if model.notes else []))
+    tables = model.summaries(result) if model.summaries else {}
     if wants_json():
         facts = {key: getattr(result, key) for key in ("model", "periods", "seed", "warnings")}
         summary = {"moments": result.moments(), "notes": notes}
+        summary |= {name: table for name, (_, table) in tables.items()}
         show_json({"folder": str(folder), "preset": preset, "changes": changes, **facts, **summary})
     else:
         title = moments_title(model.moments.smoothing, model.moments.unlogged)
         show_table(result.moments(), f"\n{title}", digits=3)
+        for caption, table in tables.values():
+            show_table(table, f"\n{caption}", digits=3)
         for note in notes:
             say(f"\n{note}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")

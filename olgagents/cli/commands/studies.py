@@ -97,6 +97,10 @@ def reform(
         int | None, Option(help="The period it takes effect; --notice by default.")
     ] = None,
     notice: Annotated[int, Option(help="Years it is announced ahead; 0 is a surprise.")] = 0,
+    borrow_for: Annotated[
+        int | None,
+        Option(metavar="N", help="Leave it unfunded for N years: debt takes the strain."),
+    ] = None,
     settings: options.Settings = None,
     periods: options.Periods = None,
     seed: options.Seed = None,
@@ -118,8 +122,11 @@ def reform(
     new = options.assignments(changes, "--change")
     output.reserve_unless_json(f"{chosen.name}-reform")
     about = {"scenario": repr(chosen), "changes": new, "at": at, "notice": notice, "seed": seed}
+    about |= {} if borrow_for is None else {"borrow_for": borrow_for}
     try:
-        result = olg.reform(chosen, new, at=at, notice=notice, periods=periods, seed=seed)
+        result = olg.reform(
+            chosen, new, at=at, notice=notice, periods=periods, seed=seed, borrow_for=borrow_for
+        )
     except EquilibriumError as error:
         if error.run is not None and error.run.periods:
             about["failure"] = str(error)
@@ -160,7 +167,7 @@ def _note_over_saving(scenario: "olg.Scenario") -> None:
     steady = LifecycleSteadyState(p)
     if steady.saver_return < p.growth and (loss := steady.friction_loss / steady.output) > 0.01:
         purchases = " That loss stands where government purchases should."
-        purchases *= scenario.name in ("us", "us-lifecycle")
+        purchases *= scenario.name in ("us", "us-lifecycle") and not steady.public_spending
         say(
             f"\nOver-saving is built into {scenario.name}: savers earn "
             f"{steady.saver_return - 1:+.1%} against growth of {p.growth - 1:.1%}, and {loss:.0%} "
@@ -177,8 +184,13 @@ def _reform_in_short(result: "Transition") -> dict[str, tuple[str, "pl.DataFrame
     import polars as pl
 
     from olgagents.core.text.ages import years_old
+    from olgagents.lifecycle.inspection.public_finances import instruments_of
+    from olgagents.lifecycle.records.state import has_government
 
-    columns = pl.col("output", "consumption", "capital", "hours", "bubble", "retirees_per_worker")
+    names = ["output", "consumption", "capital", "hours", "bubble", "retirees_per_worker"]
+    if has_government(result.reformed):
+        names += ["debt", "primary_deficit", *instruments_of(result.reformed)]
+    columns = pl.col(names)
     later = result.paths.filter(pl.col("period") >= result.at)
     some = result.gains.filter(pl.col("age") % 10 == 1).sort("kind", "age")
     return {

@@ -5,6 +5,7 @@ import polars as pl
 from olgagents.core.errors import warn
 from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government
 
 _AGAINST = (
     "Measured against the steady state; afterwards the bubble earns its expected return. Under "
@@ -20,13 +21,18 @@ RATES = ("interest_rate", "saver_return")
 
 
 def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
-    """Return levels as percent deviations, and gross returns as percentage points."""
+    """Return levels as percent deviations, and returns, ratios and tax rates in points."""
     path, normal = expectations_for(first_schedule(p, None, ())).paths_after(shock, periods)
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
         warn(f"Nothing responds, because {cause} is 0.")
+    rates = list(RATES)
+    if has_government(p):
+        ratios = (pl.col("debt", "primary_deficit") / pl.col("output")).name.suffix("_to_output")
+        path, normal = path.with_columns(ratios), normal.with_columns(ratios)
+        rates += ["debt_to_output", "primary_deficit_to_output", p.balanced_by]
     return path.select(
         "period",
         *((pl.col(name) / normal[name] - 1) * 100 for name in LEVELS if (normal[name] != 0).all()),
-        *((pl.col(name) - normal[name]) * 100 for name in RATES),
+        *((pl.col(name) - normal[name]) * 100 for name in rates),
     )

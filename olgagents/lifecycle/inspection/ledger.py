@@ -11,7 +11,7 @@ from olgagents.core.timeline import with_columns_after
 from olgagents.lifecycle.inspection.households import agent_panel, people_in
 from olgagents.lifecycle.population import by_year
 from olgagents.lifecycle.records.dates import with_dates
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 
 GROUPS = ("kind", "age", "born", "agent_id")
 EPISODE_SCHEMA = pl.Schema(
@@ -34,6 +34,12 @@ def _with_estates(run: Run) -> pl.DataFrame:
     return panel.with_columns(pl.col("capital_in", "bubble_in", "bubble_income") / share)
 
 
+def _payments(run: Run) -> list[str]:
+    """Name the panel's lines by which a government may make up for losses."""
+    bails_out = any(p.bailout for _, p in read_schedule(run).stages)
+    return ["bailout"] * bails_out + ["extra_transfer"] * ("government_class" in run.settings)
+
+
 def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
     """Return who created, sold, bought and lost how much of the bubble in each period.
 
@@ -41,6 +47,7 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
     Amounts are weighted by population, in this period's units, like output. For each row,
     `held + gain − lost = sold`; over a period, `created + sold = bought`. The holdings of those who
     have just died count as their heirs'. A partial crash is a negative `gain`.
+    A government adds what it paid: its `bailout`, or a user's `extra_transfer`.
     """
     groups = ["period", *([by] if isinstance(by, str) else by)]
     for name in groups[1:]:
@@ -56,6 +63,7 @@ def bubble_ledger(run: Run, by: str | tuple[str, ...] = "kind") -> pl.DataFrame:
         "sold": sold,
         "created": pl.col("bubble_sales"),
         "bought": pl.col("bubble") * pl.col("_growth"),
+        **{name: pl.col(name) for name in _payments(run)},
     }
     panel = _with_estates(run).join(
         run.aggregates.select("period", "bubble_return", _growth=growth),
@@ -70,7 +78,8 @@ def burst_losses(run: Run) -> pl.DataFrame:
     """Return what each household lost in each burst.
 
     `lost` is the bubble that it had bought or inherited, per person. `lost_to_wealth` divides that
-    by all that it carried in, and is null if that was not positive.
+    by all that it carried in, and is null if that was not positive. Both are before any `bailout`
+    or `extra_transfer`, which a run with either has as a further column.
     """
     panel = _with_estates(run)
     held = panel.group_by("period").agg(pl.col("bubble_in").max())
@@ -87,7 +96,7 @@ def burst_losses(run: Run) -> pl.DataFrame:
             lost_to_wealth=pl.when(wealth > 0).then(pl.col("bubble_in") / wealth),
         )
         .join(bursts, on="period")
-        .select("period", "kind", "age", "weight", "lost", "lost_to_wealth")
+        .select("period", "kind", "age", "weight", "lost", "lost_to_wealth", *_payments(run))
         .sort("period", "kind", "age")
         .pipe(timeline_of(run).stamp)
     )

@@ -14,6 +14,7 @@ from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.dates import with_dates
+from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
 from olgagents.lifecycle.schedule import Schedule
 
@@ -119,6 +120,13 @@ def _left_out(ours: Schedule, theirs: Schedule, periods: int) -> Iterator[str]:
         )
 
 
+def _purchases_differ(base: Run, alternative: Run) -> bool:
+    ours, theirs = (
+        aggregates_of(run, read_schedule(run))["public_spending"] for run in (base, alternative)
+    )
+    return not np.allclose(ours, theirs, rtol=0, atol=1e-9)
+
+
 def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
     """Return each cohort's gain from living in `alternative` rather than `base`.
 
@@ -140,6 +148,11 @@ def cohort_gains(base: Run, alternative: Run, since: int = 0) -> pl.DataFrame:
     _, after = living_standards(alternative, since, base)
     for omission in _left_out(read_schedule(base), read_schedule(alternative), base.periods):
         warn(omission)
+    if _purchases_differ(base, alternative):
+        warn(
+            "public_spending differs between the two economies. It gives no utility, so the gains "
+            "count what it costs and not what it buys."
+        )
     gain = np.expm1(after - before).ravel()
     if undefined := int(np.isnan(gain).sum()):
         warn(

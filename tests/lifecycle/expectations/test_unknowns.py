@@ -1,4 +1,4 @@
-"""An economy solves for the unknowns that it needs, and the steady state takes further ones."""
+"""An economy solves for the unknowns that it needs."""
 
 import json
 from dataclasses import replace
@@ -6,8 +6,6 @@ from dataclasses import replace
 import pytest
 
 import olgagents as olg
-from olgagents.lifecycle.expectations.stationary import StationarySearch, search
-from olgagents.lifecycle.expectations.unknowns import UNKNOWNS, Unknown
 from tests.lifecycle.economies import SMALL
 
 ELASTIC = SMALL.replace(leisure_weight=1, pension_tax=0)
@@ -16,7 +14,18 @@ BOTH = ["premium", "log_capital_per_labour"]
 
 @pytest.mark.parametrize(
     ("p", "due"),
-    [(SMALL, BOTH), (ELASTIC, BOTH), (ELASTIC.replace(pension_tax=0.01), [*BOTH, "taxed_labour"])],
+    [
+        (SMALL, BOTH),
+        (ELASTIC, BOTH),
+        (ELASTIC.replace(pension_tax=0.01), [*BOTH, "taxed_labour"]),
+        (SMALL.replace(public_debt=0.01, capital_tax=0.1, balanced_by="labour_tax"), BOTH),
+        (ELASTIC.replace(bailout=0.5), BOTH),
+        (SMALL.replace(balanced_by="consumption_tax"), [*BOTH, "taxed_consumption"]),
+        (
+            ELASTIC.replace(labour_tax=0.02, consumption_tax=0.02),
+            [*BOTH, "taxed_labour", "taxed_consumption"],
+        ),
+    ],
 )
 def test_a_path_has_only_the_rows_that_it_needs(p, due):
     state = olg.simulate(p, 2).state
@@ -42,17 +51,3 @@ def test_names_that_do_not_fit_the_saved_path_are_damage(names):
     damaged = replace(run, state=json.loads(json.dumps(run.state)) | {"unknowns": names})
     with pytest.raises(olg.InputError, match="damaged"):
         olg.resume(damaged, 1)
-
-
-@pytest.mark.parametrize("p", [SMALL, ELASTIC])
-def test_the_steady_state_can_solve_for_a_policy(p):
-    """Find the tax that pays a given pension, and check it with that tax as a parameter."""
-    retirees, pension = olg.BubbleEconomy(p).population.retirees, 0.004
-    tax = Unknown(
-        "pension_tax", "", implied=lambda s: pension * retirees / (s.prices.wage * s.labour)
-    )
-    labour = [one for one in UNKNOWNS if one.name == "taxed_labour" and p.leisure_weight]
-    found = StationarySearch(p, [tax, *labour]).first_root()
-    given = search(p.replace(pension_tax=found.unknowns["pension_tax"]))
-    assert given.prices.pension == pytest.approx(pension, rel=1e-9)
-    assert given.capital == pytest.approx(found.capital, rel=1e-9)

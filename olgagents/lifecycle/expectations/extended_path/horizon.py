@@ -15,15 +15,17 @@ from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.schedule import Reform, Schedule
 
 # A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
-LONGEST_DOUBLED = 600
+LONGEST_CHOSEN = 600
 EXPLOSIVE = 1e3  # a response that ends this many times as large as it began
 
 
 def horizon_for(parameters: Parameters, given: int | None = None) -> int:
-    """Return the `given` horizon, checked, or the usual one, doubled while shocks outlast it."""
+    """Return the `given` horizon, checked, or the usual one, lengthened while shocks outlast it."""
     horizon = choose_horizon(parameters, given)
-    while given is None and 2 * horizon <= LONGEST_DOUBLED and _outlasts(parameters, horizon):
-        horizon *= 2
+    # A government's further unknowns make each year of the horizon dearer.
+    factor = 1.5 if has_government(parameters) else 2
+    while given is None and factor * horizon <= LONGEST_CHOSEN and _outlasts(parameters, horizon):
+        horizon = int(factor * horizon)
     return horizon
 
 
@@ -72,7 +74,7 @@ def explodes(p: Parameters, horizon: int) -> bool:
     while growth(length) <= EXPLOSIVE:
         if growth(length) <= 1 and length >= horizon:
             return False
-        if 2 * length > LONGEST_DOUBLED:
+        if 2 * length > LONGEST_CHOSEN:
             return growth(length) > max(growth(length // 2), 1)
         length *= 2
     return True
