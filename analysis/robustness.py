@@ -10,7 +10,7 @@ import argparse
 import math
 import time
 import warnings
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import polars as pl
@@ -19,10 +19,10 @@ from verdicts import RESULTS, markdown
 
 from olgagents import BubbleEconomy, EquilibriumError, ModelWarning, Parameters
 from olgagents.lifecycle.expectations.stationary import StationarySearch
+from olgagents.lifecycle.expectations.stationary import search as first_root
 from olgagents.lifecycle.policy import INSTRUMENTS
 
 PERIODS = 100
-SCANNED = 25
 
 
 def draw(rng: np.random.Generator, policies: bool) -> Parameters:
@@ -95,15 +95,19 @@ def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
 def scan_finds_steady_state(p: Parameters) -> bool:
     """Look for roots on a grid over the savers' return and the premium, in every regime."""
     search, ceiling = StationarySearch(p), -math.log(p.investment_efficiency)
-    lowest = p.investment_efficiency * (1 - p.depreciation)
+    least = 1 - (1 - p.capital_tax) * p.depreciation
+    lowest = p.investment_efficiency * least
     returns = p.growth - (p.growth - lowest) * np.linspace(1, 0, 402)[1:-1] ** 2
     premia = np.linspace(0, ceiling, 41)
 
     def gaps(point: np.ndarray) -> tuple[float, float, float]:
         interest = point[0] / (p.investment_efficiency * math.exp(min(point[1], 10)))
-        if interest <= 1 - p.depreciation or point[0] >= p.growth:
+        if interest <= least or point[0] >= p.growth:
             return math.nan, math.nan, math.nan
-        state = search.at(*point)
+        try:
+            state = search.at(*point)
+        except ArithmeticError:  # no rate of tax balances the budget
+            return math.nan, math.nan, math.nan
         return state.productive_surplus, state.spare_wealth, state.excess_capital
 
     grid = np.array([[gaps(np.array([q, u])) for u in premia] for q in returns])
@@ -126,6 +130,7 @@ def main() -> None:
     parser.add_argument("--policies", action="store_true", help="draw the policy options too")
     parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
     parser.add_argument("--government", action="store_true", help="draw a government too")
+    parser.add_argument("--scanned", type=int, default=25, help="verdicts of each kind to check")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ModelWarning)
     rng = np.random.default_rng(0)
@@ -146,10 +151,12 @@ def main() -> None:
     print(markdown(counts.sort("economies", descending=True), digits=2))
     # Economies that have a steady state show that the scan can find one.
     for exists in (False, True):
-        chosen = table.filter((pl.col("outcome") != "no steady state") == exists).head(SCANNED)
-        found = sum(scan_finds_steady_state(economies[seed]) for seed in chosen["seed"])
+        chosen = list(
+            islice((p for p in economies if bool(first_root(p)) == exists), arguments.scanned)
+        )
+        found = sum(map(scan_finds_steady_state, chosen))
         verdict = "a" if exists else "no"
-        print(f"Of {chosen.height} economies with {verdict} steady state, the scan finds {found}.")
+        print(f"Of {len(chosen)} economies with {verdict} steady state, the scan finds {found}.")
 
 
 if __name__ == "__main__":

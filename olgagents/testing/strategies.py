@@ -67,7 +67,7 @@ _USUAL = {
     "foreign_capital": _sometimes(0.001, 0.1),
     "bubble_tax": _sometimes(0.01, 1),
 }
-_FISCAL = {
+_FISCAL: dict[str, st.SearchStrategy[Any]] = {
     "public_spending": _sometimes(0.01, 0.15),
     "public_transfers": st.just(0.0) | _around(0, -0.005, 0.03),
     "labour_tax": _sometimes(0.01, 0.25),

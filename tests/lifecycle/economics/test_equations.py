@@ -13,8 +13,12 @@ from tests.lifecycle.economies import SMALL
 
 CLAIMS = markets.claims_with_loans(1.02, productive=2.0, unproductive=-0.5)
 TAXED = SMALL.replace(
-    public_spending=0.1, capital_tax=0.2, consumption_tax=0.1, public_debt=0.1, balanced_by="labour_tax"
-)  # fmt: skip
+    public_spending=0.1,
+    capital_tax=0.2,
+    consumption_tax=0.1,
+    public_debt=0.1,
+    balanced_by="labour_tax",
+)
 CHOSEN = government.Instruments(0.1, 0.02, 0.15, 0.1, 0.3)
 YEAR = 1.7, 1.2, 0.6, CLAIMS, 1.3, 0.3, CHOSEN, 1.0, 1.0, True, 1.4, 0.05
 
