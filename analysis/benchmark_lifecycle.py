@@ -17,6 +17,7 @@ import tracemalloc
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import Any
 
 import dynare_peer
@@ -33,6 +34,7 @@ from olgagents import (
     Parameters,
     infer_history,
     load_scenario,
+    reform,
 )
 from olgagents.lifecycle.expectations.extended_path.first_year import after_steady_state
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
@@ -53,6 +55,16 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "second regime (risk aversion 2)": {"risk_aversion": 2},
 }
 US_PROFILES = {"earnings": "us", "survival": "us"}
+GOVERNMENT: dict[str, Any] = {
+    "public_spending": 0.1,
+    "public_transfers": 0.01,
+    "capital_tax": 0.2,
+    "consumption_tax": 0.05,
+    "bubble_tax": 0.1,
+    "public_debt": 0.3,
+    "bailout": 0.2,
+    "balanced_by": "labour_tax",
+}
 STAGES = {
     "solving the expected path": ["_expectations.solve"],
     "reading holdings, births and deaths": ["_cohorts.open_year", "_cohorts.grow_older"],
@@ -121,6 +133,30 @@ def profiles() -> None:
         usual, varied = np.min([[best(w, 1) for w in works] for _ in range(ROUNDS)], axis=0)
         rows.append({"economy": name, "flat, s": usual, "with the us profiles, ×": varied / usual})
     show("Earnings and survival by age, against flat lives of the same length (target 1.2)", rows)
+
+
+def government() -> None:
+    rows = []
+    for name in ("us-lifecycle", "us", "baseline"):
+        plain = load_scenario(name).parameters
+        works = [partial(simulate, p) for p in (plain, plain.replace(**GOVERNMENT))]
+        usual, taxed = np.min([[best(w, 1) for w in works] for _ in range(ROUNDS)], axis=0)
+        rows.append(
+            {"economy": name, "without, s": usual, "with every tax and debt, ×": taxed / usual}
+        )
+    show("500 years with a government (target 1.8)", rows)
+
+    plain, rates = load_scenario("us-lifecycle").parameters, count(0.25, 0.001)
+
+    def whole_reform() -> None:
+        """New rates each time, so that neither steady state nor Jacobian is in a cache."""
+        before = plain.replace(**GOVERNMENT | {"capital_tax": next(rates)})
+        reform(before, {"capital_tax": before.capital_tax - 0.1, "public_debt": 0.4}, borrow_for=10)
+
+    works = [partial(whole_reform), partial(simulate, plain)]
+    reformed, usual = np.min([[best(work, 1) for work in works] for _ in range(ROUNDS)], axis=0)
+    row = {"a fiscal reform, s": reformed, "× 500 plain years": reformed / usual}
+    show("A reform of us-lifecycle, with its gains and both long booms (target 10)", [row])
 
 
 def history() -> None:
@@ -310,6 +346,7 @@ def main() -> None:
     every = (
         periods,
         profiles,
+        government,
         history,
         own_households,
         rational,

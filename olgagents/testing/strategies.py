@@ -12,7 +12,6 @@ from olgagents.core.errors import (
     EquilibriumError,
     MarketClearingError,
     ModelWarning,
-    NoSteadyStateError,
     import_extra,
     unknown_name,
 )
@@ -21,7 +20,7 @@ from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
-from olgagents.lifecycle.expectations.steady import find_stationary
+from olgagents.lifecycle.expectations.steady import possible
 from olgagents.lifecycle.parameters import PROFILES, Parameters
 from olgagents.lifecycle.policy import INSTRUMENTS
 
@@ -73,7 +72,7 @@ _FISCAL: dict[str, st.SearchStrategy[Any]] = {
     "labour_tax": _sometimes(0.01, 0.25),
     "capital_tax": st.just(0.0) | _around(0, -0.1, 0.4),
     "consumption_tax": st.just(0.0) | _around(0, -0.05, 0.2),
-    "public_debt": _sometimes(0.001, 0.15),
+    "public_debt": _around(0, 0, 0.15),
     "debt_adjustment": _around(0.1, 0.05, 1),
     "bailout": _sometimes(0.01, 1),
 }
@@ -121,11 +120,7 @@ def _compile_kernels(expectations: str) -> None:
 
 
 def _has_steady_state(p: Parameters) -> bool:
-    try:
-        find_stationary(p)
-    except NoSteadyStateError:
-        return False
-    return not explodes(p, _horizon(p))
+    return possible(p) is not None and not explodes(p, _horizon(p))
 
 
 def _horizon(p: Parameters) -> int:

@@ -109,3 +109,14 @@ RISKY_CROWDED = RISKY.replace(
     optimism_persistence=0.95,
     allow_borrowing=False,
 )
+
+# Short lives with every tax, debt and a bail-out.
+GOVERNED = MORTAL.replace(
+    public_spending=0.08,
+    public_transfers=0.01,
+    capital_tax=0.2,
+    consumption_tax=0.05,
+    public_debt=0.02,
+    bailout=0.3,
+    balanced_by="labour_tax",
+)

@@ -30,6 +30,6 @@ def impossible(
     year, name, values, why = min(found, key=lambda fault: fault[0])
     return year, (
         f"To balance the government's budget, {name} would have to be "
-        f"{np.atleast_1d(values)[year]:.4g}, {why}. Change another tax or outlay, move debt more "
-        "slowly, or name another instrument in balanced_by."
+        f"{np.atleast_1d(values)[year]:.4g}, {why}. Change another tax, an outlay or the debt's "
+        "course, or name another instrument in balanced_by."
     )

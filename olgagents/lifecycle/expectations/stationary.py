@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar, root
+from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
 from olgagents.core.compiled import Array, require_compiler
 from olgagents.lifecycle.economics import bubble, firms, government, markets
 from olgagents.lifecycle.economics.budget import Prices, consumption_price, year_prices
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
+from olgagents.lifecycle.kernels.anderson import anderson_step
 from olgagents.lifecycle.kernels.layout import (
     CONSUMPTION,
     HOURS,
@@ -30,13 +31,15 @@ from olgagents.lifecycle.kernels.layout import (
 from olgagents.lifecycle.kernels.spells import plan_one_life
 from olgagents.lifecycle.kernels.terms import age_profiles, complete_terms, set_terms
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.policy import policy_of
+from olgagents.lifecycle.policy import has_government, policy_of
 from olgagents.lifecycle.population import KINDS, Population
 
 # Positions of the scan. It is dense in the middle and creeps up on both ends of R̃'s range.
 SCAN = np.sinh(np.linspace(-3.7, 3.7, 121))
 TOLERANCE = 1e-10
-SETTLED = 1e-12  # a further unknown, against the value that it implies
+SETTLED = 1e-13  # a further unknown, against the value that it implies
+MAX_SECANTS = 25
+_NO_BOUNDS = np.empty(0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,16 +92,6 @@ def _find_root(function: Callable[[float], float], low: float, high: float) -> f
     return float(found)
 
 
-def _fixed_point(implied: Callable[[Array], Array], guess: Array) -> Array:
-    """Return an x = implied(x), by Powell's hybrid method."""
-    scale = np.abs(guess)
-    found = root(lambda x: implied(x * scale) / scale - x, np.sign(guess), tol=1e-13)
-    # Relative to x, since a consumption tax without bound also takes x and its gap to 0.
-    if not (np.abs(found.fun) <= SETTLED * np.abs(found.x)).all():
-        raise FloatingPointError
-    return found.x * scale
-
-
 class StationarySearch:
     """Evaluates the economy at constant prices, and looks for those that clear its markets.
 
@@ -118,19 +111,20 @@ class StationarySearch:
 
     def at(self, saver_return: float, premium: float) -> Stationary:
         """Return the households' answer to R̃ and u, where the further unknowns are as assumed."""
-        first = self._answer(saver_return, premium, {})
+        state = self._answer(saver_return, premium, {})
         if not self.further:
-            return first
-
-        @cache
-        def given(*values: float) -> Stationary:
-            return self._answer(saver_return, premium, dict(zip(self.further, values, strict=True)))
-
-        def implied(state: Stationary) -> Array:
-            return np.array([value(state) for value in self.further.values()])
-
-        found = _fixed_point(lambda x: implied(given(*x.tolist())), implied(first))
-        return given(*found.tolist())
+            return state
+        # With a memory as long as their number, Anderson mixing is the secant method.
+        history = np.empty((2, len(self.further) + 1, len(self.further)))
+        assumed = np.array([state.unknowns[name] for name in self.further])
+        for count in range(MAX_SECANTS):
+            implied = np.array([value(state) for value in self.further.values()])
+            if (np.abs(implied - assumed) <= SETTLED * np.abs(implied)).all():
+                return state
+            assumed = anderson_step(assumed, implied, _NO_BOUNDS, history, count)
+            known = dict(zip(self.further, assumed.tolist(), strict=True))
+            state = self._answer(saver_return, premium, known)
+        raise FloatingPointError
 
     def _answer(self, saver_return: float, premium: float, known: dict[str, float]) -> Stationary:
         people, growth, p = self.population, self.p.growth, self.policy
@@ -138,8 +132,11 @@ class StationarySearch:
         log_intensity = firms.log_capital_demand(p, saver_return / share)
         intensity = math.exp(log_intensity)
         output = math.exp(firms.log_output_per_labour(p, 0.0, log_intensity))
-        taxed = known.get("taxed_labour", people.labour)
-        consumed = known.get("taxed_consumption", output * taxed)
+        assumed = {
+            "taxed_labour": people.labour,
+            "taxed_consumption": output * people.labour,
+        } | known
+        taxed, consumed = assumed.values()
         bases = government.tax_bases(
             p, intensity, output, taxed, consumed, saver_return, people.creators
         )
@@ -163,7 +160,11 @@ class StationarySearch:
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
         spare, foreign = unproductive - held - debt, p.foreign_capital
         return Stationary(
-            unknowns={"premium": premium, "log_capital_per_labour": log_intensity} | known,
+            unknowns={
+                "premium": premium,
+                "log_capital_per_labour": log_intensity,
+                **{name: assumed[name] for name in self.further},
+            },
             prices=prices,
             capital_per_labour=intensity,
             output_per_labour=output,
@@ -248,7 +249,9 @@ class StationarySearch:
                 peak = minimize_scalar(lambda x: -self.excess(x), bounds=ends)
                 bracket = (ends[0], peak.x) if peak.fun <= 0 else None
             if bracket and (state := self._polish(*bracket)):
-                return state
+                # If wealth falls short only above it, the lowest root lay where the policy fails.
+                upper = has_government(self.p) and self.excess(bracket[0]) > 0
+                return None if upper else state
         return None
 
     def _polish(self, low: float, high: float) -> Stationary | None:

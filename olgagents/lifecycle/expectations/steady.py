@@ -21,9 +21,10 @@ TINY_CREATION = 1e-9  # stands for the smallest of bubbles
 
 def find_stationary(parameters: Parameters) -> Stationary:
     """Return the steady state, or raise `NoSteadyStateError` with the reason."""
-    if state := search(parameters):
-        return _possible(state, parameters)
-    _blame_government(parameters)
+    if state := possible(parameters):
+        return state
+    if has_government(parameters):
+        _blame_government(parameters)
     plain = search(parameters.replace(bubble_creation=0)) if parameters.bubble_creation else None
     if plain is None:
         raise NoSteadyStateError(
@@ -54,42 +55,46 @@ def find_stationary(parameters: Parameters) -> Stationary:
     )
 
 
-def _possible(state: Stationary, p: Parameters) -> Stationary:
-    if not has_government(p):
-        return state
-    output = state.output_per_labour * state.labour
-    taxes = state.prices.labour_tax, state.prices.consumption_tax
-    if fault := impossible(state.prices.purchases / output, *taxes, p.pension_tax):
-        raise NoSteadyStateError(f"No steady state exists. {fault[1]}")
+def _fault(state: Stationary, p: Parameters) -> str | None:
+    """Say why a government's steady state cannot be, though it solves the equations."""
+    prices, output = state.prices, state.output_per_labour * state.labour
+    taxes = prices.labour_tax, prices.consumption_tax, p.pension_tax
+    if fault := impossible(prices.purchases / output, *taxes):
+        return fault[1]
     if not state.lives[CONSUMPTION].min() > 0:
-        raise NoSteadyStateError(
-            "No steady state exists in which all households can consume: with public_transfers of "
-            f"{state.prices.transfer / output:.1%} of output, some cannot pay the poll tax. Raise "
-            "another tax, or let one balance the budget."
+        return (
+            f"With public_transfers of {prices.transfer / output:.1%} of output, some households "
+            "cannot pay the poll tax. Raise another tax, or let one balance the budget."
         )
-    return state
+    return None
+
+
+def possible(p: Parameters) -> Stationary | None:
+    """Return the steady state if there is one, without looking for the reason if there is not."""
+    state = search(p)
+    return None if state and has_government(p) and _fault(state, p) else state
 
 
 def _blame_government(p: Parameters) -> None:
     """Raise if the steady state is lost to the debt, or else to the budget."""
-    if not has_government(p):
-        return
     no_debt, no_bubble = {"public_debt": 0}, {"bubble_creation": 0}
+    fault = _fault(state, p) if (state := search(p)) else None
     if p.public_debt and (
-        search(p.replace(**no_debt))
-        or (not search(p.replace(**no_bubble)) and search(p.replace(**no_debt, **no_bubble)))
+        possible(p.replace(**no_debt))
+        or (not possible(p.replace(**no_bubble)) and possible(p.replace(**no_debt, **no_bubble)))
     ):
         beside = " beside the bubble" if p.bubble_creation else ""
+        why = f"At no return will savers hold that much{beside}. Lower public_debt."
         raise NoSteadyStateError(
-            f"No steady state exists: public_debt = {p.public_debt:g} is too large. At no return "
-            f"will savers hold that much{beside}, with {p.balanced_by} paying its interest. Lower "
-            "public_debt."
+            f"No steady state exists: public_debt = {p.public_debt:g} is too large. {fault or why}"
         )
+    if fault:
+        raise NoSteadyStateError(f"The steady state is impossible. {fault}")
     if not search(p.replace(**no_bubble)) and search(without_government(p).replace(**no_bubble)):
         raise NoSteadyStateError(
-            f"No steady state exists: no value of {p.balanced_by} balances the government's budget "
-            "and leaves households enough to own the capital. Spend less, raise another tax, or "
-            "name another instrument in balanced_by."
+            f"No steady state was found in which {p.balanced_by} balances the government's budget "
+            "and households can pay their taxes. Spend less, replace a poll tax (public_transfers "
+            "below 0) by another tax, or name another instrument in balanced_by."
         )
 
 

@@ -3,10 +3,14 @@
 import polars as pl
 
 from olgagents.core.run import Run
+from olgagents.lifecycle.agents.government import TAXES
 from olgagents.lifecycle.economics import government
 from olgagents.lifecycle.records.state import read_schedule, year_before
 
 ROUNDING = 1e-10  # of output; a line that never exceeds it is not in use
+SIDES = dict.fromkeys(TAXES, "income") | dict.fromkeys(
+    ("primary_deficit", "interest", "debt"), "balance"
+)
 
 
 def instruments_of(run: Run) -> list[str]:
@@ -39,8 +43,8 @@ def budget_shares(run: Run) -> pl.DataFrame:
         before = year
     shares = pl.DataFrame(rows)
     table = [
-        (line.name, line.mean(), line.min(), line.max(), line[-1])
+        (SIDES.get(line.name, "spending"), line.name, line.mean(), line.min(), line.max(), line[-1])
         for line in shares
         if line.abs().gt(ROUNDING).any()
     ]
-    return pl.DataFrame(table, ["item", "mean", "lowest", "highest", "last"], orient="row")
+    return pl.DataFrame(table, ["side", "item", "mean", "lowest", "highest", "last"], orient="row")
