@@ -105,7 +105,7 @@ def scan_finds_steady_state(p: Parameters) -> bool:
         if interest <= least or point[0] >= p.growth:
             return math.nan, math.nan, math.nan
         try:
-            state = search.at(*point)
+            state = search.at(*point.tolist())
         except ArithmeticError:  # no rate of tax balances the budget
             return math.nan, math.nan, math.nan
         return state.productive_surplus, state.spare_wealth, state.excess_capital
@@ -131,9 +131,10 @@ def main() -> None:
     parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
     parser.add_argument("--government", action="store_true", help="draw a government too")
     parser.add_argument("--scanned", type=int, default=25, help="verdicts of each kind to check")
+    parser.add_argument("--seed", type=int, default=0, help="of the draws")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ModelWarning)
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(arguments.seed)
     economies = [draw(rng, arguments.policies) for _ in range(arguments.economies)]
     if arguments.profiles:
         economies = [with_profiles(rng, p) for p in economies]

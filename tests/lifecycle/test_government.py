@@ -275,27 +275,64 @@ def test_an_impossible_instrument_names_its_year_and_keeps_those_before():
     assert caught.value.period == caught.value.run.periods == economy.period == 2
 
 
-def test_a_path_beyond_a_fold_is_found(monkeypatch):
+def test_a_path_that_continuation_misses_is_found(monkeypatch):
     p = olg.Parameters(
-        risk_aversion=3.227,
-        discount_factor=0.9607,
-        capital_share=0.4485,
-        depreciation=0.0712,
-        productive_share=0.4393,
-        investment_efficiency=0.6749,
-        bubble_creation=0.1417,
-        public_spending=0.17,
-        capital_tax=0.018,
-        consumption_tax=0.085,
-        public_debt=0.2128,
-        debt_adjustment=0.318,
-        balanced_by="labour_tax",
+        discount_factor=1.01,
+        risk_aversion=1.73,
+        capital_share=0.39,
+        depreciation=0.04,
+        productive_share=0.32,
+        investment_efficiency=0.82,
+        bubble_creation=0.19,
+        allow_borrowing=False,
+        labour_tax=0.21,
+        capital_tax=0.32,
+        public_debt=0.4,
+        debt_adjustment=0.09,
+        balanced_by="public_spending",
+        bailout=1,
     )
-    crash = {"shocks": {"tfp_innovation": [0.0], "bubble_return": [0.7]}, "horizon": 150}
-    assert statuses(olg.simulate(p, **crash)) == {"holds", "recorded"}
+    assert statuses(olg.simulate(p, shocks=sentiments([0]), horizon=100)) == {"holds"}
     monkeypatch.setattr("olgagents.lifecycle.expectations.extended_path.solver.INERTIAS", ())
-    with pytest.raises(olg.ConvergenceError):
-        olg.simulate(p, **crash)
+    with pytest.raises(olg.EquilibriumError):
+        olg.simulate(p, shocks=sentiments([0]), horizon=100)
+
+
+@pytest.mark.parametrize(
+    ("instrument", "changes", "error", "words"),
+    [
+        (
+            "labour_tax",
+            {"debt_adjustment": 1, "leisure_weight": 2},
+            olg.FiscalError,
+            "in period 4.* labour_tax would have to pass",
+        ),
+        (
+            "public_spending",
+            {"bubble_creation": 0.1, "debt_adjustment": 0.05},
+            olg.FiscalError,
+            "already zigzags",
+        ),
+        (
+            "labour_tax",
+            {"bubble_creation": 0.1, "debt_adjustment": 0.05, "public_debt": 0.13},
+            olg.BubbleOutgrewError,
+            "debt leaves it too little room",
+        ),
+    ],
+)
+def test_a_bailout_that_cannot_be_paid_for_says_why(instrument, changes, error, words):
+    p = by(instrument, CROWDED).replace(bailout=1, **changes)
+    with pytest.raises(error, match=words) as caught:
+        olg.simulate(p, shocks=sentiments([1, 1, 1, 1, 0]), horizon=60)
+    assert caught.value.run.periods == 4
+
+
+def test_a_poll_tax_that_cannot_be_paid_is_named():
+    with pytest.raises(olg.InsolvencyError, match="cannot pay the poll tax"):
+        olg.simulate("baseline", shocks=sentiments([0]), bailout=0.6)
+    with pytest.raises(olg.NoSteadyStateError, match="poll tax"):
+        olg.steady_state("baseline", public_spending=0.05)
 
 
 @pytest.mark.parametrize("name", FISCAL)

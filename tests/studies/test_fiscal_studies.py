@@ -5,11 +5,12 @@ import json
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import given, settings
 
 import olgagents as olg
 from olgagents import testing
 from olgagents.lifecycle.policy import INSTRUMENTS, has_government
+from olgagents.lifecycle.traits import FISCAL
 from tests.lifecycle.agents.governments import Rescue
 from tests.lifecycle.economies import GOVERNED, SMALL, sentiments
 from tests.lifecycle.test_government import CROWDED, by
@@ -92,15 +93,17 @@ def test_a_history_is_inferred_under_a_users_government():
     testing.check_equilibrium(run)
 
 
-def test_the_strategies_draw_every_instrument():
-    for name in INSTRUMENTS:
-        quickly = settings(phases=["generate"], max_examples=200)
-        found = find(
-            testing.parameters(),
-            lambda p, n=name: p.balanced_by == n and p.public_debt,
-            settings=quickly,
-        )
-        assert has_government(found)
+def test_the_strategies_draw_every_option_and_instrument():
+    drawn = []
+
+    @settings(max_examples=40)
+    @given(testing.parameters(government=True, leisure_weight=0))
+    def draw(p):
+        drawn.append(p)
+
+    draw()
+    assert {p.balanced_by for p in drawn} == set(INSTRUMENTS)
+    assert {name for p in drawn for name in FISCAL if getattr(p, name)} == set(FISCAL)
 
 
 @settings(max_examples=10)

@@ -28,8 +28,9 @@ def impossible(
         if np.any(wrong)
     ]
     year, name, values, why = min(found, key=lambda fault: fault[0])
+    value = np.atleast_1d(values)[year]
+    size = f"be {value:.4g}" if value < 1e6 else "rise without bound"
     return year, (
-        f"To balance the government's budget, {name} would have to be "
-        f"{np.atleast_1d(values)[year]:.4g}, {why}. Change another tax, an outlay or the debt's "
-        "course, or name another instrument in balanced_by."
+        f"To balance the government's budget, {name} would have to {size}, {why}. Change another "
+        "tax, an outlay or the debt's course, or name another instrument in balanced_by."
     )

@@ -42,8 +42,8 @@ def test_paying_a_share_of_each_loss_is_the_bailout(p, own):
 
 
 def test_it_can_save_those_whom_a_burst_would_ruin():
-    p, burst = olg.Parameters(risk_aversion=2, allow_borrowing=False), sentiments([0])
-    p = p.replace(productive_share=0.5, investment_efficiency=0.9)
+    p = olg.Parameters(**THIRD_REGIME, optimism_persistence=0.99, allow_borrowing=False)
+    p, burst = p.replace(balanced_by="labour_tax"), sentiments([0])
     with pytest.raises(olg.InsolvencyError):
         olg.simulate(p, shocks=burst)
     with pytest.raises(olg.InsolvencyError):

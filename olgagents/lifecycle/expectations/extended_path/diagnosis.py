@@ -12,6 +12,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import full_incomes
+from olgagents.lifecycle.expectations.feasibility import ROUNDING
 from olgagents.lifecycle.expectations.unknowns import INTENSITY
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
@@ -42,10 +43,11 @@ def check_solvency(
         # In very long lives the old plan to be this poor, so judge by their own holdings too.
         scale = min(wage, np.abs(initial.holdings[:, kind, index]).sum())
         if means[kind, index] <= PENNILESS * scale:
+            cause = _poll_tax(work, index) or _cause(initial, kind, index, p)
             raise InsolvencyError(
                 f"The {household_in_words(KINDS[kind], index + 1)} is insolvent in "
                 f"period {period}: "
-                f"no plan gives it positive consumption. {_cause(initial, kind, index, p)}",
+                f"no plan gives it positive consumption. {cause}",
                 period=period,
             )
 
@@ -55,6 +57,17 @@ def credit_limits(work: Workspace, population: PathPopulation) -> Array:
     if not work.preferences.allow_borrowing:
         return np.zeros(work.cash.shape)
     return full_incomes(work.terms, population)[1]
+
+
+def _poll_tax(work: Workspace, index: int) -> str | None:
+    path = work.path[: work.cash.shape[1] - index]  # the rest of its life
+    share = (path["transfer"] / (path["output_per_labour"] * path["taxed_labour"])).min()
+    if share > -ROUNDING:
+        return None
+    return (
+        f"It cannot pay the poll tax, as public_transfers fall to {share:.2%} of output. Let "
+        "another instrument balance the budget, as with balanced_by = labour_tax."
+    )
 
 
 def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> str:

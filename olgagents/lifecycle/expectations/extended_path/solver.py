@@ -150,7 +150,10 @@ class PathSolver:
             if stalled >= PATIENCE or not math.isfinite(current.error):
                 break
             point = current.unknowns.reshape(-1)
-            target = self._latest.target(point, equations.work.residuals, problem.ceiling)
+            try:
+                target = self._latest.target(point, equations.work.residuals, problem.ceiling)
+            except np.linalg.LinAlgError:  # a Jacobian from far away, singular in these regimes
+                break
             trial = attempt_at(anderson_step(point, target, problem.ceiling, self._history, mixed))
             mixed += 1
             if not trial.distance < 2 * current.distance:
