@@ -28,6 +28,7 @@ nav:
       - own-households.md
       - testing.md
       - policy.md
+      - government.md
       - history.md
       - dashboard.md
   - With any model:

@@ -16,7 +16,8 @@ from olgagents.core.errors import (
 from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.parameters import household_parameters
-from olgagents.lifecycle.schedule import Reform, Schedule, dated_reforms
+from olgagents.lifecycle.reforms import Reform, dated_reforms
+from olgagents.lifecycle.schedule import Schedule
 
 BOOM_YEARS = 400
 

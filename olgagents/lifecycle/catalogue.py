@@ -30,7 +30,7 @@ from olgagents.lifecycle.records.state import (
     lifecycle_parameters,
     read_schedule,
 )
-from olgagents.lifecycle.schedule import dated_reforms
+from olgagents.lifecycle.reforms import dated_reforms
 
 WHOSE_ERRORS = {
     "capital": "for capital",

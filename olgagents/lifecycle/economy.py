@@ -40,7 +40,7 @@ from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder
 from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_classes
-from olgagents.lifecycle.schedule import Reform, dated_reforms
+from olgagents.lifecycle.reforms import Reform, dated_reforms
 from olgagents.lifecycle.undo import all_or_nothing
 from olgagents.lifecycle.year import YearStart
 
@@ -70,6 +70,11 @@ class BubbleEconomy(mesa.Model):
         A subclass of `Household` to fill the economy with.
     government_class : type, optional
         A subclass of `Government` to govern it.
+
+    Attributes
+    ----------
+    government : Government
+        It has the public `debt` and its `budget()`, and is not among `agents`.
     """
 
     def __init__(
@@ -153,7 +158,6 @@ class BubbleEconomy(mesa.Model):
 
     @Overridable
     def government(self) -> Government:
-        """The government, with its `debt` and its `budget()`. It is not among `agents`."""
         return self._treasury.government
 
     def household(self, kind: str, age: int) -> Household:

@@ -29,6 +29,7 @@ POLICY_FIELDS = (
 _WAYS = (*INSTRUMENTS, BORROWING)
 _FLAGS = (*(f"by_{way}" for way in _WAYS), "has_budget")
 Policy: Any = cast(Any, namedtuple("Policy", [*POLICY_FIELDS, *_FLAGS]))
+_SWITCHED_OFF = {name: Parameters.model_fields[name].default for name in FISCAL}
 
 
 def policy_of(p: Parameters, held: float | None = None) -> Any:
@@ -39,10 +40,10 @@ def policy_of(p: Parameters, held: float | None = None) -> Any:
     return policy if held is None else policy._replace(**{p.balanced_by: held})
 
 
-def has_government(p: Parameters) -> bool:
+def has_government(p: Parameters, but_for: str = "") -> bool:
     """Whether it does more than pay the pension and hand back the bubble tax."""
-    return any(getattr(p, name) != Parameters.model_fields[name].default for name in FISCAL)
+    return any(getattr(p, name) != off for name, off in _SWITCHED_OFF.items() if name != but_for)
 
 
 def without_government(p: Parameters) -> Parameters:
-    return p.replace(**{name: Parameters.model_fields[name].default for name in FISCAL})
+    return p.replace(**_SWITCHED_OFF)

@@ -2,147 +2,24 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
-from pathlib import Path
+from itertools import pairwise, takewhile
+from operator import attrgetter, is_
 from typing import Any
 
 from pydantic import TypeAdapter
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import InputError
-from olgagents.lifecycle.parameters import PROFILES, Parameters, traits_of
-from olgagents.lifecycle.policy import INSTRUMENTS, POLICY_FIELDS, has_government
+from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.profiles import FLAT, US
+from olgagents.lifecycle.reforms import BORROW_FOR, DEMOGRAPHY, Reform, checked_changes, reformed
 
-DEMOGRAPHY = (
-    "population_growth",
-    "technology_growth",
-    "survival",
-    "earnings",
-    "working_years",
-    "retired_years",
-)
-REFORMABLE = (
-    *POLICY_FIELDS,
-    "balanced_by",
-    *DEMOGRAPHY,
-    "tfp_volatility",
-    "optimism_persistence",
-    "pessimism_persistence",
-    "holdings",
-)
-BORROW_FOR = "borrow_for"
-LATEST_DATE = 1000  # of a scenario's reforms: half the longest horizon
-
-
-@dataclass(frozen=True)
-class Reform:
-    """A lasting change of parameters, known from period `announced` and in force from `period`.
-
-    Its `changes` may include `borrow_for`, and then the instrument's value in those years.
-    """
-
-    announced: int
-    period: int
-    changes: Mapping[str, Any]
-
-    @property
-    def funded_from(self) -> int:
-        """The period in which the debt rule takes over."""
-        return int(self.period + self.changes.get(BORROW_FOR, 0))
-
-
+_START = attrgetter("period")
 _REFORMS = TypeAdapter(tuple[Reform, ...])
-
-
-def _split(p: Parameters, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return a reform's lasting changes, and those for its years of borrowing, checked."""
-    lasting, unfunded = dict(changes), {}
-    instrument = lasting.get("balanced_by", p.balanced_by)
-    if BORROW_FOR in lasting:
-        years = lasting.pop(BORROW_FOR)
-        years = int(years) if isinstance(years, str) and years.isdecimal() else years
-        unfunded[BORROW_FOR] = whole_number(BORROW_FOR, years, 0, LATEST_DATE)
-    if instrument not in INSTRUMENTS:
-        return lasting, unfunded  # the parameters say what is wrong
-    if unfunded.get(BORROW_FOR) and instrument in lasting:
-        other: Any = next(name for name in INSTRUMENTS if name != instrument)
-        pension = {"pension_tax": lasting.get("pension_tax", p.pension_tax)}
-        held = Parameters(balanced_by=other, **pension, **{instrument: lasting.pop(instrument)})
-        unfunded[instrument] = getattr(held, instrument)
-    return {instrument: 0.0} | lasting, unfunded
-
-
-def checked_changes(p: Parameters, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a reform's `changes` as plain numbers and text, with any table read."""
-    values = reformed(p, changes).model_dump(mode="json") | _split(p, changes)[1]
-    return {name: values[name] for name in changes}
-
-
-def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
-    """Apply a reform's lasting `changes`.
-
-    A life keeps its length, so retirement gives way to work. The parameter of an instrument that
-    now balances the budget gives way too.
-    """
-    traits_of(p).require("reforms")
-    changes, _ = _split(p, changes)
-    if "working_years" in changes and "retired_years" not in changes:
-        working = Parameters(working_years=changes["working_years"], retired_years=1).working_years
-        if working >= p.ages:
-            raise InputError(
-                f"working_years must stay below the {p.ages} ages of a life, whose length cannot "
-                f"change within a run, so it cannot be {working}."
-            )
-        changes["retired_years"] = p.ages - working
-    lives = {name: changes.get(name, getattr(p, name)) for name in DEMOGRAPHY[-2:]}
-    if Parameters(**lives).ages != p.ages:
-        raise InputError(
-            f"The {p.ages} ages of a life cannot change within a run. Change working_years, and "
-            "retired_years gives way. For longer lives, change survival."
-        )
-    after = p.replace(**changes)
-    for name in after.changes_from(p):
-        if name not in REFORMABLE:
-            raise InputError(
-                f"{name} cannot change within a run: preferences and the limits on plans define "
-                f"who the households are. A reform may change {', '.join(REFORMABLE)}."
-            )
-    return after
-
-
-def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
-    """Check a scenario's `reforms`, which are all known from period 0. Tables are in `folder`."""
-    if not (isinstance(listed, list | tuple) and all(isinstance(x, Mapping) for x in listed)):
-        raise InputError(
-            "reforms must be a list of tables, which in a file are headed [[reforms]]."
-        )
-    for number, entry in enumerate(listed, 1):
-        if "at" not in entry or len(entry) < 2:
-            raise InputError(
-                f"Reform {number} needs its period and what changes, as in at = 10 and "
-                "population_growth = 0."
-            )
-        whole_number(f"at, of reform {number},", entry["at"], 0, LATEST_DATE)
-    reforms = []
-    for entry in sorted(listed, key=lambda entry: entry["at"]):
-        try:
-            changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
-            p, (_, unfunded) = reformed(p, changes), _split(p, changes)
-        except InputError as error:
-            raise InputError(f"In the reform at period {entry['at']}: {error}") from None
-        written = {name: _as_written(p, name) for name in changes if name not in unfunded}
-        reforms.append(Reform(0, entry["at"], written | unfunded))
-    return reforms
-
-
-def _as_written(p: Parameters, name: str) -> Any:
-    """Return a value as a scenario file would have it, with a table's numbers for its path."""
-    value = p.plain(name)
-    return list(getattr(p, name)) if name in PROFILES and value not in (US, FLAT) else value
+Stage = tuple[int, Parameters]
 
 
 @dataclass(frozen=True)
@@ -152,6 +29,8 @@ class Schedule:
     initial: Parameters
     horizon: int
     reforms: tuple[Reform, ...] = ()
+    # The first stages, if another schedule had them. A user's government may reform every year.
+    first_stages: Sequence[Stage] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def from_settings(cls, initial: Parameters, settings: Mapping[str, Any]) -> "Schedule":
@@ -163,9 +42,10 @@ class Schedule:
     def with_reforms(self, reforms: Sequence[Reform]) -> "Schedule":
         """Add `reforms`, with their changes checked and turned into plain numbers."""
         given = self._of([*self.reforms, *reforms])
+        old = len(given.first_stages) - 1
         checked = [
             replace(reform, changes=checked_changes(before, reform.changes))
-            for reform, (_, before) in zip(given.reforms, given.stages, strict=False)
+            for reform, (_, before) in zip(given.reforms[old:], given.stages[old:], strict=False)
         ]
         if (notice := max(r.period - r.announced for r in reforms)) > self.horizon // 2:
             raise InputError(
@@ -177,20 +57,22 @@ class Schedule:
                 f"A reform's borrow_for must end within {self.horizon // 2} years of its "
                 f"announcement, half the horizon, not {reach}. Set a longer horizon."
             )
-        return self._of(checked)
+        return self._of([*given.reforms[:old], *checked])
 
     def known_in(self, period: int) -> "Schedule":
         known = self.reforms and [r for r in self.reforms if r.announced <= period]
         return self if len(known) == len(self.reforms) else self._of(known)
 
     def _of(self, reforms: Iterable[Reform]) -> "Schedule":
-        return Schedule(self.initial, self.horizon, tuple(sorted(reforms, key=lambda r: r.period)))
+        ordered = tuple(sorted(reforms, key=_START))
+        shared = len(list(takewhile(bool, map(is_, ordered, self.reforms))))
+        return Schedule(self.initial, self.horizon, ordered, self.stages[: shared + 1])
 
     @cached_property
-    def stages(self) -> list[tuple[int, Parameters]]:
+    def stages(self) -> list[Stage]:
         """Each set of parameters, with the period from which it holds."""
-        stages = [(-1, self.initial)]
-        for reform in self.reforms:
+        stages = [*self.first_stages] or [(-1, self.initial)]
+        for reform in self.reforms[len(stages) - 1 :]:
             stages.append((reform.period, reformed(stages[-1][1], reform.changes)))
         return stages
 
@@ -199,10 +81,9 @@ class Schedule:
         return self.stages[-1][1]
 
     def at(self, period: int) -> Parameters:
-        for start, parameters in reversed(self.stages) if self.reforms else ():
-            if start <= period:
-                return parameters
-        return self.initial
+        if not self.reforms:
+            return self.initial
+        return self.stages[bisect_right(self.reforms, period, key=_START)][1]
 
     @property
     def settled_from(self) -> int:
@@ -216,12 +97,16 @@ class Schedule:
 
     @cached_property
     def has_government(self) -> bool:
-        borrows = any(reform.funded_from > reform.period for reform in self.reforms)
-        return borrows or any(has_government(p) for _, p in self.stages)
+        return bool(self.borrowing) or any(has_government(p) for _, p in self.stages)
+
+    @cached_property
+    def borrowing(self) -> list[Reform]:
+        """The reforms that are unfunded at first."""
+        return [reform for reform in self.reforms if reform.changes.get(BORROW_FOR)]
 
     def unfunded(self, period: int) -> tuple[Reform, Parameters] | None:
         """Return the latest reform that borrows in `period`, and the parameters before it."""
-        for reform in reversed(self.reforms):
+        for reform in reversed(self.borrowing):
             if reform.period <= period < reform.funded_from:
                 return reform, self.at(reform.period - 1)
         return None
@@ -243,7 +128,7 @@ class Schedule:
         """
         starts: list[int] = []
         for (_, before), (start, after) in pairwise(self.stages):
-            if changed := after.changes_from(before).keys() & set(DEMOGRAPHY):
+            if changed := {n for n in DEMOGRAPHY if getattr(after, n) != getattr(before, n)}:
                 lasting = changed & {"population_growth", "survival"}
                 starts += range(start, start + (after.ages if lasting else 1))
         starts, populations = sorted(set(starts)), [Population.of(self.initial)]

@@ -21,13 +21,8 @@ from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.records.state import read_schedule
-from olgagents.lifecycle.schedule import (
-    BORROW_FOR,
-    Reform,
-    Schedule,
-    checked_changes,
-    dated_reforms,
-)
+from olgagents.lifecycle.reforms import BORROW_FOR, Reform, checked_changes, dated_reforms
+from olgagents.lifecycle.schedule import Schedule
 from olgagents.studies.economies import planned_run, require_whole_life
 
 # A smaller gain is within the solver's tolerance of none.

@@ -171,7 +171,9 @@ def test_an_unfunded_reform_holds_the_instrument_and_then_lets_it_go():
     for changes, held in (({"capital_tax": 0.1}, steady), ({"labour_tax": -0.02}, -0.02)):
         transition = olg.reform(GOVERNED, changes, at=2, notice=1, borrow_for=3)
         rates = transition.reformed.aggregates["labour_tax"]
-        assert rates[2:5].to_list() == [held] * 3 and rates[5] > steady != rates[1]
+        assert rates[2:5].to_list() == [held] * 3 and held not in (rates[1], rates[5])
+        debt = [run.aggregates["debt"][4] for run in (transition.reformed, transition.unreformed)]
+        assert (debt[0] > debt[1]) == (held < 0)
         assert transition.description.endswith("unfunded for 3 years")
         assert statuses(transition.reformed) == {"holds"}
 

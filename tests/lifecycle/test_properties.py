@@ -16,7 +16,7 @@ from olgagents import (
     NoSteadyStateError,
     testing,
 )
-from olgagents.lifecycle.schedule import DEMOGRAPHY, REFORMABLE, reformed
+from olgagents.lifecycle.reforms import DEMOGRAPHY, REFORMABLE, reformed
 from tests.lifecycle.agents.governments import Rescue
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RARE_RUNS

@@ -90,6 +90,8 @@ class Household(mesa.Agent):
         Its share of the estates, or debts, of those of its kind and cohort who died last year.
     labour_tax, capital_tax, consumption_tax, bailout, extra_transfer : float
         What it pays the government (negative) and gets from it. The last is from a user's own.
+    bubble_loss : float
+        What its bubble, with any that it inherited, paid less than expected. Negative in a boom.
     """
 
     model: Economy
@@ -143,7 +145,6 @@ class Household(mesa.Agent):
 
     @Overridable
     def bubble_loss(self) -> float:
-        """What its bubble, with any inherited, paid less than expected. Negative in a boom."""
         prices, people = self._last_year or (self.model.prices, self.model.population)
         held = self.bubble_in / people.survived[self.age - 1]
         return float((prices.expected_return - prices.bubble_return) * held) + 0.0

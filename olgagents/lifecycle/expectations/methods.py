@@ -7,7 +7,8 @@ from olgagents.lifecycle.expectations.extended_path.method import ExtendedPath
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.schedule import Reform, Schedule
+from olgagents.lifecycle.reforms import Reform
+from olgagents.lifecycle.schedule import Schedule
 
 
 def first_schedule(

@@ -50,8 +50,10 @@ def _steady_value(p: Parameters, instrument: str) -> float:
 
 def policies(schedule: Schedule) -> list[Any]:
     """Return every policy that the schedule's reforms put in force."""
-    dates = {date for reform in schedule.reforms for date in (reform.period, reform.funded_from)}
-    return [policy_in(schedule, period) for period in dates]
+    unfunded = {
+        t for reform in schedule.borrowing for t in range(reform.period, reform.funded_from)
+    }
+    return [policy_of(p) for _, p in schedule.stages] + [policy_in(schedule, t) for t in unfunded]
 
 
 def ceilings(policy: Array) -> Array:

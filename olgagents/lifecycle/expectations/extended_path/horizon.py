@@ -12,7 +12,8 @@ from olgagents.lifecycle.expectations.extended_path.solver import MAX_HORIZON, c
 from olgagents.lifecycle.expectations.unknowns import INTENSITY, unknowns_of
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.policy import has_government
-from olgagents.lifecycle.schedule import Reform, Schedule
+from olgagents.lifecycle.reforms import Reform
+from olgagents.lifecycle.schedule import Schedule
 
 # A hard year takes many Jacobians, and their cost grows with the cube of the horizon.
 LONGEST_CHOSEN = 600
@@ -23,7 +24,7 @@ def horizon_for(parameters: Parameters, given: int | None = None) -> int:
     """Return the `given` horizon, checked, or the usual one, lengthened while shocks outlast it."""
     horizon = choose_horizon(parameters, given)
     # A government's further unknowns make each year of the horizon dearer.
-    factor = 1.5 if has_government(parameters) else 2
+    factor = 1.5 if has_government(parameters, but_for="bailout") else 2
     while given is None and factor * horizon <= LONGEST_CHOSEN and _outlasts(parameters, horizon):
         horizon = int(factor * horizon)
     return horizon

@@ -62,7 +62,8 @@ class Linearisation:
                 rest = np.pad(self._settle, ((0, 0), (n, 0))) + self._y_by_premium @ premium
             step = np.vstack([premium, rest])
         # Subnormal numbers would slow the product down.
-        return np.where(np.abs(step) > 1e-15, step, 0).astype(np.float32)
+        with np.errstate(over="ignore"):  # where no stable path exists
+            return np.where(np.abs(step) > 1e-15, step, 0).astype(np.float32)
 
     def target(self, point: Array, residuals: Array, ceiling: Array) -> Array:
         """Return the flat unknowns that solve the linearised equations around `point`."""

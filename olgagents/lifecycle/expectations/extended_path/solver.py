@@ -105,11 +105,12 @@ class PathSolver:
         try:
             return self._by_continuation(problem, attempt, period)
         except EquilibriumError:
-            if not self._governed:
+            initial = problem.initial
+            if not (self._governed or initial.debt or initial.extraordinary_payments):
                 raise
             if (found := self._by_tatonnement(problem)) is not None:
                 return found
-            blame_policy(self.equations, *self._furthest, problem.initial.bubble_return, period)
+            blame_policy(self.equations, *self._furthest, initial.bubble_return, period)
             raise
 
     def sharpen(self, problem: PathProblem, unknowns: Array) -> Array:

@@ -1,0 +1,136 @@
+"""A reform: what it may change, and the parameters that it leaves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from olgagents.core.checks import whole_number
+from olgagents.core.errors import InputError
+from olgagents.lifecycle.parameters import PROFILES, Parameters, traits_of
+from olgagents.lifecycle.policy import INSTRUMENTS, POLICY_FIELDS
+from olgagents.lifecycle.profiles import FLAT, US
+
+DEMOGRAPHY = (
+    "population_growth",
+    "technology_growth",
+    "survival",
+    "earnings",
+    "working_years",
+    "retired_years",
+)
+REFORMABLE = (
+    *POLICY_FIELDS,
+    "balanced_by",
+    *DEMOGRAPHY,
+    "tfp_volatility",
+    "optimism_persistence",
+    "pessimism_persistence",
+    "holdings",
+)
+BORROW_FOR = "borrow_for"
+LATEST_DATE = 1000  # of a scenario's reforms: half the longest horizon
+
+
+@dataclass(frozen=True)
+class Reform:
+    """A lasting change of parameters, known from period `announced` and in force from `period`.
+
+    Its `changes` may include `borrow_for`, and then the instrument's value in those years.
+    """
+
+    announced: int
+    period: int
+    changes: Mapping[str, Any]
+
+    @property
+    def funded_from(self) -> int:
+        """The period in which the debt rule takes over."""
+        return int(self.period + self.changes.get(BORROW_FOR, 0))
+
+
+def _split(p: Parameters, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return a reform's lasting changes, and those for its years of borrowing, checked."""
+    lasting, unfunded = dict(changes), {}
+    instrument = lasting.get("balanced_by", p.balanced_by)
+    if BORROW_FOR in lasting:
+        years = lasting.pop(BORROW_FOR)
+        years = int(years) if isinstance(years, str) and years.isdecimal() else years
+        unfunded[BORROW_FOR] = whole_number(BORROW_FOR, years, 0, LATEST_DATE)
+    if instrument not in INSTRUMENTS:
+        return lasting, unfunded  # the parameters say what is wrong
+    if unfunded.get(BORROW_FOR) and instrument in lasting:
+        other: Any = next(name for name in INSTRUMENTS if name != instrument)
+        pension = {"pension_tax": lasting.get("pension_tax", p.pension_tax)}
+        held = Parameters(balanced_by=other, **pension, **{instrument: lasting.pop(instrument)})
+        unfunded[instrument] = getattr(held, instrument)
+    return {instrument: 0.0} | lasting, unfunded
+
+
+def checked_changes(p: Parameters, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a reform's `changes` as plain numbers and text, with any table read."""
+    values = reformed(p, changes).model_dump(mode="json") | _split(p, changes)[1]
+    return {name: values[name] for name in changes}
+
+
+def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
+    """Apply a reform's lasting `changes`.
+
+    A life keeps its length, so retirement gives way to work. The parameter of an instrument that
+    now balances the budget gives way too.
+    """
+    traits_of(p).require("reforms")
+    changes, _ = _split(p, changes)
+    if "working_years" in changes and "retired_years" not in changes:
+        working = Parameters(working_years=changes["working_years"], retired_years=1).working_years
+        if working >= p.ages:
+            raise InputError(
+                f"working_years must stay below the {p.ages} ages of a life, whose length cannot "
+                f"change within a run, so it cannot be {working}."
+            )
+        changes["retired_years"] = p.ages - working
+    lives = {name: changes.get(name, getattr(p, name)) for name in DEMOGRAPHY[-2:]}
+    if Parameters(**lives).ages != p.ages:
+        raise InputError(
+            f"The {p.ages} ages of a life cannot change within a run. Change working_years, and "
+            "retired_years gives way. For longer lives, change survival."
+        )
+    after = p.replace(**changes)
+    for name in after.changes_from(p):
+        if name not in REFORMABLE:
+            raise InputError(
+                f"{name} cannot change within a run: preferences and the limits on plans define "
+                f"who the households are. A reform may change {', '.join(REFORMABLE)}."
+            )
+    return after
+
+
+def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
+    """Check a scenario's `reforms`, which are all known from period 0. Tables are in `folder`."""
+    if not (isinstance(listed, list | tuple) and all(isinstance(x, Mapping) for x in listed)):
+        raise InputError(
+            "reforms must be a list of tables, which in a file are headed [[reforms]]."
+        )
+    for number, entry in enumerate(listed, 1):
+        if "at" not in entry or len(entry) < 2:
+            raise InputError(
+                f"Reform {number} needs its period and what changes, as in at = 10 and "
+                "population_growth = 0."
+            )
+        whole_number(f"at, of reform {number},", entry["at"], 0, LATEST_DATE)
+    reforms = []
+    for entry in sorted(listed, key=lambda entry: entry["at"]):
+        try:
+            changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
+            p, (_, unfunded) = reformed(p, changes), _split(p, changes)
+        except InputError as error:
+            raise InputError(f"In the reform at period {entry['at']}: {error}") from None
+        written = {name: _as_written(p, name) for name in changes if name not in unfunded}
+        reforms.append(Reform(0, entry["at"], written | unfunded))
+    return reforms
+
+
+def _as_written(p: Parameters, name: str) -> Any:
+    """Return a value as a scenario file would have it, with a table's numbers for its path."""
+    value = p.plain(name)
+    return list(getattr(p, name)) if name in PROFILES and value not in (US, FLAT) else value
