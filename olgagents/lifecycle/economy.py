@@ -17,24 +17,23 @@ from olgagents.core.errors import FiscalError, InputError, ModelWarning, NoStead
 from olgagents.core.model import Observer
 from olgagents.core.process.interrupts import deferred_interrupt
 from olgagents.core.run import Run, keeping_finished_periods
-from olgagents.core.scenario import DEFAULT_PERIODS
+from olgagents.core.scenario import DEFAULT_PERIODS, Scenario
 from olgagents.core.shocks import ShockTable
 from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
-from olgagents.lifecycle.agents.government import Government, PublicAccounts
+from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household, Overridable
 from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
 from olgagents.lifecycle.agents.totals import sum_up
-from olgagents.lifecycle.agents.treasury import GovernmentState, OwnTreasury, Treasury
+from olgagents.lifecycle.agents.treasury import OwnTreasury, Treasury
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.luck import NAMES, Luck
 from olgagents.lifecycle.parameters import Parameters, household_parameters
-from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
@@ -92,8 +91,7 @@ class BubbleEconomy(mesa.Model):
         scenario = load_scenario(
             source, household_class=household_class, government_class=government_class
         )
-        parameters, own_class = household_parameters(scenario), scenario.own_households()
-        own_government = scenario.own_government()
+        parameters = household_parameters(scenario)
         seed = check_seed(scenario.seed if seed is None else seed)
         shocks = scenario.shocks if shocks is None else shocks
         horizon = scenario.settings.get("horizon") if horizon is None else horizon
@@ -103,33 +101,35 @@ class BubbleEconomy(mesa.Model):
         self._luck = Luck(seed)
         timeline = Timeline() if shocks is None else self._luck.follow(shocks, 0, parameters)
         self._expectations = expectations_for(first_schedule(parameters, horizon, reforms))
-        year, carried = self._expectations.steady_year()
-        ages = parameters.ages
-        cohorts = OwnCohorts(self, ages, own_class, seed) if own_class else Cohorts(self, ages)
-        self._cohorts = cohorts
-        none = GovernmentState(PublicAccounts(), None, {})
-        steady = YearEnd(
-            0, year.carryover, year.prices, year.population, carried, {}, year.beliefs, none
-        )
         own_seed = seed if shocks is None or self._luck.mixture else None
-        self._recorder = Recorder(record_agents, own_seed, steady, scenario.class_names)
-        cohorts.start(year, carried)
-        accounts = cohorts.accounts()
-        self._treasury = (
-            OwnTreasury(self, cohorts, own_government, seed)
-            if own_government
-            else Treasury(self, cohorts)
-        )
-        self._treasury.settle(year.carryover, year, sum_up(accounts, year.population), True)
-        self._recorder.last = steady._replace(
-            accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
-        )
-        self._recorder.require_free_names(bool(own_government) or has_government(parameters))
+        self._start_in_steady_state(scenario, record_agents, own_seed)
         self._recorder.date(timeline)
         self._recorder.warn(warnings_at_start(parameters))
         self._recorder.warn(self._luck.warnings(parameters))
         if reforms:
             self._announce(reforms)
+
+    def _start_in_steady_state(
+        self, scenario: Scenario, record: bool, own_seed: int | None
+    ) -> None:
+        """Create the households and the government, and let them live through period −1."""
+        households, government = scenario.own_households(), scenario.own_government()
+        (year, carried), seed = self._expectations.steady_year(), self._luck.seed
+        ages = year.population.ages
+        cohorts = OwnCohorts(self, ages, households, seed) if households else Cohorts(self, ages)
+        steady = YearEnd(0, year.carryover, year.prices, year.population, carried, {}, year.beliefs)
+        self._cohorts, self._recorder = (
+            cohorts,
+            Recorder(record, own_seed, steady, scenario.class_names),
+        )
+        cohorts.start(year, carried)
+        own = OwnTreasury(self, cohorts, government, seed) if government else None
+        self._treasury, accounts = own or Treasury(self, cohorts), cohorts.accounts()
+        self._treasury.settle(year.carryover, year, sum_up(accounts, year.population), True)
+        self._recorder.last = steady._replace(
+            accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
+        )
+        self._recorder.require_free_names(bool(own) or self._expectations.schedule.has_government)
 
     @property
     def period(self) -> int:
@@ -301,8 +301,8 @@ class BubbleEconomy(mesa.Model):
         last, cohorts = self._recorder.last, self._cohorts
         if cohorts.period != last.period:  # between years, when the user may have made changes
             accounts = np.concatenate([last.accounts[:-2], cohorts.accounts()[-2:]])
-            last = last._replace(accounts=accounts, own=cohorts.own_columns())
-            last = last._replace(government=self._treasury.state())
+            own, government = cohorts.own_columns(), self._treasury.state()
+            last = last._replace(accounts=accounts, own=own, government=government)
         numbers = cohorts.model_numbers() or self._treasury.model_numbers()
         return self._recorder.run(self._expectations, self._luck, last, numbers)
 

@@ -104,6 +104,15 @@ def test_the_productive_hold_debt_in_the_third_regime(instrument):
     assert statuses(run) == {"holds"}
 
 
+def test_debt_needs_claims_that_bear_the_risk_of_capital():
+    p = olg.Parameters(**THIRD_REGIME, optimism_persistence=0.99, public_debt=0.3)
+    economy = olg.BubbleEconomy(by("labour_tax", p))
+    for age in range(1, p.ages):
+        economy.household("productive", age).capital = -1e-3
+    with pytest.raises(olg.InsolvencyError, match="productive households' claims sum to -"):
+        economy.step()
+
+
 @pytest.fixture(scope="module")
 def run():
     return olg.simulate(GOVERNED, shocks=SHOCKS)

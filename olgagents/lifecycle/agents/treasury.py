@@ -47,6 +47,12 @@ class Treasury:
 
     def open_year(self, seed: int) -> None:
         self._guard("Between two years, your code")
+        if isinstance(vars(self._model).get("government"), Government | type):
+            del self._model.government
+            raise InputError(
+                "The government cannot be replaced. Give your class as government_class when the "
+                "economy is built."
+            )
 
     def _guard(self, who: str) -> None:
         if getattr(self.government, "accounts", None) is not self._accounts:

@@ -56,7 +56,7 @@ class YearEnd(NamedTuple):
     accounts: Array  # (accounts, 2, S)
     own: OwnColumns
     beliefs: Any
-    government: GovernmentState
+    government: GovernmentState = GovernmentState(PublicAccounts(), None, {})
 
 
 class SavedState(NamedTuple):

@@ -8,6 +8,7 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
+from olgagents.lifecycle import schedule
 from tests.lifecycle.agents.governments import Austere, Rescue
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import GOVERNED, MORTAL, SMALL, THIRD_REGIME, sentiments
@@ -193,3 +194,27 @@ def test_older_programs_keep_the_names_that_a_government_brought():
     assert olg.BubbleEconomy.from_run(run, Older).government == 1.0
     with pytest.raises(olg.InputError, match="cannot declare 'labour_tax'"):
         economy.reform(public_debt=0.01)
+
+
+def test_the_government_cannot_be_swapped_between_years():
+    economy = olg.BubbleEconomy(GOVERNED)
+    plain, economy.government = economy.government, Rescue(economy)
+    with pytest.raises(olg.InputError, match="Give your class as government_class"):
+        economy.step()
+    assert economy.government is plain and economy.simulate(1).periods == 1
+
+
+def test_its_step_may_look_ahead():
+    def step(self):
+        self.debt_expected = self.model.expected_path()["debt"][0]
+
+    run = olg.simulate(GOVERNED, 3, government_class=government(debt_expected=0.0, step=step))
+    np.testing.assert_allclose(run.aggregates["debt_expected"], run.aggregates["debt"], atol=1e-10)
+
+
+def test_a_reform_a_year_is_checked_once_and_not_again_with_each_later_one(monkeypatch):
+    calls, checked = [], schedule.reformed
+    monkeypatch.setattr(schedule, "reformed", lambda *given: calls.append(1) or checked(*given))
+    mine = government(step=lambda self: self.model.reform(bailout=self.model.period % 2))
+    assert len(olg.simulate(GOVERNED, 30, government_class=mine).settings["reforms"]) == 30
+    assert len(calls) <= 2 * 30
