@@ -12,6 +12,7 @@ import olgagents as olg
 from olgagents import testing
 from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS
 from olgagents.lifecycle.economics.budget import FISCAL_LINES
+from olgagents.lifecycle.expectations.stationary import StationarySearch
 from olgagents.lifecycle.policy import INSTRUMENTS
 from olgagents.lifecycle.traits import FISCAL
 from tests.lifecycle.agents.households import Cautious
@@ -182,7 +183,7 @@ def test_an_unfunded_reform_holds_the_instrument_and_then_lets_it_go():
         rates = transition.reformed.aggregates["labour_tax"]
         assert rates[2:5].to_list() == [held] * 3 and held not in (rates[1], rates[5])
         debt = [run.aggregates["debt"][4] for run in (transition.reformed, transition.unreformed)]
-        assert (debt[0] > debt[1]) == (held < 0)
+        assert debt[0] > debt[1]
         assert transition.description.endswith("unfunded for 3 years")
         assert statuses(transition.reformed) == {"holds"}
 
@@ -351,3 +352,29 @@ def test_rational_households_refuse_a_government_before_any_work(name):
     value = "labour_tax" if name == "balanced_by" else 0.1
     with pytest.raises(olg.InputError, match=f"{name} = .* not possible under rational"):
         olg.Parameters(expectations="rational", **{name: value})
+
+
+def test_a_steady_state_is_found_though_no_tax_would_do_at_the_lowest_premium():
+    p = olg.Parameters(
+        discount_factor=0.98,
+        risk_aversion=1.36,
+        capital_share=0.4,
+        depreciation=0.05,
+        productive_share=0.05,
+        investment_efficiency=0.61,
+        bubble_creation=0.15,
+        allow_borrowing=False,
+        public_spending=0.16,
+        public_transfers=0.02,
+        capital_tax=0.09,
+        consumption_tax=0.01,
+        public_debt=0.84,
+        debt_adjustment=0.07,
+        balanced_by="labour_tax",
+    )
+    steady = olg.steady_state(p)
+    assert steady.regime == 2 and steady.wealth > steady.debt > 0
+    goods = steady.consumption + steady.investment + steady.government_purchases
+    assert goods == pytest.approx(steady.output, rel=1e-10)
+    with pytest.raises(ArithmeticError):
+        StationarySearch(p).at(steady.saver_return, 0.0)

@@ -39,6 +39,7 @@ SCAN = np.sinh(np.linspace(-3.7, 3.7, 121))
 TOLERANCE = 1e-10
 SETTLED = 1e-13  # a further unknown, against the value that it implies
 MAX_SECANTS = 25
+PREMIA = 8  # steps in which a premium is sought at which the government's budget can hold
 _NO_BOUNDS = np.empty(0)
 
 
@@ -122,6 +123,7 @@ class StationarySearch:
             if (np.abs(implied - assumed) <= SETTLED * np.abs(implied)).all():
                 return state
             assumed = anderson_step(assumed, implied, _NO_BOUNDS, history, count)
+            assumed[assumed == 0] = SETTLED  # as if nobody works; a tax rate is divided by it
             known = dict(zip(self.further, assumed.tolist(), strict=True))
             state = self._answer(saver_return, premium, known)
         raise FloatingPointError
@@ -201,23 +203,33 @@ class StationarySearch:
 
     def given_return(self, saver_return: float) -> Stationary:
         """Choose the premium: none if capital needs the unproductive, all if it needs no more."""
-        lowest = self.at(saver_return, 0.0)
-        if lowest.productive_surplus <= 0 or self.ceiling == 0:
-            return lowest
         highest = self.ceiling
-        if saver_return <= self.lowest_interest:  # the rental of capital must stay positive
-            at_zero_rental = math.log(saver_return / self.lowest_return)
-            highest = at_zero_rental * (1 - 1e-6)
+        if highest and saver_return <= self.lowest_interest:  # the rental must stay positive
+            highest = math.log(saver_return / self.lowest_return) * (1 - 1e-6)
 
         @cache
-        def surplus(premium: float) -> float:
+        def at(premium: float) -> Stationary | None:
             try:
-                return self.at(saver_return, premium).productive_surplus
-            except ArithmeticError:  # firms want so much capital that no tax covers its allowance
-                return -1.0
+                return self.at(saver_return, premium)
+            except ArithmeticError:
+                if not has_government(self.p):
+                    raise
+                return None
 
-        premium = highest if surplus(highest) >= 0 else _find_root(surplus, 0.0, highest)
-        return self.at(saver_return, premium)
+        # Far from the right premium, the productive's wealth or firms' capital can be so large that
+        # no tax balances the budget. Which it is shows from the side on which that happens.
+        tried = (highest * step / PREMIA for step in range(PREMIA + 1))
+        if (inside := next(filter(at, tried), None)) is None:
+            raise FloatingPointError
+
+        def surplus(premium: float) -> float:
+            state = at(premium)
+            return state.productive_surplus if state else math.copysign(1, inside - premium)
+
+        premium = 0.0
+        if highest and surplus(0.0) > 0:
+            premium = highest if surplus(highest) >= 0 else _find_root(surplus, 0.0, highest)
+        return at(premium) or self.at(saver_return, premium)
 
     def saver_return(self, position: float) -> float:
         """Map the real line onto the range of R̃, which ends at G if there is a bubble."""
@@ -248,10 +260,11 @@ class StationarySearch:
                 ends = SCAN[index - 2], position
                 peak = minimize_scalar(lambda x: -self.excess(x), bounds=ends)
                 bracket = (ends[0], peak.x) if peak.fun <= 0 else None
-            if bracket and (state := self._polish(*bracket)):
-                # If wealth falls short only above it, the lowest root lay where the policy fails.
-                upper = has_government(self.p) and self.excess(bracket[0]) > 0
-                return None if upper else state
+            # Where wealth falls short only above a root, it is the higher of a pair whose lower one
+            # the policy rules out.
+            usable = bracket and not (has_government(self.p) and values[-2] > 0)
+            if bracket and usable and (state := self._polish(*bracket)):
+                return state
         return None
 
     def _polish(self, low: float, high: float) -> Stationary | None:

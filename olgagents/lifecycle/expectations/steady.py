@@ -92,9 +92,10 @@ def _blame_government(p: Parameters) -> None:
         raise NoSteadyStateError(f"The steady state is impossible. {fault}")
     if not search(p.replace(**no_bubble)) and search(without_government(p).replace(**no_bubble)):
         raise NoSteadyStateError(
-            f"No steady state was found in which {p.balanced_by} balances the government's budget "
-            "and households can pay their taxes. Spend less, replace a poll tax (public_transfers "
-            "below 0) by another tax, or name another instrument in balanced_by."
+            f"The policy has no usable steady state: at the returns where one would lie, either "
+            f"{p.balanced_by} cannot balance the government's budget or households cannot pay "
+            "their taxes. Spend less, replace a poll tax (public_transfers below 0) by another "
+            "tax, or name another instrument in balanced_by."
         )
 
 
