@@ -47,7 +47,10 @@ class Treasury:
 
     def open_year(self, seed: int) -> None:
         self._guard("Between two years, your code")
-        if isinstance(vars(self._model).get("government"), Government | type):
+        given = vars(self._model).get("government")
+        if given is not None and issubclass(
+            given if isinstance(given, type) else type(given), Government
+        ):
             del self._model.government
             raise InputError(
                 "The government cannot be replaced. Give your class as government_class when the "
@@ -136,8 +139,10 @@ class OwnTreasury(Treasury):
 
     def open_year(self, seed: int) -> None:
         self._seed = seed
-        self._user_state.remember([self.government], self._declared)
-        super().open_year(seed)
+        try:
+            super().open_year(seed)
+        finally:  # a refusal undoes the year too, and must not go back to an earlier one
+            self._user_state.remember([self.government], self._declared)
 
     def pay(
         self, start: YearStart, year: SolvedYear, solve: Solve, beliefs: Any

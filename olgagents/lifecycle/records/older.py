@@ -16,15 +16,13 @@ from olgagents.lifecycle.schedule import Schedule
 
 def aggregates_of(run: Run, schedule: Schedule) -> pl.DataFrame:
     years = _with_population(run, schedule.initial)
-    if "debt" in years.columns or not {"bubble_return", "output", "retirees_per_worker"} <= {
-        *years.columns
-    }:
+    needed = {"bubble_return", "output", "retirees_per_worker"}
+    if "debt" in years.columns or needed.difference(years.columns):
         return years
     # The government only handed back the tax on new bubbles.
     stages = map(schedule.at, range(run.periods))
-    rate = pl.Series(
-        [p.bubble_tax * p.bubble_creation * p.productive_share for p in stages], dtype=pl.Float64
-    )
+    rates = [p.bubble_tax * p.bubble_creation * p.productive_share for p in stages]
+    rate = pl.Series(rates, dtype=pl.Float64)
     revenue = rate * pl.col("bubble_return") / (1 + pl.col("retirees_per_worker"))
     implied = {"tax_revenue": revenue, "public_transfers": revenue / pl.col("output")}
     return years.with_columns(**dict.fromkeys(FISCAL_COLUMNS, pl.lit(0.0)) | implied)

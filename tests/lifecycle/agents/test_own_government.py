@@ -196,8 +196,9 @@ def test_older_programs_keep_the_names_that_a_government_brought():
         economy.reform(public_debt=0.01)
 
 
-def test_the_government_cannot_be_swapped_between_years():
-    economy = olg.BubbleEconomy(GOVERNED)
+@pytest.mark.parametrize("own", [None, Austere])
+def test_the_government_cannot_be_swapped_between_years(own):
+    economy = olg.BubbleEconomy(GOVERNED, government_class=own)
     plain, economy.government = economy.government, Rescue(economy)
     with pytest.raises(olg.InputError, match="Give your class as government_class"):
         economy.step()
