@@ -198,6 +198,11 @@ class BubbleEconomy(mesa.Model):
             if treasury.steps:
                 self._govern()
 
+    def _wrapped_step(self, *arguments: Any, **named: Any) -> None:
+        # Mesa calls `step` through this. From 3.5 it would skip one within another, in silence.
+        self._require_at_rest("A step")
+        super()._wrapped_step(*arguments, **named)
+
     def _govern(self) -> None:
         """Let a user's government act. If it fails, its reforms are undone with the year."""
         before = self._expectations
