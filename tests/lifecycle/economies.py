@@ -1,6 +1,9 @@
 """Economies and helpers that the life-cycle tests share."""
 
-from olgagents import BubbleEconomy, Parameters
+import numpy as np
+import pytest
+
+from olgagents import BubbleEconomy, Parameters, steady_state
 
 THIRD_REGIME = {
     "risk_aversion": 1,
@@ -33,6 +36,23 @@ MORTAL = SMALL.replace(**PROFILES, discount_factor=1.5, bubble_creation=0.002)
 def sentiments(optimistic):
     """A shock table with no TFP innovations."""
     return {"tfp_innovation": [0.0] * len(optimistic), "optimistic": list(optimistic)}
+
+
+def matching_run(case, **options):
+    """Run a reference case, and assert that its steady state and its path match to 1e-7."""
+    p = Parameters(**case["parameters"])
+    steady = steady_state(p)
+    for column, expected in case["steady"].items():
+        assert getattr(steady, column) == pytest.approx(expected, abs=1e-7), column
+    shocks = {column: case[column] for column in ("tfp_innovation", "optimistic")}
+    economy = BubbleEconomy(p, shocks=shocks, **options)
+    if case.get("change"):
+        economy.simulate(case["at"] - case["notice"])
+        economy.reform(case["notice"], **case["change"])
+    run = economy.simulate()
+    for column, expected in case["expected"].items():
+        np.testing.assert_allclose(run.aggregates[column], expected, rtol=0, atol=1e-7)
+    return run
 
 
 def crossing_run(**options):

@@ -9,7 +9,7 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
-from tests.lifecycle.economies import MORTAL, SMALL, sentiments
+from tests.lifecycle.economies import MORTAL, SMALL, matching_run, sentiments
 
 REFERENCE = json.loads(Path(__file__).with_name("demography_paths.json").read_text())
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -34,19 +34,7 @@ population_growth = 0
 
 @pytest.mark.parametrize("name", REFERENCE)
 def test_reference_paths(name):
-    case = REFERENCE[name]
-    p = olg.Parameters(**case["parameters"])
-    steady = olg.steady_state(p)
-    for column, expected in case["steady"].items():
-        assert getattr(steady, column) == pytest.approx(expected, abs=1e-7)
-    shocks = {column: case[column] for column in ("tfp_innovation", "optimistic")}
-    economy = olg.BubbleEconomy(p, shocks=shocks)
-    if case["change"]:
-        economy.simulate(case["at"] - case["notice"])
-        economy.reform(case["notice"], **case["change"])
-    run = economy.simulate()
-    for column, expected in case["expected"].items():
-        np.testing.assert_allclose(run.aggregates[column], expected, rtol=0, atol=1e-7)
+    run = matching_run(REFERENCE[name])
     testing.check_equilibrium(run)
 
 

@@ -16,7 +16,7 @@ from olgagents.lifecycle.expectations.stationary import StationarySearch
 from olgagents.lifecycle.policy import INSTRUMENTS
 from olgagents.lifecycle.traits import FISCAL
 from tests.lifecycle.agents.households import Cautious
-from tests.lifecycle.economies import GOVERNED, SMALL, THIRD_REGIME, sentiments
+from tests.lifecycle.economies import GOVERNED, SMALL, THIRD_REGIME, matching_run, sentiments
 
 pytestmark = pytest.mark.filterwarnings("ignore::olgagents.ModelWarning")
 # From a separate implementation of the same equations.
@@ -36,18 +36,7 @@ def statuses(run):
 @pytest.mark.parametrize("name", REFERENCE)
 def test_reference_paths(name):
     case = REFERENCE[name]
-    p = olg.Parameters(**case["parameters"])
-    steady = olg.steady_state(p)
-    for column, expected in case["steady"].items():
-        assert getattr(steady, column) == pytest.approx(expected, abs=1e-7)
-    shocks = {column: case[column] for column in ("tfp_innovation", "optimistic")}
-    economy = olg.BubbleEconomy(p, shocks=shocks, horizon=case["horizon"])
-    if case.get("change"):
-        economy.simulate(case["at"] - case["notice"])
-        economy.reform(case["notice"], **case["change"])
-    run = economy.simulate()
-    for column, expected in case["expected"].items():
-        np.testing.assert_allclose(run.aggregates[column], expected, rtol=0, atol=1e-7)
+    run = matching_run(case, horizon=case["horizon"])
     assert statuses(run) == {"holds"}
 
 
