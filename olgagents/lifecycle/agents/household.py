@@ -11,7 +11,7 @@ import polars as pl
 
 from olgagents.core.text.ages import age_in_words, household_in_words
 from olgagents.core.text.display import html_table
-from olgagents.lifecycle.economics.budget import FISCAL_LINES, INCOME, Offer, Prices
+from olgagents.lifecycle.economics.budget import INCOME, Offer, Prices
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
 
@@ -48,11 +48,15 @@ class Overridable(Generic[Value]):
 
 
 def _income_line(name: str) -> property:
-    return property(lambda household: float(household._lines()[name]))
+    def read(self: Household) -> float:
+        prices, own = self._prices_and_holdings()
+        return float(prices.income(*own)[name])
+
+    return property(read)
 
 
 def _fiscal_line(name: str) -> Overridable[float]:
-    return Overridable(lambda household: float(household._lines()[name]))
+    return Overridable(lambda household: float(household._fiscal_lines()[name]))
 
 
 class Household(mesa.Agent):
@@ -132,16 +136,16 @@ class Household(mesa.Agent):
     bailout = _fiscal_line("bailout")
     extra_transfer = _fiscal_line("extra_transfer")
 
-    def _lines(self) -> dict[str, float]:
+    def _prices_and_holdings(self) -> tuple[Prices, tuple[Any, Any, Any, float, float, float]]:
+        """Return its year's prices, and the arguments that `Prices.income` takes."""
         prices, people = self._last_year or (self.model.prices, self.model.population)
-        own = (
-            self.kind == "productive",
-            people.earnings[self.age - 1],
-            people.survived[self.age - 1],
-        )
-        year = *own, self.hours, self.capital_in, self.bubble_in
-        fiscal = prices.fiscal_lines(*year, self.consumption, self._extra_transfer)
-        return prices.income(*year) | fiscal
+        earnings, survived = people.earnings[self.age - 1], people.survived[self.age - 1]
+        productive = self.kind == "productive"
+        return prices, (productive, earnings, survived, self.hours, self.capital_in, self.bubble_in)
+
+    def _fiscal_lines(self) -> dict[str, float]:
+        prices, own = self._prices_and_holdings()
+        return prices.fiscal_lines(*own, self.consumption, self._extra_transfer)
 
     @Overridable
     def bubble_loss(self) -> float:
@@ -248,7 +252,7 @@ class Household(mesa.Agent):
 
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
-        rows += [(name, x) for name, x in self._lines().items() if x and name in FISCAL_LINES]
+        rows += [(name, x) for name, x in self._fiscal_lines().items() if x]
         return html_table(f"{type(self).__name__}: {self.kind}, {age_in_words(self.age)}", rows)
 
 

@@ -101,8 +101,10 @@ def _exhausted(
     rate = work.path[tax][year]
     if tax == "consumption_tax":
         return bool(rate / (1 + rate) > NEARLY_ALL)
-    if rate + problem.policy["pension_tax"][year] > NEARLY_ALL or row < 0:
-        return bool(rate + problem.policy["pension_tax"][year] > NEARLY_ALL)
+    if rate + problem.policy["pension_tax"][year] > NEARLY_ALL:
+        return True
+    if row < 0:  # with fixed hours there is no Laffer curve
+        return False
     # Less labour needs a higher rate. At the top, that rate drives away as much labour again.
     before, fewer = work.labour[year], unknowns.copy()
     fewer[row, year] -= 1e-6
