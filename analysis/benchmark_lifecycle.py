@@ -237,7 +237,7 @@ def prepare_ours(p: Parameters) -> tuple[Callable[[], object], pl.DataFrame]:
     """Return a function that solves the path after a burst with a ready Jacobian, and the path."""
     solver = PathSolver(p, HORIZON, unknowns_of(p))
     equations, guess = solver.equations, solver.equations.steady_unknowns()
-    burst = after_steady_state(p)._replace(bubble_return=0.0)
+    burst = after_steady_state(p, Shocks(0.0, 0.0, False))
     problem = equations.steady_problem()._replace(initial=burst)
     solve = partial(solver.solve, problem, guess, 0)
     return solve, PathForecast(equations, problem, solve(), 0).aggregates()

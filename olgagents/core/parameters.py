@@ -2,15 +2,32 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import polars as pl
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.text.display import WholeFrame, as_text, html_table
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+def _number_or_none(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number or none")
+    return None if isinstance(value, str) and value.lower() == "none" else value
+
+
+# The command line and TOML have no null, so the word "none" stands for it.
+OptionalNumber = Annotated[float | None, BeforeValidator(_number_or_none)]
 
 
 class ModelParameters(BaseModel):

@@ -150,8 +150,8 @@ def _flags(
         row = int(wrong.argmax())
         raise InputError(
             f"{flag} = {shocks[flag][row]:g} contradicts {size} = {sizes[row]:g} in "
-            f"{_place(places, row)}: {flag} is 1 just when {size} is above 0. Leave {flag} out, "
-            "and it follows."
+            f"{_place(places, row)}: beside {size}, {flag} may only say whether that is above 0. "
+            f"Leave {flag} out, and it follows."
         )
     return flags
 

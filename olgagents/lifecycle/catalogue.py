@@ -19,7 +19,7 @@ from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_respon
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.public_finances import budget_shares, instruments_of
 from olgagents.lifecycle.inspection.verification.report import verify
-from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS
+from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS, bursts_at_start
 from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.presets import PRESETS
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
@@ -78,7 +78,7 @@ def _notes(run: Run) -> list[str]:
             f" There was a bubble in {counted(years, 'year')}, at most {peak:.1%} of output."
         )
     warned = any(text.startswith(PESSIMISTIC_TABLE) for text in run.warnings)
-    if p.starts_with_bubble and not (aggregates["optimistic"][0] or warned):
+    if bursts_at_start(p) and not (aggregates["optimistic"][0] or warned):
         notes.append(f"The first year is pessimistic. {FIRST_BURST}")
     if errors := run.settings.get("euler_errors"):
         notes.append(_errors_in_words(errors))

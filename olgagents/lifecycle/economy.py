@@ -41,7 +41,7 @@ from olgagents.lifecycle.records.recorder import Recorder
 from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_classes
 from olgagents.lifecycle.reforms import Reform, dated_reforms
 from olgagents.lifecycle.undo import all_or_nothing
-from olgagents.lifecycle.year import YearStart
+from olgagents.lifecycle.year import ASSETS, YearStart
 
 MAX_PERIODS = 1_000_000
 
@@ -122,6 +122,8 @@ class BubbleEconomy(mesa.Model):
             cohorts,
             Recorder(record, own_seed, steady, scenario.class_names),
         )
+        if (schedule := self._expectations.schedule).has_credit:
+            cohorts.allow_credit()
         cohorts.start(year, carried)
         own = OwnTreasury(self, cohorts, government, seed) if government else None
         self._treasury, accounts = own or Treasury(self, cohorts), cohorts.accounts()
@@ -129,7 +131,7 @@ class BubbleEconomy(mesa.Model):
         self._recorder.last = steady._replace(
             accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
         )
-        self._recorder.require_free_names(bool(own) or self._expectations.schedule.has_government)
+        self._recorder.require_free_names(schedule)
 
     @property
     def period(self) -> int:
@@ -248,12 +250,14 @@ class BubbleEconomy(mesa.Model):
     ) -> None:
         """Fix some of next period's shocks. Later periods keep their own luck.
 
-        `bubble_return` is gross, so 0.7 is a crash of 30%. The year is optimistic unless it is 0.
+        `bubble_return` is gross, so 0.7 is a crash of 30%. The year is optimistic unless it is 0,
+        or, where crashes are partial, unless it is less than was expected.
         """
         self._require_at_rest("Forcing a shock")
         values = zip(NAMES, (tfp_innovation, optimistic, bubble_return), strict=True)
         given = {name: value for name, value in values if value is not None}
-        for name, value in self._luck.force(self.period, given, self.parameters).items():
+        known = self._expectations.schedule, self._recorder.last.carryover
+        for name, value in self._luck.force(self.period, given, *known).items():
             self._recorder.note(f"{name} = {value:g}")
 
     def reform(self, in_years: int = 0, **changes: Any) -> None:
@@ -271,13 +275,15 @@ class BubbleEconomy(mesa.Model):
 
     def _announce(self, reforms: list[Reform]) -> None:
         schedule = self._expectations.schedule.with_reforms(reforms)
-        self._recorder.require_free_names(schedule.has_government)
+        self._recorder.require_free_names(schedule)
         try:
             expectations = expectations_for(schedule)
             expectations.prepare()
         except (NoSteadyStateError, FiscalError) as error:
             raise type(error)(f"After the reform: {error}") from None
         self._expectations = expectations
+        if schedule.has_credit:
+            self._cohorts.allow_credit()
         self._recorder.warn(warnings_at_start(schedule.final))
 
     def branch(self, *, seed: int | None = None, shocks: ShockTable | None = None) -> Self:
@@ -305,7 +311,7 @@ class BubbleEconomy(mesa.Model):
         """Return the finished periods as a `Run`."""
         last, cohorts = self._recorder.last, self._cohorts
         if cohorts.period != last.period:  # between years, when the user may have made changes
-            accounts = np.concatenate([last.accounts[:-2], cohorts.accounts()[-2:]])
+            accounts = np.concatenate([last.accounts[:-ASSETS], cohorts.accounts()[-ASSETS:]])
             own, government = cohorts.own_columns(), self._treasury.state()
             last = last._replace(accounts=accounts, own=own, government=government)
         numbers = cohorts.model_numbers() or self._treasury.model_numbers()
@@ -333,6 +339,8 @@ class BubbleEconomy(mesa.Model):
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
         end = saved.end
+        if schedule.has_credit:
+            economy._cohorts.allow_credit()
         economy._cohorts.restore(
             run.periods - 1, end.prices, end.population, end.accounts, end.government.payments
         )

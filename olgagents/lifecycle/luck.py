@@ -36,6 +36,11 @@ SHOCK_COLUMNS = (
 NAMES = tuple(column.name for column in SHOCK_COLUMNS)
 
 
+def bursts_at_start(p: Parameters) -> bool:
+    """Whether pessimism in period 0 wipes a bubble out, which a user may not have meant."""
+    return p.starts_with_bubble and not p.crashes_in_part
+
+
 @lru_cache(maxsize=8)
 def _draws(seed: int, block: int) -> list[tuple[float, float]]:
     # Drawn by block, so that any period's luck follows from the seed alone.
@@ -85,7 +90,7 @@ class Luck:
         largest = max(abs(row[0] or 0) for row in self.table)
         if text := size_warning("tfp_innovation", largest, p.tfp_volatility):
             yield "shock size", text
-        if self.table_start == 0 and self.table[0][1] == 0 and p.starts_with_bubble:
+        if self.table_start == 0 and self.table[0][1] == 0 and bursts_at_start(p):
             yield "first burst", f"{PESSIMISTIC_TABLE} {FIRST_BURST}"
         paid = [row[2] for row in self.table if row[2:] and row[2]]
         if paid and not 0.5 < (usual := median(paid)) < 5:
@@ -95,15 +100,21 @@ class Luck:
             )
             yield "return size", text
 
-    def force(self, period: int, given: dict[str, Any], p: Parameters) -> dict[str, float]:
+    def force(
+        self, period: int, given: dict[str, Any], schedule: Schedule, last: Carryover
+    ) -> dict[str, float]:
         """Override shocks of one period, and return them as checked numbers."""
         if not given:
             raise InputError("Say what to force: optimistic, tfp_innovation or bubble_return.")
         for name in given:
-            traits_of(p).require(name)
+            traits_of(schedule.initial).require(name)
         earlier = self.forced if self.forced_period == period else {}
-        shocks = _checked(given, "the call to force")
-        if earlier:  # a shock may be forced again, but the return and the sentiment have to agree
+        # A shock may be forced again, but the return and the sentiment have to agree.
+        if _law(schedule, period).crashes_in_part:
+            shocks = {n: _checked({n: x}, "the call to force")[n] for n, x in given.items()}
+            _require_agreement(earlier | shocks, last.saver_return)
+        else:
+            shocks = _checked(given, "the call to force")
             _checked(earlier | shocks, "the calls to force for this period")
         self.forced, self.forced_period = earlier | shocks, period
         return shocks
@@ -121,12 +132,8 @@ class Luck:
             )
 
     def draw(self, period: int, schedule: Schedule, last: Carryover) -> Shocks:
-        """Return the shocks of `period`, given last year's TFP and sentiment.
-
-        They follow the law that was known a year before, by which the bubble was priced. News of
-        another law comes with them, and so first applies to the next year's.
-        """
-        p = schedule.known_in(period - 1).at(period)
+        """Return the shocks of `period`, given last year's TFP and sentiment."""
+        p = _law(schedule, period)
         chance = p.chance_of_optimism(last.optimistic)
         normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
         innovation, optimistic = p.tfp_volatility * normal + 0.0, float(uniform < chance)
@@ -136,12 +143,15 @@ class Luck:
             given = self.table[period - self.table_start]
             innovation = innovation if given[0] is None else given[0]
             optimistic = optimistic if given[1] is None else given[1]
-            paid = given[2] if given[2:] else None
+            if given[2:] and (paid := given[2]) is not None:
+                optimistic = _optimistic_at(paid, p, last)
         if period == self.forced_period:
             innovation = self.forced.get("tfp_innovation", innovation)
             if self.forced.get("optimistic", optimistic) != optimistic:
                 optimistic, paid = self.forced["optimistic"], None
-            paid = self.forced.get("bubble_return", paid)
+            if "bubble_return" in self.forced:
+                paid = self.forced["bubble_return"]
+                optimistic = _optimistic_at(paid, p, last)
         log_tfp = next_log_tfp(schedule.at(period), last.log_tfp, innovation)
         if abs(log_tfp) > MAX_LOG_TFP:
             raise EquilibriumError(
@@ -149,7 +159,29 @@ class Luck:
                 "computed. Innovations and tfp_volatility are fractions: 0.01 is one percent.",
                 period=period,
             )
-        return Shocks(innovation, log_tfp, bool(optimistic if paid is None else paid), paid)
+        return Shocks(innovation, log_tfp, bool(optimistic), paid)
+
+
+def _law(schedule: Schedule, period: int) -> Parameters:
+    """A year's shocks follow the law that was known a year before, by which the bubble was priced.
+
+    News of another law comes with them, and so first applies to the next year's.
+    """
+    return schedule.known_in(period - 1).at(period)
+
+
+def _optimistic_at(paid: float, p: Parameters, last: Carryover) -> bool:
+    return paid >= last.saver_return if p.crashes_in_part else paid > 0
+
+
+def _require_agreement(forced: Mapping[str, float], expected: float) -> None:
+    paid, optimistic = forced.get("bubble_return"), forced.get("optimistic")
+    if paid is not None and optimistic not in (None, paid >= expected):
+        raise InputError(
+            f"optimistic = {optimistic:g} contradicts bubble_return = {paid:g}: where crashes are "
+            "partial, a year is optimistic just when the bubble pays at least what was expected, "
+            f"here {expected:.6g}. Leave optimistic out, and it follows."
+        )
 
 
 def _checked(shocks: Mapping[str, Any], place: str) -> dict[str, float]:

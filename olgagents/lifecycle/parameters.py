@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from olgagents.core.errors import InputError
-from olgagents.core.parameters import ModelParameters
+from olgagents.core.parameters import ModelParameters, OptionalNumber
 from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.profiles import FLAT, US, Profile, names_a_table, profile_from, us_profile
 from olgagents.lifecycle.traits import TRAITS, Traits
@@ -151,6 +151,33 @@ class Parameters(ModelParameters):
         le=1,
         description="Share of a holder's loss in a crash that the government makes good.",
     )
+    capital_productivity: float = Field(
+        default=1.0,
+        gt=0,
+        le=1,
+        description="What a unit of the unproductive's capital does in production, ν.",
+    )
+    bubble_on_credit: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Share of the bubble that productive workers hold with loans, ξ.",
+    )
+    foreign_lending: float = Field(
+        default=0.0, ge=0, lt=1, description="Share of those loans that comes from abroad, f."
+    )
+    crash_size: float = Field(
+        default=1.0,
+        gt=0,
+        le=1,
+        description="How far the bubble falls short of its expected return in a pessimistic "
+        "year, χ. 1 is a total loss.",
+    )
+    bubble_ceiling: OptionalNumber = Field(
+        default=None,
+        gt=0,
+        description="The largest bubble, over output in the steady state that the run starts from.",
+    )
     expectations: Literal["extended-path", "rational"] = Field(
         default="extended-path",
         description="Households plan as if no surprise will come (extended-path), or know the "
@@ -245,6 +272,11 @@ class Parameters(ModelParameters):
     def starts_with_bubble(self) -> bool:
         """Whether a bubble is carried into period 0."""
         return self.initial_bubble and self.bubble_creation > 0
+
+    @property
+    def crashes_in_part(self) -> bool:
+        """Whether the bubble may be worth something in a pessimistic year."""
+        return self.crash_size < 1 or self.bubble_ceiling is not None
 
     @property
     def ages(self) -> int:

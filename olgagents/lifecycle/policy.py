@@ -23,6 +23,9 @@ POLICY_FIELDS = (
     "public_debt",
     "debt_adjustment",
     "bailout",
+    "capital_productivity",
+    "bubble_on_credit",
+    "foreign_lending",
 )
 # Then 1 for the way in which the budget is balanced and 0 for the others, and 1 if it has any taxes
 # or outlays of its own. As numbers they can be blended, on the solver's way between two policies.

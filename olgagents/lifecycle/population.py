@@ -112,6 +112,11 @@ class Population:
         return len(self.earnings)
 
     @property
+    def economy_growth(self) -> float:
+        """G, into next year."""
+        return self.growth * self.technology_growth
+
+    @property
     def working(self) -> Array:
         return np.arange(self.ages) < self.working_years
 

@@ -2,8 +2,15 @@
 
 from olgagents.core.model import Preset
 
-# What analysis/calibrate_us.py sets beforehand, for both US presets.
+# What analysis/calibrate_us.py sets beforehand, for `us` and `us-lifecycle`.
 _US = {"risk_aversion": 2, "capital_share": 0.3, "depreciation": 0.05, "optimism_persistence": 0.98}
+_LIVES = {
+    "working_years": 44,
+    "retired_years": 36,
+    "earnings": "us",
+    "survival": "us",
+    "pension_tax": 0.124,
+}
 
 PRESETS = {
     "baseline": Preset("Larin's calibration with fixed hours.", title="Larin's calibration"),
@@ -23,11 +30,7 @@ PRESETS = {
         "The ratios of us, with US earnings and mortality to 100, and a pension tax of 12.4%.",
         {
             **_US,
-            "working_years": 44,
-            "retired_years": 36,
-            "earnings": "us",
-            "survival": "us",
-            "pension_tax": 0.124,
+            **_LIVES,
             # These four meet the same targets.
             "discount_factor": 1.049947,
             "investment_efficiency": 0.942857,
@@ -35,6 +38,34 @@ PRESETS = {
             "bubble_creation": 0.134681,
         },
         title="the US calibration with real lives",
+    ),
+    "us-credit": Preset(
+        "US lives and a government, with a bubble that is half on credit: a crash is a recession.",
+        {
+            **_LIVES,
+            "risk_aversion": 1,
+            "capital_share": 0.33,
+            "depreciation": 0.05,
+            "investment_efficiency": 1,
+            "public_spending": 0.18,
+            "public_debt": 0.6,
+            "capital_tax": 0.25,
+            "balanced_by": "labour_tax",
+            # These are chosen, and not estimated.
+            "bubble_on_credit": 0.5,
+            "foreign_lending": 0.15,
+            "optimism_persistence": 0.8,
+            "pessimism_persistence": 0.2,
+            "crash_size": 0.5,
+            "bubble_ceiling": 1.5,
+            "tfp_volatility": 0.02,
+            # These four meet its targets in analysis/calibrate_us.py.
+            "discount_factor": 1.016043,
+            "productive_share": 0.072833,
+            "capital_productivity": 0.440781,
+            "bubble_creation": 0.242172,
+        },
+        title="the US calibration with credit",
     ),
     "no-bubble": Preset(
         "The baseline without bubbles.",

@@ -26,6 +26,7 @@ REFORMABLE = (
     "tfp_volatility",
     "optimism_persistence",
     "pessimism_persistence",
+    "crash_size",
     "holdings",
 )
 BORROW_FOR = "borrow_for"
@@ -97,6 +98,11 @@ def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
         )
     after = p.replace(**changes)
     for name in after.changes_from(p):
+        if name == "bubble_ceiling":
+            raise InputError(
+                "bubble_ceiling cannot change within a run: the bubble's returns were promised "
+                "under it. Set it from the start."
+            )
         if name not in REFORMABLE:
             raise InputError(
                 f"{name} cannot change within a run: preferences and the limits on plans define "

@@ -100,6 +100,15 @@ class Schedule:
         return bool(self.borrowing) or any(has_government(p) for _, p in self.stages)
 
     @cached_property
+    def has_credit(self) -> bool:
+        """Whether any of the bubble is ever held with loans."""
+        return any(p.bubble_on_credit for _, p in self.stages)
+
+    @cached_property
+    def crashes_in_part(self) -> bool:
+        return any(p.crashes_in_part for _, p in self.stages)
+
+    @cached_property
     def borrowing(self) -> list[Reform]:
         """The reforms that are unfunded at first."""
         return [reform for reform in self.reforms if reform.changes.get(BORROW_FOR)]

@@ -41,7 +41,20 @@ _NO_GOVERNMENT = (
     "is not possible under rational expectations: the households' rules know of no public budget "
     "or debt, beyond the pension and the bubble tax. Use the extended path."
 )
+CREDIT = (
+    "capital_productivity",
+    "bubble_on_credit",
+    "foreign_lending",
+    "crash_size",
+    "bubble_ceiling",
+)
+_NO_CREDIT = (
+    "is not possible under rational expectations: the households' rules know only of capital that "
+    "is equally productive, and of a bubble that is bought outright and bursts whole. Use the "
+    "extended path."
+)
 _NOT_RATIONAL = {
+    **{name: f"{name} = {{}} {_NO_CREDIT}" for name in CREDIT},
     **{name: f"{name} = {{}} {_NO_GOVERNMENT}" for name in FISCAL},
     "government_class": f"The government {{}} {_NO_GOVERNMENT}",
     "leisure_weight": "Rational expectations need fixed hours, since their rules choose only "

@@ -12,6 +12,7 @@ from olgagents.lifecycle.agents.clock import set_clock
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.agents.treasury import Treasury
 from olgagents.lifecycle.records.recorder import Recorder
+from olgagents.lifecycle.year import ASSETS
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def all_or_nothing(
         if isinstance(error, EquilibriumError):
             error.args = (recorder.timeline.annotate(str(error)),)
         if holdings is not None and cohorts.period != last.period - 1:
-            accounts = np.concatenate([last.accounts[:-2], np.roll(holdings, -1, axis=2)])
+            accounts = np.concatenate([last.accounts[:-ASSETS], np.roll(holdings, -1, axis=2)])
             payments = last.government.payments
             cohorts.undo_year(last.period - 1, last.prices, last.population, accounts, payments)
         treasury.undo_year(last.government)

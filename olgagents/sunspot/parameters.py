@@ -3,23 +3,14 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from olgagents.core.parameters import ModelParameters
+from olgagents.core.parameters import ModelParameters, OptionalNumber
 
 MAX_COHORTS = 2_000
 # What a country's own TFP sign, and its partner's, add to its log TFP.
 OWN_IMPACT, CROSS_IMPACT = 0.008447, 0.001108
 
-
-def _number_or_none(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("should be a number or none")
-    return None if isinstance(value, str) and value.lower() == "none" else value
-
-
-# The command line and TOML have no null, so the word "none" stands for it.
-OptionalNumber = Annotated[float | None, BeforeValidator(_number_or_none)]
 CapitalShare = Annotated[float, Field(gt=0, lt=1, description="Capital's share of output, α.")]
 Depreciation = Annotated[float, Field(gt=0, le=1, description="Quarterly depreciation, δ.")]
 SteadyHours = Annotated[

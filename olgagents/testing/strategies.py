@@ -20,8 +20,8 @@ from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
-from olgagents.lifecycle.expectations.steady import possible
-from olgagents.lifecycle.parameters import PROFILES, Parameters
+from olgagents.lifecycle.expectations.steady import ceiling_in_goods, possible
+from olgagents.lifecycle.parameters import PROFILES, Parameters, before_start
 from olgagents.lifecycle.policy import INSTRUMENTS
 
 if TYPE_CHECKING:
@@ -76,6 +76,13 @@ _FISCAL: dict[str, st.SearchStrategy[Any]] = {
     "debt_adjustment": _around(0.1, 0.05, 1),
     "bailout": _sometimes(0.01, 1),
 }
+_CREDIT: dict[str, st.SearchStrategy[Any]] = {
+    "capital_productivity": _around(1, 0.3, 1),
+    "bubble_on_credit": _around(0, 0, 1),
+    "foreign_lending": _sometimes(0.01, 0.9),
+    "crash_size": st.just(1.0) | _around(1, 0.1, 1),
+}
+_HEADROOM = st.none() | _around(2, 1.05, 4)  # the ceiling, over the steady bubble
 _RATIONAL = {
     "leisure_weight": st.just(0.0),
     "holdings": st.just("proportional"),
@@ -91,9 +98,12 @@ def _profiles(working_years: int, ages: int) -> dict[str, st.SearchStrategy[Any]
 
 @st.composite
 def _economies(
-    draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]], government: Any
+    draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]], government: Any, credit: Any
 ) -> Parameters:
     values = draw(st.fixed_dictionaries({n: s for n, s in strategies.items() if n not in PROFILES}))
+    credit = draw(_drawn(credit)) and values.get("expectations") != "rational"
+    if credit:
+        values = draw(st.fixed_dictionaries(_CREDIT)) | values
     free = [name for name in INSTRUMENTS if not values.get(name)] or INSTRUMENTS
     fiscal = {"balanced_by": free[0]}
     if draw(_drawn(government)) and values.get("expectations") != "rational":
@@ -101,7 +111,17 @@ def _economies(
     values = fiscal | {values.get("balanced_by", fiscal["balanced_by"]): 0.0} | values
     lives = Parameters(**{name: values[name] for name in ("working_years", "retired_years")})
     profiles = _profiles(lives.working_years, lives.ages) | strategies
-    return Parameters(**values, **{name: draw(profiles[name]) for name in PROFILES})
+    p = Parameters(**values, **{name: draw(profiles[name]) for name in PROFILES})
+    if credit and "bubble_ceiling" not in values and (headroom := draw(_HEADROOM)):
+        p = _with_ceiling(p, headroom)
+    return p
+
+
+def _with_ceiling(p: Parameters, headroom: float) -> Parameters:
+    steady = possible(p)
+    if not (steady and steady.bubble):
+        return p
+    return p.replace(bubble_ceiling=float(f"{headroom * steady.bubble / steady.output:.3g}"))
 
 
 def _drawn(value: Any) -> st.SearchStrategy[Any]:
@@ -120,21 +140,28 @@ def _compile_kernels(expectations: str) -> None:
 
 
 def _has_steady_state(p: Parameters) -> bool:
-    return possible(p) is not None and not explodes(p, _horizon(p))
+    steady, start = possible(p), possible(before_start(p))
+    if steady is None or (p.bubble_ceiling and not (start and ceiling_in_goods(p) > steady.bubble)):
+        return False
+    return not explodes(p, _horizon(p))
 
 
 def _horizon(p: Parameters) -> int:
     return max(SHORTEST_HORIZON, 5 * p.ages // 2)
 
 
-def parameters(*, government: Any = None, **chosen: Any) -> st.SearchStrategy[Parameters]:
+def parameters(
+    *, government: Any = None, credit: Any = None, **chosen: Any
+) -> st.SearchStrategy[Parameters]:
     """Draw the parameters of an economy with short lives that has a steady state.
 
     Give any parameter a value or a strategy: `parameters(allow_borrowing=False)`. With
     `expectations` that may be rational, hours are fixed and the precision is 1. `earnings` and
     `survival` are drawn to fit the ages; give None for flat lives, or a list with its ages.
 
-    About half have a `government`, with any of its options. Give True or False to settle that.
+    About half have a `government`, with any of its options. About half have `credit`: less
+    productive capital, loans on the bubble, partial crashes or a ceiling. Give True or False to
+    settle either.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)
@@ -144,8 +171,8 @@ def parameters(*, government: Any = None, **chosen: Any) -> st.SearchStrategy[Pa
     if chosen.get("expectations", "extended-path") != "extended-path":
         _compile_kernels("rational")
         usual = _USUAL | _RATIONAL
-    government = st.booleans() if government is None else government
-    return _economies(usual | given, government).filter(_has_steady_state)
+    features = (st.booleans() if has is None else has for has in (government, credit))
+    return _economies(usual | given, *features).filter(_has_steady_state)
 
 
 def shock_histories(

@@ -22,15 +22,13 @@ def multiply(matrix: Array, vector: Array) -> Array:
 
 
 @kernel
-def sum_by_kind(values: Array, weights: Array) -> tuple[float, float, float, float]:
-    """Sum `values`, (2, 2 kinds, S), over ages: the two kinds' totals of each row."""
-    first, second = values[0], values[1]
-    return (
-        dot(weights[0], first[0]),
-        dot(weights[1], first[1]),
-        dot(weights[0], second[0]),
-        dot(weights[1], second[1]),
-    )
+def sum_by_kind(values: Array, weights: Array) -> Array:
+    """Sum `values`, (rows, kinds, S), over ages."""
+    sums = np.empty(values.shape[:2])
+    for row in range(len(values)):
+        for kind in range(len(weights)):
+            sums[row, kind] = dot(weights[kind], values[row, kind])
+    return sums
 
 
 @lean_kernel

@@ -11,13 +11,14 @@ import numpy as np
 
 from olgagents.core.errors import InputError
 from olgagents.lifecycle.agents.government import Government
-from olgagents.lifecycle.agents.household import Household, Overridable, in_words
+from olgagents.lifecycle.agents.household import CREDIT_NAMES, Household, Overridable, in_words
 from olgagents.lifecycle.agents.writes import GUARDED
 
 # What Mesa and `Household` keep on every household, and the panel's further columns.
-_BUILT_IN = frozenset(("model", "pos", "_extra_transfer", *GUARDED))
+_BUILT_IN = frozenset(("model", "pos", "_extra_transfer", "_under_credit", *GUARDED))
 _TAKEN = _BUILT_IN | {"period", "agent_id", "advice", *dir(Household)}
 _TAKEN -= {name for name, value in vars(Household).items() if isinstance(value, Overridable)}
+_TAKEN -= set(CREDIT_NAMES)
 _OF_GOVERNMENT = frozenset(("model", "accounts"))
 
 

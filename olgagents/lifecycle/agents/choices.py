@@ -87,7 +87,7 @@ def settle(
         answers = ask(year)
         wanted = answers.departures()
         gaps = np.abs(extra_consumption(wanted - held, answers.advice, answers.resources))
-        wages = year.prices.wage * year.capital / year.capital_per_labour
+        wages = year.prices.wage * year.capital_services / year.capital_per_labour
         return Round(year, answers, held, wanted, year.population.weights * gaps / wages)
 
     best = last = round_at(year, no_departures(year.population.ages))

@@ -17,14 +17,15 @@ from olgagents.core.text.ages import age_in_words
 from olgagents.lifecycle.agents.attributes import is_number
 from olgagents.lifecycle.agents.household import ACCOUNTS, Household, in_words
 from olgagents.lifecycle.agents.writes import HOLDINGS, Snapshot
-from olgagents.lifecycle.economics.bubble import purchases
 from olgagents.lifecycle.economics.budget import Offer, Prices, Terms, consumption_price
 from olgagents.lifecycle.expectations.interface import Expectations
+from olgagents.lifecycle.kernels.layout import PRODUCTIVE
 from olgagents.lifecycle.population import KINDS, Kind, Population, kind_index
-from olgagents.lifecycle.year import SolvedYear, YearStart
+from olgagents.lifecycle.year import ASSETS, SolvedYear, YearStart
 
 # NumPy's own conversion of the accounts would add about 5% to a year.
-_pack = struct.Struct(f"{len(ACCOUNTS)}d").pack
+_pack = struct.Struct("4d8x2d8x").pack  # with zeros for the loans
+_LOAN_IN, _LOAN = ACCOUNTS.index("loan_in"), ACCOUNTS.index("loan")
 
 # What the panel has beyond ACCOUNTS for a user's own households, in the order of `living`.
 OwnColumns = dict[str, list[float]]
@@ -43,6 +44,7 @@ class Cohorts:
     household_class = Household
     asks_user = False  # whether a user's code runs within a year
     untouched = False  # whether none has run between the last year's accounts and this year
+    has_credit = False  # whether the productive may hold some of the bubble with loans
     # Of the year that the households' attributes describe.
     prices: Prices
     population: Population
@@ -61,14 +63,21 @@ class Cohorts:
         index = whole_number("age", age, 1, self._ages) - 1
         return self.living[kind_index(kind) * self._ages + index]
 
+    def allow_credit(self) -> None:
+        self.has_credit = True
+        for household in self.living:
+            household._under_credit = True
+
     def start(self, year: SolvedYear, carried: Array) -> None:
         """Create the households, and let them live through a steady `year`, period −1."""
         accounts = np.zeros((len(ACCOUNTS), 2, self._ages))
-        accounts[-2:] = np.roll(carried, 1, axis=2)
+        accounts[-ASSETS:] = np.roll(carried, 1, axis=2)
         self.restore(-1, year.prices, year.population, accounts)
         self.collect_income(year)
         self.settle_budgets(year)
-        self._buy_bubble(carried[1])
+        _, bubbles, loans = carried
+        self._buy_bubble(bubbles - loans)
+        self._buy_on_credit(loans[PRODUCTIVE])
         self.pause()
 
     def restore(
@@ -91,14 +100,25 @@ class Cohorts:
         self.pause()
 
     def _create(self, kind: Kind, age: int, born: int) -> Household:
-        return self.household_class(self._model, kind, age, born)
+        household = self.household_class(self._model, kind, age, born)
+        if self.has_credit:
+            household._under_credit = True
+        return household
 
     def _fill(self, accounts: Array) -> None:
         rows = accounts.reshape(len(ACCOUNTS), -1).T.tolist()
         for household, offer, row in zip(self.living, self._offers(), rows, strict=True):
-            household.consumption, hours, household.capital, household.bubble, *carried = row
+            household.consumption, hours, household.capital, household.bubble, _, *carried, _ = row
             household.collect_income(offer, hours)
             household.capital, household.bubble = carried
+        if self.has_credit:
+            self._set_loans(accounts[_LOAN_IN, PRODUCTIVE])
+            self._repay_loans()
+            self._set_loans(accounts[_LOAN, PRODUCTIVE])
+
+    def _set_loans(self, loans: Array) -> None:
+        for household, loan in zip(self.living, loans.tolist(), strict=False):
+            household._bubble_loan = loan
 
     def undo_year(
         self, period: int, prices: Prices, population: Population, accounts: Array,
@@ -145,24 +165,25 @@ class Cohorts:
             household.unique_id = number  # Mesa 3.5 numbers an agent when it registers it
 
     def open_year(self, seed: int, closed: Array) -> Array:
-        """Return claims and bubbles, (2, 2, S), by the age that their owners will have next.
+        """Return the holdings, (ASSETS, 2, S), by the age that their owners will have next.
 
         `closed` is last year's `accounts`, which still hold if no user's code has run since.
         """
         if self._at_rest:
             self._at_rest.enforce(self.living, "Between two years, your code", HOLDINGS)
         self.untouched = self._at_rest is None and not (self._pauses or self.asks_user)
-        held = closed[-2:].ravel() if self.untouched else np.array(self._holdings(), float)
+        held = closed[-ASSETS:].ravel() if self.untouched else np.array(self._holdings(), float)
         self._at_opening, self._at_rest = self.living.copy(), None
         # Shifted by one place, the empty hands of the oldest become those of the newborn.
-        return np.concatenate((held[-1:], held[:-1])).reshape(2, 2, -1)
+        return np.concatenate((held[-1:], held[:-1])).reshape(ASSETS, 2, -1)
 
     def _holdings(self) -> list[float]:
-        """Return all claims and then all bubbles, refusing what a user cannot have meant."""
+        """Return all claims, all bubbles and all loans, refusing what a user cannot have meant."""
         if len(self._model.agents_by_type[self.household_class]) != len(self.living):
             raise InputError("Households cannot be added or removed: each kind and age has one.")
         held = [h.capital for h in self.living]
         held += [h.bubble for h in self.living]
+        held += [h._bubble_loan for h in self.living]
         try:
             valid = math.isfinite(sum(held))
         except TypeError:
@@ -171,13 +192,18 @@ class Cohorts:
             place = next((i for i, x in enumerate(held) if not is_number(x) or x - x), 0)
             asset, owner = divmod(place, len(self.living))
             raise InputError(
-                f"The {HOLDINGS[asset]} of {in_words(self.living[owner])} must be a finite "
-                f"number, not {held[place]!r}."
+                f"The {ACCOUNTS[asset - ASSETS]} of {in_words(self.living[owner])} must be a "
+                f"finite number, not {held[place]!r}."
             )
         if any(held[self._ages - 1 :: self._ages]):
             raise InputError(
                 f"Households of {age_in_words(self._ages)} die before the next period, so wealth "
                 "given to them would vanish. Give it to a younger one."
+            )
+        if any(held[-self._ages :]):
+            raise InputError(
+                "Only productive households have a loan on the bubble. To put an unproductive one "
+                "in debt, lower its capital."
             )
         return held
 
@@ -208,6 +234,14 @@ class Cohorts:
         self.prices, self.population = year.prices, year.population
         for household, offer, hours in zip(self.living, self._offers(), year.hours, strict=True):
             household.collect_income(offer, hours)
+        if self.has_credit:
+            self._repay_loans()
+
+    def _repay_loans(self) -> None:
+        prices = self.prices
+        costs = prices.loan_repayment(self.population.survived, -1 / consumption_price(prices))
+        for household, cost in zip(self.living, costs.tolist(), strict=False):  # the productive
+            household._repay_loan(cost)
 
     def _offers(self) -> Iterator[Offer]:
         prices, working_years = self.prices, self.population.working_years
@@ -238,16 +272,19 @@ class Cohorts:
         else:  # who chose no claims gets none, not even a rounding error
             claims, bubbles = year.portfolios
             self._buy_bubble(np.where(claims == 0, saving, bubbles))
+        if self.has_credit:
+            self._buy_on_credit(year.loans(saving))
 
     def _purchases(self, year: SolvedYear, saving: Array, equally: bool) -> Array:
-        weights = year.population.saver_weights
-        return purchases(
-            year.bubble_supply, year.carryover.debt, saving, weights, year.regime, equally
-        )
+        return year.purchases(saving, equally)
 
     def _buy_bubble(self, bought: Array) -> None:
         for household, amount in zip(self.living, bought.ravel().tolist(), strict=True):
             household.buy_bubble(amount)
+
+    def _buy_on_credit(self, loans: Array) -> None:
+        for household, amount in zip(self.living, loans.tolist(), strict=False):  # the productive
+            household._buy_on_credit(amount)
 
     def end_year(self) -> OwnColumns:
         """Let the households learn, and return `own_columns`."""
@@ -269,4 +306,9 @@ class Cohorts:
             _pack(h.consumption, h.hours, h.capital_in, h.bubble_in, h.capital, h.bubble)
             for h in self.living
         ]
-        return np.frombuffer(b"".join(rows)).reshape(2, self._ages, -1).transpose(2, 0, 1).copy()
+        table = np.frombuffer(b"".join(rows)).reshape(2, self._ages, -1).transpose(2, 0, 1).copy()
+        if self.has_credit:
+            productive = self.living[: self._ages]
+            table[_LOAN_IN, PRODUCTIVE] = [h._bubble_loan_in for h in productive]
+            table[_LOAN, PRODUCTIVE] = [h._bubble_loan for h in productive]
+        return table

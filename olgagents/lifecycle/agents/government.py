@@ -119,5 +119,5 @@ def public_accounts(
         bubble_tax=prices.bubble_tax * (prices.bubble_sales * people.creators),
     )
     lines = budget(prices, bases, prices.bailout * sum(totals.bubbles_in) + paid)
-    debt, growth = year.carryover.debt, people.growth * people.technology_growth
+    debt, growth = year.carryover.debt, people.economy_growth
     return PublicAccounts(lines, opening.saver_return * opening.debt, growth * debt, debt)

@@ -14,9 +14,12 @@ from olgagents.core.text.display import html_table
 from olgagents.lifecycle.economics.budget import INCOME, Offer, Prices
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
+from olgagents.lifecycle.year import HOLDINGS
 
 # What a household keeps of each year. Its lines of income follow from these and the year's prices.
-ACCOUNTS = ("consumption", "hours", "capital_in", "bubble_in", "capital", "bubble")
+ACCOUNTS = ("consumption", "hours", *(f"{name}_in" for name in HOLDINGS), *HOLDINGS)
+# The names that only an economy with credit uses. In any other a subclass may have them.
+CREDIT_NAMES = ("loan_repayment", "loan_in", "loan")
 
 Value = TypeVar("Value")
 
@@ -62,8 +65,8 @@ def _fiscal_line(name: str) -> Overridable[float]:
 class Household(mesa.Agent):
     """The survivors of one kind and cohort. Amounts are per person, divided by technology.
 
-    Between steps the attributes describe the year just finished. `capital` and `bubble` are
-    the economy's state: change them, and the next step starts from there. The other attributes
+    Between steps the attributes describe the year just finished. `capital`, `bubble` and `loan`
+    are the economy's state: change them, and the next step starts from there. The other attributes
     below are for reading, and a change to one is refused.
 
     A subclass may override `choose_consumption`, `bubble_appetite` and `step`. The numbers that
@@ -79,7 +82,9 @@ class Household(mesa.Agent):
         The period in which it had age 1.
     capital, bubble : float
         The capital claims (or loans) and the bubble that it carries out of the year.
-    capital_in, bubble_in : float
+    loan : float
+        What it has borrowed on that bubble. Only the productive do, under `bubble_on_credit`.
+    capital_in, bubble_in, loan_in : float
         What it carried into the year.
     consumption, hours : float
         Its choices.
@@ -94,13 +99,16 @@ class Household(mesa.Agent):
         Its share of the estates, or debts, of those of its kind and cohort who died last year.
     labour_tax, capital_tax, consumption_tax, bailout, extra_transfer : float
         What it pays the government (negative) and gets from it. The last is from a user's own.
+    loan_repayment : float
+        The loan that it carried in, with interest and any that it inherited (negative).
     bubble_loss : float
         What its bubble, with any that it inherited, paid less than expected. Negative in a boom.
     """
 
     model: Economy
     _last_year: tuple[Prices, Population] | None = None  # set at death
-    _extra_transfer = 0.0
+    _extra_transfer = _bubble_loan = _bubble_loan_in = 0.0
+    _under_credit = False  # whether its economy has any
 
     def __init__(self, model: Economy, kind: Kind, age: int, born: int) -> None:
         super().__init__(model)
@@ -136,6 +144,24 @@ class Household(mesa.Agent):
     bailout = _fiscal_line("bailout")
     extra_transfer = _fiscal_line("extra_transfer")
 
+    @Overridable
+    def loan_repayment(self) -> float:
+        prices, (_, _, survived, *_) = self._prices_and_holdings()
+        return float(prices.loan_repayment(survived, self._bubble_loan_in))
+
+    @Overridable
+    def loan_in(self) -> float:
+        return self._bubble_loan_in
+
+    @property
+    def loan(self) -> float:
+        # Without credit it is an attribute like any other, which an older program may have.
+        return self._bubble_loan if self._under_credit else vars(self).get("loan", 0.0)
+
+    @loan.setter
+    def loan(self, value: float) -> None:
+        vars(self)["_bubble_loan" if self._under_credit else "loan"] = value
+
     def _prices_and_holdings(self) -> tuple[Prices, tuple[Any, Any, Any, float, float, float]]:
         """Return its year's prices, and the arguments that `Prices.income` takes."""
         prices, people = self._last_year or (self.model.prices, self.model.population)
@@ -155,12 +181,12 @@ class Household(mesa.Agent):
 
     @property
     def wealth(self) -> float:
-        """Capital plus bubble, carried out of the year. Setting it changes the capital."""
-        return self.capital + self.bubble
+        """Capital + bubble − loan, carried out of the year. Setting it changes the capital."""
+        return self.capital + self.bubble - self._bubble_loan
 
     @wealth.setter
     def wealth(self, value: float) -> None:
-        self.capital = value - self.bubble
+        self.capital = value - self.bubble + self._bubble_loan
 
     @property
     def weight(self) -> float:
@@ -204,6 +230,11 @@ class Household(mesa.Agent):
         held = capital_return * capital + bubble_return * bubble
         self.resources = net_wage * earnings * hours + held / survived + other_income
 
+    def _repay_loan(self, cost: float) -> None:
+        """Pay last year's loan out of its resources, at that `cost` for each unit."""
+        self._bubble_loan_in = loan = self._bubble_loan
+        self.resources -= cost * loan
+
     def settle_budget(self, consumption: float, spend_all: bool, growth: float) -> float:
         """Consume, and return the saving that is left: c + growth·s′ = resources.
 
@@ -218,6 +249,11 @@ class Household(mesa.Agent):
         """Put `amount` of its saving into the bubble and the rest into capital or loans."""
         self.bubble = amount
         self.capital = self._saving - amount
+
+    def _buy_on_credit(self, amount: float) -> None:
+        """Buy a further `amount` of the bubble with a loan, which takes none of its saving."""
+        self._bubble_loan = amount
+        self.bubble += amount
 
     def die(self) -> None:
         """Leave the economy. Its attributes go on describing its last year."""
@@ -244,14 +280,16 @@ class Household(mesa.Agent):
         return self.model.inspect(self).surprises(since)
 
     def __repr__(self) -> str:
+        loan = f", loan={self._bubble_loan:.4g}" if self._bubble_loan else ""
         return (
             f"{type(self).__name__}({self.kind}, {age_in_words(self.age)}, "
             f"consumption={self.consumption:.4g}, hours={self.hours:.3g}, "
-            f"capital={self.capital:.4g}, bubble={self.bubble:.4g})"
+            f"capital={self.capital:.4g}, bubble={self.bubble:.4g}{loan})"
         )
 
     def _repr_html_(self) -> str:
-        rows = [(name, getattr(self, name)) for name in (*ACCOUNTS, *INCOME)]
+        names = (*ACCOUNTS, *INCOME, "loan_repayment")
+        rows = [(n, getattr(self, n)) for n in names if self._under_credit or n not in CREDIT_NAMES]
         rows += [(name, x) for name, x in self._fiscal_lines().items() if x]
         return html_table(f"{type(self).__name__}: {self.kind}, {age_in_words(self.age)}", rows)
 

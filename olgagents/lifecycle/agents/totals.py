@@ -13,10 +13,12 @@ class Totals(NamedTuple):
 
     consumption: list[float]
     hours: list[float]
-    claims_in: list[float]  # with the estates of the dead, as is the next
+    claims_in: list[float]  # with the estates of the dead, as are the next two
     bubbles_in: list[float]
-    claims: list[float]  # per head of next year's population, as is the next
+    loans_in: list[float]
+    claims: list[float]  # per head of next year's population, as are the next two
     bubbles: list[float]
+    loans: list[float]
     labour: float
     negative_consumers: int
 
@@ -26,12 +28,12 @@ def _sums(
     accounts: Array, living: Array, owners: Array, savers: Array, earnings: Array
 ) -> tuple[Array, float, int]:
     """Return each account's total by kind, labour, and how many consume less than nothing."""
-    sums, labour, negative = np.zeros((6, 2)), 0.0, 0
+    sums, labour, negative = np.zeros((len(accounts), 2)), 0.0, 0
     for kind in range(2):
         for age in range(len(earnings)):
             weights = living[kind, age], owners[kind, age], savers[kind, age]
-            for row in range(6):
-                sums[row, kind] += weights[row // 2] * accounts[row, kind, age]
+            for row, part in enumerate((0, 0, 1, 1, 1, 2, 2, 2)):
+                sums[row, kind] += weights[part] * accounts[row, kind, age]
             labour += living[kind, age] * earnings[age] * accounts[1, kind, age]
             negative += accounts[0, kind, age] < 0
     return sums, labour, negative

@@ -5,11 +5,12 @@ from operator import attrgetter
 
 from olgagents.core.errors import InputError
 from olgagents.core.text.ages import household_in_words
-from olgagents.lifecycle.agents.household import ACCOUNTS, Household, agent_id
+from olgagents.lifecycle.agents.household import ACCOUNTS, CREDIT_NAMES, Household, agent_id
 
-AMOUNTS = ("resources", "_saving", *ACCOUNTS)
+_LOANS = {"_bubble_loan_in": "loan_in", "_bubble_loan": "loan"}  # as they are kept, and named
+AMOUNTS = ("resources", "_saving", *(n for n in ACCOUNTS if n not in CREDIT_NAMES), *_LOANS)
 GUARDED = ("kind", "age", "born", "unique_id", *AMOUNTS)
-HOLDINGS = ("capital", "bubble")
+HOLDINGS = ("capital", "bubble", "_bubble_loan")
 _read = attrgetter(*GUARDED)
 
 _TO_GIVE = "To give or take wealth, change capital or bubble in step(), or between two years."
@@ -17,7 +18,7 @@ _INSTEAD = {
     "age": "The economy ages its households itself.",
     "consumption": "To set it, return it from choose_consumption.",
     "hours": "Hours are those that go with the advice.",
-    **dict.fromkeys(("resources", "capital_in", "bubble_in", *HOLDINGS), _TO_GIVE),
+    **dict.fromkeys(("resources", "capital_in", "bubble_in", *HOLDINGS, *_LOANS), _TO_GIVE),
 }
 
 
@@ -26,8 +27,8 @@ def _refusal(who: str, name: str, kind: str, age: int, by_government: bool = Fal
     if by_government:
         instead = "A government pays or charges a household by what its transfer() returns."
     return InputError(
-        f"{who} changed {name} of the {household_in_words(kind, age)}, which only the economy may "
-        f"do. {instead}"
+        f"{who} changed {_LOANS.get(name, name)} of the {household_in_words(kind, age)}, which "
+        f"only the economy may do. {instead}"
     )
 
 

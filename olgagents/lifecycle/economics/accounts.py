@@ -3,6 +3,7 @@
 from typing import Any
 
 from olgagents.core.compiled import Number
+from olgagents.lifecycle.economics import markets
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.economics.government import Budget, primary_deficit, revenue
 
@@ -36,18 +37,22 @@ def aggregates(
     regime: Number,
     budget: Budget,
     debt: Number,
-    foreign_capital: Number | None = None,
+    capital_services: Number,
+    credit: Number,
+    from_abroad: tuple[Number, Number] | None = None,
 ) -> dict[str, Number]:
-    """Return columns of `Run.aggregates`. `capital` and `foreign_capital` were carried in.
+    """Return columns of `Run.aggregates`. `capital` was carried in.
 
-    `unproductive_claims` are net of the public `debt`. By Walras' law, output is consumption +
+    `unproductive_claims` are net of what is lent. By Walras' law, output is consumption +
     investment + government_purchases + friction_loss + net_exports. That is never imposed: it holds
-    only if every budget is right. Without `foreign_capital`, as in forecasts, there is no column of
-    net exports.
+    only if every budget is right. `from_abroad` is the foreign capital and loans that were carried
+    in. Without it, as in forecasts, there is no column of net exports.
     """
     abroad, output = {}, output_per_labour * labour
-    if foreign_capital is not None:
-        abroad["net_exports"] = prices.interest_rate * foreign_capital - growth * p.foreign_capital
+    foreign_loans = markets.foreign_loans(p, credit)
+    if from_abroad is not None:
+        paid = prices.interest_rate * from_abroad[0] + prices.expected_return * from_abroad[1]
+        abroad["net_exports"] = paid - growth * (p.foreign_capital + foreign_loans)
     return {
         "output": output,
         "consumption": consumption,
@@ -72,4 +77,7 @@ def aggregates(
         "public_transfers": budget.transfers / output,
         "labour_tax": prices.labour_tax,
         "consumption_tax": prices.consumption_tax,
+        "capital_services": capital_services,
+        "credit": credit,
+        "foreign_loans": foreign_loans,
     }

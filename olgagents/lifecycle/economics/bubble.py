@@ -1,10 +1,14 @@
 """The bubble: its supply, its two returns, and who holds it."""
 
+import math
+
 import numpy as np
 
 from olgagents.core.compiled import Array, Number, equation, kernel
 from olgagents.core.compiled.sums import dot
 from olgagents.lifecycle.parameters import Parameters
+
+ROUNDING = 1e-9  # a smaller fall is no crash
 
 
 @equation
@@ -25,20 +29,51 @@ def steady_supply(p: Parameters, paid: float, creators: float, growth: float) ->
     return new / (1 - paid / growth) if new else 0.0
 
 
-def offered_return(expected: Number, chance_of_optimism: Number) -> Number:
+def pessimistic_return(
+    p: Parameters, expected: float, chance_of_optimism: float, room: float = math.inf
+) -> float:
+    """Q• = R̃(1 − fall), with next year's `p`.
+
+    The fall is χ, unless the rise that makes up for it is more than the bubble has `room` for.
+    """
+    chance = chance_of_optimism
+    fits = p.crash_size * (1 - chance) <= room * chance
+    return expected * (1 - (p.crash_size if fits else room * chance / (1 - chance)))
+
+
+def room(ceiling: float, expected_supply: float) -> float:
+    """The rise, beyond the expected return, that would take next year's B′ to the `ceiling`."""
+    return max(ceiling / expected_supply - 1, 0.0) if expected_supply > 0 else math.inf
+
+
+def offered_return(expected: Number, chance_of_optimism: Number, pessimistic: Number = 0) -> Number:
     """Q°, the return under optimism at which the bubble is a fair bet on `expected`."""
-    return expected / chance_of_optimism
+    return (expected - (1 - chance_of_optimism) * pessimistic) / chance_of_optimism
 
 
 @equation
-def paid_return(offered: Number, optimistic: Number) -> Number:
-    """Q = z·Q°: under pessimism the bubble bursts."""
-    return offered * optimistic
+def paid_return(offered: Number, optimistic: Number, pessimistic: Number = 0.0) -> Number:
+    """Q is Q° under optimism, and otherwise Q•."""
+    return offered if optimistic else pessimistic
+
+
+def crash(expected: float, paid: float, held: float) -> float:
+    """The share by which a bubble that was `held` paid less than was `expected`, or else 0."""
+    fall = 1 - paid / expected if held > 0 else 0.0
+    return fall if fall > ROUNDING else 0.0
 
 
 def growth_in_boom(p: Parameters, expected: float) -> float:
-    """Q°/G: how the bubble grows against the economy while optimism lasts."""
-    return float(offered_return(expected, p.optimism_persistence) / p.growth)
+    """Q°/G: how the bubble grows against the economy while optimism lasts, below any ceiling."""
+    chance = p.optimism_persistence
+    offered = offered_return(expected, chance, pessimistic_return(p, expected, chance))
+    return float(offered / p.growth)
+
+
+@equation
+def credit(p: Parameters, bubble: Number) -> Number:
+    """X′ = ξB′: the part that productive workers hold, and their loans on it."""
+    return p.bubble_on_credit * bubble
 
 
 @equation
@@ -53,18 +88,18 @@ def weigh_buyers(saving: Array, equally: bool, appetites: Array) -> None:
 
 @kernel
 def purchases(
-    on_offer: float, debt: float, saving: Array, weights: Array, regime: int, equally: bool
+    on_offer: float, lent: float, saving: Array, weights: Array, regime: int, equally: bool
 ) -> Array:
-    """Return what each household buys, (2, S), where households do not choose their portfolios.
+    """Return what each household buys outright, (2, S), where none chooses its portfolio.
 
     `weights` are the savers'. In the first regime the unproductive buy all that is `on_offer`, and
-    have wealth to spare. In the second it and the public `debt` take all their wealth, and the
+    have wealth to spare. In the second it and what they have `lent` take all their wealth, and the
     market clears only if the amounts are equal. In the third the productive buy what is left.
     """
     bought, first = np.zeros(saving.shape), on_offer
-    if regime == 3 or (regime == 2 and not debt):
+    if regime == 3 or (regime == 2 and not lent):
         wealth = max(dot(saving[1], weights[1]), 0.0)
-        first = min(wealth, on_offer) if debt else wealth
+        first = min(wealth, on_offer) if lent else wealth
     for kind in range(2):
         if on_offer and (kind == 1 or regime == 3):
             weigh_buyers(saving[kind], equally, bought[kind])
@@ -72,3 +107,14 @@ def purchases(
             for age in range(saving.shape[1]):
                 bought[kind, age] *= price
     return bought
+
+
+@kernel
+def loans(total: float, saving: Array, weights: Array, working_years: int) -> Array:
+    """Return what each productive household buys on credit, (S,), from its `saving`."""
+    shares = np.zeros(len(saving))
+    weigh_buyers(saving[: working_years + 1], False, shares)
+    price = total / dot(shares, weights)
+    for age in range(working_years):
+        shares[age] *= price
+    return shares

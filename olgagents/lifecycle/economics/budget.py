@@ -1,6 +1,7 @@
 """A year's prices, the lines that they put in a household's budget, and its terms.
 
-    (1+τc) c + (1+g)(a′ + b′) = net wage · earnings · hours + (R^j a + Q b)/φ + other income
+    (1+τc) c + (1+g)(a′ + b′ − loan′)
+        = net wage · earnings · hours + (R^j a + Q b − R̃₋·loan)/φ + other income
 
 Planners see only the terms on the right, divided by 1 + τc, so a new tax changes this file and no
 planner.
@@ -55,7 +56,7 @@ class Prices(NamedTuple):
     optimistic : bool or None
         The sentiment. The steady state has none.
     expected_return : float
-        What the bubble's holders expected it to pay this year.
+        What the bubble's holders expected it to pay this year, and what the loans on it cost.
     labour_tax, consumption_tax : float
         The rates in force, also where one is solved for.
     tax_on_capital, productive_capital_tax, unproductive_capital_tax : float
@@ -129,6 +130,10 @@ class Prices(NamedTuple):
         )
         return dict(zip(FISCAL_LINES, lines, strict=True))
 
+    def loan_repayment(self, survived: Any, loan: Any) -> Any:
+        """The line of a loan on the bubble, with its interest. It too covers inherited ones."""
+        return 0.0 - self.expected_return * loan / survived
+
     def terms(self, productive: bool, working: bool) -> Terms:
         """Fold the prices into what one group of households needs to add up its budget."""
         sales = (1 - self.bubble_tax) * self.bubble_sales if productive else 0.0
@@ -151,7 +156,8 @@ def consumption_price(taxes: Any) -> Number:
     return 1 + taxes.consumption_tax
 
 
-terms_of = equation(Prices.terms)  # for kernels, which call no methods
+# For kernels, which call no methods.
+terms_of, loan_repayment = equation(Prices.terms), equation(Prices.loan_repayment)
 
 
 @equation
@@ -177,7 +183,7 @@ def year_prices(
     """
     wage = firms.wage(p, output_per_labour)
     interest = firms.interest_rate(p, output_per_labour, capital_per_labour)
-    productive_return, unproductive_return = markets.returns(claims, interest)
+    productive_return, unproductive_return = markets.returns(p, claims, interest)
     on_capital = firms.capital_tax(p, output_per_labour, capital_per_labour)
     return Prices(
         wage=wage,
@@ -198,7 +204,8 @@ def year_prices(
         consumption_tax=chosen.consumption_tax,
         tax_on_capital=on_capital,
         productive_capital_tax=claims.productive_share * on_capital,
-        unproductive_capital_tax=claims.unproductive_share * on_capital,
+        unproductive_capital_tax=claims.unproductive_share * on_capital
+        + claims.unproductive_unused * firms.tax_on_unused(p),
         bailout=bailout,
         purchases=chosen.purchases,
     )

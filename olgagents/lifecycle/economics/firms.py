@@ -1,4 +1,8 @@
-"""Firms: what they make, and what they pay for labour and capital."""
+"""Firms: what they make, and what they pay for labour and capital.
+
+They use capital's services k̃. A unit of the unproductive's capital gives only ν of them, and the
+rest of it, k − k̃, is called unused: it depreciates like any capital, and makes nothing.
+"""
 
 import math
 
@@ -14,7 +18,7 @@ def next_log_tfp(p: Parameters, log_tfp: Number, innovation: Number) -> Number:
 
 @equation
 def log_output_per_labour(p: Parameters, log_tfp: Number, log_capital_per_labour: Number) -> Number:
-    """y/l = A (k/l)^α, in logs."""
+    """y/l = A (k̃/l)^α, in logs."""
     return log_tfp + p.capital_share * log_capital_per_labour
 
 
@@ -31,24 +35,31 @@ def _before_tax(p: Parameters, output_per_labour: Number, capital_per_labour: Nu
 
 @equation
 def capital_tax(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
-    """τk(α y/k − δ): the tax on a unit of capital."""
+    """τk(α y/k̃ − δ): the tax on a unit of capital."""
     return p.capital_tax * (_before_tax(p, output_per_labour, capital_per_labour) - 1)
 
 
 @equation
 def interest_rate(p: Parameters, output_per_labour: Number, capital_per_labour: Number) -> Number:
-    """R = 1 + α y/k − δ, gross, less that tax."""
+    """R = 1 + α y/k̃ − δ, gross, less that tax."""
     tax = capital_tax(p, output_per_labour, capital_per_labour)
     return _before_tax(p, output_per_labour, capital_per_labour) - tax
 
 
-def lowest_interest_rate(p: Parameters) -> float:
-    """The limit of R as capital grows without bound."""
-    return float(interest_rate(p, 0.0, 1.0))
+@equation
+def lowest_interest_rate(p: Parameters) -> Number:
+    """What unused capital pays, which is the limit of R as capital grows without bound."""
+    return interest_rate(p, 0.0, 1.0)
+
+
+@equation
+def tax_on_unused(p: Parameters) -> Number:
+    """−τk·δ: the allowance for its depreciation."""
+    return capital_tax(p, 0.0, 1.0)
 
 
 def log_capital_demand(p: Parameters, interest: float) -> float:
-    """The ln(k/l) at which firms pay `interest`, with A = 1."""
+    """The ln(k̃/l) at which firms pay `interest`, with A = 1."""
     rental = (interest - lowest_interest_rate(p)) / (1 - p.capital_tax)
     if not rental > 0:  # by rounding, at the end of the range
         raise FloatingPointError

@@ -38,14 +38,15 @@ class Bases(NamedTuple):
 @equation
 def tax_bases(
     p: Parameters, capital_per_labour: Number, output_per_labour: Number, labour: Number,
-    consumption: Number, bubble_return: Number, creators: Number,
+    consumption: Number, bubble_return: Number, creators: Number, unused_capital: Number,
 ) -> Bases:  # fmt: skip
     on_capital = firms.capital_tax(p, output_per_labour, capital_per_labour)
     return Bases(
         output=output_per_labour * labour,
         wages=firms.wage(p, output_per_labour) * labour,
         consumption=consumption,
-        capital_tax=on_capital * capital_per_labour * labour,
+        capital_tax=on_capital * capital_per_labour * labour
+        + firms.tax_on_unused(p) * unused_capital,
         bubble_tax=p.bubble_tax * (bubble.sales(p, bubble_return) * creators),
     )
 
@@ -131,6 +132,11 @@ def depends_on_labour(p: Any) -> bool:
     """Whether what a `Policy` pays out or asks depends on the hours that people work."""
     rates = p.pension_tax, p.labour_tax, p.capital_tax, p.by_labour_tax
     return any((*rates, p.public_spending, p.public_transfers, p.public_debt))
+
+
+def depends_on_capital(p: Any) -> bool:
+    """Whether its taxes depend on the capital k, beside its services."""
+    return bool(p.capital_tax and p.capital_productivity < 1)
 
 
 def depends_on_consumption(p: Any) -> bool:

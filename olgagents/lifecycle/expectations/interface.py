@@ -16,7 +16,7 @@ class RecordedYear(NamedTuple):
     """A finished year, as a run's frames tell it."""
 
     row: Mapping[str, Any]  # of the aggregates
-    holdings: Array  # (2, 2, S): the claims and bubbles carried in
+    holdings: Array  # (ASSETS, 2, S): the claims, bubbles and loans carried in
     departures: Array  # (2, S, 2): from the advice
     choices: Array  # (3, 2, S): consumption, and the claims and bubbles carried out
     before: Mapping[str, Any]  # the year before, or the steady state: its debt and saver_return
@@ -58,7 +58,7 @@ class Expectations(ABC):
 
     @abstractmethod
     def steady_year(self) -> tuple[SolvedYear, Array]:
-        """Return the year before period 0, and the claims and bubbles carried out, (2, 2, S)."""
+        """Return the year before period 0, and the holdings carried out, (ASSETS, 2, S)."""
 
     @abstractmethod
     def solve(self, start: YearStart, beliefs: Any) -> SolvedYear:

@@ -14,7 +14,8 @@ _AGAINST = (
 RESPONSES = {
     "tfp": f"TFP rises by one standard deviation. {_AGAINST}",
     "sentiment": f"Investors turn out optimistic for a year. {_AGAINST}",
-    "burst": f"Investors turn out pessimistic for a year, and the bubble bursts. {_AGAINST}",
+    "burst": "Investors turn out pessimistic for a year, and the bubble bursts, or falls as far as "
+    f"crash_size and its ceiling say. {_AGAINST}",
 }
 LEVELS = ("output", "consumption", "investment", "hours", "capital", "bubble", "wage")
 RATES = ("interest_rate", "saver_return")
@@ -26,13 +27,13 @@ def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
         warn(f"Nothing responds, because {cause} is 0.")
-    rates = list(RATES)
+    levels, rates = LEVELS + ("credit",) * bool(p.bubble_on_credit), list(RATES)
     if has_government(p):
         ratios = (pl.col("debt", "primary_deficit") / pl.col("output")).name.suffix("_to_output")
         path, normal = path.with_columns(ratios), normal.with_columns(ratios)
         rates += ["debt_to_output", "primary_deficit_to_output", p.balanced_by]
     return path.select(
         "period",
-        *((pl.col(name) / normal[name] - 1) * 100 for name in LEVELS if (normal[name] != 0).all()),
+        *((pl.col(name) / normal[name] - 1) * 100 for name in levels if (normal[name] != 0).all()),
         *((pl.col(name) - normal[name]) * 100 for name in rates),
     )

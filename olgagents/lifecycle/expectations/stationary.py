@@ -61,13 +61,22 @@ class Stationary:
     regime: int
     labour: float
     consumption: float
-    spare_wealth: float  # W^U − B − D
-    productive_surplus: float  # the capital beyond what firms use, if the unproductive made none
+    spare_wealth: float  # W^U + F − B − D
+    productive_surplus: float  # the services beyond what firms use, if the unproductive gave none
     excess_capital: float  # and with theirs
+    unused_capital: float  # if the unproductive give the services that firms lack
+
+    @property
+    def output(self) -> float:
+        return self.output_per_labour * self.labour
+
+    @property
+    def capital_services(self) -> float:
+        return self.capital_per_labour * self.labour
 
     @property
     def capital(self) -> float:
-        return self.capital_per_labour * self.labour
+        return self.capital_services + self.unused_capital
 
     @property
     def spending(self) -> float:
@@ -104,7 +113,7 @@ class StationarySearch:
         self.p, self.policy = p, policy_of(p)
         self.population = people = Population.of(p)
         self.further = {one.name: one.implied for one in unknowns_of(p) if one.implied}
-        self.ceiling = markets.premium_ceiling(p)
+        self.ceiling = markets.premium_ceiling(p, p.capital_productivity)
         self.lowest_interest = max(firms.lowest_interest_rate(p), 0.0)  # a subsidy can go below
         self.lowest_return = markets.saver_share(p, 1.0) * self.lowest_interest
         self.preferences = Preferences(*(getattr(p, name) for name in Preferences._fields))
@@ -130,18 +139,21 @@ class StationarySearch:
 
     def _answer(self, saver_return: float, premium: float, known: dict[str, float]) -> Stationary:
         people, growth, p = self.population, self.p.growth, self.policy
-        share = markets.saver_share(p, math.exp(premium))
-        log_intensity = firms.log_capital_demand(p, saver_return / share)
+        share, unused = markets.savers_capital(p, p.capital_productivity, math.exp(premium))
+        interest = markets.interest_behind(p, share, unused, saver_return)
+        log_intensity = firms.log_capital_demand(p, interest)
         intensity = math.exp(log_intensity)
         output = math.exp(firms.log_output_per_labour(p, 0.0, log_intensity))
         assumed = {
             "taxed_labour": people.labour,
             "taxed_consumption": output * people.labour,
+            "taxed_capital": intensity * known.get("taxed_labour", people.labour),
         } | known
-        taxed, consumed = assumed.values()
+        taxed, consumed, capital = assumed.values()
         bases = government.tax_bases(
-            p, intensity, output, taxed, consumed, saver_return, people.creators
-        )
+            p, intensity, output, taxed, consumed, saver_return, people.creators,
+            capital - intensity * taxed,
+        )  # fmt: skip
         debt = government.steady_debt(p, bases.output)
         chosen = government.balance(p, bases, debt, saver_return, 0.0, growth)
         prices = year_prices(
@@ -149,7 +161,7 @@ class StationarySearch:
             capital_per_labour=intensity,
             output_per_labour=output,
             labour=taxed,
-            claims=markets.claims_with_loans(saver_return, 1.0, 0.0),
+            claims=markets.claims_without_capital(saver_return, 1.0, 0.0),
             bubble_return=saver_return,
             retirees=people.retirees,
             chosen=chosen,
@@ -160,7 +172,8 @@ class StationarySearch:
         labour = float((people.labour_weights * lives[HOURS]).sum())
         productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
-        spare, foreign = unproductive - held - debt, p.foreign_capital
+        spare, foreign = markets.spare_wealth(p, unproductive, held, debt), p.foreign_capital
+        surplus = markets.capital(productive, 0.0, share, foreign) - intensity * labour
         return Stationary(
             unknowns={
                 "premium": premium,
@@ -181,9 +194,9 @@ class StationarySearch:
             labour=labour,
             consumption=float((people.weights * lives[CONSUMPTION]).sum()),
             spare_wealth=spare,
-            productive_surplus=markets.capital(productive, 0.0, share, foreign)
-            - intensity * labour,
+            productive_surplus=surplus,
             excess_capital=markets.capital(productive, spare, share, foreign) - intensity * labour,
+            unused_capital=-surplus * unused / share,
         )
 
     def _plan(self, prices: Prices) -> tuple[Array, Array]:
@@ -205,7 +218,8 @@ class StationarySearch:
         """Choose the premium: none if capital needs the unproductive, all if it needs no more."""
         highest = self.ceiling
         if highest and saver_return <= self.lowest_interest:  # the rental must stay positive
-            highest = math.log(saver_return / self.lowest_return) * (1 - 1e-6)
+            way = (saver_return - self.lowest_return) / (self.lowest_interest - self.lowest_return)
+            highest = math.log1p(way * math.expm1(highest)) * (1 - 1e-6)
 
         @cache
         def at(premium: float) -> Stationary | None:
@@ -272,9 +286,8 @@ class StationarySearch:
             state = self.given_return(self.saver_return(_find_root(self.excess, low, high)))
         except ArithmeticError:
             return None
-        output = state.output_per_labour * state.labour
         # A jump in the scanned function also changes its sign.
-        return state if abs(state.excess_capital) <= TOLERANCE * output else None
+        return state if abs(state.excess_capital) <= TOLERANCE * state.output else None
 
 
 @lru_cache(maxsize=64)

@@ -1,20 +1,22 @@
 """The steady state: why there may be none, its values, and one of its years."""
 
+import math
+
 import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import NoSteadyStateError
+from olgagents.core.errors import InputError, NoSteadyStateError
 from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.economics import bubble, markets
 from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS, aggregates
 from olgagents.lifecycle.expectations.feasibility import impossible
 from olgagents.lifecycle.expectations.stationary import Stationary, search
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, PRODUCTIVE, SAVING
+from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.policy import has_government, without_government
 from olgagents.lifecycle.population import KINDS, Population
-from olgagents.lifecycle.year import Carryover, SolvedYear
+from olgagents.lifecycle.year import Carryover, NextYear, SolvedYear
 
 TINY_CREATION = 1e-9  # stands for the smallest of bubbles
 
@@ -57,7 +59,7 @@ def find_stationary(parameters: Parameters) -> Stationary:
 
 def _fault(state: Stationary, p: Parameters) -> str | None:
     """Say why a government's steady state cannot be, though it solves the equations."""
-    prices, output = state.prices, state.output_per_labour * state.labour
+    prices, output = state.prices, state.output
     taxes = prices.labour_tax, prices.consumption_tax, p.pension_tax
     if fault := impossible(prices.purchases / output, *taxes):
         return fault[1]
@@ -99,10 +101,44 @@ def _blame_government(p: Parameters) -> None:
         )
 
 
-def steady_year(p: Parameters) -> tuple[SolvedYear, Array]:
-    """Return a year of the steady state, and the claims and bubbles carried out, (2, 2, S)."""
-    state, people = find_stationary(p), Population.of(p)
-    regime = state.regime
+def ceiling_in_goods(initial: Parameters) -> float:
+    """Return B̄ for a run that starts under these parameters. Without a ceiling it is infinite."""
+    if initial.bubble_ceiling is None:
+        return math.inf
+    return initial.bubble_ceiling * find_stationary(before_start(initial)).output
+
+
+def check_ceiling(initial: Parameters, final: Parameters) -> None:
+    """Refuse a ceiling that leaves no room for the steady state in which a run is to end."""
+    if initial.bubble_ceiling is None:
+        return
+    steady = find_stationary(final).bubble / find_stationary(before_start(initial)).output
+    if initial.bubble_ceiling <= steady:
+        when = "" if final == initial else " after the reform"
+        raise InputError(
+            f"bubble_ceiling = {initial.bubble_ceiling:g} must be above the steady bubble{when}, "
+            f"which is {steady:.4g} times the output that the run starts from. Raise it, or lower "
+            "bubble_creation."
+        )
+
+
+def steady_year(p: Parameters, following: Parameters | None = None) -> tuple[SolvedYear, Array]:
+    """Return a year of the steady state, and the holdings carried out, (ASSETS, 2, S).
+
+    The bubble is priced for a run that starts with the `following` parameters, by default the same.
+    """
+    state, people, following = find_stationary(p), Population.of(p), following or p
+    regime, credit = state.regime, bubble.credit(p, state.bubble)
+    left = Carryover.after(
+        p,
+        state.prices,
+        NextYear(following, people, ceiling_in_goods(following)),
+        log_tfp=0.0,
+        regime=regime,
+        supply=state.bubble,
+        debt=state.debt,
+        next_interest=state.prices.interest_rate,
+    )
     consumption, hours, saving = state.lives.reshape(3, -1).tolist()
     year = SolvedYear(
         prices=state.prices,
@@ -113,14 +149,16 @@ def steady_year(p: Parameters) -> tuple[SolvedYear, Array]:
         regime=regime,
         bubble_supply=state.bubble,
         capital=state.capital,
+        capital_services=state.capital_services,
         capital_per_labour=state.capital_per_labour,
         next_capital=state.capital,
-        carryover=Carryover.after(p, state.prices, 0.0, regime, p.optimistic_share, state.debt),
+        carryover=left,
+        credit=credit,
     )
-    wealth, equally = state.lives[SAVING], p.holdings == "equal"
-    weights = people.saver_weights
-    bubbles = bubble.purchases(state.bubble, state.debt, wealth, weights, regime, equally)
-    return year, np.array([wealth - bubbles, bubbles])
+    wealth = state.lives[SAVING]
+    outright, loans = year.purchases(wealth, p.holdings == "equal"), np.zeros(wealth.shape)
+    loans[PRODUCTIVE] = year.loans(wealth)
+    return year, np.array([wealth - outright, outright + loans, loans])
 
 
 class LifecycleSteadyState(SteadyState):
@@ -128,7 +166,7 @@ class LifecycleSteadyState(SteadyState):
 
     def __init__(self, parameters: Parameters) -> None:
         p, state, people = parameters, find_stationary(parameters), Population.of(parameters)
-        regime, weights = state.regime, people.weights
+        regime, weights, credit = state.regime, people.weights, bubble.credit(p, state.bubble)
         table = aggregates(
             p,
             state.prices,
@@ -138,7 +176,8 @@ class LifecycleSteadyState(SteadyState):
             hours=(weights * state.lives[HOURS]).sum(),
             labour=state.labour,
             capital=state.capital,
-            foreign_capital=p.foreign_capital,
+            capital_services=state.capital_services,
+            from_abroad=(p.foreign_capital, markets.foreign_loans(p, credit)),
             next_capital=state.capital,
             unproductive_claims=state.spare_wealth,
             capital_per_claim=markets.capital_per_claim(p, regime),
@@ -146,8 +185,15 @@ class LifecycleSteadyState(SteadyState):
             regime=regime,
             budget=state.budget,
             debt=state.debt,
+            credit=credit,
         )
         fiscal = {name: float(table.pop(name)) for name in FISCAL_COLUMNS}
+        in_use = {
+            "capital_services": p.capital_productivity < 1,
+            "credit": credit,
+            "foreign_loans": table["foreign_loans"],
+        }
+        further = {name: float(table.pop(name)) for name in in_use}
         names, later = ("capital", "hours", "bubble", *table), ("bubble_return", "regime", "labour")
         values = {name: float(table[name]) for name in names if name not in later}
         values |= {"spare_wealth": 0.0 if regime == 2 else state.spare_wealth, "regime": regime}
@@ -162,7 +208,8 @@ class LifecycleSteadyState(SteadyState):
         fiscal |= {
             f"{n}_to_output": fiscal[n] / values["output"] for n in ("debt", "primary_deficit")
         }
-        super().__init__(values | fiscal, unlisted=() if has_government(p) else fiscal)
+        in_use |= dict.fromkeys(fiscal, has_government(p))
+        super().__init__(values | fiscal | further, [n for n, used in in_use.items() if not used])
         self.__dict__.update(_lives=state.lives, _weights=weights)
 
     @property

@@ -7,7 +7,11 @@ from collections import namedtuple
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
-from olgagents.lifecycle.economics.government import depends_on_consumption, depends_on_labour
+from olgagents.lifecycle.economics.government import (
+    depends_on_capital,
+    depends_on_consumption,
+    depends_on_labour,
+)
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.policy import policy_of
 
@@ -21,9 +25,9 @@ class Unknown(NamedTuple):
 
 
 UNKNOWNS = (
-    Unknown("premium", "the market for the bubble and loans"),  # u = ln(R̃/σR′)
-    Unknown("log_capital_per_labour", "the capital market"),
-    # With these two given, the instrument that balances the budget has a closed form.
+    Unknown("premium", "the market for the bubble and loans"),  # u; with ν = 1, ln(R̃/σR′)
+    Unknown("log_capital_per_labour", "the capital market"),  # ln(k̃/l)
+    # With these given, the instrument that balances the budget has a closed form.
     Unknown(
         "taxed_labour",
         "the labour behind the pension and the government's budget",
@@ -36,6 +40,12 @@ UNKNOWNS = (
         needed=lambda p, policy: depends_on_consumption(policy),
         # What is spent less the tax assumed, which is linear also where the rate is solved for.
         implied=lambda state: state.spending - state.budget.consumption_tax,
+    ),
+    Unknown(
+        "taxed_capital",  # that is carried out of the year
+        "the capital behind the government's budget",
+        needed=lambda p, policy: depends_on_capital(policy),
+        implied=lambda state: state.capital,
     ),
 )
 PREMIUM, INTENSITY = 0, 1  # the rows of the two that every economy has

@@ -13,7 +13,12 @@ from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.inspection.households import check_period, households_in
 from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.records.older import aggregates_of
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_state, year_before
+from olgagents.lifecycle.records.state import (
+    lifecycle_parameters,
+    read_schedule,
+    read_state,
+    year_before,
+)
 
 
 class Forecaster:
@@ -41,6 +46,8 @@ def forecast(run: Run, period: int, horizon: int | None = None) -> Forecast:
 
 def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     households = households_in(run, period)
+    if not read_schedule(run).has_credit:
+        households = households.with_columns(loan_in=0.0)
 
     def by_age(*names: str) -> Array:
         return households.select(names).to_numpy().T.reshape(len(names), 2, -1).copy()
@@ -50,7 +57,7 @@ def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     departures = departures_of(consumption, by_age(advised)[0], wealth == 0)
     row = run.aggregates.row(period, named=True)
     choices = by_age("consumption", "capital", "bubble")
-    holdings = by_age("capital_in", "bubble_in")
+    holdings = by_age("capital_in", "bubble_in", "loan_in")
     payments = by_age("extra_transfer")[0] if "government_class" in run.settings else None
     before = year_before(run, period)
     return RecordedYear(row, holdings, departures, choices, before, payments, boom)

@@ -61,5 +61,6 @@ def households_in(run: Run, period: int) -> pl.DataFrame:
         paid = read_government(run, prices).payments
         if has_government(run):
             paid = np.zeros(year[1].shape[1:]) if paid is None else paid[None]
-        return with_dates(panel_frame(*year, period, [people], own, paid), timeline_of(run))
+        panel = panel_frame(*year, period, [people], own, paid, read_schedule(run).has_credit)
+        return with_dates(panel, timeline_of(run))
     return agent_panel(run).slice(2 * p.ages * period, 2 * p.ages)

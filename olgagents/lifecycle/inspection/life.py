@@ -47,8 +47,9 @@ class Life:
     def budget(self) -> pl.DataFrame:
         """Return the budget of `period`: `side` (income or spending), `item` and `amount`.
 
-        Taxes are negative income, and the two sides have the same sum. Assets bought cost 1 + g
-        times what is carried out, which is in next year's units of technology.
+        Taxes and a loan's repayment are negative income, and the two sides have the same sum.
+        Assets and a new loan are 1 + g times what is carried out, which is in next year's units of
+        technology.
         """
         row = self._own(households_in(self.run, self.period)).row(0, named=True)
         p = read_schedule(self.run).at(self.period)
@@ -56,6 +57,11 @@ class Life:
         fiscal += ["extra_transfer"] * ("government_class" in self.run.settings)
         lines = [("income", name, row[name]) for name in (*INCOME, *fiscal)]
         growth = 1 + p.technology_growth
+        if read_schedule(self.run).has_credit and self.kind == "productive":
+            lines += [
+                ("income", "loan_repayment", row["loan_repayment"]),
+                ("income", "loan_taken", growth * row["loan"]),
+            ]
         lines += [
             ("spending", "consumption", row["consumption"]),
             ("spending", "capital_bought", growth * row["capital"]),

@@ -24,8 +24,10 @@ def budget_shares(run: Run) -> pl.DataFrame:
     for year in run.aggregates.iter_rows(named=True):
         p, output, labour = schedule.at(year["period"]), year["output"], year["labour"]
         creators = schedule.population(year["period"]).creators
-        made = year["capital"] / labour, output / labour, labour
-        bases = government.tax_bases(p, *made, year["consumption"], year["bubble_return"], creators)
+        bases = government.tax_bases(
+            p, year["capital_services"] / labour, output / labour, labour, year["consumption"],
+            year["bubble_return"], creators, year["capital"] - year["capital_services"],
+        )  # fmt: skip
         chosen = government.Instruments(
             purchases=year["government_purchases"],
             transfer=year["public_transfers"] * output,

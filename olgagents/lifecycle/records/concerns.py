@@ -10,13 +10,15 @@ from olgagents.lifecycle.records.national_accounts import Aggregates
 
 def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:
     """Yield the key and text of each warning that the parameters alone call for."""
-    growth = growth_in_boom(p, find_stationary(p).prices.saver_return)
-    if p.bubble_creation and growth > 1:
+    expected = find_stationary(p).prices.saver_return
+    growth = growth_in_boom(p, expected)
+    if p.bubble_creation and p.bubble_ceiling is None and growth > 1:
+        enough = p.crash_size / (p.crash_size + p.growth / expected - 1)
         yield (
             "outgrow",
             f"While optimism lasts the bubble grows {growth - 1:.1%} a year faster than the "
             "economy, so a long boom can outgrow it and end the run. That is ruled out near the "
-            f"steady state by optimism_persistence above {growth * p.optimism_persistence:.3f}.",
+            f"steady state by optimism_persistence above {enough:.3f}.",
         )
 
 

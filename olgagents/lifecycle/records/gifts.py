@@ -6,6 +6,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.population import KINDS, Kind
+from olgagents.lifecycle.year import ASSETS, HOLDINGS
 
 MOST_TOLD = 4  # in a year; more gifts than this are only counted in words
 
@@ -18,10 +19,11 @@ class Gift(NamedTuple):
     born: int
     capital: float
     bubble: float
+    loan: float = 0.0
 
 
 def gifts_before(period: int, closed: Array, holdings: Array) -> list[Gift]:
-    """Compare `holdings`, (2, 2, S) by next age, with those with which the last year `closed`."""
+    """Compare `holdings`, (ASSETS, 2, S) by next age, with those with which the last year `closed`."""
     if not np.count_nonzero(holdings.ravel()[1:] - closed.ravel()[:-1]):
         return []
     changes = np.roll(holdings, -1) - closed
@@ -39,6 +41,6 @@ def gifts_in_words(gifts: list[Gift]) -> list[str]:
         f"period {gift.period}: {asset} of the {gift.kind} household born in period {gift.born} "
         f"changed by {change:+.12g}"
         for gift in gifts
-        for asset, change in (("capital", gift.capital), ("bubble", gift.bubble))
+        for asset, change in zip(HOLDINGS, gift[-ASSETS:], strict=True)
         if change
     ]

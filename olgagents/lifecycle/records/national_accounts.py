@@ -9,6 +9,7 @@ from olgagents.lifecycle.agents.government import PublicAccounts
 from olgagents.lifecycle.agents.totals import Totals
 from olgagents.lifecycle.economics import firms, markets
 from olgagents.lifecycle.economics.accounts import aggregates
+from olgagents.lifecycle.economics.bubble import crash
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.year import SolvedYear, YearStart
 
@@ -61,9 +62,17 @@ class Aggregates(NamedTuple):
     public_transfers: float
     labour_tax: float
     consumption_tax: float
+    crash: float
+    credit: float
+    foreign_loans: float
+    margin_call: float
+    capital_services: float
 
 
 _in_order = itemgetter(*Aggregates._fields)  # so many keywords would take twice as long
+_uses = itemgetter(
+    "consumption", "investment", "friction_loss", "net_exports", "government_purchases"
+)
 _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
 
 
@@ -71,44 +80,34 @@ def add_up(
     start: YearStart, year: SolvedYear, totals: Totals, public: PublicAccounts, p: Parameters
 ) -> Aggregates:
     """Set the households' `totals` and the `public` accounts against the solver's year."""
-    population, prices, foreign = year.population, year.prices, start.carryover.foreign_capital
-    consumed, hours, claims_in, bubbles_in, claims, bubbles, labour, negative = totals
-    (productive, unproductive), consumption, bubble = claims, sum(consumed), sum(bubbles)
-    spare = unproductive - public.debt
+    population, prices, left = year.population, year.prices, start.carryover
+    (productive, unproductive), labour = totals.claims, totals.labour
+    bubble, credit = sum(totals.bubbles), sum(totals.loans)
+    spare = unproductive - markets.lent(public.debt, credit, markets.foreign_loans(p, credit))
     per_claim = year.carryover.capital_per_claim or 1.0
     next_capital = markets.capital(productive, spare, per_claim, p.foreign_capital)
-    growth = population.growth * population.technology_growth
-    intensity = math.log(year.capital / labour) if labour > 0 else math.nan
+    intensity = math.log(year.capital_services / labour) if labour > 0 else math.nan
     table = aggregates(
         p,
         prices,
-        growth=growth,
+        growth=population.economy_growth,
         output_per_labour=math.exp(firms.log_output_per_labour(p, start.shocks.log_tfp, intensity)),
-        consumption=consumption,
-        hours=sum(hours),
+        consumption=sum(totals.consumption),
+        hours=sum(totals.hours),
         labour=labour,
         capital=year.capital,
-        foreign_capital=foreign,
+        capital_services=year.capital_services,
+        from_abroad=(left.foreign_capital, left.foreign_loans),
         next_capital=next_capital,
         unproductive_claims=spare,
         capital_per_claim=per_claim,
         bubble=bubble,
+        credit=credit,
         regime=year.regime,
         budget=public.lines,
         debt=public.debt,
     )
-    spending = consumption + table["investment"] + table["friction_loss"] + table["net_exports"]
-    spending += public.lines.purchases
-    # What households got from the government, net, is what they spent beyond their earnings,
-    # from which the capital tax is already taken.
-    earned = prices.wage * labour + prices.bubble_sales * population.creators
-    earned += prices.productive_return * claims_in[0] + prices.unproductive_return * claims_in[1]
-    earned += prices.bubble_return * sum(bubbles_in)
-    received = consumption + growth * (productive + unproductive + bubble) - earned
-    by_households = received + public.lines.purchases - public.lines.capital_tax
-    borrowed = public.debt_sold - public.debt_repaid
-    unfunded = max(by_households - borrowed, table["primary_deficit"] - borrowed, key=abs)
-    output = table["output"]
+    output, demanded = table["output"], year.capital_services / year.capital_per_labour
     table.update(
         period=start.period,
         tfp=prices.tfp,
@@ -118,19 +117,39 @@ def add_up(
         unproductive_return=prices.unproductive_return,
         productive_capital=productive,
         unproductive_capital=unproductive,
-        foreign_capital=foreign,
-        negative_consumers=negative,
+        foreign_capital=left.foreign_capital,
+        negative_consumers=totals.negative_consumers,
         sweeps=year.evaluations,
-        goods_residual=(output - spending) / output,
+        goods_residual=(output - sum(_uses(table))) / output,
         capital_residual=(next_capital - year.next_capital) / output,
-        labour_residual=(labour - year.capital / year.capital_per_labour) * prices.wage / output,
+        labour_residual=(labour - demanded) * prices.wage / output,
         bubble_residual=(year.bubble_supply - bubble) / output,
-        government_residual=unfunded / output,
+        government_residual=_unfunded(year, totals, public, table["primary_deficit"]) / output,
         crash_premium=year.crash_premium,
         population_growth=population.growth - 1,
         retirees_per_worker=population.retirees / population.workers,
+        crash=crash(prices.expected_return, prices.bubble_return, sum(totals.bubbles_in)),
+        margin_call=year.margin_call,
     )
     return Aggregates._make(_in_order(table))
+
+
+def _unfunded(year: SolvedYear, totals: Totals, public: PublicAccounts, deficit: float) -> float:
+    """Return the government's outlays beyond its taxes and borrowing, by the worse of two counts.
+
+    What households got from it, net, is what they spent beyond their earnings, from which the
+    capital tax is already taken.
+    """
+    prices, population, (productive, unproductive) = year.prices, year.population, totals.claims_in
+    earned = prices.wage * totals.labour + prices.bubble_sales * population.creators
+    earned += prices.productive_return * productive + prices.unproductive_return * unproductive
+    earned += prices.bubble_return * sum(totals.bubbles_in)
+    earned += prices.loan_repayment(1.0, sum(totals.loans_in))
+    saved = sum(totals.claims) + sum(totals.bubbles) - sum(totals.loans)
+    received = sum(totals.consumption) + population.economy_growth * saved - earned
+    by_households = received + public.lines.purchases - public.lines.capital_tax
+    borrowed = public.debt_sold - public.debt_repaid
+    return float(max(by_households - borrowed, deficit - borrowed, key=abs))
 
 
 def check_markets(row: Aggregates) -> None:

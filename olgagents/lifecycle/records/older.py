@@ -8,13 +8,34 @@ import polars as pl
 from olgagents.core.run import Run
 from olgagents.core.timeline import with_columns_after
 from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS
+from olgagents.lifecycle.economics.bubble import crash
 from olgagents.lifecycle.economics.budget import FISCAL_LINES, INCOME
-from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.expectations.steady import find_stationary
+from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.population import Population, population_levels
 from olgagents.lifecycle.schedule import Schedule
 
 
 def aggregates_of(run: Run, schedule: Schedule) -> pl.DataFrame:
+    return _with_credit(_with_government(run, schedule), schedule.initial)
+
+
+def _with_credit(years: pl.DataFrame, p: Parameters) -> pl.DataFrame:
+    """There was none, and all capital was used. Crashes follow from the returns."""
+    needed = {"capital", "bubble", "bubble_return", "saver_return", "crash_premium"}
+    if "credit" in years.columns or needed.difference(years.columns):
+        return years
+    steady = find_stationary(before_start(p))
+    expected = [steady.prices.saver_return, *(years["saver_return"] + years["crash_premium"])]
+    falls = map(crash, expected, years["bubble_return"], [steady.bubble, *years["bubble"]])
+    return years.with_columns(
+        crash=pl.Series(falls, dtype=pl.Float64),
+        **dict.fromkeys(("credit", "foreign_loans", "margin_call"), pl.lit(0.0)),
+        capital_services=pl.col("capital"),
+    )
+
+
+def _with_government(run: Run, schedule: Schedule) -> pl.DataFrame:
     years = _with_population(run, schedule.initial)
     needed = {"bubble_return", "output", "retirees_per_worker"}
     if "debt" in years.columns or needed.difference(years.columns):
@@ -58,3 +79,17 @@ def with_fiscal_lines(panel: pl.DataFrame) -> pl.DataFrame:
     if FISCAL_LINES[0] in panel.columns:
         return panel
     return with_columns_after(panel, INCOME[-1], dict.fromkeys(FISCAL_LINES, pl.lit(0.0)))
+
+
+def with_loans(panel: pl.DataFrame) -> pl.DataFrame:
+    """So were these, before credit was."""
+    if "loan" in panel.columns:
+        return panel
+    last_line = panel.columns[panel.columns.index("capital_in") - 1]
+    for before, name in (
+        (last_line, "loan_repayment"),
+        ("bubble_in", "loan_in"),
+        ("bubble", "loan"),
+    ):
+        panel = with_columns_after(panel, before, {name: pl.lit(0.0)})
+    return panel

@@ -26,6 +26,7 @@ def panel_frame(
     people: Sequence[Population],
     own: Iterable[str],
     payments: Array | None,
+    has_credit: bool,
 ) -> pl.DataFrame:
     """Turn `prices` and `people` by year, and `accounts`, (accounts, years, 2, S), into rows.
 
@@ -42,6 +43,12 @@ def panel_frame(
     income = by_period.income(*held)
     if payments is not None:
         income |= by_period.fiscal_lines(*held, kept["consumption"], payments)
+    wealth = kept["capital"] + kept["bubble"]
+    if has_credit:
+        income["loan_repayment"] = by_period.loan_repayment(survived, kept["loan_in"])
+        wealth -= kept["loan"]
+    else:
+        del kept["loan_in"], kept["loan"]
     columns = {
         "period": period,
         "agent_id": agent_id(kind, period - index, ages),
@@ -53,7 +60,7 @@ def panel_frame(
         "hours": kept.pop("hours"),
         **income,
         **kept,
-        "wealth": kept["capital"] + kept["bubble"],
+        "wealth": wealth,
         **dict(zip(own, accounts[len(ACCOUNTS) :], strict=True)),
     }
     frame = pl.DataFrame({name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()})

@@ -14,7 +14,7 @@ from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
-from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.agents.household import ACCOUNTS, CREDIT_NAMES
 from olgagents.lifecycle.agents.treasury import GovernmentState
 from olgagents.lifecycle.economics.budget import FISCAL_LINES, Prices
 from olgagents.lifecycle.expectations.interface import Expectations
@@ -24,10 +24,11 @@ from olgagents.lifecycle.records.concerns import warnings_about
 from olgagents.lifecycle.records.dates import DATES, with_dates
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
-from olgagents.lifecycle.records.older import aggregates_of, panel_of, with_fiscal_lines
+from olgagents.lifecycle.records.older import aggregates_of, panel_of, with_fiscal_lines, with_loans
 from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import SavedState, YearEnd, refusing_damage
-from olgagents.lifecycle.year import SolvedYear, YearStart
+from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.year import ASSETS, SolvedYear, YearStart
 
 MODEL_NAME = "lifecycle"
 MOMENTS = MomentRule(("output", "consumption", "investment", "hours", "capital"), smoothing=6.25)
@@ -115,7 +116,7 @@ class Recorder:
 
     def note_gifts(self, holdings: Array) -> None:
         """Record how the `holdings` that open a year differ from those that closed the last."""
-        if gifts := gifts_before(self.last.period, self.last.accounts[-2:], holdings):
+        if gifts := gifts_before(self.last.period, self.last.accounts[-ASSETS:], holdings):
             self._gifts += gifts
             self.interventions += gifts_in_words(gifts)
 
@@ -162,16 +163,19 @@ class Recorder:
         del self._years[period - self._earlier_periods :]
         self._given_returns.pop(period, None)
 
-    def require_free_names(self, governed: bool) -> None:
-        """Refuse what a user's class declares under the name of a column that a government adds."""
-        for key, declared, columns in (
-            ("household_class", self.last.own, FISCAL_LINES if governed else ()),
-            ("government_class", self.last.government.own, (*Aggregates._fields, *_MORE_COLUMNS)),
+    def require_free_names(self, schedule: Schedule) -> None:
+        """Refuse what a user's class declares under the name of a column that the run has."""
+        governed = schedule.has_government or "government_class" in self._classes
+        households, government = self.last.own, self.last.government.own
+        for key, declared, columns, feature in (
+            ("household_class", households, FISCAL_LINES * governed, "a government"),
+            ("household_class", households, CREDIT_NAMES * schedule.has_credit, "credit"),
+            ("government_class", government, Aggregates._fields + _MORE_COLUMNS, "a government"),
         ):
             for name in declared.keys() & columns:
                 raise InputError(
-                    f"{self._classes[key]} cannot declare {name!r}: a run with a government has "
-                    "that column already. Choose another name."
+                    f"{self._classes[key]} cannot declare {name!r}: a run with {feature} has that "
+                    "column already. Choose another name."
                 )
 
     def load(self, run: Run, saved: SavedState) -> None:
@@ -192,7 +196,8 @@ class Recorder:
         self, expectations: Expectations, luck: Luck, now: YearEnd, model_numbers: dict[str, float]
     ) -> Run:
         """Return the run so far. `now` is the last year's end, with any gifts since."""
-        gifts = gifts_before(now.period, self.last.accounts[-2:], np.roll(now.accounts[-2:], 1))
+        closed, held = self.last.accounts[-ASSETS:], now.accounts[-ASSETS:]
+        gifts = gifts_before(now.period, closed, np.roll(held, 1))
         saved = SavedState(
             end=now,
             expectations=expectations,
@@ -210,7 +215,7 @@ class Recorder:
             model=MODEL_NAME,
             parameters=expectations.schedule.initial,
             aggregates=self._aggregate_frame(),
-            agents=self._agent_frame(saved.has_government),
+            agents=self._agent_frame(saved.has_government, expectations.schedule.has_credit),
             seed=self.seed,
             settings=saved.as_settings(),
             warnings=tuple(self._warnings.values()),
@@ -235,7 +240,7 @@ class Recorder:
         columns |= {name: np.array(self._declared[i :: len(own)]) for i, name in enumerate(own)}
         return self.timeline.stamp(pl.DataFrame(columns))
 
-    def _agent_frame(self, governed: bool) -> pl.DataFrame | None:
+    def _agent_frame(self, governed: bool, credit: bool) -> pl.DataFrame | None:
         if not self._record_agents:
             return None
         numbers = chain.from_iterable(prices for prices, *_ in self._years)
@@ -248,9 +253,10 @@ class Recorder:
             if payments is not None and paid is not None:
                 payments[year] = paid
         people = [population for _, population, *_ in self._years]
-        panel = panel_frame(prices, accounts, self._earlier_periods, people, own, payments)
+        panel = panel_frame(prices, accounts, self._earlier_periods, people, own, payments, credit)
         panel = with_dates(panel, self.timeline)
         if self._earlier is None:
             return panel
         earlier = with_fiscal_lines(self._earlier) if governed else self._earlier
+        earlier = with_loans(earlier) if credit else earlier
         return pl.concat([with_dates(earlier, self.timeline), panel], rechunk=True)

@@ -17,7 +17,7 @@ from olgagents.core.scenario import OWN_CLASSES, class_needed
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.government import PublicAccounts
-from olgagents.lifecycle.agents.household import ACCOUNTS
+from olgagents.lifecycle.agents.household import ACCOUNTS, CREDIT_NAMES
 from olgagents.lifecycle.agents.treasury import GovernmentState
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.economics.government import Budget
@@ -95,7 +95,11 @@ class SavedState(NamedTuple):
         return {
             "legacy": {_SAVED_AS.get(name, name): x for name, x in carryover._asdict().items()},
             "terms": {name: getattr(prices, name) for name in _SAVED_PRICES},
-            "households": dict(zip(ACCOUNTS, accounts.tolist(), strict=True)),
+            "households": {
+                name: rows
+                for name, rows in zip(ACCOUNTS, accounts.tolist(), strict=True)
+                if self.expectations.schedule.has_credit or name not in CREDIT_NAMES
+            },
             **self.expectations.save(beliefs),
             "luck": asdict(self.luck),
             "warnings": dict(self.warnings),
@@ -173,7 +177,7 @@ def year_before(run: Run, period: int) -> dict[str, float]:
 
 def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnColumns]:
     """Return what the last year left, its prices and people, and their accounts and own columns."""
-    p = lifecycle_parameters(run)
+    p, schedule = lifecycle_parameters(run), read_schedule(run)
     state: Any = run.state
     if run.periods:
         interest = run.aggregates["interest_rate"][-1]
@@ -181,7 +185,10 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
         interest = find_stationary(before_start(p)).prices.interest_rate
     before = year_before(run, run.periods - 1)
     with refusing_damage():
-        accounts = np.array([state["households"][name] for name in ACCOUNTS], float)
+        kept = dict(state["households"])
+        if not schedule.has_credit:
+            kept |= dict.fromkeys(CREDIT_NAMES, np.zeros(np.shape(kept["bubble"])))
+        accounts = np.array([kept[name] for name in ACCOUNTS], float)
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
         names = {saved: name for name, saved in _SAVED_AS.items()}
         left = Carryover(**{names.get(key, key): x for key, x in dict(state["legacy"]).items()})
@@ -195,7 +202,7 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
         )
     if accounts.shape[1:] != (2, p.ages) or any(len(x) != 2 * p.ages for x in own.values()):
         raise InputError("The run is damaged: its state does not fit its ages.")
-    return left, prices, read_schedule(run).population(run.periods - 1), accounts, own
+    return left, prices, schedule.population(run.periods - 1), accounts, own
 
 
 def class_names(run: Run) -> dict[str, str]:

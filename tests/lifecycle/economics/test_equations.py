@@ -11,7 +11,7 @@ from olgagents.lifecycle.economics.budget import year_prices
 from olgagents.lifecycle.policy import INSTRUMENTS, policy_of
 from tests.lifecycle.economies import SMALL
 
-CLAIMS = markets.claims_with_loans(1.02, productive=2.0, unproductive=-0.5)
+CLAIMS = markets.claims_without_capital(1.02, productive=2.0, spare=-0.5)
 TAXED = SMALL.replace(
     public_spending=0.1,
     capital_tax=0.2,

@@ -21,10 +21,30 @@ from olgagents.lifecycle.year import SolvedYear
 PENNILESS = 1e-12
 # The gap between the path's last year and the steady state at which the horizon is too short.
 HORIZON_GAP = 1e-3
+HARMLESS = 1e-7  # unless it moves the present by less than this
 PAYS_FOR_RISK = (
     " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
     "bubble_creation keeps it smaller."
 )
+
+
+def check_claims(
+    productive: float, unproductive: float, lent: float, invested: bool, call: float, period: int
+) -> None:
+    """Raise if a kind has capital and loans to share out, but no claims to share them by."""
+    borrowed = not invested and abs(unproductive - lent) > ROUNDING * abs(lent)
+    for kind, total, broke in (
+        ("unproductive", unproductive, invested and unproductive == 0),
+        ("productive", productive, (borrowed or call) and productive <= 0),
+    ):
+        if broke:
+            raise InsolvencyError(
+                f"The {kind} households' claims sum to {total:.3g} in period {period}, so nobody "
+                "is left to bear the risk of their capital beside the public debt and the loans "
+                "on the bubble. Lower public_debt or bubble_on_credit, or set "
+                "allow_borrowing = false.",
+                period=period,
+            )
 
 
 def check_solvency(
@@ -71,7 +91,12 @@ def _poll_tax(work: Workspace, index: int) -> str | None:
 
 
 def _cause(initial: InitialConditions, kind: int, index: int, p: Parameters) -> str:
-    claims, bubble = initial.holdings[:, kind, index]
+    claims, bubble, loan = initial.holdings[:, kind, index]
+    if loan > 0 and initial.bubble_return < initial.expected_return:
+        return (
+            f"It held {loan:.3g} of the bubble on credit, and after the crash it cannot repay the "
+            "loan. Lower bubble_on_credit or crash_size, or set a bubble_ceiling."
+        )
     counted_on_transfers = p.bubble_tax and p.bubble_creation and initial.bubble_return == 0
     if counted_on_transfers and index >= p.working_years and claims + bubble <= 0:
         return (
@@ -119,16 +144,31 @@ def blame_bubble(
 
 
 def horizon_warnings(
-    equations: PathEquations, unknowns: Array, period: int
+    equations: PathEquations, unknowns: Array, influence: float, period: int
 ) -> tuple[tuple[str, str], ...]:
-    """Warn if the path ends far from the steady state, in log k/l or bubble over capital."""
+    """Warn if the path ends far from the steady state, in log k/l or bubble over capital.
+
+    `influence` is how much of a gap at the end reaches the present.
+    """
     steady, horizon = equations.steady, equations.horizon
     capital_gap = unknowns.item(INTENSITY, -1) - steady.unknowns["log_capital_per_labour"]
     bubble_gap = (equations.work.path["bubble"].item(-1) - steady.bubble) / steady.capital
-    if (gap := max(abs(capital_gap), abs(bubble_gap))) <= HORIZON_GAP:
+    gap = max(abs(capital_gap), abs(bubble_gap))
+    if gap <= HORIZON_GAP or gap * influence <= HARMLESS:
         return ()
     text = (
         f"The horizon of {horizon} years is too short: the path expected in period {period} "
         f"ends {gap:.2%} away from the steady state. Try horizon = {2 * horizon}."
     )
     return (("horizon", text),)
+
+
+def ceiling_warnings(year: SolvedYear, ceiling: float, period: int) -> tuple[tuple[str, str], ...]:
+    if year.bubble_supply <= ceiling * (1 + ROUNDING):
+        return ()
+    text = (
+        f"The bubble is above its ceiling, first in period {period}: the ceiling does not bind a "
+        "given return, a gift or a surprise reform. With no room to rise it cannot fall either, "
+        "so it is riskless until it has shrunk."
+    )
+    return (("ceiling", text),)

@@ -7,7 +7,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.economics.budget import consumption_price
-from olgagents.lifecycle.economics.markets import claims_with_loans
+from olgagents.lifecycle.economics.markets import claims_without_capital
 from olgagents.lifecycle.expectations.departures import no_departures
 from olgagents.lifecycle.expectations.extended_path.foreseen import ceilings, foreseen
 from olgagents.lifecycle.expectations.extended_path.kernels.iteration import iterate_in_regime
@@ -24,6 +24,7 @@ from olgagents.lifecycle.expectations.unknowns import Unknown, rows_of
 from olgagents.lifecycle.kernels.layout import SAVING
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.schedule import Schedule
+from olgagents.lifecycle.year import ASSETS
 
 _NO_STEPS = np.empty((0, 0), np.float32)
 
@@ -102,16 +103,18 @@ class PathEquations:
         """Return the problem that `steady_unknowns` solves."""
         steady, p, expected = self.steady, self.parameters, self.steady.prices.saver_return
         # With no surprise, it does not matter which part of wealth is called the bubble.
-        holdings = np.zeros((2, 2, p.ages))
+        holdings = np.zeros((ASSETS, 2, p.ages))
         holdings[0, :, 1:] = steady.lives[SAVING, :, :-1]
         initial = InitialConditions(
             log_tfp=0.0,
             bubble_return=expected,
             capital=steady.capital,
+            capital_services=steady.capital_services,
+            margin_call=0.0,
             bubble=steady.bubble,
             holdings=holdings,
             departures=no_departures(p.ages),
-            claims=claims_with_loans(expected, 1.0, 0.0),
+            claims=claims_without_capital(expected, 1.0, 0.0),
             debt=steady.debt,
             expected_return=expected,
             bailout=0.0,

@@ -8,16 +8,15 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.compiled.sums import sum_by_kind
-from olgagents.lifecycle.economics import government, markets
-from olgagents.lifecycle.economics.bubble import paid_return
+from olgagents.lifecycle.economics import firms, government, margin, markets
+from olgagents.lifecycle.economics.bubble import credit, paid_return
 from olgagents.lifecycle.expectations.departures import no_departures
-from olgagents.lifecycle.expectations.extended_path.diagnosis import horizon_warnings
+from olgagents.lifecycle.expectations.extended_path.diagnosis import check_claims
 from olgagents.lifecycle.expectations.extended_path.equations import (
     PathEquations,
     PathProblem,
     no_payments,
 )
-from olgagents.lifecycle.expectations.extended_path.fiscal_checks import check_claims
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     InitialConditions,
     PathYear,
@@ -28,7 +27,7 @@ from olgagents.lifecycle.expectations.steady import steady_year
 from olgagents.lifecycle.expectations.unknowns import PREMIUM
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.year import Carryover, Shocks, SolvedYear, YearStart
+from olgagents.lifecycle.year import Carryover, NextYear, Shocks, SolvedYear, YearStart
 
 
 class Beliefs(NamedTuple):
@@ -53,23 +52,20 @@ def initial_conditions(
 ) -> InitialConditions:
     """Sum the households' holdings, with the estates of the dead."""
     holdings, left, payments = start.holdings, start.carryover, start.payments
-    productive, unproductive, *bubbles = sum_by_kind(holdings, population.owner_weights)
+    by_kind, bubbles, loans = sum_by_kind(holdings, population.owner_weights).tolist()
     _, log_tfp, optimistic, paid = start.shocks
-    paid = paid_return(left.offered_return, optimistic) if paid is None else paid
-    spare, per_claim = unproductive - left.debt, left.capital_per_claim
-    if left.debt:
-        check_claims(productive, unproductive, left, start.period)
-    if per_claim is None:
-        per_claim, claims = 1.0, markets.claims_with_loans(left.saver_return, productive, spare)
-    else:
-        claims = markets.claims_with_debt(per_claim, left.saver_return, unproductive, left.debt)
+    if paid is None:
+        paid = paid_return(left.offered_return, optimistic, left.pessimistic_return)
+    capital, services, call, claims = _capital(start, p, *by_kind, sum(loans), paid)
     ages, bubble = population.ages, sum(bubbles)
     bailout = government.bailout(p, left.saver_return, paid)
     return InitialConditions(
         log_tfp=log_tfp,
         bubble_return=paid,
         bubble=bubble,
-        capital=markets.capital(productive, spare, per_claim, left.foreign_capital),
+        capital=capital,
+        capital_services=services,
+        margin_call=call,
         holdings=holdings,
         departures=no_departures(ages),
         claims=claims,
@@ -79,6 +75,35 @@ def initial_conditions(
         payments=no_payments(ages) if payments is None else payments,
         extraordinary_payments=_extraordinary(bailout, bubble, payments, population),
     )
+
+
+def _capital(
+    start: YearStart, p: Parameters, productive: float, unproductive: float, loans: float,
+    paid: float,
+) -> tuple[float, float, float, markets.Claims]:  # fmt: skip
+    """Return k, k̃, the margin call and what claims pay, from the two kinds' total claims."""
+    left, used = start.carryover, p.capital_productivity
+    lent, agreed = markets.lent(left.debt, loans, left.foreign_loans), left.saver_return
+    spare, per_claim, call = unproductive - lent, left.capital_per_claim, 0.0
+    if loans and (per_call := left.capital_per_call):
+        theirs = 0.0 if per_claim is None else spare
+        own = (productive + spare - theirs) / per_call
+        call = margin.margin_call(paid / agreed, loans, own, theirs, unproductive - theirs)
+    if lent or call:
+        check_claims(productive, unproductive, lent, per_claim is not None, call, start.period)
+    if per_claim is None:
+        per_claim, unused = 1.0, 0.0
+        claims = markets.claims_without_capital(agreed, productive, spare)
+    else:
+        unused = per_claim * (1 - used)
+        claims = markets.claims_with_lending(per_claim * used, unused, agreed, unproductive, lent)
+    capital = markets.capital(productive, spare, per_claim, left.foreign_capital)
+    services = capital - unused * spare
+    if call:
+        moved = per_call * used, per_call * (1 - used)
+        claims = margin.claims_after_call(claims, call, *moved, agreed, productive, unproductive)
+        services += moved[1] * call
+    return capital, services, call, claims
 
 
 def _extraordinary(
@@ -100,10 +125,12 @@ def recorded_conditions(
         log_tfp=math.log(row["tfp"]),
         bubble_return=row["bubble_return"],
         capital=row["capital"],
+        capital_services=row["capital_services"],
+        margin_call=row["margin_call"],
         bubble=bubble,
         holdings=holdings,
         departures=recorded.departures,
-        claims=markets.Claims(0.0, row["productive_return"], 0.0, row["unproductive_return"]),
+        claims=markets.Claims(0.0, row["productive_return"], 0.0, row["unproductive_return"], 0.0),
         debt=recorded.before["debt"],
         expected_return=expected,
         bailout=bailout,
@@ -114,18 +141,27 @@ def recorded_conditions(
 
 def first_year(
     equations: PathEquations, problem: PathProblem, unknowns: Array, p: Parameters,
-    population: Population, optimistic: bool | None, chance: float, period: int,
+    population: Population, optimistic: bool | None, following: NextYear,
 ) -> SolvedYear:  # fmt: skip
-    """Read the current year off `equations`, which has just evaluated `unknowns`.
-
-    `chance` is that of optimism next year.
-    """
+    """Read the current year off `equations`, which has just evaluated `unknowns`."""
     work, initial, now = equations.work, problem.initial, PathYear(*equations.work.path.item(0))
     known = math.exp(initial.log_tfp), optimistic, initial.expected_return, initial.bailout
     prices = prices_in(p, now, initial.claims, population.retirees, *known)
     spare_wealth = work.residuals.item(PREMIUM, 0)
     regime = markets.regime_of(unknowns.item(PREMIUM, 0), problem.ceiling.item(0), spare_wealth)
     consumption, hours, saving = map(add, *work.decisions.tolist())
+    intensity, output = work.path.item(1)[:2]
+    spare_wealth *= now.output_per_labour * work.steady_labour  # the residual is a share of that
+    left = Carryover.after(
+        p,
+        prices,
+        following,
+        log_tfp=initial.log_tfp,
+        regime=regime,
+        supply=now.bubble,
+        debt=now.debt,
+        next_interest=firms.interest_rate(following.parameters, output, intensity),
+    )
     return SolvedYear(
         prices=prices,
         population=population,
@@ -135,18 +171,19 @@ def first_year(
         regime=regime,
         bubble_supply=now.bubble,
         capital=initial.capital,
+        capital_services=initial.capital_services,
         capital_per_labour=now.capital_per_labour,
-        next_capital=work.path["capital_per_labour"].item(1) * work.labour.item(1),
-        carryover=Carryover.after(p, prices, initial.log_tfp, regime, chance, now.debt),
+        next_capital=intensity * work.labour.item(1) + now.unused_per_claim * spare_wealth,
+        carryover=left,
         evaluations=equations.evaluations,
         beliefs=Beliefs(equations.names, unknowns),
-        warnings=horizon_warnings(equations, unknowns, period),
+        credit=credit(p, now.bubble),
+        margin_call=initial.margin_call,
     )
 
 
-def after_steady_state(p: Parameters, shocks: Shocks | None = None) -> InitialConditions:
-    """Start a year after the steady state. Without `shocks` the bubble pays what was expected."""
+def after_steady_state(p: Parameters, shocks: Shocks) -> InitialConditions:
+    """Start the year after the steady state."""
     year, carried = steady_year(p)
-    shocks = shocks or Shocks(0.0, 0.0, True, year.prices.saver_return)
     start = YearStart(0, shocks, np.roll(carried, 1, axis=2), year.carryover)
     return initial_conditions(start, p, year.population)

@@ -3,12 +3,11 @@
 import numpy as np
 
 from olgagents.core.compiled import Array, kernel
-from olgagents.core.errors import BubbleOutgrewError, FiscalError, InsolvencyError
+from olgagents.core.errors import BubbleOutgrewError, FiscalError
 from olgagents.lifecycle.expectations.extended_path.diagnosis import blame_bubble
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
-from olgagents.lifecycle.expectations.feasibility import ROUNDING, impossible
+from olgagents.lifecycle.expectations.feasibility import impossible
 from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.year import Carryover
 
 _WHEN_UNSTABLE = (
     "That happens when the debt and the bubble take all of the unproductive's wealth. Lower "
@@ -19,22 +18,6 @@ SMALLEST_SWING, GROWING_YEARS = 1e-8, 12
 WIDE_SWING = 0.05
 # What marks the cause, on the last path that was found before the solver stalled.
 NEARLY_ALL, NEAR_THE_TOP, SWOLLEN = 0.9, 0.75, 1.5
-
-
-def check_claims(productive: float, unproductive: float, left: Carryover, period: int) -> None:
-    """Raise if a kind has capital and debt to share out, but no claims to share them by."""
-    if left.capital_per_claim is not None:
-        kind, total, broke = "unproductive", unproductive, unproductive == 0
-    else:
-        holds_debt = abs(unproductive - left.debt) > ROUNDING * abs(left.debt)
-        kind, total, broke = "productive", productive, holds_debt and productive <= 0
-    if broke:
-        raise InsolvencyError(
-            f"The {kind} households' claims sum to {total:.3g} in period {period}, so nobody is "
-            "left to bear the risk of their capital beside the public debt. Lower public_debt, or "
-            "set allow_borrowing = false.",
-            period=period,
-        )
 
 
 def check_policy(equations: PathEquations, problem: PathProblem, period: int) -> None:

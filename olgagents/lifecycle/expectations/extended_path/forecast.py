@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.economics import government, markets
+from olgagents.lifecycle.economics import bubble, government, markets
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.extended_path.equations import PathEquations, PathProblem
 from olgagents.lifecycle.expectations.extended_path.foreseen import profile_of
@@ -36,9 +36,12 @@ class PathForecast(NamedTuple):
         prices = prices_in(policy, now, problem.initial.claims, people[layout.RETIREES])
         productive, unproductive = work.totals[..., years]
         totals = share * productive + (1 - share) * unproductive
-        capital = path.capital_per_labour * work.labour
+        services = path.capital_per_labour * work.labour
         wealth = (1 - share) * work.wealth[at.UNPRODUCTIVE, years] * work.price[years]
-        spare, extraordinary = wealth - now.bubble - now.debt, np.zeros(len(now))
+        spare = markets.spare_wealth(policy, wealth, now.bubble, now.debt)
+        unused = problem.initial.capital - problem.initial.capital_services
+        capital = services + np.r_[unused, now.unused_per_claim * spare]
+        extraordinary = np.zeros(len(now))
         extraordinary[0] = problem.initial.extraordinary_payments
         bases = bases_in(policy, now, share * people[layout.WORKERS])
         regime = np.array(list(map(markets.regime_of, unknowns[PREMIUM], problem.ceiling, spare)))
@@ -58,6 +61,8 @@ class PathForecast(NamedTuple):
             regime=regime,
             budget=government.budget(now, bases, extraordinary),
             debt=now.debt,
+            capital_services=services[years],
+            credit=bubble.credit(policy, now.bubble),
         )
         columns = {name: np.array(values) for name, values in table.items()}
         return pl.DataFrame({"period": period + np.arange(len(regime)), **columns})

@@ -57,7 +57,8 @@ def policies(schedule: Schedule) -> list[Any]:
 
 
 def ceilings(policy: Array) -> Array:
-    return np.array([premium_ceiling(Policy(*year)) for year in policy[:-1].tolist()])
+    years = zip(policy[:-1].tolist(), policy["capital_productivity"][1:].tolist(), strict=True)
+    return np.array([premium_ceiling(Policy(*year), productivity) for year, productivity in years])
 
 
 def path_population(

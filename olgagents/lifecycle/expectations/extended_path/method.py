@@ -9,11 +9,12 @@ from olgagents.core.checks import whole_number
 from olgagents.core.compiled import Array
 from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputError
 from olgagents.core.run import Run
-from olgagents.lifecycle.economics.bubble import offered_return, paid_return
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     PAYS_FOR_RISK,
+    ceiling_warnings,
     check_solvency,
     credit_limits,
+    horizon_warnings,
 )
 from olgagents.lifecycle.expectations.extended_path.equations import PathProblem
 from olgagents.lifecycle.expectations.extended_path.first_year import (
@@ -35,11 +36,16 @@ from olgagents.lifecycle.expectations.extended_path.solver import (
     choose_horizon,
 )
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
-from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, steady_year
+from olgagents.lifecycle.expectations.steady import (
+    LifecycleSteadyState,
+    ceiling_in_goods,
+    check_ceiling,
+    steady_year,
+)
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
-from olgagents.lifecycle.year import Shocks, SolvedYear, YearStart
+from olgagents.lifecycle.year import NextYear, Shocks, SolvedYear, YearStart
 
 
 class ExtendedPath(Expectations):
@@ -47,6 +53,8 @@ class ExtendedPath(Expectations):
         super().__init__(schedule)
         unknowns = unknowns_of(schedule.initial, *policies(schedule))
         self._solver = PathSolver(schedule.final, schedule.horizon, unknowns)
+        check_ceiling(schedule.initial, schedule.final)
+        self._bubble_ceiling = ceiling_in_goods(schedule.initial)
         self._settled_from = max(schedule.settled_from, schedule.steady_population_from)
         self._governed = schedule.has_government
         self._stable = not self._governed  # known to be
@@ -64,7 +72,7 @@ class ExtendedPath(Expectations):
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
         equations = self._solver_before().equations
-        year, carried = steady_year(equations.parameters)
+        year, carried = steady_year(equations.parameters, self.schedule.initial)
         return year._replace(beliefs=Beliefs(equations.names, equations.steady_unknowns())), carried
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
@@ -115,14 +123,12 @@ class ExtendedPath(Expectations):
         p, steady = self.schedule.initial, LifecycleSteadyState(self.schedule.initial)
         whole_number("periods", periods, 1, MAX_HORIZON - choose_horizon(p, None))
         solver = PathSolver(p, min(self.schedule.horizon + periods, MAX_HORIZON), unknowns_of(p))
-        offered = offered_return(steady.saver_return, 1.0 if shock == "tfp" else p.optimistic_share)
-        log_tfp = p.tfp_volatility if shock == "tfp" else 0.0
-        shocks = Shocks(log_tfp, log_tfp, shock != "burst", paid_return(offered, shock != "burst"))
-        initial = after_steady_state(p, shocks)
+        log_tfp, paid = (p.tfp_volatility, steady.saver_return) if shock == "tfp" else (0.0, None)
+        initial = after_steady_state(p, Shocks(log_tfp, log_tfp, shock != "burst", paid))
         equations, population = solver.equations, self.schedule.population(0)
         problem = equations.steady_problem()._replace(initial=initial)
         path = solver.solve(problem, equations.steady_unknowns(), 0)
-        year = first_year(equations, problem, path, p, population, True, 1.0, 0)
+        year = first_year(equations, problem, path, p, population, True, self._after(0))
         if self._governed:
             check_policy(equations, problem, 0)
         check_solvency(year, equations.work, problem, p, 0)
@@ -155,13 +161,17 @@ class ExtendedPath(Expectations):
             self._latest = period, foreseen(self.schedule, period, preferences)
         return self._latest[1]
 
+    def _after(self, period: int) -> NextYear:
+        schedule, period = self.schedule, period + 1
+        return NextYear(schedule.at(period), schedule.population(period), self._bubble_ceiling)
+
     def _problem(self, start: YearStart) -> PathProblem:
         period, schedule = start.period, self.schedule
         initial = initial_conditions(start, schedule.at(period), schedule.population(period))
-        if not initial.capital > 0:
+        if not initial.capital_services > 0:
             raise EquilibriumError(
                 f"No capital is left in period {period}: households' claims sum to "
-                f"{initial.capital:.3g}.",
+                f"{initial.capital_services:.3g}.",
                 period=period,
             )
         return PathProblem(initial, *self._foreseen(period))
@@ -169,12 +179,13 @@ class ExtendedPath(Expectations):
     def _year(self, start: YearStart, problem: PathProblem, path: Array) -> SolvedYear:
         period, optimistic, schedule = start.period, start.shocks.optimistic, self.schedule
         equations, p = self._solver.equations, schedule.at(period)
-        chance = schedule.at(period + 1).chance_of_optimism(optimistic)
-        population = schedule.population(period)
-        year = first_year(equations, problem, path, p, population, optimistic, chance, period)
+        population, following = schedule.population(period), self._after(period)
+        year = first_year(equations, problem, path, p, population, optimistic, following)
         if start.tentative:
             return year
         if self._governed or year.carryover.debt:
             check_policy(equations, problem, period)
         check_solvency(year, equations.work, problem, p, period)
-        return year
+        doubts = horizon_warnings(equations, path, self._solver.end_influence, period)
+        doubts += ceiling_warnings(year, self._bubble_ceiling, period)
+        return year._replace(warnings=doubts) if doubts else year

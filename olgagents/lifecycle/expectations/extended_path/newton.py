@@ -1,6 +1,7 @@
 """Newton steps for the path, with the regime of each year as a complementarity condition."""
 
 import copy
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from olgagents.lifecycle.expectations.extended_path.first_year import after_stea
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import InitialConditions
 from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
 from olgagents.lifecycle.parameters import Parameters
+from olgagents.lifecycle.year import Shocks
 
 DIFFERENCE_STEP = 1e-7
 MAX_PIVOTS = 12
@@ -140,19 +142,20 @@ def around_steady_state(
             "The parameters are probably too extreme for floating point."
         ) from error
 
-    def response(initial: InitialConditions, name: str) -> Array:
-        """Return the change in the unknowns for one more unit of `name` in `initial`."""
+    def response(start: Callable[[float], InitialConditions], at: float) -> Array:
+        """Return the change in the unknowns for one more unit of what a `start` depends on."""
         residuals = []
-        for value in (getattr(initial, name), getattr(initial, name) + DIFFERENCE_STEP):
-            moved = initial._replace(**{name: value})
-            equations.evaluate(problem._replace(initial=moved), unknowns)
+        for value in (at, at + DIFFERENCE_STEP):
+            equations.evaluate(problem._replace(initial=start(value)), unknowns)
             residuals.append(equations.work.residuals.flatten()[-len(newton) :])
         step = np.zeros(unknowns.size)
         step[-len(newton) :] = multiply(newton.astype(float), residuals[1] - residuals[0])
         return step.reshape(unknowns.shape) / DIFFERENCE_STEP
 
-    held = after_steady_state(parameters)
+    start, usual = problem.initial, problem.initial.bubble_return
+    to_tfp = response(lambda x: after_steady_state(parameters, Shocks(x, x, True, usual)), 0.0)
+    to_return = response(lambda x: after_steady_state(parameters, Shocks(0, 0.0, True, x)), usual)
     # The steady problem calls all wealth capital, so without B only new bubbles earn the return.
-    to_sales = response(problem.initial._replace(bubble=0.0), "bubble_return")
-    to_holders = (response(held, "bubble_return") - to_sales) / (held.bubble or np.inf)
-    return steady, newton, np.array([response(held, "log_tfp"), to_sales, to_holders])
+    to_sales = response(lambda x: start._replace(bubble=0.0, bubble_return=x), usual)
+    to_holders = (to_return - to_sales) / (start.bubble or np.inf)
+    return steady, newton, np.array([to_tfp, to_sales, to_holders])

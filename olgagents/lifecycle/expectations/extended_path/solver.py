@@ -9,6 +9,7 @@ lets the savers' return grope for its level. Effort is bounded by counts, so res
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,14 @@ class PathSolver:
         self._latest = self._steady
         self._furthest: tuple[PathProblem, Array]  # where the last continuation ended
 
+    @cached_property
+    def end_influence(self) -> float:
+        """The most by which errors of 1 in the path's last life move its first two years."""
+        horizon, ages = self.equations.horizon, self.equations.parameters.ages
+        rows = len(self._newton) // horizon
+        by_year = np.abs(self._newton).reshape(rows, horizon, rows, horizon)
+        return float(by_year[:, :2, :, -ages:].sum(axis=(2, 3)).max())
+
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy needs none of the working arrays, and shares the cached Jacobian.
         equations = self.equations
@@ -91,7 +100,7 @@ class PathSolver:
         work, responses = self.equations.work, self._responses
         known = not work.preferences.leisure_weight  # with fixed hours, this year's k/l is given
         labour = problem.population.years.item(FULL_TIME, 0)
-        intensity = math.log(problem.initial.capital / labour) if known else math.nan
+        intensity = math.log(problem.initial.capital_services / labour) if known else math.nan
         unknowns = first_guess(guess, shift, responses, news, problem.ceiling, intensity)
         self.equations.evaluations = 0
         violations = self.equations.iterate(problem, unknowns, self._newton, QUICK_STEPS, TOLERANCE)

@@ -73,6 +73,8 @@ def mean_aggregates(
         bubble=years.states[:, layout.SUPPLY],
         budget=government.budget(prices, bases_at(e, nodes), 0 * ones),
         debt=0 * ones,
+        capital_services=nodes[layout.CAPITAL],
+        credit=0 * ones,
         **left,
     )
     counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)

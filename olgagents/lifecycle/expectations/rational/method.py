@@ -87,7 +87,7 @@ class Rational(Expectations):
         share = saver_share(self._p, math.exp(start.choices[0, layout.PREMIUM]))
         left = year.carryover._replace(capital_per_claim=share)
         beliefs = Beliefs(start.phases.item())
-        return year._replace(carryover=left, beliefs=beliefs, portfolios=holdings), holdings
+        return year._replace(carryover=left, beliefs=beliefs, portfolios=holdings[:-1]), holdings
 
     def solve(self, start: YearStart, beliefs: Beliefs) -> SolvedYear:
         period, (innovation, _, optimistic, _), holdings, left, *_ = start
@@ -97,7 +97,7 @@ class Rational(Expectations):
         e = self._e._replace(policy=self._e.policy._replace(investment_efficiency=share))
         state, choice = np.zeros_like(self._start.states), np.zeros_like(self._start.choices)
         choice[0, layout.LOG_OFFER] = math.log(left.offered_return)
-        choice[0, layout.HOLDINGS : -1] = holdings.ravel()[1:]
+        choice[0, layout.HOLDINGS : -1] = holdings[:-1].ravel()[1:]  # they have no loans
         last = Years(np.array([beliefs.phase]), state, choice)
         state[0, : layout.CASH] = left.log_tfp, (last.holdings[0, 1] * e.weights).sum()
         if state[0, layout.SUPPLY] and not e.policy.bubble_creation:
@@ -191,6 +191,7 @@ class Rational(Expectations):
             regime=out["regime"],
             bubble_supply=now.states.item(layout.SUPPLY),
             capital=node.item(layout.CAPITAL),
+            capital_services=node.item(layout.CAPITAL),
             capital_per_labour=node.item(layout.CAPITAL) / e.labour,
             next_capital=out["next_capital"],
             carryover=Carryover(

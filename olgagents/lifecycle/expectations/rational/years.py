@@ -88,7 +88,7 @@ def steady_start(p: Parameters) -> Years:
     steady, (year, holdings) = find_stationary(p), steady_year(p)
     cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * steady.lives[SAVING]
     premium = steady.unknowns["premium"] * p.allow_borrowing
-    choice = np.r_[math.log(year.carryover.offered_return), premium, holdings.ravel()]
+    choice = np.r_[math.log(year.carryover.offered_return), premium, holdings[:-1].ravel()]
     state = np.r_[0, steady.bubble, cash.ravel()]
     return Years(np.array([layout.LONG_BOOM]), state[None], choice[None])
 

@@ -1,14 +1,10 @@
 """The conditions on each household, from the frames and parameters alone."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.inspection.verification.claims import Lookup, tax_per_claim
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
-
-ASSETS = ("capital", "bubble")
-Lookup = Callable[[str], Array]
 
 
 def other_lines(
@@ -31,27 +27,6 @@ def other_lines(
     }
 
 
-def tax_on_capital(parameter: Lookup, aggregate: Lookup) -> Array:
-    product = parameter("capital_share") * aggregate("output") / aggregate("capital")
-    return parameter("capital_tax") * (product - parameter("depreciation"))
-
-
-def _capital_behind_claims(run: Frames) -> Array:
-    """Return the firms' capital that stands behind a claim of each kind, as it is carried in."""
-    claims, debt = run.panel("capital_in"), run.last("debt")
-    productive, unproductive = (
-        run.owned(claims * own) for own in (run.productive, ~run.productive)
-    )
-    invested = run.last("regime") == 1
-    theirs = run.parameter("investment_efficiency", lag=1) * (1 - ratio(debt, unproductive))
-    borrowed = np.where(invested, 0, ratio(unproductive - debt, productive))
-    return np.where(run.productive, 1 + borrowed, theirs * invested)
-
-
-def ratio(part: Array, whole: Array) -> Array:
-    return np.where((part == 0) | (whole == 0), 0, part / whole)
-
-
 def _income_lines(run: Frames) -> dict[str, Array]:
     """Work out every line of income from the year's prices and the household's quantities."""
     lines = other_lines(
@@ -61,8 +36,7 @@ def _income_lines(run: Frames) -> dict[str, Array]:
     on_capital = np.where(run.productive, *returns) * run.panel("capital_in")
     on_bubble = run.aggregate("bubble_return") * run.panel("bubble_in")
     if run.has_government:
-        rate = tax_on_capital(run.parameter, run.aggregate)
-        tax = rate * _capital_behind_claims(run) * run.panel("capital_in")
+        tax = tax_per_claim(run) * run.panel("capital_in")
         lost = np.maximum(run.last("saver_return") * run.panel("bubble_in") - on_bubble, 0)
         on_capital = on_capital + tax
         lines |= {
@@ -73,6 +47,8 @@ def _income_lines(run: Frames) -> dict[str, Array]:
         }
     else:
         del lines["labour_tax"]
+    if run.has_credit:
+        lines["loan_repayment"] = -run.last("saver_return") * run.panel("loan_in") / run.survived
     return lines | {
         "capital_income": on_capital,
         "bubble_income": on_bubble,
@@ -84,14 +60,14 @@ def budgets(run: Frames) -> Gaps:
     lines = _income_lines(run)
     for name, due in lines.items():
         yield run.amount(f"{name} is not what the year's prices give", run.panel(name) - due)
-    held = run.panel("capital") + run.panel("bubble")
-    yield run.amount("wealth is not capital plus bubble", run.panel("wealth") - held)
+    held = run.panel("capital") + run.panel("bubble") - run.loans("loan")
+    yield run.amount("wealth is not capital plus bubble, less any loan", run.panel("wealth") - held)
     spent = run.panel("consumption") + run.technology_growth * held
     yield run.amount("spending differs from income", spent - sum(map(run.panel, lines)))
 
 
 def holdings_carried(run: Frames) -> Gaps:
-    for asset, given in zip(ASSETS, run.given(), strict=True):
+    for asset, given in zip(run.assets, run.given(), strict=False):
         change = run.panel(f"{asset}_in")[1:] - given[1:]
         change[:, :, 1:] -= run.panel(asset)[:-1, :, :-1]
         change[:, :, 0] = 0  # the newborn have their own condition
@@ -99,13 +75,13 @@ def holdings_carried(run: Frames) -> Gaps:
 
 
 def empty_hands(run: Frames) -> Gaps:
-    for asset in ASSETS:
+    for asset in run.assets:
         yield run.amount(f"it is born with {asset}", run.panel(f"{asset}_in") * (run.age == 1))
         yield run.amount(f"it dies with {asset}", run.panel(asset) * (run.age == run.age[-1]))
 
 
 def constraints(run: Frames) -> Gaps:
-    p, hours, bubble = run.initial, run.panel("hours"), run.panel("bubble")
+    p, hours, bubble = run.initial, run.panel("hours"), run.panel("bubble") - run.loans("loan")
     most = 1.0 * run.working
     least = np.where(run.working & p.allow_negative_hours, -np.inf, 0) if p.leisure_weight else most
     yield Gap("its hours are out of bounds", hours - hours.clip(least, most))

@@ -48,6 +48,8 @@ class Frames:
         self._steady = steady  # which stands for the year before period 0
         self.own_government = "government_class" in run.settings
         self.has_government = self.own_government or schedule.has_government
+        self.has_credit = schedule.has_credit
+        self.assets = ("capital", "bubble", "loan")[: 2 + self.has_credit]
         self.schedule, self.gifts, self.gifts_since = schedule, gifts, gifts_since
         # What the bubble was made to pay, and whether it paid by last year's offer instead.
         self.given_return = np.reshape(
@@ -91,12 +93,16 @@ class Frames:
         return _column(self._aggregates, name).cast(float).to_numpy()[:, None, None]
 
     def last(self, name: str) -> Array:
-        """Return an aggregate of the year before each period."""
-        return np.concatenate([[[[self._steady[name]]]], self.aggregate(name)[:-1]])
+        """Return an aggregate of the year before each period. The steady state lacks some."""
+        return np.concatenate([[[[self._steady.get(name, np.nan)]]], self.aggregate(name)[:-1]])
 
     def panel(self, name: str) -> Array:
         assert self._panel is not None
         return self._by_age(_column(self._panel, name))
+
+    def loans(self, name: str) -> Array:
+        """Return a column that the panel has only where there is credit."""
+        return self.panel(name) if self.has_credit else np.zeros(self.weights.shape)
 
     def _by_age(self, column: pl.Series) -> Array:
         return column.cast(float).to_numpy().reshape(self.weights.shape)
@@ -121,13 +127,14 @@ class Frames:
         return self.total(amounts / self.survived)
 
     def given(self) -> Array:
-        """Return the gifts of capital and bubble, (2, years, 2, S), by the year that they enter."""
-        given = np.zeros((2, *self.weights.shape))
+        """Return the gifts of capital, bubble and loan, (3, years, 2, S), by the year they enter."""
+        given = np.zeros((3, *self.weights.shape))
         for gift in self.gifts:
             if 0 <= gift.period < self.periods and 0 <= (index := gift.period - gift.born) < len(
                 self.age
             ):
-                given[:, gift.period, KINDS.index(gift.kind), index] += gift.capital, gift.bubble
+                amounts = gift.capital, gift.bubble, gift.loan
+                given[:, gift.period, KINDS.index(gift.kind), index] += amounts
         return given
 
     def residual(self, market: str) -> Gap:

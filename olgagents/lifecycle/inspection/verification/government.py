@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.inspection.verification.budgets import Lookup, tax_on_capital
+from olgagents.lifecycle.inspection.verification.claims import Lookup, capital_tax_revenue, unit_tax
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gaps
 from olgagents.lifecycle.policy import INSTRUMENTS
 from olgagents.lifecycle.schedule import Schedule
@@ -36,7 +36,7 @@ def policy_gaps(
     revenue = (
         aggregate("labour_tax") * aggregate("wage") * aggregate("labour")
         + aggregate("consumption_tax") * aggregate("consumption")
-        + tax_on_capital(parameter, aggregate) * aggregate("capital")
+        + capital_tax_revenue(parameter, aggregate)
         + parameter("bubble_tax") * aggregate("bubble_return") * sales
     )
     yield "tax_revenue is not what the taxes yield", aggregate("tax_revenue") - revenue
@@ -65,13 +65,13 @@ def public_debt(run: Frames) -> Gaps:
 
 def government_budget(run: Frames) -> Gaps:
     yield run.amount("pension differs from pension_contribution", _paid(run, _PENSION))
-    foreigners = tax_on_capital(run.parameter, run.aggregate) * run.aggregate("foreign_capital")
+    foreigners = unit_tax(run) * run.aggregate("foreign_capital")
     due = run.aggregate("primary_deficit") - run.aggregate("government_purchases") + foreigners
     lines = _PUBLIC + _FURTHER * run.has_government
     yield run.amount("the households' taxes and benefits miss the budget", _paid(run, lines) - due)
     # Those columns say what was due. What was paid shows in what the households had left.
     spent = run.panel("consumption") + run.technology_growth * run.panel("wealth")
-    received = run.total(spent - sum(map(run.panel, _MARKET_INCOME)))
+    received = run.total(spent - sum(map(run.panel, _MARKET_INCOME)) - run.loans("loan_repayment"))
     yield run.amount("the households got more than they paid, or less", received - due)
     extra = run.aggregate("extraordinary_payments") - _paid(run, _FURTHER[-2:] * run.has_government)
     yield run.amount("extraordinary_payments is not the households' sum", extra)
@@ -83,7 +83,7 @@ def government_budget(run: Frames) -> Gaps:
 def unfunded(run: Frames) -> Array:
     """What it pays out, the pension included, beyond what it takes in and borrows."""
     lines = [n for n in _PENSION + _PUBLIC + _FURTHER * run.has_government if n != "capital_tax"]
-    on_capital = tax_on_capital(run.parameter, run.aggregate) * run.aggregate("capital")
+    on_capital = capital_tax_revenue(run.parameter, run.aggregate)
     borrowed = run.growth * run.aggregate("debt") - run.last("saver_return") * run.last("debt")
     return _paid(run, lines) + run.aggregate("government_purchases") - on_capital - borrowed
 

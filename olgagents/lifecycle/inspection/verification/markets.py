@@ -4,7 +4,8 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.text.ages import AGE_AT_ENTRY
-from olgagents.lifecycle.inspection.verification.budgets import ratio
+from olgagents.lifecycle.inspection.verification.claims import Opening, returns_due, unit_return
+from olgagents.lifecycle.inspection.verification.credit import fair_bet, loans, margin_calls
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 from olgagents.lifecycle.inspection.verification.government import unfunded
 
@@ -28,7 +29,8 @@ def _expected_interest(run: Frames) -> Array:
 
 
 def _spare_wealth(run: Frames) -> Array:
-    return run.aggregate("unproductive_capital") - run.aggregate("debt")
+    lent = run.aggregate("debt") + run.aggregate("credit") - run.aggregate("foreign_loans")
+    return run.aggregate("unproductive_capital") - lent
 
 
 def _next_capital(run: Frames) -> Array:
@@ -37,7 +39,9 @@ def _next_capital(run: Frames) -> Array:
 
 
 def factor_prices(run: Frames) -> Gaps:
-    tfp, output, capital, labour = map(run.aggregate, ("tfp", "output", "capital", "labour"))
+    tfp, output, capital, labour = map(
+        run.aggregate, ("tfp", "output", "capital_services", "labour")
+    )
     alpha, log_tfp = run.parameter("capital_share"), np.log(tfp)
     last = np.concatenate([np.zeros((1, 1, 1)), log_tfp[:-1]])
     innovation = log_tfp - run.parameter("tfp_persistence") * last
@@ -46,37 +50,29 @@ def factor_prices(run: Frames) -> Gaps:
     yield run.amount("output is not what capital and labour make", output - made)
     wage = (1 - alpha) * output / labour
     yield Gap("wage is not the marginal product of labour", run.aggregate("wage") / wage - 1)
-    earned = alpha * output / capital - run.parameter("depreciation")
-    interest = 1 + (1 - run.parameter("capital_tax")) * earned
+    interest = unit_return(run.parameter, run.aggregate)
     what = "interest_rate is not the marginal product of capital, after tax"
     yield Gap(what, run.aggregate("interest_rate") / interest - 1)
 
 
 def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
-    interest, agreed = run.aggregate("interest_rate")[1:], run.aggregate("saver_return")[:-1]
-    invested = (run.aggregate("regime")[:-1] == 1) | run.chooses_portfolios
-    given = run.owned(run.given()[0] * ~run.productive)[1:]
-    in_debt = ratio(run.aggregate("debt")[:-1], run.aggregate("unproductive_capital")[:-1] + given)
-    mixed = in_debt * agreed + (1 - in_debt) * _capital_per_claim(run)[:-1] * interest
-    due = np.where(invested, mixed, agreed)
-    what = "unproductive_return is neither σ times the interest rate nor the rate agreed"
-    yield Gap(what, run.aggregate("unproductive_return")[1:] - due, 1)
-    what = "productive_return is not the interest rate"
-    yield Gap(what, (run.aggregate("productive_return")[1:] - interest) * invested, 1)
-    optimistic, paid = run.aggregate("optimistic") == 1, run.aggregate("bubble_return")
-    yield Gap("the bubble pays in a pessimistic year", paid * ~optimistic)
-    chance = [
-        run.schedule.known_in(period).at(period + 1).chance_of_optimism(sentiment)
-        for period, sentiment in enumerate(optimistic.ravel().tolist()[:-1])
-    ]
-    expected = np.reshape(chance, (-1, 1, 1)) * paid[1:]
-    premium = run.aggregate("crash_premium")
-    if not run.chooses_portfolios:
-        yield Gap("crash_premium is not 0, though households ignore the risk", premium)
-        premium = np.zeros(premium.shape)
-    what = "bubble_return does not make up for the risk of a burst"
-    yield Gap(what, (expected - agreed - premium[:-1]) * (optimistic & run.by_offer)[1:], 1)
+    opening = Opening.of_aggregates(run)
+    efficiency = run.parameter("investment_efficiency", lag=1)
+    if run.chooses_portfolios:
+        efficiency = np.roll(_capital_per_claim(run), 1, axis=0)
+    else:
+        what = "crash_premium is not 0, though households ignore the risk"
+        yield Gap(what, run.aggregate("crash_premium"))
+    productive, unproductive = returns_due(run, opening, efficiency)
+    what = "unproductive_return is not what their capital and the rate agreed give"
+    yield Gap(what, (run.aggregate("unproductive_return") - unproductive)[1:], 1)
+    # Older runs may have had gifts of which they kept no record.
+    known = opening.invested | (run.aggregate("period") >= run.gifts_since)
+    what = "productive_return is not what their capital and the rate agreed give"
+    yield Gap(what, ((run.aggregate("productive_return") - productive) * known)[1:], 1)
+    yield from fair_bet(run)
+    paid = run.aggregate("bubble_return")
     gap = np.where(run.by_offer, 0, paid - run.given_return)
     yield Gap("bubble_return is not the one that was given", gap)
 
@@ -87,7 +83,8 @@ def goods_market(run: Frames) -> Gaps:
         "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
         "friction_loss": growth * (1 - _capital_per_claim(run)) * _spare_wealth(run),
         "net_exports": run.aggregate("interest_rate") * run.aggregate("foreign_capital")
-        - growth * run.parameter("foreign_capital"),
+        + run.last("saver_return") * run.last("foreign_loans")
+        - growth * (run.parameter("foreign_capital") + run.aggregate("foreign_loans")),
     }
     for name, use in uses.items():
         yield run.amount(f"{name} does not follow from the stocks", run.aggregate(name) - use)
@@ -105,15 +102,20 @@ def capital_market(run: Frames) -> Gaps:
     what = "foreign_capital is not what was set"
     yield run.amount(what, foreign - run.parameter("foreign_capital", lag=1))
     yield run.residual("capital")
+    if not run.has_credit:  # whose report has no rows for these
+        yield from loans(run)
+        yield from margin_calls(run)
     # By the year in which claims arrive. The first year's are set against the steady state.
     capital_per_claim = np.where(run.productive, 1.0, np.roll(_capital_per_claim(run), 1, axis=0))
     what = "firms' capital is not what households own"
     if not run.has_panel:
-        owned = _next_capital(run)[:-1] + run.owned(capital_per_claim * run.given()[0])[1:]
+        claims, _, borrowed = run.given()
+        given = run.owned(capital_per_claim * claims - capital_per_claim[:, 1:] * borrowed)
+        owned = _next_capital(run)[:-1] + given[1:]
         yield run.amount(what, capital[1:] - owned, 1, run.gifts_since)
         return
     owned = run.owned(capital_per_claim * run.panel("capital_in")) + foreign
-    owned -= capital_per_claim[:, 1:] * run.last("debt")
+    owned -= capital_per_claim[:, 1:] * Opening.of_panel(run).lent
     yield run.amount(what, (capital - owned)[1:], 1)
     for kind, theirs in (("productive", run.productive), ("unproductive", ~run.productive)):
         gap = run.aggregate(f"{kind}_capital") - run.carried(run.panel("capital") * theirs)
@@ -171,7 +173,9 @@ def walras_law(run: Frames) -> Gaps:
     goods = (
         run.total(run.panel("consumption"))
         + run.aggregate("government_purchases")
-        + run.growth * (run.carried(run.panel("capital")) - run.aggregate("debt"))
+        + run.growth * run.carried(run.panel("capital") - run.loans("loan"))
+        - run.growth * run.aggregate("debt")
+        + run.last("saver_return") * run.last("foreign_loans")
         + interest * run.aggregate("foreign_capital")
         - (1 - run.parameter("depreciation")) * capital
         - run.aggregate("output")
@@ -186,8 +190,11 @@ def _excess_labour(run: Frames) -> Array:
 
 
 def _unpaid_earnings(run: Frames) -> Array:
-    at_home = run.aggregate("capital") - run.aggregate("foreign_capital")
-    earned = run.aggregate("interest_rate") * at_home + run.last("saver_return") * run.last("debt")
+    capital, services = run.aggregate("capital"), run.aggregate("capital_services")
+    earned = run.aggregate("interest_rate") * (services - run.aggregate("foreign_capital"))
+    earned += unit_return(run.parameter, run.aggregate, 0.0) * (capital - services)
+    earned += run.last("saver_return") * (run.last("debt") - run.last("foreign_loans"))
+    earned -= run.total(run.loans("loan_repayment"))
     taxed = run.total(run.panel("capital_tax")) if run.has_government else 0
     return earned - run.owned(run.panel("capital_income")) - taxed
 
@@ -207,7 +214,7 @@ def regimes(run: Frames) -> Gaps:
     allowed = spare.clip(np.where(regime == 3, -np.inf, 0), np.where(regime == 1, np.inf, 0))
     yield run.amount("unproductive_capital does not fit the regime", spare - allowed)
     if run.has_panel:
-        theirs = run.carried(run.panel("bubble") * run.productive)
+        theirs = run.carried((run.panel("bubble") - run.loans("loan")) * run.productive)
         both = np.minimum(theirs, np.maximum(run.aggregate("unproductive_capital"), 0))
         yield run.amount("the productive hold a bubble that the unproductive could buy", both)
 

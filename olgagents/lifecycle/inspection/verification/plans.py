@@ -1,7 +1,7 @@
 """The conditions that need the solver: the plans along expected paths, and the steady start."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,14 @@ from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.forecasts import Forecaster
 from olgagents.lifecycle.inspection.life import CHOICES
 from olgagents.lifecycle.inspection.verification import government
-from olgagents.lifecycle.inspection.verification.budgets import ASSETS, Lookup, other_lines, ratio
+from olgagents.lifecycle.inspection.verification.budgets import other_lines
+from olgagents.lifecycle.inspection.verification.claims import (
+    Lookup,
+    Opening,
+    returns_due,
+    unit_return,
+)
+from olgagents.lifecycle.inspection.verification.credit import call_if_any
 from olgagents.lifecycle.inspection.verification.demography import Demography
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps, judge
 from olgagents.lifecycle.schedule import Schedule
@@ -30,21 +37,14 @@ TOLERANCE = 1e-7
 def steady_start(run: Frames) -> Gaps:
     """Period 0 has no recorded year before it, so set it against the steady state."""
     year, carried = expectations_for(run.schedule.known_in(-1)).steady_year()
-    left, interest = year.carryover, run.aggregate("interest_rate")[:1]
-    due = np.array(left.saver_return)
-    if left.capital_per_claim is not None:
-        claims = run.owned(run.panel("capital_in") * ~run.productive)[:1]
-        invested = 1 - ratio(np.array(left.debt), claims)
-        due = due + invested * (left.capital_per_claim * interest - due)
-    yield Gap(
-        "unproductive_return is not the one due", run.aggregate("unproductive_return")[:1] - due
-    )
-    due = left.offered_return * run.aggregate("optimistic")[:1]
-    yield Gap(
-        "bubble_return is not the one due",
-        (run.aggregate("bubble_return")[:1] - due) * run.by_offer[:1],
-    )
-    for asset, steady, given in zip(ASSETS, np.roll(carried, 1, axis=2), run.given(), strict=True):
+    efficiency = year.carryover.capital_per_claim or run.initial.investment_efficiency
+    _, due = returns_due(run, Opening.of_panel(run), efficiency)
+    gap = (run.aggregate("unproductive_return") - due)[:1]
+    yield Gap("unproductive_return is not the one due", gap)
+    gap = run.aggregate("margin_call") - call_if_any(run) * bool(year.carryover.capital_per_call)
+    yield run.amount("margin_call is not the one due", gap[:1])
+    held = zip(run.assets, np.roll(carried, 1, axis=2), run.given(), strict=False)
+    for asset, steady, given in held:
         change = run.panel(f"{asset}_in")[:1] - given[:1] - steady
         yield run.amount(f"{asset}_in is not the steady state's", change, 0, run.gifts_since)
 
@@ -107,7 +107,7 @@ class _Plans:
         self._recorded = {name: frames.panel(name) for name in CHOICES}
         own = run.agents is not None and "advice" in run.agents.columns
         self._advice = frames.panel("advice" if own else "consumption")
-        self.undefined = 0
+        self._calls, self.undefined = call_if_any(frames), 0
 
     def gaps(self, period: int, forecast: Forecast) -> Gaps:
         year, ages = self._aggregates.row(period, named=True), len(self._frames.age)
@@ -120,11 +120,7 @@ class _Plans:
         for name in ("wage", "interest_rate", *([] if idle else ["saver_return"])):
             gap = np.full((1, 1, 1), path[name][0] / year[name] - 1)
             yield Gap(f"the expected path does not start from the year's {name}", gap, period)
-        premium = year["saver_return"] / path["interest_rate"][1]
-        sigma = self._frames.schedule.at(period).investment_efficiency
-        least, most = (1 if year["regime"] == 3 else sigma), (sigma if year["regime"] == 1 else 1)
-        gap = np.full((1, 1, 1), premium - np.clip(premium, least, most))
-        yield Gap("saver_return does not fit the regime", gap, period)
+        yield from self._regime(period, year, path.row(1, named=True))
         for name, plan in zip(CHOICES, plans, strict=True):
             gap = (plan[..., 0] - self._recorded[name][period]) / (
                 1 if name == "hours" else year["output"]
@@ -135,6 +131,21 @@ class _Plans:
             yield from self._foreseen_policy(period, path)
         for what, gaps, counted in self._optimality(period, path, plans[..., : path.height]):
             yield Gap(what, np.abs(np.where(counted, gaps, 0)).max(axis=-1)[None], period)
+
+    def _regime(self, period: int, year: dict[str, Any], following: dict[str, Any]) -> Gaps:
+        """Savers earn between what their own capital and that of the productive will pay."""
+        frames, regime, interest = self._frames, year["regime"], following["interest_rate"]
+        ahead = frames.schedule.known_in(period).at(period + 1)
+        sigma, used = frames.schedule.at(period).investment_efficiency, ahead.capital_productivity
+        lowest = sigma * unit_return(partial(getattr, ahead), following.__getitem__, used)
+        least, most = (interest if regime == 3 else lowest), (lowest if regime == 1 else interest)
+        gap = (year["saver_return"] - np.clip(year["saver_return"], least, most)) / interest
+        yield Gap("saver_return does not fit the regime", np.full((1, 1, 1), gap), period)
+        gain = sigma * interest / year["saver_return"] - 1
+        if regime == 2 and used < 1 and abs(gain) > TOLERANCE:
+            next_year = slice(period + 1, period + 2)
+            gap = frames.aggregate("margin_call")[next_year] - self._calls[next_year] * (gain > 0)
+            yield frames.amount("margin_call does not fit the returns expected", gap, period + 1)
 
     def _foreseen_policy(self, period: int, path: pl.DataFrame) -> Gaps:
         """The government that households expect keeps its budget and its rule."""

@@ -7,7 +7,7 @@ import numpy as np
 from olgagents.core.conditions import Finding
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
-from olgagents.lifecycle.inspection.verification import budgets, government, markets, plans
+from olgagents.lifecycle.inspection.verification import budgets, credit, government, markets, plans
 from olgagents.lifecycle.inspection.verification.frames import TOLERANCE, Frames, Gaps, judge
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.records.state import (
@@ -18,6 +18,7 @@ from olgagents.lifecycle.records.state import (
 )
 
 DEBT = "public debt"  # a condition only where there is a government
+LOANS, CALLS = "loans on the bubble", "margin calls"  # and these only where there is credit
 # Each condition's name and gaps, and whether it needs the panel.
 CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
     ("budgets", budgets.budgets, True),
@@ -32,6 +33,8 @@ CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
     ("labour market", markets.labour_market, True),
     ("loan market", markets.loan_market, True),
     ("bubble market", markets.bubble_market, True),
+    (LOANS, credit.loans, False),
+    (CALLS, credit.margin_calls, False),
     ("government budget", government.government_budget, True),
     (DEBT, plans.public_debt, False),
     ("Walras' law", markets.walras_law, True),
@@ -45,6 +48,7 @@ def verify(run: Run) -> list[Finding]:
     schedule = read_schedule(run)
     steady = LifecycleSteadyState(before_start(schedule.initial)).to_dict()
     frames = Frames(run, schedule, *read_gifts(run), read_given_returns(run), steady)
+    applies = {DEBT: frames.has_government, LOANS: frames.has_credit, CALLS: frames.has_credit}
     # A damaged number makes NaN, which `judge` reports.
     with np.errstate(all="ignore"):
         found = [
@@ -52,7 +56,7 @@ def verify(run: Run) -> list[Finding]:
             if frames.has_panel or not needs_panel
             else Finding(name, "not checked", note=NO_PANEL)
             for name, gaps, needs_panel in CONDITIONS
-            if name != DEBT or frames.has_government
+            if applies.get(name, True)
         ]
         on_purpose = (
             *_departures(run, frames),
@@ -108,7 +112,8 @@ def _payments(frames: Frames) -> Iterator[Finding]:
 
 def _unpaid(frames: Frames) -> str:
     """Say how much of the gifts no other household paid for, year by year."""
-    net = frames.owned(frames.given().sum(axis=0)) / frames.aggregate("output")
+    claims, bubbles, loans = frames.given()
+    net = frames.owned(claims + bubbles - loans) / frames.aggregate("output")
     totals = {"came from nowhere": net[net > TOLERANCE], "vanished": -net[net < -TOLERANCE]}
     parts = [
         f"{100 * x.sum():.3g}% of a year's output {how}" for how, x in totals.items() if x.size
@@ -120,7 +125,7 @@ def _gifts(frames: Frames) -> Iterator[Finding]:
     gifts = [gift for gift in frames.gifts if 0 <= gift.period < frames.periods]
     if gifts:
         output = frames.aggregate("output").ravel()
-        sizes = [max(abs(gift.capital), abs(gift.bubble)) / output[gift.period] for gift in gifts]
+        sizes = [max(map(abs, (g.capital, g.bubble, g.loan))) / output[g.period] for g in gifts]
         period, kind, born, *_ = gifts[np.argmax(sizes)]
         note = f"{len(gifts):,} in all, made between years; {_unpaid(frames)}"
         yield Finding(

@@ -27,7 +27,7 @@ def first_guess(
 ) -> Array:
     """Move a path on by `shift` years, and add its linear `responses` to each item of `news`.
 
-    `intensity` is this year's ln(k/l), or NaN if that is not known in advance.
+    `intensity` is this year's ln(k̃/l), or NaN if that is not known in advance.
     """
     unknowns, horizon = np.empty(last_path.shape), len(ceiling)
     for row in range(len(unknowns)):

@@ -24,14 +24,17 @@ CELL_ROWS = TABLE_ROWS + 2
 class PathYear(NamedTuple):
     """What a year's prices follow from."""
 
-    capital_per_labour: float
+    capital_per_labour: float  # its services
     output_per_labour: float
     taxed_labour: float
     bubble_return: float
     bubble: float  # carried out
     saver_return: float  # next year's
-    capital_per_claim: float  # that over next year's interest rate
+    # What a claim of the unproductive stands for next year.
+    services_per_claim: float
+    unused_per_claim: float
     taxed_consumption: float
+    unused_capital: float  # as the capital tax assumes it
     # The government's `Instruments`.
     purchases: float
     transfer: float
@@ -51,12 +54,14 @@ class InitialConditions(NamedTuple):
     log_tfp: float
     bubble_return: float  # Q
     capital: float  # k
+    capital_services: float  # k̃, after the margin call
+    margin_call: float  # Δ
     bubble: float  # B
-    holdings: Array  # (2, 2, S): claims and bubbles, by kind and this year's age
+    holdings: Array  # (ASSETS, 2, S): claims, bubbles and loans, by kind and this year's age
     departures: Array  # (2, S, 2): from this year's advice
     claims: Claims
     debt: float  # D
-    expected_return: float  # R̃₋, which the debt pays
+    expected_return: float  # R̃₋, which the debt and the loans pay
     bailout: float  # on a unit of the bubble
     payments: Array  # (2, S): by a user's government
     extraordinary_payments: float  # E, the sum of those and the bail-out

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from olgagents.core.compiled import Array, inner_kernel, kernel, lean_kernel
-from olgagents.lifecycle.economics.budget import Prices, consumption_price, terms_of
+from olgagents.lifecycle.economics.budget import Prices, consumption_price, loan_repayment, terms_of
 from olgagents.lifecycle.expectations.extended_path.kernels import layout
 from olgagents.lifecycle.expectations.extended_path.kernels.closed_form import (
     FACTORS,
@@ -165,8 +165,9 @@ def _cash_in(
         scratch.cash[cohort] = 0.0
     for age in range(len(cash)):
         pays = on_claims * held[0, kind, age] + on_bubble * held[1, kind, age]
-        cash[age] = pays / _of_living(population, age, 0, layout.SURVIVED)
-        cash[age] += initial.payments[kind, age] / consumption_price(prices)
+        survived = _of_living(population, age, 0, layout.SURVIVED)
+        further = initial.payments[kind, age] + loan_repayment(prices, survived, held[2, kind, age])
+        cash[age] = pays / survived + further / consumption_price(prices)
         scratch.cash[population.now - age] = cash[age] * _of_living(population, age, 0, at.ALIVE)
         total += cash[age] * _of_living(population, age, 0, layout.WEIGHT)
         departing |= departures[age, at.OF_ADVICE] != 0 or departures[age, at.OF_SAVING] != 0

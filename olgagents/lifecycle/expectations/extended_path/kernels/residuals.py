@@ -72,7 +72,7 @@ def prices_in(
 def bases_in(p: Any, year: Any, creators: Number) -> government.Bases:
     return government.tax_bases(
         p, year.capital_per_labour, year.output_per_labour, year.taxed_labour,
-        year.taxed_consumption, year.bubble_return, creators,
+        year.taxed_consumption, year.bubble_return, creators, year.unused_capital,
     )  # fmt: skip
 
 
@@ -83,28 +83,37 @@ def _set_path(
 ) -> None:  # fmt: skip
     """Fill the path. From next year on the bubble pays what savers expect, as the debt does."""
     path, labour, consumption = work.path, work.rows.taxed_labour, work.rows.taxed_consumption
-    held, paid, share = initial.bubble, initial.bubble_return, 0.0
+    held, paid, share, unused = initial.bubble, initial.bubble_return, 0.0, 0.0
+    capital, taxed = initial.capital, work.rows.taxed_capital
     debt, interest, extra = initial.debt, initial.expected_return, initial.extraordinary_payments
     _take_powers(unknowns, initial.log_tfp, policy, powers)
     for t in span(0, len(path)):
         p, year, creators = policy[t], path[t], work.productive_share * years[layout.WORKERS, t]
         year.capital_per_labour, year.output_per_labour = powers[0, t], powers[1, t]
         if t > 0:
-            paid = share * firms.interest_rate(p, year.output_per_labour, year.capital_per_labour)
+            paid = firms.interest_rate(p, year.output_per_labour, year.capital_per_labour)
+            paid = markets.saver_return(p, share, unused, paid)
             path[t - np.uintp(1)].saver_return, interest, extra = paid, paid, 0.0
         growth = years[layout.ECONOMY_GROWTH, t]
         year.bubble = held = bubble.supply(p, paid, held, creators, growth)
         year.bubble_return = paid
-        year.capital_per_claim = share = markets.saver_share(p, powers[2, t])
+        productivity = policy[t + np.uintp(1)].capital_productivity
+        share, unused = markets.savers_capital(p, productivity, powers[2, t])
+        year.services_per_claim, year.unused_per_claim = share, unused
         year.taxed_labour = years[layout.FULL_TIME, t] if labour < 0 else unknowns[labour, t]
         year.taxed_consumption = 1.0 if consumption < 0 else unknowns[consumption, t]
+        year.unused_capital = 0.0
+        if taxed >= 0:
+            year.unused_capital = capital - year.capital_per_labour * year.taxed_labour
+            capital = unknowns[taxed, t]
         chosen = government.Instruments(0.0, 0.0, 0.0, 0.0, 0.0)
         if p.has_budget or debt or extra:
             bases = bases_in(p, year, creators)
             chosen = government.balance(p, bases, debt, interest, extra, growth)
         year.purchases, year.transfer, year.labour_tax, year.consumption_tax, year.debt = chosen
         debt = chosen.debt
-    path[-1].saver_return = share * work.terms[PRODUCTIVE, RETURN, -1]
+    interest = work.terms[PRODUCTIVE, RETURN, -1]
+    path[-1].saver_return = markets.saver_return(policy[-1], share, unused, interest)
 
 
 @lean_kernel
@@ -121,19 +130,21 @@ def _set_terms(initial: InitialConditions, policy: Array, years: Array, work: Wo
             terms[kind, RETURN, t] *= price
             terms[kind, TECHNOLOGY, t + np.uintp(1)] = years[layout.TECHNOLOGY_GROWTH, t]
         work.price[t] = price = consumption_price(prices)
-        claims = markets.claims_on_capital(path[t].capital_per_claim)
+        claims = markets.claims_on_capital(path[t].services_per_claim, path[t].unused_per_claim)
     change = price / work.price[-1]
     terms[PRODUCTIVE, RETURN, len(path)] = terms[PRODUCTIVE, RETURN, -1] * change
     terms[UNPRODUCTIVE, RETURN, len(path)] = path[-1].saver_return * change
-    retirees = years[layout.RETIREES, 0]
-    return prices_in(policy[0], path[0], initial.claims, retirees, bailout=initial.bailout)
+    return prices_in(
+        policy[0], path[0], initial.claims, years[layout.RETIREES, 0],
+        expected_return=initial.expected_return, bailout=initial.bailout,
+    )  # fmt: skip
 
 
 @lean_kernel
-def _set_residuals(capital: float, policy: Array, work: Workspace) -> None:
+def _set_residuals(unknowns: Array, services: float, policy: Array, work: Workspace) -> None:
     """Fill each market's excess supply, as a share of output at steady labour.
 
-    Claims become capital at R̃/R′, which is smooth and gives each regime's own at a solution.
+    What a claim stands for moves smoothly with the premium, and is each regime's own at a solution.
     """
     path, wealth, totals, residuals = work.path, work.wealth, work.totals, work.residuals
     share, rows = work.productive_share, work.rows
@@ -141,9 +152,10 @@ def _set_residuals(capital: float, policy: Array, work: Workspace) -> None:
         year, others = path[t], totals[UNPRODUCTIVE, layout.LABOUR, t]
         work.labour[t] = labour = others + share * (totals[PRODUCTIVE, layout.LABOUR, t] - others)
         scale, price = 1 / (year.output_per_labour * work.steady_labour), work.price[t]
-        spare_wealth = (1 - share) * wealth[UNPRODUCTIVE, t] * price - year.bubble - year.debt
-        residuals[PREMIUM, t] = spare_wealth * scale
-        residuals[INTENSITY, t] = (capital - year.capital_per_labour * labour) * scale
+        saved = (1 - share) * wealth[UNPRODUCTIVE, t] * price
+        spare = markets.spare_wealth(policy[t], saved, year.bubble, year.debt)
+        residuals[PREMIUM, t] = spare * scale
+        residuals[INTENSITY, t] = (services - year.capital_per_labour * labour) * scale
         if rows.taxed_labour >= 0:
             residuals[rows.taxed_labour, t] = (labour - year.taxed_labour) / work.steady_labour
         if rows.taxed_consumption >= 0:
@@ -152,7 +164,10 @@ def _set_residuals(capital: float, policy: Array, work: Workspace) -> None:
             gap = consumption - year.taxed_consumption  # with its tax, or 0 would solve it too
             residuals[rows.taxed_consumption, t] = gap * price * scale
         own, foreign = share * wealth[PRODUCTIVE, t] * price, policy[t].foreign_capital
-        capital = markets.capital(own, spare_wealth, year.capital_per_claim, foreign)
+        services = markets.capital(own, spare, year.services_per_claim, foreign)
+        if rows.taxed_capital >= 0:
+            gap = services + year.unused_per_claim * spare - unknowns[rows.taxed_capital, t]
+            residuals[rows.taxed_capital, t] = gap * scale
 
 
 @lean_kernel
@@ -189,5 +204,5 @@ def evaluate(
     prices = _set_terms(initial, policy, population.years, work)
     for kind in range(2):
         plan_kind(kind, prices, initial, population, work, scratch, fresh, in_packs)
-    _set_residuals(initial.capital, policy, work)
+    _set_residuals(unknowns, initial.capital_services, policy, work)
     return _violations(unknowns, work.residuals, ceiling)

@@ -29,7 +29,7 @@ def bases_at(e: Fundamentals, node: Any) -> government.Bases:
     """No rate applies to consumption, so any amount will do for it."""
     intensity, output = node[layout.CAPITAL] / e.labour, node[layout.OUTPUT_PER_LABOUR]
     paid = node[layout.BUBBLE_RETURN]
-    return government.tax_bases(e.policy, intensity, output, e.labour, 1.0, paid, e.creators)
+    return government.tax_bases(e.policy, intensity, output, e.labour, 1.0, paid, e.creators, 0.0)
 
 
 @lean_kernel
@@ -40,7 +40,7 @@ def prices_at(e: Fundamentals, node: Any) -> Prices:
         capital_per_labour=node[layout.CAPITAL] / e.labour,
         output_per_labour=node[layout.OUTPUT_PER_LABOUR],
         labour=e.labour,
-        claims=markets.claims_on_capital(node[layout.SAVER_SHARE]),
+        claims=markets.claims_on_capital(node[layout.SAVER_SHARE], 0.0),
         bubble_return=node[layout.BUBBLE_RETURN],
         retirees=e.retirees,
         chosen=government.balance(e.policy, bases_at(e, node), 0.0, 0.0, 0.0, e.growth),
