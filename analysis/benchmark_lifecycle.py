@@ -42,6 +42,7 @@ from olgagents.lifecycle.expectations.extended_path.newton import around_steady_
 from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
 from olgagents.lifecycle.expectations.rational import search
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
+from olgagents.lifecycle.year import Shocks
 
 PERIODS = 500
 ROUNDS = 7
@@ -157,6 +158,17 @@ def government() -> None:
     reformed, usual = np.min([[best(work, 1) for work in works] for _ in range(ROUNDS)], axis=0)
     row = {"a fiscal reform, s": reformed, "× 500 plain years": reformed / usual}
     show("A reform of us-lifecycle, with its gains and both long booms (target 10)", [row])
+
+
+def credit() -> None:
+    presets = [load_scenario(name).parameters for name in ("us-lifecycle", "us-credit")]
+    works = [partial(simulate, p) for p in presets]
+    usual, ours = np.min([[best(work, 1) for work in works] for _ in range(ROUNDS)], axis=0)
+    row = {"us-credit, s": ours, "× us-lifecycle": ours / usual}
+    show("500 years with credit and a government (target 2)", [row])
+    if sys.platform == "linux":
+        peak = peak_memory("o.plots.figures(o.simulate('us-credit'))")
+        print(f"\nPeak memory of a process that runs and draws it: {peak:.0f} MB (target 450).")
 
 
 def history() -> None:
@@ -347,6 +359,7 @@ def main() -> None:
         periods,
         profiles,
         government,
+        credit,
         history,
         own_households,
         rational,

@@ -1,6 +1,7 @@
 """Draw random economies, run each, and count how they end.
 
     python analysis/robustness.py [--economies 500] [--policies] [--profiles] [--government]
+        [--credit]
 
 A sample of the "no steady state" verdicts is checked by a brute-force scan that shares the
 households' kernel with the product, but not its search.
@@ -74,6 +75,22 @@ def with_government(rng: np.random.Generator, p: Parameters) -> Parameters:
     return p.replace(**values, balanced_by=instrument)
 
 
+def with_credit(rng: np.random.Generator, p: Parameters) -> Parameters:
+    """Give `p` each option of credit with a chance of 3 in 4, the ceiling among them."""
+    ranges = {
+        "capital_productivity": (0.3, 1),
+        "bubble_on_credit": (0, 1),
+        "foreign_lending": (0, 0.5),
+        "crash_size": (0.1, 1),
+    }
+    drawn = {name: (rng.uniform(*ends), rng.random() < 0.75) for name, ends in ranges.items()}
+    p = p.replace(**{name: value for name, (value, taken) in drawn.items() if taken})
+    headroom, taken, steady = rng.uniform(1.2, 4), rng.random() < 0.75, first_root(p)
+    if not (taken and steady and steady.bubble):
+        return p
+    return p.replace(bubble_ceiling=headroom * steady.bubble / steady.output)
+
+
 def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
     start, run, result, message = time.process_time(), None, "checked equilibrium", ""
     try:
@@ -94,15 +111,16 @@ def outcome(parameters: Parameters, seed: int) -> dict[str, object]:
 
 def scan_finds_steady_state(p: Parameters) -> bool:
     """Look for roots on a grid over the savers' return and the premium, in every regime."""
-    search, ceiling = StationarySearch(p), -math.log(p.investment_efficiency)
+    search, lower = StationarySearch(p), p.investment_efficiency * p.capital_productivity
+    ceiling = -math.log(lower)
     least = 1 - (1 - p.capital_tax) * p.depreciation
     lowest = p.investment_efficiency * least
     returns = p.growth - (p.growth - lowest) * np.linspace(1, 0, 402)[1:-1] ** 2
     premia = np.linspace(0, ceiling, 41)
 
     def gaps(point: np.ndarray) -> tuple[float, float, float]:
-        interest = point[0] / (p.investment_efficiency * math.exp(min(point[1], 10)))
-        if interest <= least or point[0] >= p.growth:
+        way = math.expm1(min(point[1], 10)) / math.expm1(ceiling)  # from σ to 1
+        if point[0] <= lowest + way * (least - lowest) or point[0] >= p.growth:
             return math.nan, math.nan, math.nan
         try:
             state = search.at(*point.tolist())
@@ -130,6 +148,7 @@ def main() -> None:
     parser.add_argument("--policies", action="store_true", help="draw the policy options too")
     parser.add_argument("--profiles", action="store_true", help="draw earnings and survival too")
     parser.add_argument("--government", action="store_true", help="draw a government too")
+    parser.add_argument("--credit", action="store_true", help="draw the options of credit too")
     parser.add_argument("--scanned", type=int, default=25, help="verdicts of each kind to check")
     parser.add_argument("--seed", type=int, default=0, help="of the draws")
     arguments = parser.parse_args()
@@ -140,6 +159,8 @@ def main() -> None:
         economies = [with_profiles(rng, p) for p in economies]
     if arguments.government:
         economies = [with_government(rng, p) for p in economies]
+    if arguments.credit:
+        economies = [with_credit(rng, p) for p in economies]
     rows = [outcome(parameters, seed) for seed, parameters in enumerate(economies)]
     table = pl.DataFrame(rows, infer_schema_length=None)
     RESULTS.mkdir(exist_ok=True)

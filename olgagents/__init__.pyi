@@ -34,6 +34,7 @@ from .lifecycle.economy import BubbleEconomy as BubbleEconomy
 from .lifecycle.inspection.distribution import by_age as by_age
 from .lifecycle.inspection.distribution import gini as gini
 from .lifecycle.inspection.distribution import lorenz_curve as lorenz_curve
+from .lifecycle.inspection.events import event_study as event_study
 from .lifecycle.inspection.forecasts import expected_path as expected_path
 from .lifecycle.inspection.ledger import bubble_episodes as bubble_episodes
 from .lifecycle.inspection.ledger import bubble_ledger as bubble_ledger

@@ -127,6 +127,8 @@ def _economy(run: Run, period: int | None) -> Figures:
         figures["ledger"] = olg.plots.ledger(run)
     if episodes["burst"].count():
         figures["episodes"] = olg.plots.episodes(run)
+    if len(olg.event_study(run)):
+        figures["event_study"] = olg.plots.event_study(run)
     return figures
 
 

@@ -31,7 +31,8 @@ def shock_in_words(shock: str) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    plural = "es" if thing.endswith("sh") else "s"
+    return f"{count:,} {thing}{plural * (count != 1)}"
 
 
 def changes_in_words(changes: Mapping[str, Any]) -> str:

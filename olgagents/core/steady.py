@@ -9,7 +9,7 @@ from olgagents.core.text.display import Described
 _AMOUNTS = (
     "consumption", "investment", "government", "net_exports", "friction_loss", "subsistence",
     "capital", "bubble", "wealth", "spare_wealth", "stock_price", "wage", "hours", "labour",
-    "tax_revenue",
+    "tax_revenue", "capital_services", "credit", "foreign_loans",
 )  # fmt: skip
 
 

@@ -16,7 +16,7 @@ from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.population import KINDS
 from olgagents.plots.lifecycle import AGE
 from olgagents.plots.style import label, panels, time_axis, zero_line
-from olgagents.plots.years import shade_episodes, when
+from olgagents.plots.years import Shading, when
 
 WINDOW = 100  # the most years on show
 SHORTEST_AXIS = 20
@@ -32,7 +32,7 @@ _DRAWING = threading.Lock()  # matplotlib is not thread-safe, and each tab has i
 
 
 class AggregatesChart:
-    """The latest years, with those that have a bubble shaded."""
+    """The latest years, with those that have a bubble or a crash shaded."""
 
     def __init__(self) -> None:
         self.figure, axes = _fixed_panels(list(SERIES.values()), 3, (3.6, 1.55))
@@ -43,6 +43,7 @@ class AggregatesChart:
     def png(self, run: Run) -> bytes:
         recent = run.aggregates.tail(WINDOW)
         periods, bubble = recent[when(recent)].to_numpy(), recent["bubble"].to_numpy()
+        shading = Shading(run, recent["period"])
         end = timeline_of(run).time(max(run.periods, SHORTEST_AXIS))
         with _DRAWING:
             for panel, name in zip(self.figure.axes, SERIES, strict=True):
@@ -50,7 +51,7 @@ class AggregatesChart:
                 panel.lines[0].set_data(periods, recent[name].round(9))
                 for old_shading in list(panel.collections):
                     old_shading.remove()
-                shade_episodes(panel, recent)
+                shading.draw(panel)
                 panel.set_xlim(periods[0] - 0.5, end + 0.5)
             for panel in self.figure.axes[3:]:
                 panel.set_xlabel("year")

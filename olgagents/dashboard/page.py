@@ -18,7 +18,7 @@ from olgagents.dashboard.form import choices_of
 from olgagents.dashboard.session import Session
 from olgagents.lifecycle.inspection.life import inspect_household
 from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.records.state import crashes_in_part, lifecycle_parameters
 
 STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 
@@ -73,7 +73,8 @@ def Economy(session: Session) -> None:
         with solara.Div(classes=["headline"]):
             Readings(run)
             with solara.Row():
-                for text, optimistic in (("Force a boom", True), ("Force a burst", False)):
+                end = "crash" if run and crashes_in_part(run) else "burst"
+                for text, optimistic in (("Force a boom", True), (f"Force a {end}", False)):
                     click = partial(force, optimistic)
                     solara.Button(text, click, disabled=not session.running, outlined=True)
         with solara.Div(classes=["messages"]):
@@ -96,7 +97,8 @@ def Readings(run: Run | None) -> None:
         shown = {
             "period": str(last["period"]) + (f" ({last['year']})" if "year" in last else ""),
             "sentiment": "optimistic" if last["optimistic"] else "pessimistic",
-            "bubble": f"{last['bubble']:.4g}",
+            "bubble": f"{last['bubble']:.4g}"
+            + (f" (crash of {last['crash']:.0%})" if 0 < last["crash"] < 1 else ""),
             "output": f"{last['output']:.4g}",
         }
     with solara.Div(classes=["readings"]):
@@ -111,7 +113,8 @@ def Aggregates(run: Run) -> None:
     chart = solara.use_memo(AggregatesChart, [])
     picture = solara.use_memo(lambda: chart.png(run) if run.periods else None, [run])
     with solara.Div(classes=["panel", "aggregates"]):
-        Heading("Aggregates", f"Detrended, the last {WINDOW} years. Bubble episodes are shaded.")
+        shaded = "Crashes" if crashes_in_part(run) else "Bubble episodes"
+        Heading("Aggregates", f"Detrended, the last {WINDOW} years. {shaded} are shaded.")
         if picture:
             solara.Image(picture, width="100%")
         else:

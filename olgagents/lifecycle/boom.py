@@ -10,6 +10,7 @@ from dataclasses import replace
 from olgagents.core.errors import (
     BubbleOutgrewError,
     EquilibriumError,
+    InputError,
     InsolvencyError,
     ModelWarning,
 )
@@ -48,7 +49,7 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
             "ignore so long a boom, in histories that are spared one. A smaller bubble_creation "
             "may pass."
         ]
-    except failures as error:
+    except (failures, InputError) as error:
         return [
             f"{which} could not be followed through a boom of {years} years, so it is not known "
             f"whether it has an equilibrium. {type(error).__name__}: {error}"

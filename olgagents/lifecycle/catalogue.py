@@ -17,6 +17,7 @@ from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
 from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
+from olgagents.lifecycle.inspection.events import event_study, shows_crashes
 from olgagents.lifecycle.inspection.public_finances import budget_shares, instruments_of
 from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS, bursts_at_start
@@ -101,18 +102,24 @@ def _notes(run: Run) -> list[str]:
             f"This calibration is extreme. In its steady state savers earn "
             f"{steady.saver_return - 1:+.0%} a year, {loss:.0%} of output is lost to the "
             f"investment friction, and consumption is {steady.consumption_to_output:.0%} of "
-            "output. The preset `us` is nearer to the data."
+            "output. The preset `us-credit` is nearer to the data."
         )
     return notes
 
 
 def _summaries(run: Run) -> dict[str, tuple[str, pl.DataFrame]]:
-    if not has_government(run) or (shares := budget_shares(run)).is_empty():
-        return {}
-    balanced = " and then ".join(instruments_of(run))
-    return {
-        "budget": (f"The government's budget as shares of output, balanced by {balanced}", shares)
-    }
+    tables = {}
+    if shows_crashes(run) and len(events := event_study(run)):
+        caption = (
+            f"The mean of {counted(events['crashes'][0], 'crash')}: % change from the year before "
+            "(credit and bubble in % of output)"
+        )
+        tables["crashes"] = caption, events.filter(years_after=0).drop("years_after", "crashes")
+    if has_government(run) and len(shares := budget_shares(run)):
+        balanced = " and then ".join(instruments_of(run))
+        caption = f"The government's budget as shares of output, balanced by {balanced}"
+        tables["budget"] = caption, shares
+    return tables
 
 
 def _errors_in_words(errors: Mapping[str, Mapping[str, float]]) -> str:

@@ -40,7 +40,7 @@ class Carryover(NamedTuple):
     capital_per_claim: float | None
     foreign_capital: float
     debt: float = 0.0  # the government's, which pays R̃
-    pessimistic_return: float = 0.0  # Q•
+    pessimistic_return: float = 0.0  # what it pays if they are not
     foreign_loans: float = 0.0  # on the bubble, which pay R̃ too
     capital_per_call: float = 0.0  # σ if a surprise will bring a margin call
 

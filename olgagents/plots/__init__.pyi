@@ -2,6 +2,8 @@
 
 from .comparisons import accuracy as accuracy
 from .comparisons import welfare as welfare
+from .crashes import booms_and_crashes as booms_and_crashes
+from .crashes import event_study as event_study
 from .estimation import estimate as estimate
 from .existence import existence_map as existence_map
 from .fiscal import government as government

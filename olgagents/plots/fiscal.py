@@ -9,7 +9,7 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.public_finances import instruments_of
 from olgagents.lifecycle.records.state import has_government
 from olgagents.plots import style
-from olgagents.plots.years import episode_key, shade_episodes, when
+from olgagents.plots.years import Shading, when
 
 OF_OUTPUT = "% of output"
 UNITS = {"labour_tax": "% of wages", "consumption_tax": "% of consumption"}
@@ -30,7 +30,7 @@ def government(run: Run) -> Figure:
     """Plot the public debt, the primary deficit and the instrument that balances the budget."""
     if not (has_government(run) and run.periods):
         raise InputError("The run has no year with a government, so there is no budget to draw.")
-    years, views = run.aggregates, fiscal_views(run)
+    years, views, shading = run.aggregates, fiscal_views(run), Shading(run)
     if (years["extraordinary_payments"] != 0).any():
         paid = 100 * pl.col("extraordinary_payments") / pl.col("output")
         views.append(("Bail-outs and other extraordinary payments", OF_OUTPUT, paid))
@@ -40,10 +40,10 @@ def government(run: Run) -> Figure:
     for panel, (name, unit, values) in zip(axes, views, strict=True):
         shown = years.select(values.round(8)).to_series()
         panel.plot(years[when(years)], shown, linewidth=1.5 if years.height <= 150 else 0.8)
-        shade_episodes(panel, years)
+        shading.draw(panel)
         style.time_axis(panel)
         panel.margins(x=0)
         panel.ticklabel_format(axis="y", useOffset=False)
         style.label(panel, name, "year", unit)
-    style.legend(figure, [], shaded=episode_key(years))
+    style.legend(figure, [], shaded=shading.key)
     return figure

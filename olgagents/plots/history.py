@@ -10,7 +10,12 @@ from olgagents.core.run import Run
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.lifecycle import KIND_COLOURS
 from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, time_axis, zero_line
-from olgagents.studies.history.summary import bubble_share, steady_bubble, trend_in_words
+from olgagents.studies.history.summary import (
+    bubble_share,
+    placebo_in_words,
+    steady_bubble,
+    trend_in_words,
+)
 
 VARIABLES = ("output", "wealth")
 FROM_TREND = "% from trend (100 × log)"
@@ -22,7 +27,7 @@ def history_figures(run: Run) -> dict[str, Figure]:
     figures = {
         "history_bubble": _bubble(run, history),
         "history_fit": _fit(run, history),
-        "history_contributions": _contributions(history),
+        "history_contributions": _contributions(run, history),
     }
     if len(cohorts := run.tables["cohorts"]):
         figures["history_cohorts"] = _cohorts(cohorts, history)
@@ -72,7 +77,7 @@ def _fit(run: Run, history: pl.DataFrame) -> Figure:
     return figure
 
 
-def _contributions(history: pl.DataFrame) -> Figure:
+def _contributions(run: Run, history: pl.DataFrame) -> Figure:
     figure, axes = panels("What TFP and the bubble's surprises contribute", 2, 1, size=WIDE)
     years = history["year"]
     for panel, name in zip(axes, VARIABLES, strict=True):
@@ -87,6 +92,8 @@ def _contributions(history: pl.DataFrame) -> Figure:
         if name == "output":
             share = bubble_share(history, name)
             note = "" if share is None else f": the bubble's share of its variance is {share:z.0%}"
+            if note and (placebo := placebo_in_words(run)):
+                note += f" (placebos: {placebo})"
         _finish(panel, words(name) + note, FROM_TREND)
     legend(figure, axes)
     return figure

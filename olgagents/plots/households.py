@@ -15,7 +15,7 @@ from olgagents.lifecycle.inspection.life import CHOICES, Life, life_in_frames
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots import style
 from olgagents.plots.lifecycle import AGE, PER_PERSON, plot_by_kind
-from olgagents.plots.years import episode_key, shade_episodes, when, year_name
+from olgagents.plots.years import Shading, when, year_name
 
 
 def life(household: Life, since: int | None = None) -> Figure:
@@ -48,26 +48,28 @@ def draw_life(
             (history, "-", style.BLUE, "what happened"),
         ]
         lived = history.select("period", "age").join(run.aggregates, on="period").sort("period")
+    shading = Shading(run, lived["period"])
     for panel, name in zip(axes[1:], names, strict=True):
         for rows, dashes, colour, what in lives:
             panel.plot(years_old(rows["age"]), rows[name], dashes, color=colour, label=what)
         if lived.height:
-            style.shade(panel, years_old(lived["age"]), lived["bubble"] > 0)
+            shading.draw(panel, years_old(lived["age"]))
         style.time_axis(panel)
         style.label(panel, words(name), AGE, "share of time" if name == "hours" else PER_PERSON)
-    style.legend(figure, axes, shaded=episode_key(lived))
+    style.legend(figure, axes, shaded=shading.key)
     return figure
 
 
 def ledger(run: Run) -> Figure:
     """Plot the bubbles that each kind created, sold, bought and lost."""
-    output = run.aggregates.select("period", "output")
+    output, shading = run.aggregates.select("period", "output"), Shading(run)
     books = bubble_ledger(run).join(output, on="period").sort("period")
     titles = {
         "created": "New bubbles created",
         "sold": "Old bubbles sold",
         "bought": "Bubbles bought",
-        "lost": "Lost in bursts",
+        "borrowed": "Of which on credit",
+        "lost": "Lost in crashes" if shading.of_crashes else "Lost in bursts",
         "bailout": "Made good by the government",
         "extra_transfer": "Extra transfers",
     }
@@ -78,16 +80,17 @@ def ledger(run: Run) -> Figure:
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
         for line in panel.lines:
             line.set_linewidth(1)
-        shade_episodes(panel, run.aggregates)
+        shading.draw(panel)
         style.time_axis(panel)
         style.label(panel, title, "year", "% of output")
-    style.legend(figure, axes, shaded=episode_key(run.aggregates))
+    style.legend(figure, axes, shaded=shading.key)
     return figure
 
 
 def distributions(run: Run, period: int | None = None) -> Figure:
     """Plot wealth and consumption by age and time, their Lorenz curves and Gini coefficients."""
     period, means, ginis = check_period(run, period), by_age(run), gini(run)
+    shading = Shading(run)
     figure, axes = style.panels("Who has what", 6, 3, size=(3.2, 2.6))
     for row, name in enumerate(VARIABLES):
         heat, lorenz, over_time = axes[3 * row : 3 * row + 3]
@@ -110,11 +113,11 @@ def distributions(run: Run, period: int | None = None) -> Figure:
             f"% of {name}",
         )
         over_time.plot(ginis[when(ginis)], ginis[name], linewidth=1)
-        shade_episodes(over_time, run.aggregates)
+        shading.draw(over_time)
         style.time_axis(heat)
         style.time_axis(over_time)
         style.label(over_time, f"Gini coefficient of {name}", "year", "0 is equality")
-    style.legend(figure, axes, shaded=episode_key(run.aggregates))
+    style.legend(figure, axes, shaded=shading.key)
     return figure
 
 
@@ -129,7 +132,10 @@ def episodes(run: Run) -> Figure:
     size.xaxis.set_major_locator(MaxNLocator(integer=True))
     style.label(size, "The bubble's peak", "length in years", "% of output")
     style.zero_line(after)
-    after.scatter(peak, -100 * ended["output_fall"], alpha=0.6)
-    title = "Output at its lowest in the five years from the burst, with TFP's part in it"
-    style.label(after, title, "the bubble's peak, % of output", "% from the year before the burst")
+    end, x, unit = "burst", peak, "the bubble's peak, % of output"
+    if "fall" in ended.columns:
+        end, x, unit = "crash", peak * ended["fall"], "what the crash took, % of output"
+    after.scatter(x, -100 * ended["output_fall"], alpha=0.6)
+    title = f"Output at its lowest in the five years from the {end}, with TFP's part in it"
+    style.label(after, title, unit, f"% from the year before the {end}")
     return figure

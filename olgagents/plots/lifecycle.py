@@ -16,11 +16,17 @@ from olgagents.lifecycle.inspection.ledger import bubble_episodes, burst_losses
 from olgagents.lifecycle.inspection.life import consumption_surprises
 from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.records.older import aggregates_of
-from olgagents.lifecycle.records.state import has_government, lifecycle_parameters, read_schedule
+from olgagents.lifecycle.records.state import (
+    crashes_in_part,
+    has_government,
+    lifecycle_parameters,
+    read_schedule,
+    years_of,
+)
 from olgagents.plots import style
+from olgagents.plots.crashes import crash_figures
 from olgagents.plots.fiscal import government
-from olgagents.plots.years import episode_key, shade_episodes, when, year_name
+from olgagents.plots.years import Shading, when, year_name, years_between
 
 KIND_COLOURS = dict(zip(KINDS, (style.RED, style.BLUE), strict=True))
 AGE = "age, in years"
@@ -30,7 +36,7 @@ MAX_BOOMS = 50  # that are drawn one by one
 
 
 def run_figures(run: Run) -> dict[str, Figure]:
-    figures = {"aggregates": aggregates(run), "profiles": profiles(run)}
+    figures = crash_figures(run) | {"aggregates": aggregates(run), "profiles": profiles(run)}
     if run.agents is not None and not burst_losses(run).is_empty():
         figures["burst"] = burst(run)
     if has_government(run):
@@ -54,11 +60,12 @@ def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
 
 
 def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
-    """Plot the aggregates from period or year `start` up to `end`, with bubble episodes shaded."""
-    p, years = lifecycle_parameters(run), run.aggregates[_row(run, start) : end and _row(run, end)]
-    if years.is_empty():
-        raise InputError(f"The run has no periods from {start} to {end or run.periods}.")
-    steady = LifecycleSteadyState(p).to_dict()
+    """Plot the aggregates from period or year `start` up to `end`, with bubble episodes shaded.
+
+    Where crashes are partial, those are shaded instead.
+    """
+    p, years = lifecycle_parameters(run), years_between(run, start, end)
+    steady, shading = LifecycleSteadyState(p).to_dict(), Shading(run, years["period"])
     names = ["output", "consumption", "investment", "capital"]
     names += ["hours"] if p.leisure_weight else ["tfp"] * style.moves(years["tfp"])
     bubbly = bool((years["bubble"] > 0).any())
@@ -80,18 +87,13 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
             panel.plot(time, years[name], linewidth=width)
         style.label(panel, words(name), y=unit if normal > 0 else "detrended")
     for panel in axes:
-        shade_episodes(panel, years)
+        shading.draw(panel)
         style.time_axis(panel)
         panel.margins(x=0)
     for panel in axes[-2:]:
         panel.set_xlabel("year", fontsize=9)
-    style.legend(figure, [], shaded=episode_key(years))
+    style.legend(figure, [], shaded=shading.key)
     return figure
-
-
-def _row(run: Run, given: int) -> int:
-    year = timeline_of(run).year
-    return given - year if year is not None and given >= max(year, run.periods + 1) else given
 
 
 def profiles(run: Run) -> Figure:
@@ -128,7 +130,7 @@ def profiles(run: Run) -> Figure:
 
 
 def burst(run: Run, period: int | None = None) -> Figure:
-    """Plot who lost what in the burst of `period`, by default the run's largest.
+    """Plot who lost what in the crash of `period`, by default the run's largest.
 
     That of the steady state's bubble in period 0 is chosen only if there is no other.
     """
@@ -143,7 +145,10 @@ def burst(run: Run, period: int | None = None) -> Figure:
     period = bursts[-1] if period is None else period
     losses = losses.filter(pl.col("period") == period)
     losses = losses.with_columns(consumption_surprises(run, period)["surprise"])
-    title = f"Who lost what in the burst of {year_name(run, period)}"
+    what = (
+        f"crash of {years_of(run)['crash'][period]:.0%} in" if crashes_in_part(run) else "burst of"
+    )
+    title = f"Who lost what in the {what} {year_name(run, period)}"
     title += " (the bubble that the run started with)" * (period == 0)
     figure, axes = style.panels(title, 3, 3, size=TALL)
     plan = "mean plan" if planned_as(run) else "plan"
@@ -173,7 +178,7 @@ def crash_risk(run: Run) -> Figure:
     year = pl.int_ranges(1, pl.col("length") + 1)
     booms = episodes.select("start", year=year).explode("year")
     booms = booms.with_columns(period=pl.col("start") + pl.col("year") - 1)
-    years = without_dates(aggregates_of(run, read_schedule(run)))
+    years = without_dates(years_of(run))
     booms = booms.join(years, on="period").sort("period")
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
@@ -214,11 +219,12 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
         f"What households expected in {year_name(run, period)}", 4, size=style.HALF
     )
     foreseen = f"expected{planned_as(run)}"
+    shading = Shading(run, actual["period"])
     for panel, name in zip(axes, names, strict=True):
         panel.plot(actual[when(actual)], actual[name], label="what happened")
         panel.plot(expected[when(expected)], expected[name], "--", label=foreseen)
-        shade_episodes(panel, actual)
+        shading.draw(panel)
         style.time_axis(panel)
         style.label(panel, words(name), "year", PER_PERSON)
-    style.legend(figure, axes, shaded=episode_key(actual))
+    style.legend(figure, axes, shaded=shading.key)
     return figure

@@ -14,7 +14,7 @@ from olgagents.plots.comparisons import GAIN
 from olgagents.plots.fiscal import fiscal_views
 from olgagents.plots.lifecycle import AGE, plot_by_kind
 from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
-from olgagents.plots.years import cohort_axis, episode_key, shade_episodes, when, year_name
+from olgagents.plots.years import Shading, cohort_axis, when, year_name
 from olgagents.studies.reforms import Transition
 
 
@@ -26,13 +26,13 @@ def reform(transition: Transition) -> Figure:
     title = f"Reform from {year_name(after, transition.at)}: {phrase(transition.description)}"
     differences = [view for view in _differences(before, after) if (view[2].abs() > STILL).any()]
     count = len(differences) + 2 + 2 * ageing
-    figure, axes = small_panels(title, count)
+    (figure, axes), shading = small_panels(title, count), Shading(after)
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
         panel.plot(
             after.aggregates[when(after.aggregates)], values.round(8), color=GREEN, linewidth=1.3
         )
-        shade_episodes(panel, after.aggregates)
+        shading.draw(panel)
         _mark_dates(panel, transition)
         label(panel, name, "year", unit)
     lived, expected, *ages = axes[len(differences) :]
@@ -44,7 +44,7 @@ def reform(transition: Transition) -> Figure:
     label(expected, f"Gain expected in {year_name(after, transition.announced)}", AGE, GAIN)
     if ageing:
         _plot_ages(ages[0], ages[1], transition)
-    legend(figure, axes, shaded=episode_key(after.aggregates))
+    legend(figure, axes, shaded=shading.key)
     return figure
 
 

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +22,8 @@ BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 RED, PURPLE, SKY = "#D55E00", "#CC79A7", "#56B4E9"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 GREY = "#666666"
-SHADE = "#F6E3B8"
+SHADE, DARK_SHADE = "#F6E3B8", "#BBBBBB"
+CRASH = "crash: the deeper, the darker"  # in a legend
 LEGEND_KEY = 0.6  # inches, with the space around it
 # Of a panel, in inches. A row of them shrinks to a journal's line with its labels still legible.
 HALF, THIRD = (4.0, 2.2), (2.9, 2.4)
@@ -113,10 +114,22 @@ def shade(panel: Axes, periods: ArrayLike, active: ArrayLike) -> None:
     """Shade the stretches of `periods` in which `active` is true."""
     time = np.asarray(periods)
     step = time[1] - time[0] if len(time) > 1 and time.dtype.kind == "f" else 1  # quarters
-    spans = [(time[0] + step * (a - 0.5), step * (b - a)) for a, b in stretches(active)]
+    _bands(
+        panel, [(time[0] + step * (a - 0.5), step * (b - a)) for a, b in stretches(active)], SHADE
+    )
+
+
+def shade_by_depth(panel: Axes, years: ArrayLike, depths: ArrayLike) -> None:
+    """Shade each of the `years` the darker, the nearer its depth is to 1."""
+    pairs = [pair for pair in zip(np.asarray(years), np.asarray(depths), strict=True) if pair[1]]
+    colours = [(DARK_SHADE, min(1.5 * depth, 1.0)) for _, depth in pairs]
+    _bands(panel, [(year - 0.5, 1) for year, _ in pairs], colours)
+
+
+def _bands(panel: Axes, spans: Sequence[tuple[float, float]], colours: Any) -> None:
     # x in data units and y across the panel, without touching the limits of either.
     limits = panel.dataLim.frozen()
-    panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color=SHADE, lw=0)
+    panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color=colours, lw=0)
     panel.dataLim.set(limits)
     panel.collections[-1].set_zorder(0)
 
@@ -129,7 +142,7 @@ def legend(figure: Figure, panels_with_lines: Sequence[Axes], shaded: str | None
         for handle, name in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if shaded:
-        entries[shaded] = Patch(color=SHADE)
+        entries[shaded] = Patch(color=DARK_SHADE if shaded == CRASH else SHADE)
     if not entries:
         return
     width, height = figure.get_size_inches()

@@ -19,6 +19,7 @@ from olgagents.lifecycle.inspection.forecasts import forecast
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.parameters import Parameters, household_parameters, traits_of
 from olgagents.lifecycle.population import KINDS
+from olgagents.lifecycle.records.state import read_schedule
 from olgagents.studies.economies import planned_run
 
 
@@ -31,7 +32,8 @@ class Accuracy:
     errors : polars.DataFrame
         By `period`, `kind` and `age`: `capital_error` and `bubble_error`, the fraction by which
         the household would change its consumption to satisfy its true Euler equation for that
-        asset. They are null where undefined, and the second is absent without a bubble.
+        asset. They are null where undefined, and the second is absent without a bubble. A
+        productive worker's capital comes with its share of the bubble on credit, and the loan.
         `constrained` marks the borrowing limit.
     horizon : polars.DataFrame
         By `period`: the relative error in `output`, `consumption` and next year's `capital`,
@@ -116,8 +118,13 @@ def _marginal_utility(households: pl.DataFrame, p: Parameters, prices: Prices) -
     return positive**-p.risk_aversion * of_leisure / float(consumption_price(prices))
 
 
-def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, nodes: int) -> Array:
-    """Return E[return × next year's marginal utility], (2 assets, 2 kinds, S − 1)."""
+def _expected_payoffs(
+    economy: BubbleEconomy, optimistic: bool, leverage: Array, p: Parameters, nodes: int
+) -> Array:
+    """Return E[return × next year's marginal utility], (2 assets, 2 kinds, S − 1).
+
+    `leverage` is the bubble on credit that comes with each unit of a household's saving.
+    """
     points, weights = np.polynomial.hermite_e.hermegauss(nodes if p.tfp_volatility else 1)
     optimism, expected = p.chance_of_optimism(optimistic), np.zeros((2, 2, p.ages - 1))
     for sentiment, chance in ((True, optimism), (False, 1 - optimism)):
@@ -133,14 +140,22 @@ def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, n
             paid = year["bubble_return"] + twin.prices.bailout
             returns = [[year[f"{kind}_return"] for kind in KINDS], [paid] * 2]
             utility = _marginal_utility(households_in(run, year["period"]), p, twin.prices)
-            expected += weight * np.array(returns)[:, :, None] * utility[:, 1:]
+            on_credit = leverage * (paid - twin.prices.expected_return)
+            expected += weight * (np.array(returns)[:, :, None] + on_credit) * utility[:, 1:]
     return expected
 
 
 def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -> pl.DataFrame:
     households = households_in(run, run.periods - 1)
+    if not read_schedule(run).has_credit:
+        households = households.with_columns(loan=0.0)
+    savers, wealth = households.filter(pl.col("age") < p.ages), pl.col("wealth")
+    leverage = savers.select(pl.when(wealth > 0).then(pl.col("loan") / wealth).otherwise(0.0))
     try:
-        expected = _expected_payoffs(economy, run.aggregates["optimistic"][-1], p, nodes)
+        optimistic = run.aggregates["optimistic"][-1]
+        expected = _expected_payoffs(
+            economy, optimistic, leverage.to_numpy().reshape(2, -1), p, nodes
+        )
     except EquilibriumError as error:
         warn(f"Errors are undefined where next year may have no equilibrium ({error.outcome}).")
         expected = np.full((2, 2, p.ages - 1), np.nan)
@@ -153,12 +168,11 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     )
     ratios = (p.discount_factor * expected / cost).reshape(2, -1)
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
-    savers = households.filter(pl.col("age") < p.ages)
     limited = savers["capital" if traits_of(p).chooses_portfolios else "wealth"].to_numpy()
     constrained = (limited == 0) & (not p.allow_borrowing)
     # Who cannot borrow, or has no bubble to sell, may rightly wish to consume more.
     capital = np.where(constrained, np.minimum(capital, 0), capital)
-    bubble = np.where(savers["bubble"].to_numpy() == 0, np.minimum(bubble, 0), bubble)
+    bubble = np.where(savers["bubble"] == savers["loan"], np.minimum(bubble, 0), bubble)
     return savers.select(
         "period",
         "kind",

@@ -21,6 +21,7 @@ from olgagents.files.scenarios import (
 )
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
+from olgagents.lifecycle.expectations.steady import check_ceiling
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.policy import has_government
 from olgagents.parallel.pool import Pool, Progress
@@ -152,8 +153,10 @@ def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int
     try:
         point = base.replace(**grid.point(number))
         values = with_ratios(point.steady_state())
-        if isinstance(p := point.parameters, Parameters) and has_government(p):
-            values["stable"] = not explodes(p, choose_horizon(p, None))
+        if isinstance(p := point.parameters, Parameters):
+            check_ceiling(p, p)
+            if has_government(p):
+                values["stable"] = not explodes(p, choose_horizon(p, None))
     except EquilibriumError as error:
         return number, {"outcome": error.outcome, "reason": str(error)}
     except InputError as error:

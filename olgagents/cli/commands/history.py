@@ -40,6 +40,9 @@ def history(
     start: Annotated[int | None, Option("--from", metavar="YEAR", help="The first year.")] = None,
     end: Annotated[int | None, Option("--to", metavar="YEAR", help="The last year.")] = None,
     columns: options.Columns = None,
+    no_checks: Annotated[
+        bool, Option("--no-checks", help="Skip the placebos, and the other shares on credit.")
+    ] = False,
     *,
     reading: options.Reading,
     output: Output,
@@ -48,7 +51,7 @@ def history(
 
     --column names the file's output and wealth, and any prices to divide wealth by.
 
-    Example: olgagents history --scenario us-lifecycle --out runs/history
+    Example: olgagents history --scenario us-credit --out runs/history
     """
     from olgagents.core.run import RUN_FORMAT
     from olgagents.studies.history.infer import SMOOTHING, infer_history
@@ -66,6 +69,7 @@ def history(
             start=start,
             end=end,
             columns=options.chosen_columns(columns),
+            checks=not no_checks,
             **reading.given,
         )
     except EquilibriumError as error:
@@ -91,6 +95,9 @@ def _save_and_show(run: "olg.Run", name: str, folder: Path, output: Output) -> N
         years = summary.turning_years(run.tables["history"]).select(SHOWN)
         title = f"\nIts turning points (deviations in logs; {summary.trend_in_words(run)})"
         show_table(years.select(column.round(4) for column in years), title)
+        if (checks := run.tables.get("checks")) is not None and len(checks) > 1:
+            title = "\nThe bubble's part in output's cycle, by the share of it that is on credit"
+            show_table(checks.select(column.round(3) + 0.0 for column in checks), title)
     for text in summary.findings(run):
         say(f"\n{text}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")

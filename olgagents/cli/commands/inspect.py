@@ -81,6 +81,7 @@ def _economy_tables(run: "olg.Run", period: int | None) -> Tables:
         "episodes": ledger.bubble_episodes(run),
         "ledger": ledger.bubble_ledger(run),
         "burst_losses": ledger.burst_losses(run),
+        "event_study": olg.event_study(run),
         "by_age": distribution.by_age(run),
         "gini": distribution.gini(run),
         "lorenz_wealth": distribution.lorenz_curve(run, "wealth", period),
@@ -95,10 +96,9 @@ def _show_economy(run: "olg.Run", tables: Tables) -> None:
 
     path, timeline = tables["expected_path"], timeline_of(run)
     period = path["period"][0]
-    show_table(
-        tables["episodes"],
-        "Bubble episodes (output_fall is a fraction, and negative if output rose)",
-    )
+    ends = ", each up to a crash" * ("fall" in tables["episodes"].columns)
+    title = f"Bubble episodes{ends} (output_fall is a fraction, and negative if output rose)"
+    show_table(tables["episodes"], title)
     show_table(
         tables["ledger"].filter(period=period), f"\nThe bubble market in {timeline.name(period)}"
     )
@@ -125,7 +125,8 @@ def _show_household(life: "Life", tables: Tables) -> None:
     say(f"The {life.kind} household {who_and_when(life)}")
     show_table(tables["budget"], f"\nIts budget in {timeline.name(life.period)}")
     if "history" in tables:
-        columns = ("period", "age", "consumption", "hours", "capital", "bubble", "wealth")
+        loan = ["loan"] * ("loan_taken" in tables["budget"]["item"])
+        columns = ("period", "age", "consumption", "hours", "capital", "bubble", *loan, "wealth")
         show_table(timeline.stamp(tables["history"].select(columns)), "\nIts history")
         surprises = tables["surprises"].select("period", "age", "^.*consumption.*$", "^.*wealth.*$")
         title = (

@@ -47,7 +47,8 @@ def run(
         return chosen.run(periods, seed=seed, record_agents=not no_agents, observer=observer)
 
     checkpoints = Checkpoints(folder, total, checkpoint_every, 0, output.ending)
-    _summarise(chosen.name, _carry_out(simulate, checkpoints, output), folder)
+    result, figure = _carry_out(simulate, checkpoints, output)
+    _summarise(chosen.name, result, folder, figure)
 
 
 def resume(
@@ -81,14 +82,17 @@ def resume(
         return runs.resume(saved, periods, shocks=table, observer=observer)
 
     checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods, output.ending)
-    result = _carry_out(simulate, checkpoints, output)
-    _summarise(folder.resolve().name, result, folder, by_preset=False)
+    result, figure = _carry_out(simulate, checkpoints, output)
+    _summarise(folder.resolve().name, result, folder, figure, by_preset=False)
 
 
 def _carry_out(
     simulate: Callable[["Observer"], "olg.Run"], checkpoints: "Checkpoints", output: Output
-) -> "olg.Run":
-    """Simulate with progress and checkpoints, and save what was finished however it ends."""
+) -> tuple["olg.Run", str | None]:
+    """Simulate with progress and checkpoints, and save what was finished however it ends.
+
+    Return the run, and what `_save` does.
+    """
     try:
         with progress("Simulating", checkpoints.planned) as advance:
 
@@ -102,11 +106,11 @@ def _carry_out(
             _save(stop.run, checkpoints, output)
             tell(f"The {checkpoints.saved:,} finished periods are saved in {checkpoints.folder}.")
         raise
-    _save(result, checkpoints, output)
-    return result
+    return result, _save(result, checkpoints, output)
 
 
-def _save(result: "olg.Run", checkpoints: "Checkpoints", output: Output) -> None:
+def _save(result: "olg.Run", checkpoints: "Checkpoints", output: Output) -> str | None:
+    """Return the file of the first figure, unless a list of the files would begin with it."""
     done = result.status != "interrupted" and result.periods >= checkpoints.saved
     if not (output.no_figures and done):
         checkpoints.save(result)  # first, so that nothing is lost if drawing fails or is stopped
@@ -116,9 +120,14 @@ def _save(result: "olg.Run", checkpoints: "Checkpoints", output: Output) -> None
             checkpoints.folder, overwrite=True, figures=figures, figure_format=output.ending
         )
         checkpoints.saved = result.periods
+        if figures and (first := next(iter(figures))) != min(figures):
+            return f"{first}.{output.ending}"
+    return None
 
 
-def _summarise(name: str, result: "olg.Run", folder: Path, by_preset: bool = True) -> None:
+def _summarise(
+    name: str, result: "olg.Run", folder: Path, figure: str | None, by_preset: bool = True
+) -> None:
     """`by_preset` is False where `name` is only a folder's, and says nothing of the parameters."""
     from olgagents.core.moments import moments_title
     from olgagents.core.naming import counted, own_changes
@@ -147,3 +156,5 @@ def _summarise(name: str, result: "olg.Run", folder: Path, by_preset: bool = Tru
         for note in notes:
             say(f"\n{note}")
     say(f"\n{saved_to(folder, RUN_FORMAT)}")
+    if figure:
+        say(f"The figure to open first is {folder / figure}")

@@ -77,7 +77,8 @@ class Cohorts:
         self.settle_budgets(year)
         _, bubbles, loans = carried
         self._buy_bubble(bubbles - loans)
-        self._buy_on_credit(loans[PRODUCTIVE])
+        if self.has_credit:
+            self._buy_on_credit(loans[PRODUCTIVE])
         self.pause()
 
     def restore(

@@ -160,7 +160,7 @@ class Household(mesa.Agent):
 
     @loan.setter
     def loan(self, value: float) -> None:
-        vars(self)["_bubble_loan" if self._under_credit else "loan"] = value
+        self.__dict__["_bubble_loan" if self._under_credit else "loan"] = value
 
     def _prices_and_holdings(self) -> tuple[Prices, tuple[Any, Any, Any, float, float, float]]:
         """Return its year's prices, and the arguments that `Prices.income` takes."""

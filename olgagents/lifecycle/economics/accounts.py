@@ -39,7 +39,7 @@ def aggregates(
     debt: Number,
     capital_services: Number,
     credit: Number,
-    from_abroad: tuple[Number, Number] | None = None,
+    from_abroad: tuple[Number, Number] | None,
 ) -> dict[str, Number]:
     """Return columns of `Run.aggregates`. `capital` was carried in.
 

@@ -32,7 +32,7 @@ def steady_supply(p: Parameters, paid: float, creators: float, growth: float) ->
 def pessimistic_return(
     p: Parameters, expected: float, chance_of_optimism: float, room: float = math.inf
 ) -> float:
-    """Q• = R̃(1 − fall), with next year's `p`.
+    """R̃(1 − fall), with next year's `p`.
 
     The fall is χ, unless the rise that makes up for it is more than the bubble has `room` for.
     """
@@ -53,7 +53,7 @@ def offered_return(expected: Number, chance_of_optimism: Number, pessimistic: Nu
 
 @equation
 def paid_return(offered: Number, optimistic: Number, pessimistic: Number = 0.0) -> Number:
-    """Q is Q° under optimism, and otherwise Q•."""
+    """Q is one of the two returns, by the sentiment."""
     return offered if optimistic else pessimistic
 
 

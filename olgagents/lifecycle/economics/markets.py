@@ -57,9 +57,9 @@ def saver_share(p: Parameters, gross_premium: Number) -> Number:
 def savers_capital(p: Parameters, productivity: Number, gross_premium: Number) -> tuple[Any, Any]:
     """The services and the unused capital that a claim of the unproductive stands for.
 
-    Without a premium they are σν and σ(1−ν), with next year's `productivity` ν, so the claim pays
-    R̲. At the premium's ceiling they are 1 and 0, and it pays R. In between, in the second regime,
-    no wealth is spare, so they only set R̃.
+    Without a premium they are σν and σ(1−ν), with next year's `productivity` ν, as in their own
+    capital. At the premium's ceiling they are 1 and 0, and the claim pays R. In between, in the
+    second regime, no wealth is spare, so they only set R̃.
     """
     least = productivity * p.investment_efficiency
     services, unused = productivity * saver_share(p, gross_premium), p.investment_efficiency - least

@@ -14,8 +14,7 @@ from olgagents.lifecycle.inspection.households import agent_panel
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.dates import with_dates
-from olgagents.lifecycle.records.older import aggregates_of
-from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule
+from olgagents.lifecycle.records.state import lifecycle_parameters, read_schedule, years_of
 from olgagents.lifecycle.schedule import Schedule
 
 # Utility can be compared only between households with the same preferences and length of life.
@@ -121,9 +120,7 @@ def _left_out(ours: Schedule, theirs: Schedule, periods: int) -> Iterator[str]:
 
 
 def _purchases_differ(base: Run, alternative: Run) -> bool:
-    ours, theirs = (
-        aggregates_of(run, read_schedule(run))["public_spending"] for run in (base, alternative)
-    )
+    ours, theirs = (years_of(run)["public_spending"] for run in (base, alternative))
     return not np.allclose(ours, theirs, rtol=0, atol=1e-9)
 
 

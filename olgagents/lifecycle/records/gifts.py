@@ -23,7 +23,7 @@ class Gift(NamedTuple):
 
 
 def gifts_before(period: int, closed: Array, holdings: Array) -> list[Gift]:
-    """Compare `holdings`, (ASSETS, 2, S) by next age, with those with which the last year `closed`."""
+    """Compare `holdings`, (ASSETS, 2, S) by next age, with those that `closed` last year."""
     if not np.count_nonzero(holdings.ravel()[1:] - closed.ravel()[:-1]):
         return []
     changes = np.roll(holdings, -1) - closed

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 from pydantic import TypeAdapter
 
 from olgagents.core.compiled import Array
@@ -28,6 +29,7 @@ from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.gifts import Gift
+from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover
 
@@ -147,6 +149,17 @@ def read_schedule(run: Run) -> Schedule:
 def has_government(run: Run) -> bool:
     """Whether it has a user's own, or a government by its parameters in any period."""
     return "government_class" in run.settings or read_schedule(run).has_government
+
+
+def years_of(run: Run) -> pl.DataFrame:
+    """Return its aggregates, with the columns that an older version lacked."""
+    return aggregates_of(run, read_schedule(run))
+
+
+def crashes_in_part(run: Run) -> bool:
+    """Whether a crash can leave some of the bubble, by the parameters or by a given return."""
+    falls = years_of(run)["crash"]
+    return read_schedule(run).crashes_in_part or falls.is_between(0, 1, "none").any()
 
 
 def read_government(run: Run, prices: Prices) -> GovernmentState:

@@ -9,6 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError, EquilibriumError, ModelWarning
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.population import KINDS
+from olgagents.studies.contributions import live_year
 
 TOLERANCE = 1e-9  # in logs. The path's own solver leaves errors of about 1e-11.
 MAX_TRIALS = 40
@@ -21,17 +22,11 @@ def output_and_wealth(economy: BubbleEconomy) -> Array:
     """Return the logs of last year's output, and of the wealth that households carried out."""
     year = economy.past.row(-1, named=True)
     held = year["productive_capital"] + year["unproductive_capital"] + year["bubble"]
+    held -= year["credit"]
     amounts = year["output"], (1 + year["population_growth"]) * held
     if not min(amounts) > 0:
         raise EquilibriumError(f"Households own nothing in all after period {year['period']}.")
     return np.log(amounts)
-
-
-def live_year(economy: BubbleEconomy, innovation: float = 0.0, paid: float | None = None) -> None:
-    """Step with these shocks. By default the bubble pays what was expected."""
-    expected = economy.prices.saver_return
-    economy.force(tfp_innovation=innovation, bubble_return=expected if paid is None else paid)
-    economy.step()
 
 
 class Trial(NamedTuple):

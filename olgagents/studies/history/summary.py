@@ -42,7 +42,7 @@ def trend_in_words(run: Run) -> str:
 def findings(run: Run) -> list[str]:
     """Return paragraphs on the fit, on the bubble's return and effect, and on the limits."""
     history = run.tables["history"]
-    return [_fit(history), _returns(run), _effect(history), _limits(run)]
+    return [_fit(history), _returns(run), _effect(run), _limits(run)]
 
 
 def _fit(history: pl.DataFrame) -> str:
@@ -66,24 +66,38 @@ def _returns(run: Run) -> str:
     """Set the inferred returns beside the law by which households price the bubble."""
     paid, p = run.tables["history"]["bubble_return"].to_numpy(), lifecycle_parameters(run)
     expected = run.aggregates["saver_return"].head(len(paid)).to_numpy().mean()
-    odds = p.optimism_persistence  # it pays expected / odds, or nothing
+    odds = p.optimism_persistence  # away from any ceiling, it falls by crash_size otherwise
+    spread = expected * p.crash_size * math.sqrt((1 - odds) / odds)
     return (
         f"The inferred return on the bubble has a mean of {paid.mean() - 1:+.0%} a year and an sd "
         f"of {paid.std():.0%}. Households expect {expected - 1:+.0%}, and in a boom the model's "
-        f"own law gives it an sd of {expected * math.sqrt((1 - odds) / odds):.0%}."
+        f"own law gives it an sd of {spread:.0%}."
     )
 
 
-def _effect(history: pl.DataFrame) -> str:
+def placebo_in_words(run: Run) -> str | None:
+    """Give the range of the bubble's share of output's cycle when wealth's is shifted in time."""
+    if "checks" not in run.tables:
+        return None
+    own = run.tables["checks"].filter(bubble_on_credit=lifecycle_parameters(run).bubble_on_credit)
+    low, high = own.select("placebo_lowest", "placebo_highest").row(0)
+    return None if low is None else f"{low:z.0%} to {high:z.0%}"
+
+
+def _effect(run: Run) -> str:
+    history = run.tables["history"]
     largest = np.abs(history["output_due_to_bubble"].to_numpy()).max()
     text = (
         f"In this economy the bubble's surprises move the level of output by at most {largest:.2%}."
     )
     if (share := bubble_share(history, "output")) is None:
         return text
-    return (
-        f"{text} They account for {share:z.0%} of the variance of its cycle, and TFP for the rest."
-    )
+    text += f" They account for {share:z.0%} of the variance of its cycle, and TFP for the rest."
+    if placebo := placebo_in_words(run):
+        return (
+            f"{text} In placebos, with wealth's cycle shifted in time, they account for {placebo}."
+        )
+    return f"{text} No placebo has shown what chance alone would give."
 
 
 def _limits(run: Run) -> str:
@@ -92,11 +106,15 @@ def _limits(run: Run) -> str:
         if run.settings["history"]["smoothing"] is None
         else "The trend matters, above all in the first and last years. Try --smoothing and --to."
     )
+    credit = (
+        "\n- The bubble's effect on output rests on bubble_on_credit, which is assumed. The data "
+        "cannot tell a bubble that moves output from news that moves both."
+    ) * bool(lifecycle_parameters(run).bubble_on_credit)
     return (
         "Limits\n"
         "- The bubble is the one shock that is free to match wealth, so it takes up whatever "
         "wealth does, even noise. That is no evidence of a bubble.\n"
         f"- The bubble's level rests on the scenario's steady bubble of {steady_bubble(run):.0%} "
         "of output. Only its movements come from the data.\n"
-        f"- {trend}"
+        f"- {trend}{credit}"
     )

@@ -13,6 +13,7 @@ from olgagents.lifecycle.agents.writes import GUARDED, HOLDINGS
 from tests.lifecycle.economies import MORTAL, SMALL, sentiments
 
 METHODS = ["__init__", "choose_consumption", "bubble_appetite", "step"]
+NAMES = [name for name in GUARDED if "loan" not in name]  # those have their tests with credit
 
 
 def economy_of(household_class, periods=0, **options):
@@ -44,7 +45,7 @@ def state_of(economy):
     ]
 
 
-@pytest.mark.parametrize("name", GUARDED)
+@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("method", METHODS)
 def test_a_write_in_a_method_is_refused_by_name_and_undone(method, name):
     economy = economy_of(doing(method, lambda self: self.age < 3 and change(self, name)), 2)
@@ -105,7 +106,7 @@ def test_a_write_that_changes_nothing_or_notes_the_answer_is_no_fault():
 
 
 @pytest.mark.parametrize("own", [None, doing("step", repr)])
-@pytest.mark.parametrize("name", [name for name in GUARDED if name not in HOLDINGS])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in HOLDINGS])
 def test_a_write_between_years_is_refused_once_and_put_back(own, name):
     economy, untouched = economy_of(own, 2), economy_of(own, 2)
     change(economy.household("unproductive", 3), name)

@@ -43,7 +43,7 @@ def test_a_households_terms_add_up_to_its_lines(productive, earnings):
 @pytest.mark.parametrize("instrument", INSTRUMENTS)
 def test_every_way_of_balancing_keeps_the_budget(instrument, held):
     p = TAXED.replace(balanced_by=instrument, **{instrument: 0})
-    bases = government.tax_bases(p, 1.7, 1.2, 0.6, 0.5, 1.3, 0.13)
+    bases = government.tax_bases(p, 1.7, 1.2, 0.6, 0.5, 1.3, 0.13, 0.2)
     chosen = government.balance(policy_of(p, held), bases, 0.2, 1.04, 0.03, 1.1)
     deficit = government.primary_deficit(government.budget(chosen, bases, 0.03))
     assert 1.1 * chosen.debt == pytest.approx(1.04 * 0.2 + deficit, rel=1e-14)
@@ -78,7 +78,7 @@ def test_the_steady_bubble_stays_as_it_is():
 
 
 def test_with_loans_the_claims_pay_what_all_capital_earns():
-    productive, unproductive = markets.returns(CLAIMS, 1.1)
+    productive, unproductive = markets.returns(SMALL, CLAIMS, 1.1)
     assert unproductive == 1.02
     assert 2.0 * productive - 0.5 * unproductive == pytest.approx(1.1 * 1.5, rel=1e-14)
 

@@ -18,9 +18,17 @@ def test_the_presets_keep_two_and_a_half_lives(preset):
 
 def test_an_economy_that_settles_slowly_gets_longer_unless_a_horizon_is_given():
     p = olg.load_scenario("us", pension_tax=0.01).parameters
-    given, default = (olg.BubbleEconomy(p, horizon=h).simulate(500) for h in (150, None))
-    assert given.settings["horizon"] == 150 and too_short(given)
+    given, default = (olg.BubbleEconomy(p, horizon=h).simulate(500) for h in (100, None))
+    assert given.settings["horizon"] == 100 and too_short(given)
     assert default.settings["horizon"] == 300 and not too_short(default)
+
+
+def test_a_far_end_that_cannot_reach_the_present_gets_no_warning():
+    usual, longer = (olg.BubbleEconomy("us-credit", horizon=h).simulate(40) for h in (None, 450))
+    steady, end = olg.steady_state("us-credit"), olg.expected_path(usual, 10).row(-1, named=True)
+    assert end["bubble"] - steady.bubble > 1e-3 * steady.capital and not too_short(usual)
+    assert (usual.aggregates["output"] - longer.aggregates["output"]).abs().max() < 1e-9
+    assert too_short(olg.BubbleEconomy("us-credit", horizon=140).simulate(40))
 
 
 def test_a_resumed_run_keeps_its_horizon(tmp_path):

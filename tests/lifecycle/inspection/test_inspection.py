@@ -31,7 +31,8 @@ def test_the_ledger_balances(run):
     np.testing.assert_allclose(market["bought"], growth * run.aggregates["bubble"], atol=1e-14)
     np.testing.assert_allclose(market["held"][1:], run.aggregates["bubble"][:-1], atol=1e-14)
     losses = olg.burst_losses(run)
-    assert set(losses["period"]) == ({3, 7} if run.parameters.bubble_creation else set())
+    crashes = {3, 4, 7} if run.parameters.crash_size < 1 else {3, 7}
+    assert set(losses["period"]) == (crashes if run.parameters.bubble_creation else set())
     assert (losses["lost"] * losses["weight"]).sum() == pytest.approx(market["lost"].sum())
 
 

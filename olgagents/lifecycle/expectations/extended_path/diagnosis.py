@@ -13,7 +13,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.plans import full_incomes
 from olgagents.lifecycle.expectations.feasibility import ROUNDING
-from olgagents.lifecycle.expectations.unknowns import INTENSITY
+from olgagents.lifecycle.expectations.unknowns import INTENSITY, PREMIUM
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.year import SolvedYear
@@ -21,7 +21,7 @@ from olgagents.lifecycle.year import SolvedYear
 PENNILESS = 1e-12
 # The gap between the path's last year and the steady state at which the horizon is too short.
 HORIZON_GAP = 1e-3
-HARMLESS = 1e-7  # unless it moves the present by less than this
+HARMLESS = 1e-6  # unless it moves the present by less than this
 PAYS_FOR_RISK = (
     " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
     "bubble_creation keeps it smaller."
@@ -148,13 +148,16 @@ def horizon_warnings(
 ) -> tuple[tuple[str, str], ...]:
     """Warn if the path ends far from the steady state, in log k/l or bubble over capital.
 
-    `influence` is how much of a gap at the end reaches the present.
+    `influence` is how much of a gap at the end reaches the present, on a path that keeps the
+    steady state's premium throughout.
     """
     steady, horizon = equations.steady, equations.horizon
     capital_gap = unknowns.item(INTENSITY, -1) - steady.unknowns["log_capital_per_labour"]
     bubble_gap = (equations.work.path["bubble"].item(-1) - steady.bubble) / steady.capital
     gap = max(abs(capital_gap), abs(bubble_gap))
-    if gap <= HORIZON_GAP or gap * influence <= HARMLESS:
+    if gap <= HORIZON_GAP:
+        return ()
+    if gap * influence <= HARMLESS and (unknowns[PREMIUM] == steady.unknowns["premium"]).all():
         return ()
     text = (
         f"The horizon of {horizon} years is too short: the path expected in period {period} "

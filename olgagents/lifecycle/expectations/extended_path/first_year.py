@@ -52,11 +52,11 @@ def initial_conditions(
 ) -> InitialConditions:
     """Sum the households' holdings, with the estates of the dead."""
     holdings, left, payments = start.holdings, start.carryover, start.payments
-    by_kind, bubbles, loans = sum_by_kind(holdings, population.owner_weights).tolist()
+    (productive, others), bubbles, loans = sum_by_kind(holdings, population.owner_weights).tolist()
     _, log_tfp, optimistic, paid = start.shocks
     if paid is None:
         paid = paid_return(left.offered_return, optimistic, left.pessimistic_return)
-    capital, services, call, claims = _capital(start, p, *by_kind, sum(loans), paid)
+    capital, services, call, claims = _capital(start, p, productive, others, sum(loans), paid)
     ages, bubble = population.ages, sum(bubbles)
     bailout = government.bailout(p, left.saver_return, paid)
     return InitialConditions(

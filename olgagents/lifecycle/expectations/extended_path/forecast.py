@@ -29,7 +29,8 @@ class PathForecast(NamedTuple):
         """Tabulate the path in the columns of `Run.aggregates`, but for its last year."""
         equations, problem, unknowns, period = self
         work, years = equations.work, slice(equations.horizon - 1)
-        path, policy = work.path.view(np.recarray), problem.policy[years].view(np.recarray)
+        path = work.path.view(np.recarray)
+        policy: Any = problem.policy[years].view(np.recarray)
         now: Any = path[years]
         people, share = problem.population.years[:, years], work.productive_share
         # Of the prices, the table has none that depends on the claims.
@@ -63,6 +64,7 @@ class PathForecast(NamedTuple):
             debt=now.debt,
             capital_services=services[years],
             credit=bubble.credit(policy, now.bubble),
+            from_abroad=None,
         )
         columns = {name: np.array(values) for name, values in table.items()}
         return pl.DataFrame({"period": period + np.arange(len(regime)), **columns})

@@ -75,6 +75,7 @@ def mean_aggregates(
         debt=0 * ones,
         capital_services=nodes[layout.CAPITAL],
         credit=0 * ones,
+        from_abroad=None,
         **left,
     )
     counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)

@@ -127,7 +127,7 @@ class Frames:
         return self.total(amounts / self.survived)
 
     def given(self) -> Array:
-        """Return the gifts of capital, bubble and loan, (3, years, 2, S), by the year they enter."""
+        """Return gifts of capital, bubble and loan, (3, years, 2, S), by the year they enter."""
         given = np.zeros((3, *self.weights.shape))
         for gift in self.gifts:
             if 0 <= gift.period < self.periods and 0 <= (index := gift.period - gift.born) < len(
