@@ -140,3 +140,16 @@ GOVERNED = MORTAL.replace(
     bailout=0.3,
     balanced_by="labour_tax",
 )
+
+# The same with loans on the bubble, some from abroad, and partial crashes below a ceiling.
+ON_CREDIT = GOVERNED.replace(
+    investment_efficiency=0.9,
+    bubble_creation=0.01,
+    optimism_persistence=0.8,
+    pessimism_persistence=0.4,
+    capital_productivity=0.5,
+    bubble_on_credit=0.5,
+    foreign_lending=0.2,
+    crash_size=0.5,
+    bubble_ceiling=0.05,
+)

@@ -13,7 +13,7 @@ import olgagents as olg
 from olgagents import InputError, ModelWarning, infer_history, plots, testing
 from olgagents.studies.history import matching, summary
 from olgagents.studies.history.observations import US_DATA
-from tests.lifecycle.economies import MORTAL, RISKY, SMALL
+from tests.lifecycle.economies import MORTAL, ON_CREDIT, RISKY, SMALL
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 # From an independent solution: Q, the bubble over output, wealth's miss, output due to the bubble.
@@ -33,6 +33,7 @@ ECONOMIES = {
     "elastic": olg.load_scenario("elastic").parameters,
     "every policy": SMALL,
     "mortal": MORTAL,
+    "on credit": ON_CREDIT,
 }
 
 
@@ -205,7 +206,7 @@ def test_the_bubble_takes_up_noise_in_wealth_as_well_as_the_data(us):
 
 def test_json_is_alone_on_standard_output(cli):
     result = cli("history", "--to", 1963, "--json", "--no-figures")
-    assert list(json.loads(result.stdout)) == ["history", "shocks", "cohorts"]
+    assert list(json.loads(result.stdout)) == ["history", "shocks", "cohorts", "checks"]
     assert "Limits" in result.stderr
 
 
@@ -232,3 +233,64 @@ def test_a_saved_history_opens_and_goes_on():
     assert run.agents["birth_year"].max() == 1982
     assert "history_cohorts" in plots.figures(run)
     testing.check_equilibrium(run)
+
+
+# Likewise for us-credit: Q, the bubble over output, and output due to the bubble.
+ON_CREDIT_REFERENCE = {
+    1959: (1.003096, 0.587953, -0.000165),
+    1974: (0.593808, 0.431872, -0.006516),
+    1999: (1.241076, 0.860087, 0.012372),
+    2002: (0.618201, 0.353332, -0.010163),
+    2006: (1.080795, 1.057546, 0.021140),
+    2008: (0.313112, 0.316370, -0.010552),
+    2009: (0.744268, 0.247302, -0.017346),
+    2021: (1.297481, 1.001967, 0.018114),
+}
+
+
+def test_the_history_with_credit_matches_the_reference():
+    run = infer_history(scenario="us-credit")
+    years = run.tables["history"].filter(pl.col("year").is_in(list(ON_CREDIT_REFERENCE)))
+    found = years.select("bubble_return", "bubble_to_output", "output_due_to_bubble").to_numpy()
+    np.testing.assert_allclose(found, list(ON_CREDIT_REFERENCE.values()), rtol=0, atol=1e-6)
+    assert not run.tables["history"]["wealth_miss"].max()
+    assert "own law gives it an sd of 25%" in summary.findings(run)[1]
+    assert "No placebo" in summary.findings(run)[2]
+
+
+def test_the_deep_falls_of_the_default_history_end_episodes(us):
+    falls = dict(olg.bubble_episodes(us).select("burst_year", "fall").rows())
+    assert [falls[year] for year in (2002, 2008, 2022)] == pytest.approx([0.85, 1, 0.9], abs=0.01)
+
+
+@pytest.mark.slow
+def test_the_share_of_output_moves_with_credit_as_in_the_reference():
+    checks = infer_history(scenario="us-credit", checks=True).tables["checks"]
+    assert checks["bubble_on_credit"].to_list() == [0, 0.25, 0.35, 0.5, 1]
+    for name, due, digit in (
+        ("share_of_output", [0, 0.12, 0.16, 0.23, 0.46], 0.01),
+        ("fall_2007_to_2009", [0.0005, 0.018, 0.026, 0.036, 0.073], 0.001),
+        ("correlation_of_shocks", [0.24, 0.06, -0.01, -0.13, -0.45], 0.01),
+    ):
+        assert checks[name].to_list() == pytest.approx(due, abs=digit / 2)
+
+
+def test_a_placebo_is_the_history_of_wealth_shifted_in_time():
+    data = deviations(olg.simulate(ON_CREDIT, 16, seed=3))
+    run = infer_history(data, ON_CREDIT, detrended=True, checks=True)
+    shares = [
+        summary.bubble_share(
+            infer_history(shifted, ON_CREDIT, detrended=True).tables["history"], "output"
+        )
+        for shifted in (data.with_columns(wealth=np.roll(data["wealth"], n)) for n in (0, 4, 8, 12))
+    ]
+    row = run.tables["checks"].filter(bubble_on_credit=0.5)
+    found = row.select("share_of_output", "placebo_lowest", "placebo_highest").row(0)
+    assert found == pytest.approx((shares[0], min(shares[1:]), max(shares[1:])), abs=1e-7)
+    assert "In placebos" in summary.findings(run)[2]
+
+
+def test_a_short_history_without_credit_has_one_row_and_no_placebo():
+    checks = infer_history(end=1965, checks=True).tables["checks"]
+    assert len(checks) == 1 and checks["placebo_lowest"][0] is None
+    assert "fall_2007_to_2009" not in checks.columns

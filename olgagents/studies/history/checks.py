@@ -4,6 +4,8 @@ A placebo shifts wealth's cycle in time, with its last years moved to the front.
 same swings, but not when output does.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 

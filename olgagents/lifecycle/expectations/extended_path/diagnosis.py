@@ -23,8 +23,8 @@ PENNILESS = 1e-12
 HORIZON_GAP = 1e-3
 HARMLESS = 1e-6  # unless it moves the present by less than this
 PAYS_FOR_RISK = (
-    " It has to pay for the risk of a burst: a higher optimism_persistence or a lower "
-    "bubble_creation keeps it smaller."
+    " It has to pay for the risk of a burst: a higher optimism_persistence, a lower "
+    "bubble_creation or a low bubble_ceiling keeps it smaller."
 )
 
 
