@@ -235,7 +235,8 @@ def wealth_by_age(means: pl.DataFrame, data: pl.DataFrame | None) -> pl.DataFram
 
 def show_fit(preset: str, fit: Calibration) -> None:
     fit.save(RESULTS / f"{preset}.toml", overwrite=True)
-    shipped = pl.Series("preset", [getattr(load_scenario(preset).parameters, n) for n in FREE])
+    given = load_scenario(preset).parameters
+    shipped = pl.Series("preset", [getattr(given, name) for name in fit.parameters["parameter"]])
     print(f"## {preset}\n")
     print(markdown(fit.targets.drop("noise")), *fit.notes, sep="\n", end="\n\n")
     print(markdown(fit.parameters.with_columns(shipped), digits=7), end="\n\n")

@@ -5,13 +5,15 @@
 Each changed economy is calibrated again, to as many of the ratios of `us` as it can meet.
 """
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 from calibrate_us import FREE, TARGETS
 from verdicts import RESULTS, markdown
 
 from olgagents import Run, Scenario, calibrate, infer_history, load_scenario, plots
-from olgagents.studies.history.summary import bubble_share, steady_bubble
+from olgagents.studies.history.summary import bubble_share, placebo_in_words, steady_bubble
 
 LINEAR = 1e10  # at this λ the trend is a straight line
 TRENDS = {
@@ -22,6 +24,7 @@ TRENDS = {
 }
 YEARS = (1999, 2006, 2021)
 PLACEBOS = 5
+LEAST_SHIFT = 5  # years; a cycle that is shifted by less still moves with its own
 
 
 def fitted(scenario: Scenario, free: list[str], targets: dict[str, float]) -> Scenario:
@@ -42,6 +45,7 @@ def economies() -> dict[str, Scenario]:
     elastic = load_scenario("us", leisure_weight=2, allow_borrowing=False, bubble_creation=0.02)
     return {
         "real lives": load_scenario("us-lifecycle"),
+        "with credit": load_scenario("us-credit"),
         "elastic hours": fitted(elastic, list(FREE), TARGETS),
         "σ = 0.85": with_friction(0.85),
         "σ = 0.75": with_friction(0.75),
@@ -67,6 +71,7 @@ def row(name: str, run: Run) -> dict[str, object]:
         "largest effect on output": f"{effect.abs().max():.2%}",
         "its sd over output's": f"{effect.std() / history['output_data'].std():.2f}",
         "share of output": f"{bubble_share(history, 'output'):z.0%}",
+        "in placebos": placebo_in_words(run),
     }
 
 
@@ -84,6 +89,20 @@ def placebo(actual: Run) -> str:
     )
 
 
+def every_shift(actual: Run) -> str:
+    """Shift wealth's cycle by every number of years, where the usual checks try three."""
+    data = actual.tables["history"].select("year", output="output_data", wealth="wealth_data")
+    shares = []
+    for shift in range(LEAST_SHIFT, len(data) - LEAST_SHIFT + 1):
+        shifted = data.with_columns(wealth=np.roll(data["wealth"].to_numpy(), shift))
+        found = infer_history(shifted, "us-credit", detrended=True).tables["history"]
+        shares.append(bubble_share(found, "output"))
+    return (
+        f"In us-credit, {len(shares)} shifts of wealth give the bubble {min(shares):.0%} to "
+        f"{max(shares):.0%} of output's cycle, with a mean of {np.mean(shares):.0%}."
+    )
+
+
 def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
     figure, axes = plots.panels("How the inferred bubble moves", len(groups), 1, (8.6, 2.9))
     for panel, (title, runs) in zip(axes, groups.items(), strict=True):
@@ -98,12 +117,13 @@ def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
 
 
 def main() -> None:
-    default = infer_history()
-    by_trend = {name: infer_history(**options) for name, options in TRENDS.items()}
-    by_economy = {name: infer_history(scenario=one) for name, one in economies().items()}
+    checked = partial(infer_history, checks=True)
+    default = checked()
+    by_trend = {name: checked(**options) for name, options in TRENDS.items()}
+    by_economy = {name: checked(scenario=one) for name, one in economies().items()}
     runs = {"us, λ = 100": default} | by_trend | by_economy
     print(markdown(pl.DataFrame([row(name, run) for name, run in runs.items()])))
-    print(placebo(default))
+    print(placebo(default), every_shift(by_economy["with credit"]), sep="\n")
     draw(default, {"With the trend": by_trend, "With the economy": by_economy})
 
 

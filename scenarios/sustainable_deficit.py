@@ -5,7 +5,6 @@ debt raises R̃. Steady states give the curves, and simulated runs check them.
 """
 
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,9 @@ import polars as pl
 
 import olgagents as olg
 
-ECONOMY = olg.load_scenario(Path(__file__).with_name("us_with_government.toml"))
-HISTORIES, YEARS = 10, 300
-LONG_BOOM = {"tfp_innovation": [0.0] * 400, "optimistic": [True] * 400}
-warnings.simplefilter("ignore", olg.ModelWarning)
+ECONOMY = olg.load_scenario("us-credit")
+DEBTS, HISTORIES, YEARS = (0.0, 0.6, 1.0, 1.5, 2.0), 10, 200
+warnings.simplefilter("ignore", olg.ModelWarning)  # the runs that go astray are counted below
 
 
 def steady_states(economy: olg.Scenario) -> pl.DataFrame:
@@ -30,21 +28,21 @@ def steady_states(economy: olg.Scenario) -> pl.DataFrame:
     return pl.DataFrame(rows)
 
 
-def largest(trial: Callable[[float], object], possible: float, impossible: float) -> float:
-    """Return the largest value that passes a `trial`, to a 256th of the range."""
-    trial(possible)
-    for _ in range(8):
+def room_for_bubbles(debt: float) -> float:
+    """Return the most `bubble_creation` with a steady state, to 0.01, were there no ceiling."""
+    possible, impossible = 0.0, 10.24
+    for _ in range(10):
         middle = (possible + impossible) / 2
         try:
-            trial(middle)
+            olg.steady_state(ECONOMY, public_debt=debt, bubble_creation=middle, bubble_ceiling=None)
             possible = middle
-        except (olg.NoSteadyStateError, olg.BubbleOutgrewError):
+        except olg.NoSteadyStateError:
             impossible = middle
     return possible
 
 
 def simulated(debt: float) -> dict[str, float]:
-    """Return the means over the histories that finish."""
+    """Return the means over the histories that finish, in percent, and their standard errors."""
     means, economy = [], ECONOMY.replace(public_debt=debt)
     for seed in range(HISTORIES):
         try:
@@ -52,40 +50,30 @@ def simulated(debt: float) -> dict[str, float]:
         except olg.BubbleOutgrewError:
             continue
         means.append([(years[n] / years["output"]).mean() for n in ("primary_deficit", "bubble")])
-    deficit, bubble = np.mean(means, axis=0)
-    return {"debt": debt, "finished": len(means), "deficit": deficit, "bubble": bubble}
+    row = {"debt": debt, "finished": len(means)}
+    for name, sample in zip(("deficit", "bubble"), 100 * np.transpose(means), strict=True):
+        row |= {name: sample.mean(), f"{name}_error": sample.std(ddof=1) / len(sample) ** 0.5}
+    return row
 
 
 bubbly, plain = steady_states(ECONOMY), steady_states(ECONOMY.replace(bubble_creation=0))
-limit = largest(lambda debt: ECONOMY.replace(public_debt=debt).run(shocks=LONG_BOOM), 0.6, 2.2)
-safe = ECONOMY.replace(public_debt=limit).steady_state()
-runs = pl.DataFrame([simulated(debt) for debt in (0.0, 0.6, limit, 2.0)])
+runs = pl.DataFrame(map(simulated, DEBTS))
 debts = np.linspace(0, 3, 7)
-room = [
-    largest(
-        lambda new, d=debt: ECONOMY.replace(public_debt=d, bubble_creation=new).steady_state(),
-        0,
-        2.56,
-    )
-    for debt in debts
-]
+room = [room_for_bubbles(debt) for debt in debts]
 
-print(
-    f"A boom of 400 years is survived up to a debt of {limit:.2f} times output, which pays for a "
-    f"primary deficit of {safe.primary_deficit_to_output:.1%} of output."
-)
+for debt, finished, deficit, deficit_error, bubble, bubble_error in runs.iter_rows():
+    steady = ECONOMY.replace(public_debt=debt).steady_state()
+    print(
+        f"Debt {debt:.1f}: {finished} of {HISTORIES} runs finish. Their mean deficit is "
+        f"{deficit:z.2f}% of output (standard error {deficit_error:.2f}, steady "
+        f"{steady.primary_deficit_to_output:z.2%}), and their mean bubble {bubble:.0f}% "
+        f"({bubble_error:.0f}, steady {steady.bubble_to_output:.0%})."
+    )
 for name, states in (("With the bubble", bubbly), ("Without one", plain)):
     peak = states.sort("primary_deficit_to_output").row(-1, named=True)
     print(
         f"{name}, the largest steady deficit is {peak['primary_deficit_to_output']:.1%}, at a debt "
         f"of {peak['debt_to_output']:.2f}. There is none beyond {states['debt_to_output'][-1]:.2f}."
-    )
-for debt, finished, deficit, bubble in runs.iter_rows():
-    steady = ECONOMY.replace(public_debt=debt).steady_state()
-    print(
-        f"Debt {debt:.2f}: {finished} of {HISTORIES} runs finish. Their mean deficit is "
-        f"{deficit:.2%} (steady {steady.primary_deficit_to_output:.2%}), and their mean bubble "
-        f"{bubble:.0%} of output (steady {steady.bubble_to_output:.0%})."
     )
 print(
     f"The most bubble_creation with a steady state: {room[0]:.2f} at no debt, {room[4]:.2f} at 2."
@@ -97,8 +85,9 @@ for name, states, colour in (("with the bubble", bubbly, "C0"), ("without one", 
     axes[0].plot(states["debt_to_output"], share, color=colour, label=f"steady state {name}")
 axes[1].plot(bubbly["debt_to_output"], 100 * bubbly["bubble_to_output"])
 for panel, name in zip(axes, ("deficit", "bubble"), strict=False):
-    panel.plot(runs["debt"], 100 * runs[name], "ko", ms=4, label="mean of the runs that finish")
-    panel.axvline(limit, color="grey", ls=":", label="beyond this, a long boom ends the economy")
+    label, band = "mean of runs, with two standard errors on each side", 2 * runs[f"{name}_error"]
+    panel.errorbar(runs["debt"], runs[name], band, fmt="ko", ms=4, lw=1, label=label)
+axes[0].set(xlim=(-0.2, 5.5), ylim=(-0.3, 5.5))  # beyond that, debt needs a surplus
 axes[2].plot(debts, room, ".-")
 titles = {
     "Primary deficit": "% of output",

@@ -10,7 +10,7 @@ import polars as pl
 
 import olgagents as olg
 
-ECONOMY = olg.load_scenario(Path(__file__).with_name("us_with_government.toml"))
+ECONOMY = olg.load_scenario("us-credit")
 CUT, YEARS, HISTORIES = 0.03, 10, 10
 TAX = ECONOMY.steady_state().labour_tax
 

@@ -1,6 +1,6 @@
 """Who gains from a bail-out, and who pays?
 
-After 40 years of boom the bubble bursts, and the government makes good half of each loss, once.
+After five years of boom the bubble halves, and the government makes good half of each loss, once.
 The placebo borrows as much and pays it equally to all, which shows what any such debt would do.
 """
 
@@ -10,35 +10,36 @@ import polars as pl
 
 import olgagents as olg
 
-ECONOMY = olg.load_scenario(Path(__file__).with_name("us_with_government.toml"))
-SHARE, BURST, YEARS, HISTORIES = 0.5, 40, 190, 10
+ECONOMY = olg.load_scenario("us-credit")
+SHARE, CRASH, YEARS, HISTORIES = 0.5, 5, 155, 10
 KINDS = {"productive": "C1", "unproductive": "C0"}
 
 
 class Rescue(olg.Government):
     def transfer(self, household: olg.Household) -> float:
-        return SHARE * household.bubble_loss if self.model.period == BURST else 0.0
+        return SHARE * household.bubble_loss if self.model.period == CRASH else 0.0
 
 
 class EqualShares(olg.Government):
     def transfer(self, household: olg.Household) -> float:
-        if self.model.period != BURST:
+        if self.model.period != CRASH:
             return 0.0
         return SHARE * sum(other.weight * other.bubble_loss for other in self.model.agents)
 
 
 def history(seed: int, government: type[olg.Government]) -> olg.Run:
     economy = olg.BubbleEconomy(ECONOMY, seed=seed, government_class=government)
-    for year in range(BURST + 1):
-        economy.force(optimistic=year < BURST)
+    for _ in range(CRASH):
+        economy.force(optimistic=True)
         economy.step()
+    economy.force(bubble_return=economy.prices.saver_return / 2)
     return economy.simulate(YEARS - economy.period)
 
 
 def mean_gains(runs: list[olg.Run]) -> pl.DataFrame:
-    """Return each cohort's, in percent, by its age in years at the burst."""
-    every = pl.concat(olg.cohort_gains(*pair, BURST) for pair in zip(plain, runs, strict=True))
-    gain, table = 100 * pl.col("gain"), every.group_by("kind", age=21 + BURST - pl.col("born"))
+    """Return each cohort's, in percent, by its age in years at the crash."""
+    every = pl.concat(olg.cohort_gains(*pair, CRASH) for pair in zip(plain, runs, strict=True))
+    gain, table = 100 * pl.col("gain"), every.group_by("kind", age=21 + CRASH - pl.col("born"))
     return table.agg(gain=gain.mean(), error=gain.std() / HISTORIES**0.5).sort("age")
 
 
@@ -70,7 +71,7 @@ for name, table in gains.items():
                 f"consumption (standard error {row['error']:.2f})."
             )
 
-title = f"Gains when half of a burst's losses are made good, mean of {HISTORIES} histories"
+title = f"Gains when half of a crash's losses are made good, mean of {HISTORIES} histories"
 figure, axes = olg.plots.panels(title, 2, size=(4.4, 3.1))
 axes[1].sharey(axes[0])
 for panel, (name, table) in zip(axes, gains.items(), strict=True):
@@ -78,7 +79,7 @@ for panel, (name, table) in zip(axes, gains.items(), strict=True):
     for kind, colour in KINDS.items():
         own = table.filter(pl.col("age").is_between(-40, 90), kind=kind)
         panel.plot(own["age"], own["gain"], color=colour, label=kind)
-    olg.plots.label(panel, name, "age at the burst (below 0: unborn)", "% of consumption")
+    olg.plots.label(panel, name, "age at the crash (below 0: unborn)", "% of consumption")
 olg.plots.legend(figure, axes)
 Path("results").mkdir(exist_ok=True)
 figure.savefig("results/who_pays_for_a_bailout.png")

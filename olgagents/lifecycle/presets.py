@@ -59,7 +59,7 @@ PRESETS = {
             "crash_size": 0.5,
             "bubble_ceiling": 1.5,
             "tfp_volatility": 0.02,
-            # These four meet its targets in analysis/calibrate_us.py.
+            # These four meet its targets in analysis/calibrate_credit.py.
             "discount_factor": 1.016043,
             "productive_share": 0.072833,
             "capital_productivity": 0.440781,

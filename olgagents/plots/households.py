@@ -78,8 +78,8 @@ def ledger(run: Run) -> Figure:
     figure, axes = style.panels("The bubble market", len(titles), size=style.HALF)
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
-        for line in panel.lines:
-            line.set_linewidth(1)
+        for line, width in zip(panel.lines, (1.8, 0.7), strict=True):
+            line.set_linewidth(width)  # both show where each kind holds half
         shading.draw(panel)
         style.time_axis(panel)
         style.label(panel, title, "year", "% of output")

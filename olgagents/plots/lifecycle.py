@@ -37,7 +37,7 @@ MAX_BOOMS = 50  # that are drawn one by one
 
 def run_figures(run: Run) -> dict[str, Figure]:
     figures = crash_figures(run) | {"aggregates": aggregates(run), "profiles": profiles(run)}
-    if run.agents is not None and not burst_losses(run).is_empty():
+    if run.agents is not None and years_of(run)["crash"].gt(0).any():
         figures["burst"] = burst(run)
     if has_government(run):
         figures["government"] = government(run)
@@ -110,7 +110,8 @@ def profiles(run: Run) -> Figure:
             if run.agents is not None:
                 value = pl.col(name)
                 spread = (
-                    run.agents.filter(own)
+                    run.agents.select("kind", "age", name)
+                    .filter(own)
                     .group_by("age")
                     .agg(mean=value.mean(), low=value.quantile(0.05), high=value.quantile(0.95))
                     .sort("age")

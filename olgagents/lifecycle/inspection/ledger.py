@@ -45,8 +45,8 @@ def _with_estates(run: Run) -> pl.DataFrame:
     if not read_schedule(run).has_credit:
         panel = panel.with_columns(loan_in=0.0)
     held = pl.col("capital_in", "bubble_in", "loan_in", "bubble_income")
-    years = years_of(run).select("period", "bubble_return", _crash="crash")
-    return panel.with_columns(held / share).join(years, on="period", maintain_order="left")
+    years = years_of(run).select("bubble_return", _crash="crash")
+    return panel.with_columns(held / share, *years[panel["period"]])  # a join would copy the panel
 
 
 def _payments(run: Run) -> list[str]:

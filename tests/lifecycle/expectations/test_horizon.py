@@ -31,6 +31,13 @@ def test_a_far_end_that_cannot_reach_the_present_gets_no_warning():
     assert too_short(olg.BubbleEconomy("us-credit", horizon=140).simulate(40))
 
 
+def test_a_few_early_years_in_the_second_regime_do_not_make_the_horizon_short():
+    economies = [olg.BubbleEconomy("us-credit", seed=20, horizon=h) for h in (None, 450)]
+    usual, longer = (economy.simulate(32) for economy in economies)
+    assert usual.aggregates["regime"].max() == 2 and not too_short(usual)
+    assert (usual.aggregates["output"] - longer.aggregates["output"]).abs().max() < 1e-9
+
+
 def test_a_resumed_run_keeps_its_horizon(tmp_path):
     economy = olg.BubbleEconomy(olg.load_scenario("us", pension_tax=0.01).parameters, horizon=150)
     economy.simulate(2).save(tmp_path / "run")

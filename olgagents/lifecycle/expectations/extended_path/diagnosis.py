@@ -148,8 +148,8 @@ def horizon_warnings(
 ) -> tuple[tuple[str, str], ...]:
     """Warn if the path ends far from the steady state, in log k/l or bubble over capital.
 
-    `influence` is how much of a gap at the end reaches the present, on a path that keeps the
-    steady state's premium throughout.
+    `influence` is how much of a gap at the end reaches the present. It is that of the steady state,
+    so it is trusted only if the path has the steady premium in all but its first tenth.
     """
     steady, horizon = equations.steady, equations.horizon
     capital_gap = unknowns.item(INTENSITY, -1) - steady.unknowns["log_capital_per_labour"]
@@ -157,7 +157,8 @@ def horizon_warnings(
     gap = max(abs(capital_gap), abs(bubble_gap))
     if gap <= HORIZON_GAP:
         return ()
-    if gap * influence <= HARMLESS and (unknowns[PREMIUM] == steady.unknowns["premium"]).all():
+    later = unknowns[PREMIUM, horizon // 10 :]
+    if gap * influence <= HARMLESS and (later == steady.unknowns["premium"]).all():
         return ()
     text = (
         f"The horizon of {horizon} years is too short: the path expected in period {period} "
@@ -170,8 +171,9 @@ def ceiling_warnings(year: SolvedYear, ceiling: float, period: int) -> tuple[tup
     if year.bubble_supply <= ceiling * (1 + ROUNDING):
         return ()
     text = (
-        f"The bubble is above its ceiling, first in period {period}: the ceiling does not bind a "
-        "given return, a gift or a surprise reform. With no room to rise it cannot fall either, "
-        "so it is riskless until it has shrunk."
+        f"The bubble is above its ceiling, first in period {period}. The ceiling limits only a "
+        "drawn rise beyond the expected return, so a high expected return, a given one, a gift or "
+        "a surprise reform can pass it. With no room to rise the bubble cannot fall either, and "
+        "it is riskless until it has shrunk."
     )
     return (("ceiling", text),)
