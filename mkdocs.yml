@@ -29,6 +29,7 @@ nav:
       - testing.md
       - policy.md
       - government.md
+      - credit.md
       - history.md
       - dashboard.md
   - With any model:

@@ -15,6 +15,7 @@ import olgagents as olg
 from olgagents.core.moments import hp_cycle
 from olgagents.core.text.ages import years_old
 from olgagents.studies.contributions import live_year, output_by_shock
+from olgagents.studies.history.observations import US_DATA
 
 PRESET, BESIDE = "us-credit", "us-lifecycle"
 FREE = {
@@ -81,6 +82,12 @@ def levels(preset: str, runs: int) -> pl.DataFrame:
     return pl.DataFrame(rows, names, orient="row")
 
 
+def us_wealth() -> str:
+    data = pl.read_csv(US_DATA)
+    ratio, sd = (data["wealth"] / data["output"]).mean(), cycle_sd(data["wealth"])
+    return f"US wealth is {ratio:.2f} times output, and the sd of its cycle is {sd:.2%}."
+
+
 def halved_bubble(name: str) -> dict[str, str]:
     """Return percent from the steady state, if the bubble pays half and nothing else follows."""
     preset, changes = CRASHES[name]
@@ -136,6 +143,7 @@ def main() -> None:
     for preset in (PRESET, BESIDE):
         print(markdown(cycles(preset, arguments.runs, arguments.workers), digits=3), end="\n\n")
         print(markdown(levels(preset, arguments.runs), digits=3), end="\n\n")
+    print(us_wealth(), end="\n\n")
     crashes = markdown(pl.DataFrame(map(halved_bubble, CRASHES)))
     print(f"Years {AFTER} of a crash:", crashes, markdown(by_debt(), 3), sep="\n\n", end="\n\n")
     print(unbroken(True, BOOM), unbroken(False, SLUMP), rise_of_consumption(), sep="\n")

@@ -269,3 +269,11 @@ def test_the_preset_lasts_through_one_sentiment(optimistic, years):
     run = olg.simulate("us-credit", shocks=sentiments([optimistic] * years), record_agents=False)
     assert set(run.aggregates["regime"]) == {1} and not run.warnings
     assert "fails" not in statuses(run)
+
+
+def test_a_saved_run_with_loans_and_debt_opens_and_goes_on():
+    saved = olg.load_run(Path(__file__).parents[1] / "samples" / "run-v2-credit")
+    run = olg.resume(saved, 3)
+    assert saved.parameters == ON_CREDIT and saved.aggregates["crash"].to_list() == [0, 0.5, 0]
+    assert run.agents.filter(period=3)["loan_in"].sum() > 0
+    testing.check_equilibrium(run)
