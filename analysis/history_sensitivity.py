@@ -109,6 +109,7 @@ def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
         for name, run in {"US calibration, λ = 100": default, **runs}.items():
             history = run.tables["history"]
             look = {"color": "black", "zorder": 3} if run is default else {"linewidth": 1}
+            look["linestyle"] = "--" if name == "Larin's calibration" else "-"  # colours repeat
             panel.plot(history["year"], 100 * history["bubble_to_output"], label=name, **look)
         panel.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
         plots.label(panel, title, "year", "% of output")

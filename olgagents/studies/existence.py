@@ -79,10 +79,11 @@ def existence_map(
         One row a point: the two parameters; the `outcome`, which is "bubble", "no bubble"
         (a steady state whose bubble is zero), "no steady state" or "invalid parameters";
         `regime`; `bubble_to_output`; `bubble_growth`, the bubble's growth against the economy's
-        while optimism lasts; and the `reason` where there is no steady state. A government adds
-        `primary_deficit_to_output`, and whether a `stable` path leads there. Simulating adds
-        `replications`, `periods`, the `share_finished` of those histories, and the commonest
-        `failure` of the others. A column is null where it does not apply to the point or the model.
+        while optimism lasts, unless it has a ceiling; and the `reason` where there is no steady
+        state. A government adds `primary_deficit_to_output`, and whether a `stable` path leads
+        there. Simulating adds `replications`, `periods`, the `share_finished` of those histories,
+        and the commonest `failure` of the others. A column is null where it does not apply to the
+        point or the model.
     """
     base, pool = load_scenario(scenario), Pool(workers)
     plan = None
@@ -155,6 +156,8 @@ def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int
         values = with_ratios(point.steady_state())
         if isinstance(p := point.parameters, Parameters):
             check_ceiling(p, p)
+            if p.bubble_ceiling is not None:  # which stops that growth, however long the boom
+                del values["bubble_growth"]
             if has_government(p):
                 values["stable"] = not explodes(p, choose_horizon(p, None))
     except EquilibriumError as error:

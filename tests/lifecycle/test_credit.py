@@ -187,6 +187,15 @@ def test_a_ceiling_must_leave_room_for_the_steady_bubble_and_cannot_be_reformed(
     assert table["outcome"].to_list() == ["invalid parameters", "bubble"]
 
 
+def test_a_map_marks_no_endless_growth_under_a_ceiling():
+    grid = {"crash_size": [0.5], "bailout": [0]}
+    capped, free = (
+        olg.existence_map(p, grid, workers=1)["bubble_growth"].item()
+        for p in (ON_CREDIT, ON_CREDIT.replace(bubble_ceiling=None))
+    )
+    assert capped is None and free > 0
+
+
 def test_the_word_none_takes_the_ceiling_away():
     assert olg.load_scenario("us-credit", bubble_ceiling="none").parameters.bubble_ceiling is None
 
