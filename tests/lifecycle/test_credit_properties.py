@@ -63,6 +63,7 @@ def leave(economy, kind, total):
     other.capital += (held - total) / people.saver_weights[1 - own, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", ["the unproductive's capital", "their own capital", "the loans"])
 @given(data=st.data())
 def test_walras_law_holds_at_each_bound_of_the_margin_call(bound, data):

@@ -275,6 +275,7 @@ def test_the_share_of_output_moves_with_credit_as_in_the_reference():
         assert checks[name].to_list() == pytest.approx(due, abs=digit / 2)
 
 
+@pytest.mark.slow
 def test_a_placebo_is_the_history_of_wealth_shifted_in_time():
     data = deviations(olg.simulate(ON_CREDIT, 16, seed=3))
     run = infer_history(data, ON_CREDIT, detrended=True, checks=True)
