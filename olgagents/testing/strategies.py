@@ -151,7 +151,7 @@ def _horizon(p: Parameters) -> int:
 
 
 def parameters(
-    *, government: Any = None, credit: Any = None, **chosen: Any
+    *, government: Any = False, credit: Any = False, **chosen: Any
 ) -> st.SearchStrategy[Parameters]:
     """Draw the parameters of an economy with short lives that has a steady state.
 
@@ -159,9 +159,9 @@ def parameters(
     `expectations` that may be rational, hours are fixed and the precision is 1. `earnings` and
     `survival` are drawn to fit the ages; give None for flat lives, or a list with its ages.
 
-    About half have a `government`, with any of its options. About half have `credit`: less
-    productive capital, loans on the bubble, partial crashes or a ceiling. Give True or False to
-    settle either.
+    `government=True` draws a government's options too. `credit=True` draws less productive capital,
+    loans on the bubble, partial crashes and a ceiling. Give `st.booleans()` for economies with and
+    without. Rational households get neither.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)
@@ -171,8 +171,7 @@ def parameters(
     if chosen.get("expectations", "extended-path") != "extended-path":
         _compile_kernels("rational")
         usual = _USUAL | _RATIONAL
-    features = (st.booleans() if has is None else has for has in (government, credit))
-    return _economies(usual | given, *features).filter(_has_steady_state)
+    return _economies(usual | given, government, credit).filter(_has_steady_state)
 
 
 def shock_histories(

@@ -2,8 +2,12 @@
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 from olgagents import BubbleEconomy, Parameters, steady_state
+
+# For the strategies, which draw neither unless asked.
+ALL_OPTIONS = {"government": st.booleans(), "credit": st.booleans()}
 
 THIRD_REGIME = {
     "risk_aversion": 1,

@@ -9,7 +9,7 @@ from olgagents import BubbleEconomy, steady_state, testing
 from tests.lifecycle.test_properties import NO_EQUILIBRIUM, check_all_that_is_defined
 
 pytestmark = pytest.mark.filterwarnings("ignore::olgagents.ModelWarning")
-BUBBLY = {"credit": True, "bubble_creation": st.floats(0.002, 0.05)}
+BUBBLY = {"credit": True, "government": st.booleans(), "bubble_creation": st.floats(0.002, 0.05)}
 CALLED = {"capital_productivity": st.floats(0.3, 0.9), "bubble_on_credit": st.floats(0.2, 1)}
 
 
@@ -22,7 +22,7 @@ def stepped(economy, **shocks):
         assume(False)
 
 
-@given(testing.runs(credit=True, horizon=60))
+@given(testing.runs(credit=True, government=st.booleans(), horizon=60))
 def test_every_run_with_credit_is_an_equilibrium(run):
     assert "gave up" not in (run.message or "")
     check_all_that_is_defined(run)

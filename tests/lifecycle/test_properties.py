@@ -19,7 +19,7 @@ from olgagents import (
 from olgagents.lifecycle.reforms import DEMOGRAPHY, REFORMABLE, reformed
 from tests.lifecycle.agents.governments import Rescue
 from tests.lifecycle.agents.households import Cautious
-from tests.lifecycle.economies import RARE_RUNS
+from tests.lifecycle.economies import ALL_OPTIONS, RARE_RUNS
 
 # The economy's own endings. A solver that gives up, or a market that does not clear, is our fault.
 NO_EQUILIBRIUM = (InsolvencyError, BubbleOutgrewError, FiscalError)
@@ -34,7 +34,7 @@ def check_all_that_is_defined(run):
 
 
 @settings(max_examples=2 * settings().max_examples)
-@given(testing.parameters(), testing.shock_histories())
+@given(testing.parameters(**ALL_OPTIONS), testing.shock_histories())
 def test_every_run_is_an_equilibrium(p, shocks):
     try:
         run = BubbleEconomy(p, shocks=shocks, horizon=60).simulate()
@@ -44,7 +44,7 @@ def test_every_run_is_an_equilibrium(p, shocks):
     check_all_that_is_defined(run)
 
 
-@given(testing.runs(government=True, horizon=60))
+@given(testing.runs(government=True, credit=st.booleans(), horizon=60))
 def test_every_run_with_a_government_is_an_equilibrium(run):
     assert "gave up" not in (run.message or "")
     check_all_that_is_defined(run)
@@ -62,9 +62,8 @@ def changes_to(draw, p):
     """Draw a reform from another economy with as many ages. Earnings must cover its work."""
     working = draw(st.integers(max(p.working_years - 2, 2), min(p.working_years + 2, p.ages - 1)))
     earnings = st.none() | st.lists(st.floats(0.4, 1.8), min_size=p.ages, max_size=p.ages)
-    other = draw(
-        testing.parameters(working_years=working, retired_years=p.ages - working, earnings=earnings)
-    )
+    lives = {"working_years": working, "retired_years": p.ages - working, "earnings": earnings}
+    other = draw(testing.parameters(**ALL_OPTIONS, **lives))
     names = draw(st.sets(st.sampled_from(REFORMABLE)) | st.just(set()))
     names |= draw(st.sets(st.sampled_from(DEMOGRAPHY), min_size=0 if names else 1))
     if names & {"working_years", "retired_years"}:
@@ -77,7 +76,7 @@ def changes_to(draw, p):
 
 
 @given(
-    testing.parameters(),
+    testing.parameters(**ALL_OPTIONS),
     testing.shock_histories(periods=5),
     st.sampled_from([None, None, Cautious]),
     st.sampled_from([None, None, Rescue]),
@@ -104,7 +103,7 @@ def test_the_conditions_hold_through_reforms_and_a_gift(p, shocks, own, ruler, w
     check_all_that_is_defined(run)
 
 
-@given(testing.parameters(), st.integers(0, 2**32))
+@given(testing.parameters(**ALL_OPTIONS), st.integers(0, 2**32))
 def test_a_seed_gives_the_same_run_to_the_bit(p, seed):
     try:
         first, second = (BubbleEconomy(p, seed=seed, horizon=40).simulate(n) for n in (4, 6))

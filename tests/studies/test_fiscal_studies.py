@@ -107,7 +107,7 @@ def test_the_strategies_draw_every_option_and_instrument():
 
 
 @settings(max_examples=10)
-@given(testing.parameters(government=False), testing.parameters(public_transfers=0.002))
+@given(testing.parameters(), testing.parameters(government=True, public_transfers=0.002))
 def test_the_strategies_respect_what_is_given(plain, generous):
     assert not has_government(plain) and generous.balanced_by != "public_transfers"
 

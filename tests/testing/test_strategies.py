@@ -29,6 +29,15 @@ def test_and_so_can_a_runs(run):
     assert (run.parameters.working_years, run.settings["horizon"]) == (5, 30)
 
 
+@settings(max_examples=20)
+@given(testing.runs(shocks=sentiments([1, 0])))
+def test_a_test_that_knows_of_no_government_or_credit_meets_neither(run):
+    years = run.aggregates
+    uses = years["consumption"] + years["investment"] + years["friction_loss"]
+    assert (uses + years["net_exports"]).to_list() == pytest.approx(years["output"].to_list())
+    assert not any(years.filter(optimistic=False)["bubble"])
+
+
 def test_a_misspelt_parameter_is_refused_at_once():
     with pytest.raises(olg.InputError, match="Did you mean 'risk_aversion'"):
         testing.runs(risk_aversio=2)

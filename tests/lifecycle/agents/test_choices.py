@@ -10,7 +10,7 @@ from hypothesis import given
 import olgagents as olg
 from olgagents import BubbleEconomy, ChoiceError, Household, Parameters, testing
 from tests.lifecycle.agents.households import Cautious
-from tests.lifecycle.economies import SMALL, THIRD_REGIME, crossing_run, sentiments
+from tests.lifecycle.economies import ALL_OPTIONS, SMALL, THIRD_REGIME, crossing_run, sentiments
 
 ECONOMIES = {
     "first regime": (Parameters(), 1),
@@ -95,7 +95,7 @@ def test_choices_settle_while_the_regime_changes():
     testing.check_equilibrium(run)
 
 
-@given(testing.runs(household_class=Cautious))
+@given(testing.runs(household_class=Cautious, **ALL_OPTIONS))
 def test_every_run_of_own_households_is_an_equilibrium(run):
     testing.check_equilibrium(run)
     assert "did not settle" not in (run.message or "")
