@@ -14,6 +14,7 @@ from verdicts import RESULTS, markdown
 import olgagents as olg
 from olgagents.core.moments import hp_cycle
 from olgagents.core.text.ages import years_old
+from olgagents.files.data import ANNUAL_SMOOTHING
 from olgagents.studies.contributions import live_year, output_by_shock
 from olgagents.studies.history.observations import US_DATA
 
@@ -34,7 +35,6 @@ TARGETS = {
 }
 OF_OUTPUT = ("capital", "bubble", "consumption", "investment", "friction_loss")
 RATES = ("saver_return", "interest_rate", "labour_tax")
-SMOOTHING = 6.25
 SLUMP = 100  # years of unbroken pessimism
 CRASHES = {
     PRESET: (PRESET, {}),
@@ -47,7 +47,7 @@ DEBTS = (0.0, 0.6, 1.0, 2.0, 2.6, 2.8)
 
 
 def cycle_sd(series: pl.Series) -> float:
-    return float(hp_cycle(np.log(series.to_numpy()), SMOOTHING).std())
+    return float(hp_cycle(np.log(series.to_numpy()), ANNUAL_SMOOTHING).std())
 
 
 def wealth_of(run: olg.Run) -> pl.Series:
