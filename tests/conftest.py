@@ -12,6 +12,8 @@ import olgagents as olg
 from olgagents.cli.app import app
 from olgagents.core.folders.layout import seal_of
 
+os.environ["OLGAGENTS_CACHE_DIR"] = ""  # no test may rest on the rules that another run found
+
 settings.register_profile(
     "seeded",
     derandomize=True,

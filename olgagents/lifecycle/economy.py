@@ -27,7 +27,7 @@ from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household, Overridable
 from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
 from olgagents.lifecycle.agents.totals import sum_up
-from olgagents.lifecycle.agents.treasury import OwnTreasury, Treasury
+from olgagents.lifecycle.agents.treasury import OwnTreasury, Treasury, has_own_transfer
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
 from olgagents.lifecycle.inspection.forecasts import expected_path
@@ -100,7 +100,9 @@ class BubbleEconomy(mesa.Model):
         self._usual_periods = scenario.periods or DEFAULT_PERIODS
         self._luck = Luck(seed)
         timeline = Timeline() if shocks is None else self._luck.follow(shocks, 0, parameters)
-        self._expectations = expectations_for(first_schedule(parameters, horizon, reforms))
+        schedule = first_schedule(parameters, horizon, reforms)
+        pays = has_own_transfer(scenario.own_government())
+        self._expectations = expectations_for(replace(schedule, own_payments=pays))
         own_seed = seed if shocks is None or self._luck.mixture else None
         self._start_in_steady_state(scenario, record_agents, own_seed)
         self._recorder.date(timeline)
@@ -277,7 +279,7 @@ class BubbleEconomy(mesa.Model):
         schedule = self._expectations.schedule.with_reforms(reforms)
         self._recorder.require_free_names(schedule)
         try:
-            expectations = expectations_for(schedule)
+            expectations = self._expectations.under(schedule)
             expectations.prepare()
         except (NoSteadyStateError, FiscalError) as error:
             raise type(error)(f"After the reform: {error}") from None

@@ -163,6 +163,11 @@ class Parameters(ModelParameters):
         le=1,
         description="Share of the bubble that productive workers hold with loans, ξ.",
     )
+    chosen_credit: bool = Field(
+        default=False,
+        description="Let rational productive workers choose how much of the bubble they hold with "
+        "loans. bubble_on_credit then sets only the start.",
+    )
     foreign_lending: float = Field(
         default=0.0, ge=0, lt=1, description="Share of those loans that comes from abroad, f."
     )
@@ -210,10 +215,15 @@ class Parameters(ModelParameters):
                 f"Utility is not concave: with leisure_weight = {self.leisure_weight:g}, "
                 f"risk_aversion must exceed {lowest:.4g}."
             )
+        fields = type(self).model_fields
+        asked_for = {
+            "taxes on consumption": self.balanced_by == "consumption_tax" or self.consumption_tax,
+            "credit without borrowing": self.has_credit and not self.allow_borrowing,
+        }
         for name, reason in traits_of(self).refusals.items():
-            field = type(self).model_fields.get(name)
-            if field and getattr(self, name) != field.default:
-                raise ValueError(reason.format(getattr(self, name)))
+            value = getattr(self, name, None)
+            if value != fields[name].default if name in fields else asked_for.get(name):
+                raise ValueError(reason.format(value))
         return self
 
     @model_validator(mode="after")
@@ -279,6 +289,11 @@ class Parameters(ModelParameters):
         return self.crash_size < 1 or self.bubble_ceiling is not None
 
     @property
+    def has_credit(self) -> bool:
+        """Whether productive workers may hold some of the bubble with loans."""
+        return self.bubble_on_credit > 0 or self.chosen_credit
+
+    @property
     def ages(self) -> int:
         """The length of a life, S."""
         return self.working_years + self.retired_years
@@ -328,6 +343,4 @@ def household_parameters(scenario: Scenario) -> Parameters:
     appetites = [getattr(cls, "bubble_appetite", None) for cls in (own, plain)]
     if appetites[0] not in (None, appetites[1]):
         traits_of(scenario.parameters).require("bubble_appetite", scenario.household_name)
-    if name := scenario.class_names.get("government_class"):
-        traits_of(scenario.parameters).require("government_class", name)
     return scenario.parameters

@@ -1,6 +1,6 @@
 """A reform: what it may change, and the parameters that it leaves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ REFORMABLE = (
     "optimism_persistence",
     "pessimism_persistence",
     "crash_size",
+    "chosen_credit",
     "holdings",
 )
 BORROW_FOR = "borrow_for"
@@ -80,8 +81,9 @@ def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
     A life keeps its length, so retirement gives way to work. The parameter of an instrument that
     now balances the budget gives way too.
     """
-    traits_of(p).require("reforms")
-    changes, _ = _split(p, changes)
+    changes, unfunded = _split(p, changes)
+    if unfunded.get(BORROW_FOR):
+        traits_of(p).require(BORROW_FOR)
     if "working_years" in changes and "retired_years" not in changes:
         working = Parameters(working_years=changes["working_years"], retired_years=1).working_years
         if working >= p.ages:
@@ -103,12 +105,21 @@ def reformed(p: Parameters, changes: Mapping[str, Any]) -> Parameters:
                 "bubble_ceiling cannot change within a run: the bubble's returns were promised "
                 "under it. Set it from the start."
             )
+        if name in DEMOGRAPHY:
+            traits_of(p).require("demographic reforms", name)
         if name not in REFORMABLE:
             raise InputError(
                 f"{name} cannot change within a run: preferences and the limits on plans define "
                 f"who the households are. A reform may change {', '.join(REFORMABLE)}."
             )
     return after
+
+
+def require_surprises(p: Parameters, reforms: Iterable[Reform]) -> None:
+    """Refuse a reform that is known ahead, if the households cannot foresee one."""
+    for reform in reforms:
+        if reform.period > reform.announced:
+            traits_of(p).require("announced reforms", reform.period)
 
 
 def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
@@ -133,6 +144,7 @@ def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> 
             raise InputError(f"In the reform at period {entry['at']}: {error}") from None
         written = {name: _as_written(p, name) for name in changes if name not in unfunded}
         reforms.append(Reform(0, entry["at"], written | unfunded))
+    require_surprises(p, reforms)
     return reforms
 
 

@@ -15,7 +15,14 @@ from olgagents.core.errors import InputError
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.policy import has_government
 from olgagents.lifecycle.population import Population
-from olgagents.lifecycle.reforms import BORROW_FOR, DEMOGRAPHY, Reform, checked_changes, reformed
+from olgagents.lifecycle.reforms import (
+    BORROW_FOR,
+    DEMOGRAPHY,
+    Reform,
+    checked_changes,
+    reformed,
+    require_surprises,
+)
 
 _START = attrgetter("period")
 _REFORMS = TypeAdapter(tuple[Reform, ...])
@@ -29,6 +36,7 @@ class Schedule:
     initial: Parameters
     horizon: int
     reforms: tuple[Reform, ...] = ()
+    own_payments: bool = False  # whether a user's government may pay, beside the parameters
     # The first stages, if another schedule had them. A user's government may reform every year.
     first_stages: Sequence[Stage] = field(default=(), compare=False, repr=False)
 
@@ -37,10 +45,12 @@ class Schedule:
         reforms = _REFORMS.validate_python(settings.get("reforms", ()))
         for reform in reforms:
             Parameters.located(reform.changes, None)
-        return cls(initial, whole_number("horizon", settings["horizon"], 1, 2**31), reforms)
+        horizon = whole_number("horizon", settings["horizon"], 1, 2**31)
+        return cls(initial, horizon, reforms, settings.get("own_payments") is True)
 
     def with_reforms(self, reforms: Sequence[Reform]) -> "Schedule":
         """Add `reforms`, with their changes checked and turned into plain numbers."""
+        require_surprises(self.initial, reforms)
         given = self._of([*self.reforms, *reforms])
         old = len(given.first_stages) - 1
         checked = [
@@ -66,7 +76,7 @@ class Schedule:
     def _of(self, reforms: Iterable[Reform]) -> "Schedule":
         ordered = tuple(sorted(reforms, key=_START))
         shared = len(list(takewhile(bool, map(is_, ordered, self.reforms))))
-        return Schedule(self.initial, self.horizon, ordered, self.stages[: shared + 1])
+        return replace(self, reforms=ordered, first_stages=self.stages[: shared + 1])
 
     @cached_property
     def stages(self) -> list[Stage]:
@@ -83,7 +93,10 @@ class Schedule:
     def at(self, period: int) -> Parameters:
         if not self.reforms:
             return self.initial
-        return self.stages[bisect_right(self.reforms, period, key=_START)][1]
+        return self.stages[self.stage_at(period)][1]
+
+    def stage_at(self, period: int) -> int:
+        return bisect_right(self.reforms, period, key=_START)
 
     @property
     def settled_from(self) -> int:
@@ -102,7 +115,7 @@ class Schedule:
     @cached_property
     def has_credit(self) -> bool:
         """Whether any of the bubble is ever held with loans."""
-        return any(p.bubble_on_credit for _, p in self.stages)
+        return any(p.has_credit for _, p in self.stages)
 
     @cached_property
     def crashes_in_part(self) -> bool:

@@ -37,26 +37,16 @@ FISCAL = (
     "balanced_by",
     "bailout",
 )
-_NO_GOVERNMENT = (
-    "is not possible under rational expectations: the households' rules know of no public budget "
-    "or debt, beyond the pension and the bubble tax. Use the extended path."
-)
-CREDIT = (
-    "capital_productivity",
-    "bubble_on_credit",
-    "foreign_lending",
-    "crash_size",
-    "bubble_ceiling",
-)
-_NO_CREDIT = (
-    "is not possible under rational expectations: the households' rules know only of capital that "
-    "is equally productive, and of a bubble that is bought outright and bursts whole. Use the "
-    "extended path."
-)
+_NOT_ON_THE_PATH = {
+    "chosen_credit": 'chosen_credit needs expectations = "rational". On the extended path '
+    "households ignore the risk of a crash, so a loan on the bubble is nothing to them either way.",
+}
 _NOT_RATIONAL = {
-    **{name: f"{name} = {{}} {_NO_CREDIT}" for name in CREDIT},
-    **{name: f"{name} = {{}} {_NO_GOVERNMENT}" for name in FISCAL},
-    "government_class": f"The government {{}} {_NO_GOVERNMENT}",
+    "taxes on consumption": "A consumption_tax is not possible under rational expectations, as a "
+    "rate or in balanced_by: a year's incomes would depend on its consumption, and the households' "
+    "rules take incomes as known. Use another tax, or the extended path.",
+    "credit without borrowing": "Under rational expectations bubble_on_credit and chosen_credit "
+    "need allow_borrowing = true: the households' rules have no limit on debt beside those loans.",
     "leisure_weight": "Rational expectations need fixed hours, since their rules choose only "
     "saving and the portfolio. Set leisure_weight = 0, not {:g}.",
     "holdings": "Under rational expectations each household chooses how much of the bubble it "
@@ -64,16 +54,22 @@ _NOT_RATIONAL = {
     "bubble_appetite": "{} has its own bubble_appetite, but under rational expectations each "
     "household takes the best portfolio for what it saves. Remove the method, or use the extended "
     "path.",
-    "reforms": "Reforms are not possible under rational expectations: the households' rules hold "
-    "for one set of parameters, for ever. Use the extended path, or compare two economies with "
-    "`welfare`.",
+    "announced reforms": "Under rational expectations a reform must be a surprise, but the one in "
+    "period {} is known before: the households' rules hold for one policy, with no date. Give it "
+    "no notice (a scenario's [[reforms]] are known from period 0), or use the extended path.",
+    "borrow_for": "borrow_for is not possible under rational expectations: the households' rules "
+    "hold for one policy, and know of no date at which borrowing ends. Change public_debt, or use "
+    "the extended path.",
+    "demographic reforms": "Under rational expectations {} cannot change within a run: the "
+    "households' rules hold for one population, and its age structure would move for a lifetime. "
+    "Use the extended path, or compare two economies with `welfare`.",
     "bubble_return": "bubble_return cannot be given under rational expectations: those households "
-    "price a bubble that pays what it offered or nothing, and no other return is an equilibrium. "
+    "price a bubble that pays one of two returns, and no other return is an equilibrium. "
     "Give optimistic, or use the extended path.",
     "history": "A history needs the extended path. Data ask for bubbles of any size, and rational "
-    "households price one that pays what it offered or nothing.",
+    "households price one that pays one of two returns.",
 }
 TRAITS = {
-    "extended-path": Traits(),
+    "extended-path": Traits(refusals=_NOT_ON_THE_PATH),
     "rational": Traits(chooses_portfolios=True, averages_futures=True, refusals=_NOT_RATIONAL),
 }

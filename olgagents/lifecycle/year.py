@@ -1,5 +1,6 @@
 """What is known when a year starts, what solving it gives, and what it leaves to the next."""
 
+import math
 from typing import Any, NamedTuple
 
 from olgagents.core.compiled import Array
@@ -43,6 +44,7 @@ class Carryover(NamedTuple):
     pessimistic_return: float = 0.0  # what it pays if they are not
     foreign_loans: float = 0.0  # on the bubble, which pay R̃ too
     capital_per_call: float = 0.0  # σ if a surprise will bring a margin call
+    expected_return: float = math.nan  # Q̄, the mean of the bubble's two returns
 
     @classmethod
     def after(
@@ -65,6 +67,7 @@ class Carryover(NamedTuple):
             pessimistic_return=worst,
             foreign_loans=markets.foreign_loans(p, bubble.credit(p, supply)),
             capital_per_call=margin.capital_per_call(p, ahead, regime, next_interest, expected),
+            expected_return=expected,
         )
 
 
@@ -96,10 +99,12 @@ class SolvedYear(NamedTuple):
     evaluations: int = 0  # of the solver's equations
     beliefs: Any = None  # only the expectations read these, to start the next solution from
     warnings: tuple[tuple[str, str], ...] = ()
-    portfolios: Array | None = None  # (2, 2, S): claims and bubbles, where households choose them
+    portfolios: Array | None = None  # (2, 2, S): claims and outright bubbles, if they are chosen
     crash_premium: float = 0.0
     credit: float = 0.0  # the part of the supply that is to be held with loans
     margin_call: float = 0.0
+    chosen_loans: Array | None = None  # (S,), where the productive choose their credit
+    euler_error: float = 0.0  # the largest true one, if it was measured and is high
 
     def purchases(self, saving: Array, equally: bool) -> Array:
         """Return what households with that `saving`, (2, S), buy of the bubble outright."""
@@ -110,5 +115,7 @@ class SolvedYear(NamedTuple):
 
     def loans(self, saving: Array) -> Array:
         """Return what the productive among them buy on credit, (S,)."""
+        if self.chosen_loans is not None:
+            return self.chosen_loans
         weights, years = self.population.saver_weights[PRODUCTIVE], self.population.working_years
         return bubble.loans(self.credit, saving[PRODUCTIVE], weights, years)

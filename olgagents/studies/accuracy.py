@@ -33,7 +33,8 @@ class Accuracy:
         By `period`, `kind` and `age`: `capital_error` and `bubble_error`, the fraction by which
         the household would change its consumption to satisfy its true Euler equation for that
         asset. They are null where undefined, and the second is absent without a bubble. A
-        productive worker's capital comes with its share of the bubble on credit, and the loan.
+        productive worker's capital comes with its share of any required credit, and where it
+        chooses its credit, its bubble is that on credit.
         `constrained` marks the borrowing limit.
     horizon : polars.DataFrame
         By `period`: the relative error in `output`, `consumption` and next year's `capital`,
@@ -118,15 +119,13 @@ def _marginal_utility(households: pl.DataFrame, p: Parameters, prices: Prices) -
     return positive**-p.risk_aversion * of_leisure / float(consumption_price(prices))
 
 
-def _expected_payoffs(
-    economy: BubbleEconomy, optimistic: bool, leverage: Array, p: Parameters, nodes: int
-) -> Array:
-    """Return E[return × next year's marginal utility], (2 assets, 2 kinds, S − 1).
+def _expected_payoffs(economy: BubbleEconomy, optimistic: bool, p: Parameters, nodes: int) -> Array:
+    """Return E[return × next year's marginal utility], (3, 2 kinds, S − 1).
 
-    `leverage` is the bubble on credit that comes with each unit of a household's saving.
+    The returns are those on claims, on the bubble, and on the bubble less a loan on it.
     """
     points, weights = np.polynomial.hermite_e.hermegauss(nodes if p.tfp_volatility else 1)
-    optimism, expected = p.chance_of_optimism(optimistic), np.zeros((2, 2, p.ages - 1))
+    optimism, expected = p.chance_of_optimism(optimistic), np.zeros((3, 2, p.ages - 1))
     for sentiment, chance in ((True, optimism), (False, 1 - optimism)):
         for point, weight in zip(points, weights / weights.sum() * chance, strict=True):
             if weight == 0:
@@ -140,8 +139,8 @@ def _expected_payoffs(
             paid = year["bubble_return"] + twin.prices.bailout
             returns = [[year[f"{kind}_return"] for kind in KINDS], [paid] * 2]
             utility = _marginal_utility(households_in(run, year["period"]), p, twin.prices)
-            on_credit = leverage * (paid - twin.prices.expected_return)
-            expected += weight * (np.array(returns)[:, :, None] + on_credit) * utility[:, 1:]
+            returns.append([paid - year["loan_rate"]] * 2)
+            expected += weight * np.array(returns)[:, :, None] * utility[:, 1:]
     return expected
 
 
@@ -149,16 +148,13 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     households = households_in(run, run.periods - 1)
     if not read_schedule(run).has_credit:
         households = households.with_columns(loan=0.0)
-    savers, wealth = households.filter(pl.col("age") < p.ages), pl.col("wealth")
-    leverage = savers.select(pl.when(wealth > 0).then(pl.col("loan") / wealth).otherwise(0.0))
+    savers = households.filter(pl.col("age") < p.ages)
     try:
         optimistic = run.aggregates["optimistic"][-1]
-        expected = _expected_payoffs(
-            economy, optimistic, leverage.to_numpy().reshape(2, -1), p, nodes
-        )
+        expected = _expected_payoffs(economy, optimistic, p, nodes)
     except EquilibriumError as error:
         warn(f"Errors are undefined where next year may have no equilibrium ({error.outcome}).")
-        expected = np.full((2, 2, p.ages - 1), np.nan)
+        expected = np.full((3, 2, p.ages - 1), np.nan)
     else:
         if np.isnan(expected).any():
             warn("Errors are undefined for households whose consumption may not be positive.")
@@ -166,13 +162,18 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
         economy.population.technology_growth**p.risk_aversion
         * _marginal_utility(households, p, economy.prices)[:, :-1]
     )
-    ratios = (p.discount_factor * expected / cost).reshape(2, -1)
+    on_claims, on_bubble, on_credit = (p.discount_factor * expected / cost).reshape(3, -1)
+    wealth, loan, held = savers.select("wealth", "loan", "bubble").to_numpy().T
+    chooses = p.chosen_credit & (np.arange(len(held)) < p.working_years)
+    with_saving = np.divide(loan, wealth, out=np.zeros(len(loan)), where=(wealth > 0) & ~chooses)
+    on_bubble = np.where(chooses, on_claims + on_credit, on_bubble)
+    ratios = np.array([on_claims, on_bubble]) + with_saving * on_credit
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
     limited = savers["capital" if traits_of(p).chooses_portfolios else "wealth"].to_numpy()
     constrained = (limited == 0) & (not p.allow_borrowing)
     # Who cannot borrow, or has no bubble to sell, may rightly wish to consume more.
     capital = np.where(constrained, np.minimum(capital, 0), capital)
-    bubble = np.where(savers["bubble"] == savers["loan"], np.minimum(bubble, 0), bubble)
+    bubble = np.where(held == loan * ~chooses, np.minimum(bubble, 0), bubble)
     return savers.select(
         "period",
         "kind",

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import EquilibriumError, InputError, warn_of
+from olgagents.core.errors import EquilibriumError, InputError, warn, warn_of
 from olgagents.core.naming import counted
 from olgagents.core.parameters import in_words
 from olgagents.core.run import Run
@@ -16,12 +16,18 @@ from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.extended_path.horizon import horizon_through
+from olgagents.lifecycle.expectations.methods import first_schedule
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.records.state import read_schedule
-from olgagents.lifecycle.reforms import BORROW_FOR, Reform, checked_changes, dated_reforms
+from olgagents.lifecycle.reforms import (
+    BORROW_FOR,
+    Reform,
+    checked_changes,
+    dated_reforms,
+    require_surprises,
+)
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.studies.economies import planned_run, require_whole_life
 
@@ -42,7 +48,8 @@ class Transition:
     gains : polars.DataFrame
         By `kind` and `born`, as fractions of consumption from the announcement on: the `gain`
         that the cohort really had. For those alive then, also their `age`, `weight`, and the
-        `expected_gain` by the plans that they made on hearing of it.
+        `expected_gain` by the plans that they made on hearing of it. For rational households that
+        is the gain in expected utility over simulated futures, risk included.
     warnings : tuple of str
         Whether either economy fails in a boom of 400 years, and so has no equilibrium.
     """
@@ -72,7 +79,7 @@ class Transition:
     def share_in_favour(self) -> float | None:
         """The share who expected to gain, and so would have voted for it; None if undefined.
 
-        Their plans ignore bursts, so read it beside `share_who_gain`.
+        On the extended path their plans ignore crashes, so read it beside `share_who_gain`.
         """
         return self._share("expected_gain")
 
@@ -164,9 +171,8 @@ def reform(
     luck = planned_run(chosen, periods, seed, end + 2 * p.ages)
     require_whole_life(luck.periods, at, p)
     horizon = luck.settings.get("horizon")
-    horizon = (
-        horizon_through(p, dated + steps if changes else dated) if horizon is None else horizon
-    )
+    require_surprises(p, steps)
+    horizon = first_schedule(p, horizon, dated + steps if changes else dated).horizon
     luck = replace(luck, settings={**luck.settings, "horizon": horizon})
     if changes:
         economy = start_economy(p, luck)
@@ -207,8 +213,12 @@ def _finish(economy: BubbleEconomy, periods: int, which: str) -> Run:
 
 
 def _gains(unreformed: Run, reformed: Run, announced: int) -> pl.DataFrame:
-    change = planned_standards(reformed, announced, unreformed)
-    change -= planned_standards(unreformed, announced, unreformed)
+    try:
+        change = planned_standards(reformed, announced, unreformed)
+        change -= planned_standards(unreformed, announced, unreformed)
+    except EquilibriumError as error:
+        warn(f"expected_gain is undefined. {error}")
+        change = np.full(2 * read_schedule(unreformed).initial.ages, np.nan)
     alive = households_in(reformed, announced).select(
         "kind",
         "born",

@@ -120,4 +120,4 @@ def public_accounts(
     )
     lines = budget(prices, bases, prices.bailout * sum(totals.bubbles_in) + paid)
     debt, growth = year.carryover.debt, people.economy_growth
-    return PublicAccounts(lines, opening.saver_return * opening.debt, growth * debt, debt)
+    return PublicAccounts(lines, prices.loan_rate * opening.debt, growth * debt, debt)

@@ -30,6 +30,10 @@ class GovernmentState(NamedTuple):
     own: dict[str, float]  # the numbers that it declares
 
 
+def has_own_transfer(own: type[Government] | None) -> bool:
+    return own is not None and own.transfer is not Government.transfer
+
+
 class Treasury:
     """Keeps the accounts of the plain government, which is asked nothing."""
 
@@ -107,7 +111,7 @@ class OwnTreasury(Treasury):
         self._class, self._seed, self._user_state = own, seed, UserState(model, own)
         super().__init__(model, cohorts)
         cohorts.asks_user = True
-        self.pays = own.transfer is not Government.transfer
+        self.pays = has_own_transfer(own)
         self._declared = declared_by(own, [self.government])
 
     def _create(self) -> Government:

@@ -51,7 +51,7 @@ def aggregates(
     abroad, output = {}, output_per_labour * labour
     foreign_loans = markets.foreign_loans(p, credit)
     if from_abroad is not None:
-        paid = prices.interest_rate * from_abroad[0] + prices.expected_return * from_abroad[1]
+        paid = prices.interest_rate * from_abroad[0] + prices.loan_rate * from_abroad[1]
         abroad["net_exports"] = paid - growth * (p.foreign_capital + foreign_loans)
     return {
         "output": output,

@@ -1,6 +1,7 @@
 """The bubble: its supply, its two returns, and who holds it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,8 +30,9 @@ def steady_supply(p: Parameters, paid: float, creators: float, growth: float) ->
     return new / (1 - paid / growth) if new else 0.0
 
 
+@equation
 def pessimistic_return(
-    p: Parameters, expected: float, chance_of_optimism: float, room: float = math.inf
+    p: Any, expected: float, chance_of_optimism: float, room: float = math.inf
 ) -> float:
     """R̃(1 − fall), with next year's `p`.
 
@@ -38,17 +40,37 @@ def pessimistic_return(
     """
     chance = chance_of_optimism
     fits = p.crash_size * (1 - chance) <= room * chance
-    return expected * (1 - (p.crash_size if fits else room * chance / (1 - chance)))
+    fall: float = p.crash_size if fits else room * chance / (1 - chance)
+    return expected * (1 - fall)
 
 
+@equation
 def room(ceiling: float, expected_supply: float) -> float:
     """The rise, beyond the expected return, that would take next year's B′ to the `ceiling`."""
     return max(ceiling / expected_supply - 1, 0.0) if expected_supply > 0 else math.inf
 
 
+@equation
 def offered_return(expected: Number, chance_of_optimism: Number, pessimistic: Number = 0) -> Number:
     """Q°, the return under optimism at which the bubble is a fair bet on `expected`."""
     return (expected - (1 - chance_of_optimism) * pessimistic) / chance_of_optimism
+
+
+@equation
+def expected_return(
+    p: Any, payoff: float, chance_of_optimism: float, bailout: float, to_ceiling: float
+) -> float:
+    """Q̄, at which a holder expects the `payoff` Q̄(1 + bailout·(1−π)·fall).
+
+    `to_ceiling` is the return that would take next year's B′ to the ceiling. The fall is χ well
+    below it, shrinks as Q̄ comes near, and is 0 from there on.
+    """
+    chance = chance_of_optimism
+    if bailout == 0 or chance == 1:
+        return payoff
+    with_room: float = payoff / (1 + bailout * (1 - chance) * p.crash_size)
+    near_ceiling = (payoff - bailout * chance * to_ceiling) / (1 - bailout * chance)
+    return max(with_room, min(near_ceiling, payoff))
 
 
 @equation

@@ -56,7 +56,7 @@ class Prices(NamedTuple):
     optimistic : bool or None
         The sentiment. The steady state has none.
     expected_return : float
-        What the bubble's holders expected it to pay this year, and what the loans on it cost.
+        What the bubble's holders expected it to pay this year.
     labour_tax, consumption_tax : float
         The rates in force, also where one is solved for.
     tax_on_capital, productive_capital_tax, unproductive_capital_tax : float
@@ -65,6 +65,8 @@ class Prices(NamedTuple):
         What the government pays on a unit of the bubble.
     purchases : float
         The government's, per person.
+    loan_rate : float
+        What the public debt and the loans on the bubble pay this year.
     """
 
     wage: float
@@ -88,6 +90,7 @@ class Prices(NamedTuple):
     unproductive_capital_tax: float = 0.0
     bailout: float = 0.0
     purchases: float = 0.0
+    loan_rate: float = math.nan
 
     def income(
         self, productive: Any, efficiency: Any, survived: Any, hours: Any, capital: Any, bubble: Any
@@ -132,7 +135,7 @@ class Prices(NamedTuple):
 
     def loan_repayment(self, survived: Any, loan: Any) -> Any:
         """The line of a loan on the bubble, with its interest. It too covers inherited ones."""
-        return 0.0 - self.expected_return * loan / survived
+        return 0.0 - self.loan_rate * loan / survived
 
     def terms(self, productive: bool, working: bool) -> Terms:
         """Fold the prices into what one group of households needs to add up its budget."""
@@ -175,6 +178,7 @@ def year_prices(
     optimistic: bool | None = None,
     expected_return: Number = math.nan,
     bailout: Number = 0.0,
+    loan_rate: Number = math.nan,
 ) -> Prices:
     """Return all that a year's budgets need.
 
@@ -208,4 +212,5 @@ def year_prices(
         + claims.unproductive_unused * firms.tax_on_unused(p),
         bailout=bailout,
         purchases=chosen.purchases,
+        loan_rate=loan_rate,
     )

@@ -2,6 +2,7 @@
 
     G·D′ = R̃₋·D + primary deficit
 
+R̃₋ is the loan rate, which under rational expectations is known only with the year's TFP.
 The debt D′ follows a rule, and one instrument moves so that this holds. The pension has an account
 of its own, which balances every year.
 """
@@ -20,6 +21,7 @@ def pension(p: Parameters, wages: Number, retirees: Number) -> Number:
     return p.pension_tax * wages / retirees
 
 
+@equation
 def bailout(p: Parameters, expected: float, paid: float) -> float:
     """What it pays on a unit of the bubble that has `paid` less than was `expected`."""
     return p.bailout * max(expected - paid, 0.0)

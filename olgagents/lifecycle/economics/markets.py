@@ -42,6 +42,12 @@ def capital(productive: Number, spare: Number, per_claim: Number, foreign: Numbe
     return productive + per_claim * spare + foreign
 
 
+@equation
+def capital_services(p: Parameters, capital: Number, unproductive: Number) -> Number:
+    """k̃ = k less 1−ν of the capital that is in the `unproductive`'s hands."""
+    return capital - (1 - p.capital_productivity) * unproductive
+
+
 def capital_per_claim(p: Any, regime: Number) -> Number:
     """That e: the unproductive invest only in the first regime."""
     return np.where(regime == 1, p.investment_efficiency, 1.0)
@@ -108,6 +114,7 @@ def claims_on_capital(services: Number, unused: Number) -> Claims:
     return Claims(1.0, 0.0, services, 0.0, unused)
 
 
+@equation
 def claims_with_lending(
     services: float, unused: float, agreed: float, unproductive: float, lent: float
 ) -> Claims:

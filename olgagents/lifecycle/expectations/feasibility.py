@@ -1,8 +1,9 @@
-"""Whether the instrument that balances the government's budget has come out possible."""
+"""Whether a year keeps within bounds: the government's instrument, and the bubble's ceiling."""
 
 import numpy as np
 
 from olgagents.core.compiled import Number
+from olgagents.lifecycle.year import SolvedYear
 
 ROUNDING = 1e-9
 
@@ -34,3 +35,15 @@ def impossible(
         f"To balance the government's budget, {name} would have to {size}, {why}. Change another "
         "tax, an outlay or the debt's course, or name another instrument in balanced_by."
     )
+
+
+def ceiling_warnings(year: SolvedYear, ceiling: float, period: int) -> tuple[tuple[str, str], ...]:
+    if year.bubble_supply <= ceiling * (1 + ROUNDING):
+        return ()
+    text = (
+        f"The bubble is above its ceiling, first in period {period}. The ceiling limits only a "
+        "drawn rise beyond the expected return, so a high expected return, a given one, a gift or "
+        "a surprise reform can pass it. With no room to rise the bubble cannot fall either, and "
+        "it is riskless until it has shrunk."
+    )
+    return (("ceiling", text),)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 import polars as pl
 
@@ -18,7 +18,7 @@ class RecordedYear(NamedTuple):
     row: Mapping[str, Any]  # of the aggregates
     holdings: Array  # (ASSETS, 2, S): the claims, bubbles and loans carried in
     departures: Array  # (2, S, 2): from the advice
-    choices: Array  # (3, 2, S): consumption, and the claims and bubbles carried out
+    choices: Array  # (1 + ASSETS, 2, S): consumption, and the holdings carried out
     before: Mapping[str, Any]  # the year before, or the steady state: its debt and saver_return
     payments: Array | None  # (2, S): by a user's government
     boom: float  # years of unbroken optimism; infinite if they go back to the start
@@ -32,6 +32,9 @@ class Forecast(Protocol):
 
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         """Return a household's consumption, hours and saving, (3, years), by default for life."""
+
+    def outcomes(self, kind: int, index: int) -> Array:
+        """Return the same for life in each of some equally likely futures, (3, futures, years)."""
 
 
 class Expectations(ABC):
@@ -52,6 +55,10 @@ class Expectations(ABC):
     def arrays(self) -> dict[str, Array]:
         """Its part of `Run.arrays`."""
         return {}
+
+    def under(self, schedule: Schedule) -> Self:
+        """Return such expectations for another `schedule` of the same run."""
+        return type(self)(schedule)
 
     def prepare(self) -> None:  # noqa: B027
         """Do now what the first solution would begin with, and raise if there can be none."""

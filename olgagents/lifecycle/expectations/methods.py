@@ -15,7 +15,7 @@ def first_schedule(
     parameters: Parameters, horizon: int | None, coming: Sequence[Reform]
 ) -> Schedule:
     """Return the schedule of an economy that has seen no reform, with room for those `coming`."""
-    if coming and horizon is None:
+    if coming and horizon is None and not parameters.rational:
         return Schedule(parameters, horizon_through(parameters, coming))
     if parameters.rational:  # only expected paths have a horizon, and a life's length will do
         length = parameters.ages + 1 if horizon is None else choose_horizon(parameters, horizon)

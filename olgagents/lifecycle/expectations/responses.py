@@ -27,7 +27,7 @@ def impulse_response(p: Parameters, shock: str, periods: int) -> pl.DataFrame:
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
         warn(f"Nothing responds, because {cause} is 0.")
-    levels, rates = LEVELS + ("credit",) * bool(p.bubble_on_credit), list(RATES)
+    levels, rates = LEVELS + ("credit",) * p.has_credit, list(RATES)
     if has_government(p):
         ratios = (pl.col("debt", "primary_deficit") / pl.col("output")).name.suffix("_to_output")
         path, normal = path.with_columns(ratios), normal.with_columns(ratios)

@@ -167,6 +167,7 @@ class StationarySearch:
             chosen=chosen,
             saver_return=saver_return,
             expected_return=saver_return,
+            loan_rate=saver_return,
         )
         terms, lives = self._plan(prices)
         labour = float((people.labour_weights * lives[HOURS]).sum())

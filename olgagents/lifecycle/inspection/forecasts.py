@@ -9,7 +9,6 @@ from olgagents.core.compiled import Array
 from olgagents.core.run import Run, timeline_of
 from olgagents.lifecycle.expectations.departures import departures_of
 from olgagents.lifecycle.expectations.interface import Forecast, RecordedYear
-from olgagents.lifecycle.expectations.methods import expectations_for
 from olgagents.lifecycle.inspection.households import check_period, households_in
 from olgagents.lifecycle.parameters import traits_of
 from olgagents.lifecycle.records.older import aggregates_of
@@ -34,7 +33,7 @@ class Forecaster:
 
     def of(self, period: int) -> Forecast:
         if (known := self._schedule.known_in(period)) != self._expectations.schedule:
-            self._expectations = expectations_for(known)
+            self._expectations = self._expectations.under(known)
         beliefs = self._last_beliefs if period == self._run.periods - 1 else None
         recorded = None if period < 0 else _recorded(self._run, period, self._booms[period])
         return self._expectations.forecast(recorded, beliefs)
@@ -47,7 +46,7 @@ def forecast(run: Run, period: int, horizon: int | None = None) -> Forecast:
 def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     households = households_in(run, period)
     if not read_schedule(run).has_credit:
-        households = households.with_columns(loan_in=0.0)
+        households = households.with_columns(loan_in=0.0, loan=0.0)
 
     def by_age(*names: str) -> Array:
         return households.select(names).to_numpy().T.reshape(len(names), 2, -1).copy()
@@ -56,7 +55,7 @@ def _recorded(run: Run, period: int, boom: float) -> RecordedYear:
     consumption, wealth = by_age("consumption", "wealth")
     departures = departures_of(consumption, by_age(advised)[0], wealth == 0)
     row = run.aggregates.row(period, named=True)
-    choices = by_age("consumption", "capital", "bubble")
+    choices = by_age("consumption", "capital", "bubble", "loan")
     holdings = by_age("capital_in", "bubble_in", "loan_in")
     payments = by_age("extra_transfer")[0] if "government_class" in run.settings else None
     before = year_before(run, period)

@@ -5,7 +5,7 @@ import polars as pl
 from olgagents.core.run import Run
 from olgagents.lifecycle.agents.government import TAXES
 from olgagents.lifecycle.economics import government
-from olgagents.lifecycle.records.state import read_schedule, year_before
+from olgagents.lifecycle.records.state import read_schedule, year_before, years_of
 
 ROUNDING = 1e-10  # of output; a line that never exceeds it is not in use
 SIDES = dict.fromkeys(TAXES, "income") | dict.fromkeys(
@@ -21,7 +21,7 @@ def instruments_of(run: Run) -> list[str]:
 def budget_shares(run: Run) -> pl.DataFrame:
     """Return each line of the budget that is in use, and the debt, as shares of output."""
     schedule, rows, before = read_schedule(run), [], year_before(run, 0)
-    for year in run.aggregates.iter_rows(named=True):
+    for year in years_of(run).iter_rows(named=True):
         p, output, labour = schedule.at(year["period"]), year["output"], year["labour"]
         creators = schedule.population(year["period"]).creators
         bases = government.tax_bases(
@@ -38,7 +38,7 @@ def budget_shares(run: Run) -> pl.DataFrame:
         lines = government.budget(chosen, bases, year["extraordinary_payments"])._asdict()
         lines["primary_deficit"] = year["primary_deficit"]
         lines["interest"], lines["debt"] = (
-            (before["saver_return"] - 1) * before["debt"],
+            (year["loan_rate"] - 1) * before["debt"],
             year["debt"],
         )
         rows.append({name: amount / output for name, amount in lines.items()})

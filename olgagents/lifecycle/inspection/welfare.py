@@ -83,17 +83,22 @@ def living_standards(run: Run, since: int, base: Run) -> tuple[Array, Array]:
 
 
 def planned_standards(run: Run, period: int, base: Run) -> Array:
-    """Return the log of the constant equivalent of each plan made in `period`, (2, S)."""
+    """Return the log of the constant equivalent of what each household expected then, (2, S).
+
+    It has the same expected utility as the futures that it foresaw in `period`, risk included.
+    """
     p, expected = lifecycle_parameters(run), forecast(run, period)
     technology = log_technology(read_schedule(run).known_in(period), period, p.ages)
     survived = _survived(read_schedule(base).known_in(period), period, p.ages)
     standards = np.empty((2, p.ages))
     for kind, index in np.ndindex(2, p.ages):
-        consumed, hours, _ = expected.plan(kind, index)
-        ahead = np.arange(len(consumed))
+        consumed, hours, _ = expected.outcomes(kind, index)
+        ahead = np.arange(consumed.shape[1])
         logs = _log_bundle(consumed, 1 - hours, p) + technology[ahead]
         weights = survived[ahead, index + ahead].cumprod() * p.discount_factor**ahead
-        standards[kind, index] = log_average(logs, weights, p.risk_aversion)
+        standards[kind, index] = log_average(
+            logs.ravel(), np.tile(weights, len(logs)), p.risk_aversion
+        )
     return standards
 
 

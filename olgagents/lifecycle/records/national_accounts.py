@@ -67,6 +67,8 @@ class Aggregates(NamedTuple):
     foreign_loans: float
     margin_call: float
     capital_services: float
+    expected_bubble_return: float
+    loan_rate: float
 
 
 _in_order = itemgetter(*Aggregates._fields)  # so many keywords would take twice as long
@@ -130,6 +132,8 @@ def add_up(
         retirees_per_worker=population.retirees / population.workers,
         crash=crash(prices.expected_return, prices.bubble_return, sum(totals.bubbles_in)),
         margin_call=year.margin_call,
+        expected_bubble_return=year.carryover.expected_return,
+        loan_rate=prices.loan_rate,
     )
     return Aggregates._make(_in_order(table))
 

@@ -17,7 +17,21 @@ from olgagents.lifecycle.schedule import Schedule
 
 
 def aggregates_of(run: Run, schedule: Schedule) -> pl.DataFrame:
-    return _with_credit(_with_government(run, schedule), schedule.initial)
+    p = schedule.initial
+    return _with_rates(_with_credit(_with_government(run, schedule), p), p)
+
+
+def _with_rates(years: pl.DataFrame, p: Parameters) -> pl.DataFrame:
+    """Rational households expected no bail-out, and their loans paid what their claims did."""
+    needed = {"saver_return", "crash_premium", "unproductive_return"}
+    if "loan_rate" in years.columns or needed.difference(years.columns):
+        return years
+    steady = find_stationary(before_start(p)).prices.saver_return
+    agreed = pl.col("saver_return").shift(fill_value=steady)
+    return years.with_columns(
+        expected_bubble_return=pl.col("saver_return") + pl.col("crash_premium"),
+        loan_rate=pl.col("unproductive_return") if p.rational else agreed,
+    )
 
 
 def _with_credit(years: pl.DataFrame, p: Parameters) -> pl.DataFrame:

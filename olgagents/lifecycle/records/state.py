@@ -41,11 +41,8 @@ _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict"
 _NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
 _SAVED_AS = {"capital_per_claim": "efficiency"}  # the format keeps its first names
 # The other prices are in the aggregates or the carryover.
-_SAVED_PRICES = [
-    name
-    for name in Prices._fields
-    if name not in ("interest_rate", "saver_return", "tfp", "optimistic", "expected_return")
-]
+_KNOWN = ("interest_rate", "saver_return", "tfp", "optimistic", "expected_return", "loan_rate")
+_SAVED_PRICES = [name for name in Prices._fields if name not in _KNOWN]
 
 
 class YearEnd(NamedTuple):
@@ -178,26 +175,23 @@ def read_government(run: Run, prices: Prices) -> GovernmentState:
 
 
 def year_before(run: Run, period: int) -> dict[str, float]:
-    """Return what the year before `period` promised: its debt, and the returns expected."""
+    """Return the debt and the returns, paid and expected, of the year before `period`."""
+    names = "saver_return", "expected_bubble_return", "loan_rate"
     if period > 0:
-        row = run.aggregates.row(period - 1, named=True)
-    else:
-        steady = find_stationary(before_start(lifecycle_parameters(run)))
-        row = {"saver_return": steady.prices.saver_return, "debt": steady.debt}
-    # Older versions lack the columns that were 0 in all their runs.
-    return {name: row.get(name, 0.0) for name in ("saver_return", "crash_premium", "debt")}
+        years = run.aggregates if names[-1] in run.aggregates else years_of(run)
+        row = years.row(period - 1, named=True)
+        return {name: row[name] for name in (*names, "interest_rate", "debt")}
+    steady = find_stationary(before_start(lifecycle_parameters(run)))
+    rest = {"interest_rate": steady.prices.interest_rate, "debt": steady.debt}
+    return dict.fromkeys(names, steady.prices.saver_return) | rest
 
 
 def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnColumns]:
     """Return what the last year left, its prices and people, and their accounts and own columns."""
     p, schedule = lifecycle_parameters(run), read_schedule(run)
     state: Any = run.state
-    if run.periods:
-        interest = run.aggregates["interest_rate"][-1]
-    else:
-        interest = find_stationary(before_start(p)).prices.interest_rate
-    before = year_before(run, run.periods - 1)
     with refusing_damage():
+        before, last = year_before(run, run.periods - 1), year_before(run, run.periods)
         kept = dict(state["households"])
         if not schedule.has_credit:
             kept |= dict.fromkeys(CREDIT_NAMES, np.zeros(np.shape(kept["bubble"])))
@@ -205,13 +199,15 @@ def read_last_year(run: Run) -> tuple[Carryover, Prices, Population, Array, OwnC
         own = _OWN_COLUMNS.validate_python(state["own"]) if class_name(run) else {}
         names = {saved: name for name, saved in _SAVED_AS.items()}
         left = Carryover(**{names.get(key, key): x for key, x in dict(state["legacy"]).items()})
+        left = left._replace(expected_return=last["expected_bubble_return"])  # older ones lack it
         prices = Prices(
             **state["terms"],
-            interest_rate=interest,
+            interest_rate=last["interest_rate"],
             saver_return=left.saver_return,
             tfp=math.exp(left.log_tfp),
             optimistic=left.optimistic,
-            expected_return=before["saver_return"] + before["crash_premium"],
+            expected_return=before["expected_bubble_return"],
+            loan_rate=last["loan_rate"],
         )
     if accounts.shape[1:] != (2, p.ages) or any(len(x) != 2 * p.ages for x in own.values()):
         raise InputError("The run is damaged: its state does not fit its ages.")

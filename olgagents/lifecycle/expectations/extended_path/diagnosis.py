@@ -165,15 +165,3 @@ def horizon_warnings(
         f"ends {gap:.2%} away from the steady state. Try horizon = {2 * horizon}."
     )
     return (("horizon", text),)
-
-
-def ceiling_warnings(year: SolvedYear, ceiling: float, period: int) -> tuple[tuple[str, str], ...]:
-    if year.bubble_supply <= ceiling * (1 + ROUNDING):
-        return ()
-    text = (
-        f"The bubble is above its ceiling, first in period {period}. The ceiling limits only a "
-        "drawn rise beyond the expected return, so a high expected return, a given one, a gift or "
-        "a surprise reform can pass it. With no room to rise the bubble cannot fall either, and "
-        "it is riskless until it has shrunk."
-    )
-    return (("ceiling", text),)

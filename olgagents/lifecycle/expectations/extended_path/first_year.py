@@ -92,17 +92,17 @@ def _capital(
     if lent or call:
         check_claims(productive, unproductive, lent, per_claim is not None, call, start.period)
     if per_claim is None:
-        per_claim, unused = 1.0, 0.0
+        per_claim, invested = 1.0, 0.0
         claims = markets.claims_without_capital(agreed, productive, spare)
     else:
-        unused = per_claim * (1 - used)
+        invested, unused = per_claim * spare, per_claim * (1 - used)
         claims = markets.claims_with_lending(per_claim * used, unused, agreed, unproductive, lent)
     capital = markets.capital(productive, spare, per_claim, left.foreign_capital)
-    services = capital - unused * spare
     if call:
-        moved = per_call * used, per_call * (1 - used)
-        claims = margin.claims_after_call(claims, call, *moved, agreed, productive, unproductive)
-        services += moved[1] * call
+        claims = margin.claims_after_call(
+            p, claims, call, per_call, agreed, productive, unproductive
+        )
+    services = markets.capital_services(p, capital, invested - left.capital_per_call * call)
     return capital, services, call, claims
 
 

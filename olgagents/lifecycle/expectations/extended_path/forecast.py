@@ -83,3 +83,6 @@ class PathForecast(NamedTuple):
             life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
         life[at.SAVING] *= work.price[: life.shape[1]]
         return life[:, :years]
+
+    def outcomes(self, kind: int, index: int) -> Array:
+        return self.plan(kind, index)[:, None]

@@ -11,7 +11,6 @@ from olgagents.core.errors import BubbleOutgrewError, EquilibriumError, InputErr
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.extended_path.diagnosis import (
     PAYS_FOR_RISK,
-    ceiling_warnings,
     check_solvency,
     credit_limits,
     horizon_warnings,
@@ -35,6 +34,7 @@ from olgagents.lifecycle.expectations.extended_path.solver import (
     PathSolver,
     choose_horizon,
 )
+from olgagents.lifecycle.expectations.feasibility import ceiling_warnings
 from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
 from olgagents.lifecycle.expectations.steady import (
     LifecycleSteadyState,

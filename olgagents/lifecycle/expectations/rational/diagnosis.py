@@ -8,9 +8,12 @@ from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
     EquilibriumError,
+    FiscalError,
     InsolvencyError,
 )
 from olgagents.core.text.ages import household_in_words
+from olgagents.lifecycle.economics.budget import Prices
+from olgagents.lifecycle.expectations.feasibility import impossible
 from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, FittedRules
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
@@ -29,10 +32,34 @@ def beyond_reach(fitted: FittedRules, now: Years, period: int) -> Iterator[tuple
         )
 
 
+def check_policy(prices: Prices, output: float, period: int) -> None:
+    """Raise `FiscalError` if the year's instrument has come out impossible."""
+    taxes = prices.labour_tax, prices.consumption_tax, prices.pension_tax
+    if fault := impossible(prices.purchases / output, *taxes):
+        raise FiscalError(f"The policy is impossible in period {period}. {fault[1]}", period=period)
+
+
 def failure(
     fitted: FittedRules, now: Years, ending: int, work: YearWorkspace, e: Fundamentals, period: int
 ) -> EquilibriumError:
     """Explain why the year `now`, whose last step is still in `work`, has no solution."""
+    if ending == layout.DEAR_LOANS:
+        rate, interest = work.left[["saver_return", "next_interest"]].item()
+        return EquilibriumError(
+            f"In period {period} the unproductive own too little for the bubble, the public debt "
+            f"and the loans. They would ask {rate - 1:.1%} to lend, and capital is expected to pay "
+            f"{interest - 1:.1%}. The productive would then lend too, which the model does not "
+            "allow under rational expectations. Lower public_debt or bubble_ceiling, or use the "
+            "extended path.",
+            period=period,
+        )
+    if ending == layout.NO_BORROWER:
+        return EquilibriumError(
+            f"No productive worker saves in period {period}, so nobody can be given the credit "
+            "that is required, which goes by saving. Set chosen_credit = true or bubble_on_credit "
+            "= 0, or use the extended path.",
+            period=period,
+        )
     what, cash = fitted.beyond(now.phases[0], now.states[0]), now.states[0, layout.CASH :]
     if what == BUBBLE and now.states[0, layout.SUPPLY] > fitted.largest_bubble():
         return BubbleOutgrewError(

@@ -1,6 +1,6 @@
 """Euler errors: the share by which a household would change its consumption."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -8,13 +8,22 @@ from numpy.random import Generator
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
+from olgagents.lifecycle.expectations.rational.kernels.states import on_offer, prices_at
+from olgagents.lifecycle.expectations.rational.sampling import wander
 from olgagents.lifecycle.expectations.rational.summaries import features_of
-from olgagents.lifecycle.expectations.rational.years import Years, YearSolver, sentiments
-from olgagents.lifecycle.kernels.layout import RETURN
+from olgagents.lifecycle.expectations.rational.years import (
+    Carried,
+    Histories,
+    Years,
+    YearSolver,
+    carry,
+    sentiments,
+)
 
 TRUE_NODES = 5
 TOLERANCE = 1e-7
 HISTORIES, LENGTH, SAMPLES = 4, 200, 100
+WAYS, WAY = 24, 30  # histories after a reform, and their years
 WARN_ABOVE, REFUSE_ABOVE = 1e-3, 1e-2
 
 
@@ -28,7 +37,7 @@ def _ruled_consumption(solver: YearSolver, years: Years) -> Array:
     e, rules = solver
     logs = np.empty((len(years.phases), rules.grid.size))
     for phase, coefficients in enumerate(rules.coefficients):
-        rows = years.phases == phase
+        rows = solver.sets_for(years.phases) == phase
         logs[rows] = features_of(rules, phase, years.states[rows]) @ coefficients
     points = np.exp(logs).reshape(-1, *rules.grid.shape)
     knots = points + e.technology_growth * rules.grid
@@ -47,10 +56,11 @@ def euler_gaps(solver: YearSolver, years: Years, true: bool) -> Array:
     They are `true` if next year's consumption is that of its solved equilibrium at 2 × 5 nodes,
     and not that of the rules at their own 2 × 3. They are NaN where there is no such equilibrium.
     """
-    e, count = solver.e, len(years.phases)
+    e, carried = solver.e, carry(solver.e, years)
     points, chances = np.polynomial.hermite_e.hermegauss(TRUE_NODES if true else 3)
-    row, optimistic, node = (x.ravel() for x in np.indices((count, 2, len(points))))
-    later, prices = solver.follow(years.take(row), optimistic == 1, e.tfp_volatility * points[node])
+    row, optimistic, node = (x.ravel() for x in np.indices((len(years.phases), 2, len(points))))
+    shocks = optimistic == 1, e.tfp_volatility * points[node]
+    later, openings = solver.follow(carried.take(row), *shocks)
     if true:
         solved = solver.solve(later, TOLERANCE).solved[:, None]
         consumption = np.where(solved, np.roll(later.consumption(e), -1, axis=1), np.nan)
@@ -58,15 +68,33 @@ def euler_gaps(solver: YearSolver, years: Years, true: bool) -> Array:
         consumption = _ruled_consumption(solver, later)
     chance = e.chance_of_optimism(years.phases[row])
     odds = (np.where(optimistic, chance, 1 - chance) * chances[node] / chances.sum())[:, None]
-    on_claims = prices[:, np.add(layout.TERMS, RETURN)].repeat(len(e.weights) // 2, axis=1)
     with np.errstate(all="ignore"):
         growth = e.technology_growth * consumption / years.consumption(e)[row]
-        values = np.where(
-            odds > 0, odds * np.where(growth > 0, growth, np.nan) ** -e.risk_aversion, 0
-        )
-        payoffs = np.stack([values * on_claims, values * prices[:, [layout.BUBBLE_RETURN]]], axis=1)
-        expected = e.discount_factor * payoffs.reshape(count, -1, 2, len(e.weights)).sum(axis=1)
-        return np.where(e.weights > 0, expected ** (-1 / e.risk_aversion) - 1, np.inf)
+        utility = np.where(growth > 0, growth, np.nan) ** -e.risk_aversion
+        values = np.where(odds > 0, e.discount_factor * odds * utility, 0)
+        worth = _worth(e, years, carried.left["leverage"], openings.view(np.recarray), values)
+        return np.where(e.weights > 0, worth ** (-1 / e.risk_aversion) - 1, np.inf)
+
+
+def _worth(e: Fundamentals, years: Years, leverage: Array, openings: Any, values: Array) -> Array:
+    """Return what a unit more of claims, and of the bubble, is worth over its cost, (years, 2, H).
+
+    `values` are those of a good at each of the `openings`, by its chance.
+    """
+    prices, households, saving = prices_at(e, openings), np.arange(len(e.weights)), years.saving
+
+    def expected(paid: Array) -> Array:
+        return (values * paid).reshape(len(saving), -1, len(households)).sum(axis=1)
+
+    (_, productive, payoff, _), (_, others, _, _) = (prices.terms(k, True) for k in (True, False))
+    claims = expected(np.column_stack([productive, others]).repeat(len(households) // 2, axis=1))
+    bubble, on_credit = expected(payoff[:, None]), expected((payoff - prices.loan_rate)[:, None])
+    bubble = np.where(households < e.choosers, np.maximum(bubble, claims + on_credit), bubble)
+    # Who saves exactly nothing may value required credit as anything between a saver and a debtor.
+    gain = leverage[:, None] * on_credit * (households < e.obliged)
+    between = (1 - claims).clip(np.minimum(gain, 0), np.maximum(gain, 0))
+    gain = np.where(saving == 0, between, gain * (saving > 0))
+    return np.stack([claims + gain, bubble + gain], axis=1)
 
 
 class Errors(NamedTuple):
@@ -88,7 +116,7 @@ class Errors(NamedTuple):
         capital = np.where(departs, np.where(no_claims & (bubbles > 0), -tilt, np.inf), capital)
         bubble = np.where(departs, np.where(no_claims, np.inf, tilt), bubble)
         capital, bubble = (np.where(e.weights > 0, x, np.inf) for x in (capital, bubble))
-        traded = years.states[:, [layout.SUPPLY]] > 0
+        traded = on_offer(e, years.states.T)[:, None] > 0
         keenest = np.arange(len(e.weights)) == bubble.argmin(axis=1, keepdims=True)
         masks = (
             (capital == np.inf) | (no_claims & (capital >= 0)),
@@ -106,14 +134,26 @@ def worst_mean(sizes: dict[str, Size]) -> float:
     return max((size.mean for size in sizes.values()), default=0.0)
 
 
-def measure(solver: YearSolver, start: Years, rng: Generator) -> dict[str, Size] | None:
+def error_if_high(solver: YearSolver, year: Years) -> float:
+    return 0.0
+
+
+def measure(solver: YearSolver, start: Carried, rng: Generator) -> dict[str, Size] | None:
     """Return the true errors in years of fresh histories, or None if one cannot be solved."""
     optimistic = sentiments(solver.e, 0.5, rng.random((HISTORIES, LENGTH)))
     optimistic[0, 0] = False  # so that even endless optimism has a marginal buyer
     innovations = solver.e.tfp_volatility * rng.standard_normal((HISTORIES, LENGTH))
-    histories = solver.simulate(start.repeat(HISTORIES), optimistic, innovations, TOLERANCE)
+    return _sizes(solver, solver.simulate(start, optimistic, innovations, TOLERANCE))
+
+
+def measure_way(solver: YearSolver, starts: Carried, rng: Generator) -> dict[str, Size] | None:
+    """Likewise, in the first years after a reform that is made at any of the `starts`."""
+    return _sizes(solver, wander(solver, starts, WAYS, WAY, rng, 1.0, TOLERANCE))
+
+
+def _sizes(solver: YearSolver, histories: Histories) -> dict[str, Size] | None:
     if histories.endings.any():
         return None
-    years = histories.solved_years().take(slice(0, None, HISTORIES * LENGTH // SAMPLES))
+    years = histories.solved_years().take(slice(0, None, histories.lasted.sum() // SAMPLES))
     gaps = euler_gaps(solver, years, true=True)
     return None if np.isnan(gaps).any() else Errors.of(solver.e, years, gaps).sizes()

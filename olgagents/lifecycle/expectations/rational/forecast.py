@@ -11,12 +11,12 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.luck import random_stream
-from olgagents.lifecycle.economics import government
+from olgagents.lifecycle.economics import government, markets
 from olgagents.lifecycle.economics.accounts import aggregates
-from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.states import bases_at, prices_at
-from olgagents.lifecycle.expectations.rational.records import carried_out
-from olgagents.lifecycle.expectations.rational.years import Histories, Years, YearSolver
+from olgagents.lifecycle.expectations.rational.records import regimes
+from olgagents.lifecycle.expectations.rational.years import Carried, Histories, YearSolver, carry
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Population
 
@@ -26,7 +26,7 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def simulate_futures(
-    solver: YearSolver, now: Years, length: int, chance: float, tfp_shock: float = 0.0
+    solver: YearSolver, now: Carried, length: int, chance: float, tfp_shock: float = 0.0
 ) -> Histories:
     """Simulate the same futures every time, with a first `chance` of optimism.
 
@@ -43,7 +43,7 @@ def simulate_futures(
         chances = e.chance_of_optimism(optimistic[:, t])
         innovations[:, t] = np.outer(rng.standard_normal(FUTURES // 2), (1, -1)).ravel()
     innovations = e.tfp_volatility * innovations + tfp_shock * (np.arange(length) == 0)
-    histories = solver.simulate(now.repeat(FUTURES), optimistic, innovations, TOLERANCE)
+    histories = solver.simulate(now, optimistic, innovations, TOLERANCE)
     if failed := np.count_nonzero(histories.endings):
         raise ConvergenceError(
             f"No equilibrium was found in {failed} of {FUTURES} simulated futures, first "
@@ -53,47 +53,52 @@ def simulate_futures(
 
 
 def mean_aggregates(
-    p: Parameters, solver: YearSolver, now: Years, length: int, *shocks: float
+    p: Parameters, solver: YearSolver, now: Carried, length: int, *shocks: float
 ) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
     histories = simulate_futures(solver, now, length, *shocks)
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
-    nodes, left = histories.prices.reshape(-1, layout.PRICES).T, carried_out(e, years)
-    ones = np.ones(len(years.phases))
-    prices: Any = prices_at(e, nodes)
+    opened: Any = histories.openings.ravel().view(np.recarray)
+    left, ones = carry(e, years).left, np.ones(len(years.phases))
+    prices, regime = prices_at(e, opened), regimes(e, years, left)
+    lent = markets.lent(left["debt"], left["credit"], left["foreign_loans"])
     table = aggregates(
         p,
-        prices._replace(saver_return=left.pop("saver_return")),
+        prices._replace(saver_return=left["saver_return"]),
         growth=e.growth,
-        output_per_labour=nodes[layout.OUTPUT_PER_LABOUR],
+        output_per_labour=opened.output_per_labour,
         consumption=(years.consumption(e) * people.weights.ravel()).sum(axis=1),
         hours=people.workers * ones,
         labour=e.labour * ones,
-        capital=nodes[layout.CAPITAL],
-        bubble=years.states[:, layout.SUPPLY],
-        budget=government.budget(prices, bases_at(e, nodes), 0 * ones),
-        debt=0 * ones,
-        capital_services=nodes[layout.CAPITAL],
-        credit=0 * ones,
+        capital=opened.capital,
+        next_capital=left["next_capital"],
+        unproductive_claims=left["unproductive"] - lent,
+        capital_per_claim=left["capital_per_claim"],
+        bubble=left["bubble"],
+        regime=regime,
+        budget=government.budget(prices, bases_at(e, opened), opened.extraordinary_payments),
+        debt=left["debt"],
+        capital_services=opened.capital_services,
+        credit=left["credit"],
         from_abroad=None,
-        **left,
     )
-    counts = (left["regime"].reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)
+    counts = (regime.reshape(FUTURES, -1, 1) == (1, 2, 3)).sum(axis=0)
     means = {name: values.reshape(FUTURES, -1).mean(axis=0) for name, values in table.items()}
     return means | {"regime": 1 + counts.argmax(axis=1)}
 
 
 @dataclass
 class MeanForecast:
-    """The year `now`, whose aggregates are `row`, and the mean of the futures after it."""
+    """A year, whose aggregates are `row`, and the futures that follow from what it leaves `now`."""
 
     p: Parameters
     solver: YearSolver
-    now: Years
+    now: Carried
     row: Mapping[str, Any]
+    choices: Array  # (2, H): that year's consumption and saving
     chance: float
     horizon: int
-    _plans: Array | None = None  # (2, years, H): mean consumption and saving, from `now` on
+    _later: Array | None = None  # (2, FUTURES, years, H): the same in the years after it
 
     def aggregates(self) -> pl.DataFrame:
         means = mean_aggregates(self.p, self.solver, self.now, self.horizon - 2, self.chance)
@@ -102,12 +107,20 @@ class MeanForecast:
         return pl.DataFrame({"period": periods, **columns})
 
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
-        ahead = np.arange(self.p.ages - index)[:years]
-        if self._plans is None or self._plans.shape[1] < len(ahead):
+        lives = self._lives(kind, index, years)
+        return np.column_stack([lives[:, 0, 0], lives[..., 1:].mean(axis=1)])
+
+    def outcomes(self, kind: int, index: int) -> Array:
+        return self._lives(kind, index, None)
+
+    def _lives(self, kind: int, index: int, years: int | None) -> Array:
+        ahead, place = np.arange(self.p.ages - index)[:years], kind * self.p.ages + index
+        if self._later is None or self._later.shape[2] < len(ahead) - 1:
             e, length = self.solver.e, max(len(ahead) - 1, 1)
             later = simulate_futures(self.solver, self.now, length, self.chance).solved_years()
-            means = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
-            first = self.now.consumption(e), self.now.saving
-            self._plans = np.concatenate([first, means.mean(axis=1)], axis=1)
-        consumption, saving = self._plans[:, ahead, kind * self.p.ages + index + ahead]
-        return np.array([consumption, index + ahead < self.p.working_years, saving])
+            self._later = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
+        lives = np.empty((3, FUTURES, len(ahead)))
+        lives[HOURS] = index + ahead < self.p.working_years
+        lives[[CONSUMPTION, SAVING], :, 0] = self.choices[:, [place]]
+        lives[[CONSUMPTION, SAVING], :, 1:] = self._later[:, :, ahead[:-1], place + ahead[1:]]
+        return lives

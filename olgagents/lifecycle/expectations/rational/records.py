@@ -1,4 +1,4 @@
-"""Between solved years and the columns that a run records of them."""
+"""Between the kernels' years and what the economy holds and records of them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,58 +6,57 @@ from typing import Any
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.economics import firms, markets
-from olgagents.lifecycle.economics.bubble import offered_return
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
-from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
+from olgagents.lifecycle.expectations.rational.years import Carried, Years, carry
+from olgagents.lifecycle.year import ASSETS, Carryover
 
 
-def _totals(e: Fundamentals, holdings: Array) -> Array:
-    """Sum `holdings`, (years, 2, H), to (2 assets, 2 kinds, years)."""
-    return (holdings * e.weights).reshape(len(holdings), 2, 2, -1).sum(axis=3).transpose(1, 2, 0)
+def carried_in(left: Carryover, phase: int, holdings: Array, weights: Array) -> Carried:
+    """Return a year's end, from the households' `holdings` by that year's ages."""
+    holdings = holdings.reshape(1, ASSETS, -1)
+    claims, bubbles, loans = (holdings[0] * weights).reshape(ASSETS, 2, -1).sum(axis=2).tolist()
+    known = *(getattr(left, name) for name in layout.PROMISED), *claims, sum(bubbles), sum(loans)
+    unneeded = (0.0,) * (len(layout.LEFT) - len(known))
+    return Carried(np.array([phase]), np.array([known + unneeded], layout.LEFT), holdings)
 
 
-def _expected_interest(e: Fundamentals, log_tfp: Array, claims: Array) -> tuple[Array, Array]:
-    """Return next year's capital and the mean of its return, from each kind's total `claims`."""
-    p = e.policy
-    capital = markets.capital(claims[0], claims[1], p.investment_efficiency, p.foreign_capital)
-    # R is linear in TFP, whose mean is that of an innovation of half the variance.
-    intensity, mean = capital / e.labour, firms.next_log_tfp(p, log_tfp, e.tfp_volatility**2 / 2)
-    output = np.exp(firms.log_output_per_labour(p, mean, np.log(intensity)))
-    return capital, firms.interest_rate(p, output, intensity)
+def carryover(left: Array, optimistic: bool) -> Carryover:
+    promised = zip(layout.PROMISED, left.item(), strict=False)
+    return Carryover(**dict(promised), optimistic=optimistic)
 
 
-def carried_out(e: Fundamentals, years: Years) -> dict[str, Array]:
-    """Return what each year leaves to the next."""
-    holdings, premium = years.holdings, years.choices[:, layout.PREMIUM]
-    claims, bubbles = _totals(e, holdings)
-    capital, interest = _expected_interest(e, years.states[:, layout.LOG_TFP], claims)
-    share = markets.saver_share(e.policy, np.exp(premium))
-    return {
-        "next_capital": capital,
-        "unproductive_claims": claims[1],
-        "capital_per_claim": share,
-        "saver_return": share * interest,
-        "regime": np.where(bubbles[0] > 0, 3, 1 + ((premium > 0) | (claims[1] == 0))),
-    }
+def choices_of(e: Fundamentals, prices: Array, holdings: Array) -> Array:
+    """Join the two `prices`, (years, 2), to `holdings`, (years, ASSETS, H)."""
+    claims, bubbles, loans = holdings.swapaxes(0, 1)
+    chosen = loans * (np.arange(len(e.weights)) < e.choosers)
+    return np.hstack([prices, claims - chosen, bubbles - (loans - chosen)])
+
+
+def regimes(e: Fundamentals, years: Years, left: Array) -> Array:
+    """It is 3 if the productive buy any bubble outright, and else 2 if the others have no capital."""
+    outright = years.holdings[:, 1, e.choosers : len(e.weights) // 2].any(axis=1)
+    only_lend = (years.choices[:, layout.PREMIUM] > 0) | (left["unproductive"] == 0)
+    return np.where(outright, 3, 1 + only_lend)
 
 
 def recorded_years(
-    solver: YearSolver, columns: Mapping[str, Any], booms: Array, choices: Array
+    e: Fundamentals, columns: Mapping[str, Any], booms: Array, choices: Array
 ) -> Years:
     """Return years from their `columns` of the aggregates and the households' `choices`.
 
-    Those are consumption, claims and bubbles, (years, 3, H). `booms` are as in `RecordedYear`.
+    Those are consumption and the holdings, (years, 1 + ASSETS, H). `booms` are as in `RecordedYear`.
     """
-    e, (consumption, claims, bubbles) = solver.e, choices.swapaxes(0, 1)
-    tfp, supply, expected, premium = (
-        np.atleast_1d(columns[name]) for name in ("tfp", "bubble", "saver_return", "crash_premium")
+    names = "tfp", "bubble", "debt", "saver_return", "crash_premium"
+    tfp, supply, debt, expected, premium = (np.atleast_1d(columns[name]) for name in names)
+    prices = np.column_stack([np.log(expected + premium), np.zeros(len(tfp))])
+    consumption, claims, bubbles, loans = choices.swapaxes(0, 1)
+    cash = consumption + e.technology_growth * (claims + bubbles - loans)
+    years = Years(
+        np.minimum(booms, layout.LONG_BOOM).astype(int),
+        np.column_stack([np.log(tfp), supply, debt, cash]),
+        choices_of(e, prices, choices[:, 1:]),
     )
-    phases = np.minimum(booms, len(solver.rules.guesses) - 1).astype(int)
-    _, interest = _expected_interest(e, np.log(tfp), _totals(e, choices[:, 1:])[0])
-    offers = offered_return(expected + premium, e.chance_of_optimism(phases))
-    prices = offers, expected / (markets.saver_share(e.policy, 1.0) * interest)
-    cash = consumption + e.technology_growth * (claims + bubbles)
-    states = np.column_stack([np.log(tfp), supply, cash])
-    return Years(phases, states, np.column_stack([*np.log(prices), claims, bubbles]))
+    for _ in range(2):  # a premium may rule out the margin call, which moves R̲ a little
+        years.choices[:, layout.PREMIUM] += np.log(expected / carry(e, years).left["saver_return"])
+    return years

@@ -99,7 +99,7 @@ def refit(
     consumption[..., last] = np.linspace(0.1, 2, form.points)[:, None] * cash[last]
     logs = np.log(np.maximum(consumption, 1e-3 * np.abs(consumption).max(axis=1, keepdims=True)))
     by_phase = years.by_phase()
-    summaries = summaries_for(patterns, form, by_phase.states)
+    summaries = summaries_for(e, patterns, form, years)
     rules = Rules(*summaries, grid, np.empty(0), by_phase.choices.mean(axis=1))
     features = features_by_phase(rules, years)
     regression = np.linalg.solve(second_moments(features), features.transpose(0, 2, 1))

@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import describe_states
+from olgagents.lifecycle.expectations.rational.kernels.features import describe_states
+from olgagents.lifecycle.expectations.rational.kernels.layout import (
+    CASH,
+    SUPPLY,
+    Fundamentals,
+    Rules,
+)
+from olgagents.lifecycle.expectations.rational.years import Years
 from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.kernels.layout import ALIVE, CONSUMPTION, RETURN, SAVING
 from olgagents.lifecycle.kernels.spells import plan_one_life
@@ -23,6 +29,7 @@ class RuleForm(NamedTuple):
     sums: int  # of each kind's cash
     squared: int = 0  # leading components whose products in twos are features
     cubed: int = 0  # and in threes
+    knots: int = 0  # at which the rules may bend, along each summary that has kinks
 
 
 class CashPatterns(NamedTuple):
@@ -73,7 +80,7 @@ def _standardised(directions: Array, states: Array) -> Array:
 
 
 def linear_summaries(patterns: CashPatterns, states: Array) -> Array:
-    """Return the directions of ln A, B′ and the sums of cash, in standard deviations of `states`.
+    """Return the directions of ln A, B′, D′ and the sums of cash, in standard deviations of `states`.
 
     A kind's sums share the scale of the largest, so a ridge holds back those that matter little.
     """
@@ -83,30 +90,46 @@ def linear_summaries(patterns: CashPatterns, states: Array) -> Array:
     return np.vstack([_standardised(np.eye(CASH, states.shape[1]), states), *scaled])
 
 
+import os
+
+X = lambda n, d: type(d)(os.environ.get(n, d))
+
+
+def _bubble_knots(e: Fundamentals, states: Array, count: int) -> list[tuple[Array, float]]:
+    direction = np.eye(states.shape[1])[SUPPLY]
+    supply = states[:, SUPPLY]
+    knots = np.quantile(supply, np.linspace(0, 1, count + 2)[1:-1] ** X("POW", 0.6))
+    return [(direction, knot) for knot in knots]
+
+
 def summaries_for(
-    patterns: CashPatterns, form: RuleForm, states: Array
-) -> tuple[Array, Array, Array]:
-    """Return the `directions`, `centres` and `terms` of rules for `states`, (Z, N, CASH + H)."""
-    directions = []
-    for own in states:
+    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years
+) -> tuple[Array, Array, Array, Array]:
+    """Return the `directions`, `centres`, `hinged` and `terms` of rules for a sample."""
+    directions, centres = [], []
+    bends = e.crash_size < 1 or e.bubble_ceiling < np.inf
+    for own in years.by_phase().states:
         linear = linear_summaries(patterns, own)
         components = np.linalg.svd((own - own.mean(axis=0)) @ linear.T, full_matrices=False)[2]
         leading = _standardised(components[: form.squared] @ linear, own)
-        directions.append(np.vstack([0 * linear[0], linear, leading]))
-    centres = np.einsum("zdj,zj->zd", directions, states.mean(axis=1))
-    centres[:, 0] = -1
-    curved = range(1 + len(linear), centres.shape[1])
+        smooth = np.vstack([0 * linear[0], linear, leading])
+        kinks = _bubble_knots(e, own, form.knots) if bends else []
+        hinges = np.array([d for d, _ in kinks]).reshape(-1, own.shape[1])
+        scale = np.array([1 / max((own @ d).std(), 1e-12) for d, _ in kinks])
+        directions.append(np.vstack([smooth, hinges * scale[:, None]]))
+        centres.append(np.r_[-1, smooth[1:] @ own.mean(axis=0), scale * [k for _, k in kinks]])
+    curved = range(1 + len(linear), len(smooth))
     terms = [(i, 0, 0) for i in range(curved.start)]
     terms += [(*pair, 0) for pair in combinations_with_replacement(curved, 2)]
     terms += combinations_with_replacement(curved[: form.cubed], 3)
+    terms += [(i, 0, 0) for i in range(len(smooth), len(smooth) + len(kinks))]
     terms += terms[1:2] * (-len(terms) % 4)  # the ridge shares a coefficient among repeats
-    return np.array(directions), centres, np.array(terms)
+    hinged = np.arange(len(centres[0])) >= len(smooth)
+    return np.array(directions), np.array(centres), hinged.astype(int), np.array(terms)
 
 
 def features_of(rules: Rules, phase: int, states: Array) -> Array:
     features = np.empty((len(states), len(rules.terms)))
     workspace = np.empty((2, rules.centres.shape[1]))
-    describe_states(
-        rules.directions[phase], rules.centres[phase], rules.terms, states, workspace, features
-    )
+    describe_states(rules, phase, states, workspace, features)
     return features

@@ -1,7 +1,6 @@
 """Solve many years at once under a set of rules, and step from them to the next."""
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,44 +8,30 @@ from olgagents.core.compiled import Array
 from olgagents.core.process.threads import in_threads
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import open_years, prices_at
+from olgagents.lifecycle.expectations.rational.kernels.states import carry_years, open_years
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
 from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
-from olgagents.lifecycle.expectations.steady import find_stationary, steady_year
-from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
-from olgagents.lifecycle.parameters import Parameters
-from olgagents.lifecycle.policy import policy_of
-from olgagents.lifecycle.population import Population
+from olgagents.lifecycle.year import ASSETS
 
 NO_DEPARTURES = np.zeros((0, 2))
 
 
-def fundamentals(p: Parameters) -> Fundamentals:
-    people = Population.of(p)
-    earnings, survived = (np.roll(np.tile(x, 2), -1) for x in (people.earnings, people.survived))
-    e = Fundamentals(
-        policy=policy_of(p),
-        weights=people.saver_weights.flatten(),
-        survival=survived,
-        earnings=earnings,
-        sales=np.empty(0),
-        technology_growth=people.technology_growth,
-        growth=p.growth,
-        labour=people.labour,
-        creators=people.creators,
-        retirees=people.retirees,
-        discount_factor=p.discount_factor,
-        risk_aversion=p.risk_aversion,
-        allow_borrowing=p.allow_borrowing,
-        tfp_volatility=p.tfp_volatility,
-        optimism_after=(p.chance_of_optimism(False), p.chance_of_optimism(True)),
-    )
-    # Incomes are linear in Q, so any prices will do to find their slope.
-    nodes = np.ones((layout.PRICES, 2))
-    nodes[layout.BUBBLE_RETURN, 0] = 0.0
-    prices = prices_at(e, nodes)
-    incomes = [prices.terms(h < p.ages, bool(works))[3] for h, works in enumerate(earnings)]
-    return e._replace(sales=np.diff(incomes).ravel())
+class Carried(NamedTuple):
+    """What any number of years leave to the next, a row each."""
+
+    phases: Array
+    left: Array  # records of `layout.LEFT`
+    holdings: Array  # (years, ASSETS, H)
+
+    def take(self, rows: Array | slice) -> "Carried":
+        return Carried(*(np.ascontiguousarray(part[rows]) for part in self))
+
+    def cycle(self, count: int) -> "Carried":
+        return self.take(np.arange(count) % len(self.phases))
+
+    @classmethod
+    def join(cls, several: "list[Carried]") -> "Carried":
+        return cls(*map(np.concatenate, zip(*several, strict=True)))
 
 
 class Years(NamedTuple):
@@ -72,7 +57,7 @@ class Years(NamedTuple):
 
     @property
     def holdings(self) -> Array:
-        """Claims and bubbles carried out, (years, 2, H)."""
+        """The two parts of each household's saving, (years, 2, H)."""
         return self.choices[:, layout.HOLDINGS :].reshape(len(self.phases), 2, -1)
 
     @property
@@ -83,17 +68,18 @@ class Years(NamedTuple):
         return self.states[:, layout.CASH :] - e.technology_growth * self.saving
 
 
-def steady_start(p: Parameters) -> Years:
-    """Return the steady state as the year before period 0, with its usual split of wealth."""
-    steady, (year, holdings) = find_stationary(p), steady_year(p)
-    cash = steady.lives[CONSUMPTION] + (1 + p.technology_growth) * steady.lives[SAVING]
-    premium = steady.unknowns["premium"] * p.allow_borrowing
-    choice = np.r_[math.log(year.carryover.offered_return), premium, holdings[:-1].ravel()]
-    state = np.r_[0, steady.bubble, cash.ravel()]
-    return Years(np.array([layout.LONG_BOOM]), state[None], choice[None])
+def carry(e: Fundamentals, years: Years) -> Carried:
+    count = len(years.phases)
+    left, holdings = np.empty(count, layout.LEFT), np.empty((count, ASSETS, len(e.weights)))
+    carry_years(e, *years, left, holdings)
+    return Carried(years.phases, left, holdings)
 
 
-def sentiments(e: Fundamentals, first: float, uniforms: Array) -> Array:
+def next_phases(phases: Array, optimistic: Array | bool) -> Array:
+    return np.minimum(phases + 1, layout.LONG_BOOM) * optimistic
+
+
+def sentiments(e: Fundamentals, first: Array | float, uniforms: Array) -> Array:
     """Turn `uniforms`, (histories, years), into sentiments, with a `first` chance of optimism."""
     optimistic, chance = np.empty(uniforms.shape, bool), np.array(first)
     for t in range(uniforms.shape[1]):
@@ -121,8 +107,9 @@ class YearSolver(NamedTuple):
     e: Fundamentals
     rules: Rules
 
-    def next_phases(self, phases: Array, optimistic: Array | bool) -> Array:
-        return np.minimum(phases + 1, len(self.rules.guesses) - 1) * optimistic
+    def sets_for(self, phases: Array) -> Array:
+        """Return the set of rules that holds in each phase."""
+        return np.minimum(phases, len(self.rules.guesses) - 1)
 
     def solve(
         self,
@@ -149,49 +136,56 @@ class YearSolver(NamedTuple):
             in_threads(solve, count)
         return Solution(endings[:, 0], endings[:, 1], features, prices)
 
-    def follow(self, years: Years, optimistic: Array, innovations: Array) -> tuple[Years, Array]:
-        """Return the unsolved years that follow under the given shocks, and their prices."""
-        states, prices = np.empty_like(years.states), np.zeros((len(innovations), layout.PRICES))
-        open_years(self.e, years.states, years.choices, optimistic, innovations, states, prices)
-        phases = self.next_phases(years.phases, optimistic)
-        return Years(phases, states, self.rules.guesses[phases]), prices
+    def follow(
+        self, last: Carried, optimistic: Array, innovations: Array, payments: float = 0.0
+    ) -> tuple[Years, Any]:
+        """Return the unsolved years that follow under the given shocks, and their openings."""
+        count, phases = len(innovations), next_phases(last.phases, optimistic)
+        states = np.empty((count, layout.CASH + len(self.e.weights)))
+        openings, seen = np.empty(count, layout.OPENING), np.empty((count, layout.PRICES))
+        open_years(self.e, *last[1:], optimistic, innovations, payments, states, openings, seen)
+        return Years(phases, states, self.rules.guesses[self.sets_for(phases)]), openings
 
     def simulate(
-        self, start: Years, optimistic: Array, innovations: Array, tolerance: float
+        self, start: Carried, optimistic: Array, innovations: Array, tolerance: float
     ) -> "Histories":
-        """Simulate a history after each year of `start`. The shocks are (histories, length)."""
-        histories, length = innovations.shape
-        years = Years(*(np.zeros((histories, length, *x.shape[1:]), x.dtype) for x in start))
-        prices = np.zeros((histories, length, layout.PRICES))
+        """Simulate histories, from the rows of `start` in turn. Shocks are (histories, length)."""
+        histories, length = shape = innovations.shape
+        start, widths = (
+            start.cycle(histories),
+            self.rules.directions.shape[2:] + self.rules.guesses.shape[1:],
+        )
+        years = Years(np.zeros(shape, int), *(np.zeros((*shape, width)) for width in widths))
+        openings = np.zeros(shape, layout.OPENING)
         lasted, endings = np.zeros((2, histories), int)
 
         def simulate(share: slice) -> None:
             work = year_workspace(self.rules)
-            alive = np.arange(histories)[share]
-            now = start.take(share)
+            alive, last = np.arange(histories)[share], start.take(share)
             for t in range(length):
-                now, paid = self.follow(now, optimistic[alive, t], innovations[alive, t])
+                now, opened = self.follow(last, optimistic[alive, t], innovations[alive, t])
                 endings[alive] = self.solve(now, tolerance, work).endings
-                for record, part in zip((*years, prices), (*now, paid), strict=True):
+                for record, part in zip((*years, openings), (*now, opened), strict=True):
                     record[alive, t] = part
                 if endings[alive].any():
                     going = endings[alive] == layout.SOLVED
                     now, alive = now.take(going), alive[going]
                 lasted[alive] += 1
+                last = carry(self.e, now)
 
         in_threads(simulate, histories)
-        return Histories(years, prices, lasted, endings)
+        return Histories(years, openings, lasted, endings)
 
 
 class Histories(NamedTuple):
     """Simulated histories. Arrays are by history and year; one that fails stops there."""
 
     years: Years
-    prices: Array
+    openings: Array
     lasted: Array  # the years solved
     endings: Array
 
     def solved_years(self, share: float = 1.0) -> Years:
         """Return the solved years, but only the first `share` of a history that failed."""
         kept = self.lasted * np.where(self.endings == layout.SOLVED, 1, share)
-        return self.years.take(np.arange(self.prices.shape[1]) < kept[:, None])
+        return self.years.take(np.arange(self.openings.shape[1]) < kept[:, None])

@@ -37,7 +37,9 @@ def _income_lines(run: Frames) -> dict[str, Array]:
     on_bubble = run.aggregate("bubble_return") * run.panel("bubble_in")
     if run.has_government:
         tax = tax_per_claim(run) * run.panel("capital_in")
-        lost = np.maximum(run.last("saver_return") * run.panel("bubble_in") - on_bubble, 0)
+        lost = np.maximum(
+            run.last("expected_bubble_return") * run.panel("bubble_in") - on_bubble, 0
+        )
         on_capital = on_capital + tax
         lines |= {
             "capital_tax": -tax / run.survived,
@@ -48,7 +50,7 @@ def _income_lines(run: Frames) -> dict[str, Array]:
     else:
         del lines["labour_tax"]
     if run.has_credit:
-        lines["loan_repayment"] = -run.last("saver_return") * run.panel("loan_in") / run.survived
+        lines["loan_repayment"] = -run.aggregate("loan_rate") * run.panel("loan_in") / run.survived
     return lines | {
         "capital_income": on_capital,
         "bubble_income": on_bubble,

@@ -70,27 +70,40 @@ class Opening(NamedTuple):
         spare = self.unproductive - self.lent
         return self.productive + spare * ~self.invested, spare * self.invested
 
-    def per_claim(self, call: Array) -> tuple[Array, Array, Array]:
-        """Return K^P/A^P, Δ/A^P and (K^U − Δ)/A^U."""
+    def per_claim(self, call: Array) -> tuple[Array, Array, Array, Array]:
+        """Return K^P/A^P, Δ/A^P, K^U/A^U and Δ/A^U."""
         own = 1 + ratio(self.capital[0] - self.productive, self.productive)
         theirs = self.invested * (1 - ratio(self.lent, self.unproductive))
-        return own, ratio(call, self.productive), theirs - ratio(call, self.unproductive)
+        return own, ratio(call, self.productive), theirs, ratio(call, self.unproductive)
 
 
-def returns_due(run: Frames, opening: Opening, efficiency: Array | float) -> tuple[Array, Array]:
-    """Return R^P and R^U, where the unproductive's capital was made with that `efficiency`."""
-    interest, agreed = run.aggregate("interest_rate"), run.last("saver_return")
-    own, taken, theirs = opening.per_claim(run.aggregate("margin_call"))
-    used = run.parameter("capital_productivity")
+def efficiencies(run: Frames) -> tuple[Array, Array]:
+    """Return the capital in a unit of the K^U that was carried in, and in a unit of Δ.
+
+    Both are σ, but that rational households' claims all pay the loan rate. That matters only if a
+    gift has left them capital at a premium.
+    """
+    sigma = run.parameter("investment_efficiency", lag=1)
+    if not run.chooses_portfolios:
+        return sigma, sigma
+    lower = unit_return(run.parameter, run.aggregate, run.parameter("capital_productivity"))
+    return run.aggregate("loan_rate") / lower, sigma
+
+
+def returns_due(run: Frames, opening: Opening) -> tuple[Array, Array]:
+    """Return R^P and R^U."""
+    interest, rate = run.aggregate("interest_rate"), run.aggregate("loan_rate")
+    own, taken, theirs, given = opening.per_claim(run.aggregate("margin_call"))
+    used, (made, sigma) = run.parameter("capital_productivity"), efficiencies(run)
     full, lower = (unit_return(run.parameter, run.aggregate, x) for x in (1.0, used))
-    productive = agreed + (interest - agreed) * own + (efficiency * interest - agreed) * taken
-    return productive, agreed + (efficiency * (interest + lower - full) - agreed) * theirs
+    lower = interest + lower - full
+    productive = rate + (interest - rate) * own + (sigma * interest - rate) * taken
+    return productive, rate + (made * lower - rate) * theirs - (sigma * lower - rate) * given
 
 
 def tax_per_claim(run: Frames) -> Array:
     """Return the capital tax on a claim of each kind."""
-    own, taken, theirs = Opening.of_panel(run).per_claim(run.aggregate("margin_call"))
-    efficiency = run.parameter("investment_efficiency", lag=1)
-    lower = unit_tax(run, run.parameter("capital_productivity"))
-    productive = (own + efficiency * taken) * unit_tax(run)
-    return np.where(run.productive, productive, efficiency * theirs * lower)
+    own, taken, theirs, given = Opening.of_panel(run).per_claim(run.aggregate("margin_call"))
+    (made, sigma), lower = efficiencies(run), unit_tax(run, run.parameter("capital_productivity"))
+    productive = (own + sigma * taken) * unit_tax(run)
+    return np.where(run.productive, productive, (made * theirs - sigma * given) * lower)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.lifecycle.inspection.verification.claims import Opening, ratio
+from olgagents.lifecycle.inspection.verification.claims import Opening, efficiencies, ratio
 from olgagents.lifecycle.inspection.verification.demography import Demography
+from olgagents.lifecycle.inspection.verification.expected import Expected, fall_in_a_crash
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 from olgagents.lifecycle.parameters import Parameters
 
@@ -24,8 +25,9 @@ def _by_year(values: list[float]) -> Array:
 
 
 def loans(run: Frames) -> Gaps:
-    credit = run.aggregate("credit")
+    credit, chosen = run.aggregate("credit"), run.parameter("chosen_credit") == 1
     due = run.parameter("bubble_on_credit") * run.aggregate("bubble")
+    due = np.where(chosen, credit.clip(0, run.aggregate("bubble")), due)
     yield run.amount("credit is not its share of the bubble", credit - due)
     gap = run.aggregate("foreign_loans") - run.parameter("foreign_lending") * credit
     yield run.amount("foreign_loans is not its share of credit", gap)
@@ -33,6 +35,7 @@ def loans(run: Frames) -> Gaps:
         borrowers = run.productive & run.working
         saving = np.maximum(run.panel("wealth"), 0) * borrowers
         shares = np.where(run.total(saving) > 0, saving, borrowers)
+        shares = np.where(chosen, np.maximum(run.panel("loan"), 0) * borrowers, shares)
         due = credit * ratio(shares, run.carried(shares))
         yield run.amount("its loan is not its share of credit", run.panel("loan") - due)
 
@@ -43,20 +46,23 @@ def call_if_any(run: Frames) -> Array:
     own, theirs = opening.capital
     own = own / run.parameter("investment_efficiency", lag=1)
     least = -np.maximum(np.minimum(own, opening.unproductive - theirs), 0)
-    gain = (run.aggregate("bubble_return") / run.last("saver_return") - 1) * opening.loans
+    gain = (run.aggregate("bubble_return") / run.last("expected_bubble_return") - 1) * opening.loans
     return gain.clip(least, np.maximum(theirs, 0))
 
 
 def margin_calls(run: Frames) -> Gaps:
-    """In the second regime the expected path decides, and is checked with the plans."""
+    """In the second regime an expected path decides, and is checked with the plans."""
     call, regime, (opening, first) = run.aggregate("margin_call"), run.last("regime"), _opening(run)
     gains = _by_year([law.capital_productivity < 1 for law in _laws(run)]) & (regime != 3)
-    due = np.where(gains & ((regime == 1) | (call != 0)), call_if_any(run), 0)
+    called = gains & ((regime == 1) | (call != 0))
+    if run.chooses_portfolios:
+        called[1:] = Expected.of(run).calls[:-1]
+    due = np.where(called, call_if_any(run), 0)
     what = "margin_call is not the gain or loss on credit, within its bounds"
     yield run.amount(what, (call - due)[first:], first)
-    share = (1 - run.parameter("capital_productivity")) * run.parameter("investment_efficiency", 1)
+    share, (made, sigma) = 1 - run.parameter("capital_productivity"), efficiencies(run)
     unused = run.aggregate("capital") - run.aggregate("capital_services")
-    gap = unused - share * (opening.capital[1] - call)
+    gap = unused - share * (made * opening.capital[1] - sigma * call)
     yield run.amount(
         "capital_services is not what the two kinds' capital gives", gap[first:], first
     )
@@ -70,7 +76,7 @@ def _expected_supply(run: Frames, laws: list[Parameters]) -> Array:
         workers[period] = 1 - people.retirees
         growth[period] = people.growth * people.technology_growth
     new = _by_year([law.bubble_creation * law.productive_share for law in laws]) * workers
-    return run.last("saver_return") * (run.last("bubble") + new) / growth
+    return run.last("expected_bubble_return") * (run.last("bubble") + new) / growth
 
 
 def fair_bet(run: Frames) -> Gaps:
@@ -78,14 +84,10 @@ def fair_bet(run: Frames) -> Gaps:
     laws, optimistic = _laws(run), run.aggregate("optimistic") == 1
     before = [None, *optimistic.ravel().tolist()]
     chance = _by_year(list(map(Parameters.chance_of_optimism, laws, before)))
-    fall, paid = _by_year([law.crash_size for law in laws]), run.aggregate("bubble_return")
-    premium = np.nan_to_num(run.last("crash_premium")) * run.chooses_portfolios
-    expected = run.last("saver_return") + premium
+    paid, expected = run.aggregate("bubble_return"), run.last("expected_bubble_return")
+    supply, ceiling = _expected_supply(run, laws), run.bubble_ceiling
+    fall = fall_in_a_crash(run, _by_year([law.crash_size for law in laws]), chance, supply)
     if run.initial.bubble_ceiling is not None:
-        ceiling = run.initial.bubble_ceiling * run.last("output")[0]
-        supply = _expected_supply(run, laws)
-        room = np.maximum(ceiling / supply - 1, 0)
-        fall = np.where(chance < 1, np.minimum(fall, room * chance / (1 - chance)), fall)
         unsurprised = _by_year([law == run.schedule.at(t) for t, law in enumerate(laws)])
         counted = run.by_offer & unsurprised & (run.total(np.abs(run.given()[1])) == 0)
         above = np.maximum(run.aggregate("bubble") - np.maximum(ceiling, supply), 0)

@@ -45,7 +45,8 @@ class Frames:
         given_returns: Mapping[int, float],
         steady: Mapping[str, float],
     ) -> None:
-        self._steady = steady  # which stands for the year before period 0
+        # It stands for the year before period 0.
+        self._steady = {**steady, "expected_bubble_return": steady["saver_return"]}
         self.own_government = "government_class" in run.settings
         self.has_government = self.own_government or schedule.has_government
         self.has_credit = schedule.has_credit
@@ -58,6 +59,7 @@ class Frames:
         self.by_offer = np.isnan(self.given_return)
         self.initial = p = schedule.initial
         self.periods = run.periods
+        self.bubble_ceiling = (p.bubble_ceiling or np.inf) * steady["output"]
         self._aggregates, self._panel = aggregates_of(run, schedule), panel_of(run)
         self.chooses_portfolios = traits_of(p).chooses_portfolios
         self.age = np.arange(1, p.ages + 1)

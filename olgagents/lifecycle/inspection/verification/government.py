@@ -24,7 +24,7 @@ _FURTHER = ("labour_tax", "capital_tax", "consumption_tax", "bailout", "extra_tr
 
 def policy_gaps(
     schedule: Schedule, periods: Sequence[int], parameter: Lookup, aggregate: Lookup, last: Lookup,
-    growth: Array, retirees: Array,
+    loan_rate: Array, growth: Array, retirees: Array,
 ) -> Iterator[tuple[str, Array]]:  # fmt: skip
     """Yield what is wrong, in goods, with the accounts of a run's years or an expected path's."""
     output, debt, deficit = map(aggregate, ("output", "debt", "primary_deficit"))
@@ -47,7 +47,7 @@ def policy_gaps(
     )
     outlays = purchases + aggregate("public_transfers") * output + extra
     yield "primary_deficit is not outlays less taxes", deficit - outlays + revenue
-    owed = last("saver_return") * last("debt")
+    owed = loan_rate * last("debt")
     yield "debt does not pay for the old debt and the deficit", growth * debt - owed - deficit
     speed = parameter("debt_adjustment")
     ruled = (1 - speed) * (last("debt") + extra / growth) + speed * parameter(
@@ -58,7 +58,8 @@ def policy_gaps(
 
 
 def public_debt(run: Frames) -> Gaps:
-    by_year = run.parameter, run.aggregate, run.last, run.growth, run.retirees
+    rate = run.aggregate("loan_rate")
+    by_year = run.parameter, run.aggregate, run.last, rate, run.growth, run.retirees
     for what, gap in policy_gaps(run.schedule, range(run.periods), *by_year):
         yield run.amount(what, gap)
 
@@ -84,7 +85,7 @@ def unfunded(run: Frames) -> Array:
     """What it pays out, the pension included, beyond what it takes in and borrows."""
     lines = [n for n in _PENSION + _PUBLIC + _FURTHER * run.has_government if n != "capital_tax"]
     on_capital = capital_tax_revenue(run.parameter, run.aggregate)
-    borrowed = run.growth * run.aggregate("debt") - run.last("saver_return") * run.last("debt")
+    borrowed = run.growth * run.aggregate("debt") - run.aggregate("loan_rate") * run.last("debt")
     return _paid(run, lines) + run.aggregate("government_purchases") - on_capital - borrowed
 
 

@@ -4,8 +4,14 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.text.ages import AGE_AT_ENTRY
-from olgagents.lifecycle.inspection.verification.claims import Opening, returns_due, unit_return
+from olgagents.lifecycle.inspection.verification.claims import (
+    Opening,
+    efficiencies,
+    returns_due,
+    unit_return,
+)
 from olgagents.lifecycle.inspection.verification.credit import fair_bet, loans, margin_calls
+from olgagents.lifecycle.inspection.verification.expected import Expected
 from olgagents.lifecycle.inspection.verification.frames import Frames, Gap, Gaps
 from olgagents.lifecycle.inspection.verification.government import unfunded
 
@@ -13,19 +19,11 @@ from olgagents.lifecycle.inspection.verification.government import unfunded
 def _capital_per_claim(run: Frames) -> Array:
     """The capital that one of the unproductive's claims becomes: σ, or 1 if they are loans.
 
-    Under rational expectations it is the share of R that they pay, which for loans exceeds σ.
+    Under rational expectations it is σe^u, which for loans exceeds σ.
     """
     if run.chooses_portfolios:
-        return run.aggregate("saver_return") / _expected_interest(run)
+        return Expected.of(run).capital_per_claim
     return np.where(run.aggregate("regime") == 1, run.parameter("investment_efficiency"), 1.0)
-
-
-def _expected_interest(run: Frames) -> Array:
-    p, claims = run.initial, run.aggregate("unproductive_capital")
-    capital = run.aggregate("productive_capital") + p.investment_efficiency * claims
-    intensity = (capital + p.foreign_capital) / run.aggregate("labour")
-    tfp = run.aggregate("tfp") ** p.tfp_persistence * np.exp(p.tfp_volatility**2 / 2)
-    return 1 - p.depreciation + p.capital_share * tfp * intensity ** (p.capital_share - 1)
 
 
 def _spare_wealth(run: Frames) -> Array:
@@ -55,16 +53,28 @@ def factor_prices(run: Frames) -> Gaps:
     yield Gap(what, run.aggregate("interest_rate") / interest - 1)
 
 
+def _rates(run: Frames) -> Gaps:
+    """The loans' rate and the bubble's expected return, as the kind of expectations sets them."""
+    saver_return, premium = run.aggregate("saver_return"), run.aggregate("crash_premium")
+    if run.chooses_portfolios:
+        expected = Expected.of(run)
+        gap = efficiencies(run)[0][1:] - expected.capital_per_claim[:-1]
+        yield Gap("loan_rate is not the share of capital's return that was agreed", gap, 1)
+        what = "crash_premium is not the bubble's expected payoff less saver_return"
+        yield Gap(what, saver_return + premium - expected.payoff)
+        return
+    yield Gap("crash_premium is not 0, though households ignore the risk", premium)
+    gap = run.aggregate("loan_rate") - run.last("saver_return")
+    yield Gap("loan_rate is not last year's saver_return", gap)
+    gap = run.aggregate("expected_bubble_return") - saver_return
+    yield Gap("expected_bubble_return is not saver_return", gap)
+
+
 def returns(run: Frames) -> Gaps:
     """What is paid on last year's claims and bubbles, by the terms of last year's regime."""
     opening = Opening.of_aggregates(run)
-    efficiency = run.parameter("investment_efficiency", lag=1)
-    if run.chooses_portfolios:
-        efficiency = np.roll(_capital_per_claim(run), 1, axis=0)
-    else:
-        what = "crash_premium is not 0, though households ignore the risk"
-        yield Gap(what, run.aggregate("crash_premium"))
-    productive, unproductive = returns_due(run, opening, efficiency)
+    yield from _rates(run)
+    productive, unproductive = returns_due(run, opening)
     what = "unproductive_return is not what their capital and the rate agreed give"
     yield Gap(what, (run.aggregate("unproductive_return") - unproductive)[1:], 1)
     # Older runs may have had gifts of which they kept no record.
@@ -83,7 +93,7 @@ def goods_market(run: Frames) -> Gaps:
         "investment": growth * _next_capital(run) - (1 - run.parameter("depreciation")) * capital,
         "friction_loss": growth * (1 - _capital_per_claim(run)) * _spare_wealth(run),
         "net_exports": run.aggregate("interest_rate") * run.aggregate("foreign_capital")
-        + run.last("saver_return") * run.last("foreign_loans")
+        + run.aggregate("loan_rate") * run.last("foreign_loans")
         - growth * (run.parameter("foreign_capital") + run.aggregate("foreign_loans")),
     }
     for name, use in uses.items():
@@ -175,7 +185,7 @@ def walras_law(run: Frames) -> Gaps:
         + run.aggregate("government_purchases")
         + run.growth * run.carried(run.panel("capital") - run.loans("loan"))
         - run.growth * run.aggregate("debt")
-        + run.last("saver_return") * run.last("foreign_loans")
+        + run.aggregate("loan_rate") * run.last("foreign_loans")
         + interest * run.aggregate("foreign_capital")
         - (1 - run.parameter("depreciation")) * capital
         - run.aggregate("output")
@@ -193,7 +203,7 @@ def _unpaid_earnings(run: Frames) -> Array:
     capital, services = run.aggregate("capital"), run.aggregate("capital_services")
     earned = run.aggregate("interest_rate") * (services - run.aggregate("foreign_capital"))
     earned += unit_return(run.parameter, run.aggregate, 0.0) * (capital - services)
-    earned += run.last("saver_return") * (run.last("debt") - run.last("foreign_loans"))
+    earned += run.aggregate("loan_rate") * (run.last("debt") - run.last("foreign_loans"))
     earned -= run.total(run.loans("loan_repayment"))
     taxed = run.total(run.panel("capital_tax")) if run.has_government else 0
     return earned - run.owned(run.panel("capital_income")) - taxed
@@ -220,12 +230,18 @@ def regimes(run: Frames) -> Gaps:
 
 
 def _chosen_regimes(run: Frames, regime: Array, spare: Array) -> Gaps:
-    """The unproductive hold capital at σR′, or only lend to one another at a higher rate."""
-    premium = np.log(_capital_per_claim(run) / run.initial.investment_efficiency)
-    slack = np.minimum(premium, spare / run.aggregate("output"))
-    what = "saver_return does not clear the loans among the unproductive"
-    yield Gap(what, slack if run.initial.allow_borrowing else premium)
+    """The unproductive hold capital, or only lend, at a higher rate than it would pay."""
+    expected, output = Expected.of(run), run.aggregate("output")
+    premium = np.log(expected.capital_per_claim / run.parameter("investment_efficiency"))
+    lends = (run.aggregate("debt") != 0) | (run.aggregate("credit") != 0)
+    slack = np.where(
+        run.initial.allow_borrowing | lends, np.minimum(premium, spare / output), premium
+    )
+    yield Gap("saver_return does not clear the loans of the unproductive", slack)
+    excess = np.maximum(run.aggregate("saver_return") - expected.interest, 0)
+    yield Gap("saver_return is above the return that the productive expect", excess * lends)
     yield run.amount("unproductive_capital does not fit the regime", spare * (regime == 2))
     if run.has_panel:
-        held = (run.panel("bubble") * run.productive).any(axis=(1, 2), keepdims=True)
+        outright = (run.panel("bubble") - run.loans("loan")) * run.productive
+        held = outright.any(axis=(1, 2), keepdims=True)
         yield Gap("regime is 3, but the productive hold no bubble", 1.0 * (regime == 3) * ~held)

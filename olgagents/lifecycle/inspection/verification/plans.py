@@ -21,6 +21,7 @@ from olgagents.lifecycle.inspection.verification.budgets import other_lines
 from olgagents.lifecycle.inspection.verification.claims import (
     Lookup,
     Opening,
+    efficiencies,
     returns_due,
     unit_return,
 )
@@ -37,8 +38,10 @@ TOLERANCE = 1e-7
 def steady_start(run: Frames) -> Gaps:
     """Period 0 has no recorded year before it, so set it against the steady state."""
     year, carried = expectations_for(run.schedule.known_in(-1)).steady_year()
-    efficiency = year.carryover.capital_per_claim or run.initial.investment_efficiency
-    _, due = returns_due(run, Opening.of_panel(run), efficiency)
+    if run.chooses_portfolios:
+        gap = efficiencies(run)[0] - year.carryover.capital_per_claim
+        yield Gap("loan_rate is not the one due", gap[:1])
+    _, due = returns_due(run, Opening.of_panel(run))
     gap = (run.aggregate("unproductive_return") - due)[:1]
     yield Gap("unproductive_return is not the one due", gap)
     gap = run.aggregate("margin_call") - call_if_any(run) * bool(year.carryover.capital_per_call)
@@ -158,7 +161,7 @@ class _Plans:
 
         growth = people.growth * people.technology_growth
         found = government.policy_gaps(
-            known, periods, parameter, column, last, growth, people.retirees
+            known, periods, parameter, column, last, last("saver_return"), growth, people.retirees
         )
         for what, gaps in found:
             size = np.abs(gaps / column("output")).max().reshape(1, 1, 1)

@@ -1,6 +1,7 @@
 """The Euler conditions of rational households, under the rules that the run has saved."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -67,17 +68,18 @@ def _errors(run: Run, frames: Frames) -> np.ma.MaskedArray:
     def panel(name: str) -> Array:
         return frames.panel(name).reshape(run.periods, -1)
 
-    solver, consumption = expectations.solver, panel("consumption")
-    choices = np.stack([consumption, panel("capital"), panel("bubble")], axis=1)
+    consumption, loans = panel("consumption"), frames.loans("loan").reshape(run.periods, -1)
+    choices = np.stack([consumption, panel("capital"), panel("bubble"), loans], axis=1)
     departs = consumption != panel("advice" if "advice" in run.agents.columns else "consumption")
-    names = "tfp", "bubble", "saver_return", "crash_premium"
-    columns = {name: frames.aggregate(name).ravel() for name in names}
-    years = recorded_years(solver, columns, booms(run), choices)
+    names = "tfp", "bubble", "debt", "saver_return", "crash_premium"
+    columns, phases = {name: frames.aggregate(name).ravel() for name in names}, booms(run)
     errors = np.ma.zeros((2, len(Errors._fields), *consumption.shape))
-    for first in range(0, run.periods, BLOCK):
-        rows = slice(first, first + BLOCK)
-        some = years.take(rows)
+    reforms = {reform.period for reform in frames.schedule.reforms if reform.period < run.periods}
+    for first, end in pairwise(sorted({*range(0, run.periods, BLOCK), *reforms, run.periods})):
+        rows, solver = slice(first, end), expectations.solver(first)
+        own = {name: values[rows] for name, values in columns.items()}
+        years = recorded_years(solver.e, own, phases[rows], choices[rows])
         for true in (False, True):
-            found = Errors.of(solver.e, some, euler_gaps(solver, some, true), departs[rows])
+            found = Errors.of(solver.e, years, euler_gaps(solver, years, true), departs[rows])
             errors[int(true), :, rows] = np.ma.array(found)
     return errors

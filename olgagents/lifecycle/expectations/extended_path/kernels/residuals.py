@@ -65,6 +65,7 @@ def prices_in(
         optimistic=optimistic,
         expected_return=expected_return,
         bailout=bailout,
+        loan_rate=expected_return,
     )
 
 

@@ -94,7 +94,8 @@ def fit_backward(
     ages, phases, next_year = len(e.weights) // 2, len(sample.prices), work.next_year
     points, states = work.logs.shape
     for h in range((kind + 1) * ages - 2, kind * ages, -1):
-        survival, credit = e.survival[h], 1 / e.survival[h]
+        survival, survivors = e.survival[h], 1 / e.survival[h]
+        obliged, chooses = h < e.obliged, h < e.choosers
         for m in range(points):
             for i in range(states):
                 work.grid[m, i] = grid[m, h]
@@ -102,11 +103,17 @@ def fit_backward(
             for node in range(NODES):
                 prices, terms = sample.prices[phase, node], next_year.terms
                 own, earnings = prices[layout.TERMS[kind] :], e.earnings[h]
+                payoff, rate = prices[layout.PAYOFF], prices[layout.LOAN_RATE]
                 for i in range(states):
                     terms[euler.ODDS, node, i] = prices[layout.CHANCE, i] * survival
-                    terms[euler.CLAIM_PAYS, node, i] = own[RETURN, i] * credit
+                    terms[euler.CLAIM_PAYS, node, i] = own[RETURN, i] * survivors
                 for i in range(states):
-                    terms[euler.BUBBLE_PAYS, node, i] = prices[layout.BUBBLE_RETURN, i] * credit
+                    pays = euler.second_part_pays(chooses, own[RETURN, i], payoff[i], rate[i])
+                    terms[euler.BUBBLE_PAYS, node, i] = pays * survivors
+                for i in range(states):
+                    gain = prices[layout.LEVERAGE, i] * (payoff[i] - rate[i]) * survivors
+                    terms[euler.CREDIT_GAINS, node, i] = gain if obliged else 0.0
+                for i in range(states):
                     wage, at_work = own[NET_WAGE, i], own[WORK_INCOME, i]
                     retired = own[RETIRED_INCOME, i]
                     terms[euler.INCOME, node, i] = income(wage, at_work, retired, earnings)

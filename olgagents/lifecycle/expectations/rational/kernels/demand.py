@@ -1,7 +1,8 @@
 """Each household's demand as the two prices move, and the moves that clear both markets.
 
-With both Euler equations linearised, demand follows from three lines in (Δln Q°, Δu): the
-bubble that it wants, the claims that go with no bubble, and the bubble when it has no claims.
+With both Euler equations linearised, demand follows from three lines in the moves of
+ln(payoff) and u: the bubble that it wants, the claims that go with no bubble, and the bubble when it
+has no claims.
 """
 
 import math
@@ -14,9 +15,11 @@ from olgagents.lifecycle.expectations.rational.kernels.euler import (
     CLAIM,
     CLAIM_A,
     CLAIM_B,
+    CREDIT,
     REACH,
 )
-from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
+from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, Fundamentals
+from olgagents.lifecycle.expectations.rational.kernels.states import lent_out, on_offer
 
 # Rows of `lines`, (LINES, H). A line has three: its level and its two slopes.
 WANTED, CLAIMS, CORNER = 0, 3, 6
@@ -29,15 +32,25 @@ LEAST_CURVATURE = 1e-9  # keeps a step finite where the two assets are the same 
 
 @lean_kernel
 def _price_effects(
-    e: Fundamentals, sides: Array, h: int, claim: float, bubble: float
+    e: Fundamentals, sides: Array, h: int, claim: float, bubble: float, leverage: float
 ) -> tuple[float, float, float, float]:
-    """Return the slopes of ĉ for claims, and then for the bubble, in ln Q° and in u."""
-    exposure, lends = bubble + e.sales[h] * e.survival[h], 1.0 if 2 * h >= len(e.sales) else 0.0
+    """Return the slopes of ĉ for claims, and then for the bubble, in ln(payoff) and in u.
+
+    They only guide the steps, so they take every return to be near 1.
+    """
+    geared = leverage if h < e.obliged and claim + bubble > 0 else 0.0
+    # How the logs of what the two parts of saving pay move with each price.
+    claim_q, bubble_q = geared, 1 + geared
+    claim_u = 1.0 if 2 * h >= len(e.sales) else -geared
+    bubble_u = -1.0 if h < e.choosers else -geared
+    a_q, b_q = claim_q * claim, bubble_q * bubble + e.sales[h] * e.survival[h]
+    a_u, b_u = claim_u * claim, bubble_u * bubble
+    for_claims, for_bubble = sides[CLAIM, h] / e.risk_aversion, sides[BUBBLE, h] / e.risk_aversion
     return (
-        sides[CLAIM_B, h] * exposure,
-        lends * (sides[CLAIM_A, h] * claim - sides[CLAIM, h] / e.risk_aversion),
-        sides[BUBBLE_B, h] * exposure - sides[BUBBLE, h] / e.risk_aversion,
-        lends * sides[BUBBLE_A, h] * claim,
+        sides[CLAIM_A, h] * a_q + sides[CLAIM_B, h] * b_q - for_claims * claim_q,
+        sides[CLAIM_A, h] * a_u + sides[CLAIM_B, h] * b_u - for_claims * claim_u,
+        sides[BUBBLE_A, h] * a_q + sides[BUBBLE_B, h] * b_q - for_bubble * bubble_q,
+        sides[BUBBLE_A, h] * a_u + sides[BUBBLE_B, h] * b_u - for_bubble * bubble_u,
     )
 
 
@@ -48,21 +61,32 @@ def _put(lines: Array, line: int, h: int, level: float, by_offer: float, by_prem
 
 @lean_kernel
 def linearise(
-    e: Fundamentals, cash: Array, claims: Array, bubbles: Array, supply: float, sides: Array,
+    e: Fundamentals, state: Array, claims: Array, bubbles: Array, leverage: float, sides: Array,
     lines: Array,
 ) -> None:  # fmt: skip
     """Write the lines of households that choose both their saving and their portfolio."""
-    growth = e.technology_growth
+    growth, cash, supply = e.technology_growth, state[CASH:], on_offer(e, state)
     for h in range(len(cash)):
         if e.weights[h] == 0:
             continue
         a, b = claims[h], bubbles[h]
         consumption = cash[h] - growth * (a + b)
         gap, bubble_gap = consumption - sides[CLAIM, h], consumption - sides[BUBBLE, h]
-        cq, cu, bq, bu = _price_effects(e, sides, h, a, b)
+        cq, cu, bq, bu = _price_effects(e, sides, h, a, b, leverage)
         ca, cb = sides[CLAIM_A, h], sides[CLAIM_B, h]
         ba, bb = sides[BUBBLE_A, h], sides[BUBBLE_B, h]
         over = 1 / (growth + ca)
+        # Nobody can buy more than there is. Twice that never binds where the market clears.
+        lines[MOST, h] = min(2 * supply / e.weights[h], b + sides[REACH, h])
+        saves = a + b > 0
+        if h < e.obliged and (a + b + gap * over > 0) != saves:
+            # Required credit goes with saving and not with debt, so ĉ jumps between the two.
+            other = 1 - sides[CREDIT, h] if saves else 1 + sides[CREDIT, h]
+            jump = sides[CLAIM, h] * (other ** (-1 / e.risk_aversion) - 1)
+            gap, bubble_gap = gap - jump, bubble_gap - jump
+            if (a + b + gap * over > 0) == saves:
+                linearise_portfolio(e, h, a, b, leverage, (0.0, 0.0, 0.0), sides, lines)
+                continue
         lines[CROWDING, h] = crowding = (growth + cb) * over
         _put(lines, CLAIMS, h, a + crowding * b + gap * over, -cq * over, -cu * over)
         pull = (growth + ba) * over
@@ -71,17 +95,15 @@ def linearise(
         _put(lines, WANTED, h, level, (pull * cq - bq) * over, (pull * cu - bu) * over)
         over = 1 / (growth + bb)
         _put(lines, CORNER, h, b + (bubble_gap + (growth + ba) * a) * over, -bq * over, -bu * over)
-        # Nobody can buy more than there is. Twice that never binds where the market clears.
-        lines[MOST, h] = min(2 * supply / e.weights[h], b + sides[REACH, h])
 
 
 @lean_kernel
 def linearise_portfolio(
-    e: Fundamentals, h: int, claim: float, bubble: float, saving: tuple[float, float, float],
-    sides: Array, lines: Array,
+    e: Fundamentals, h: int, claim: float, bubble: float, leverage: float,
+    saving: tuple[float, float, float], sides: Array, lines: Array,
 ) -> None:  # fmt: skip
     """Write the lines of a household that chooses only where to put a line of `saving`."""
-    cq, cu, bq, bu = _price_effects(e, sides, h, claim, bubble)
+    cq, cu, bq, bu = _price_effects(e, sides, h, claim, bubble, leverage)
     tilt = sides[BUBBLE_A, h] - sides[CLAIM_A, h]
     least = LEAST_CURVATURE * min(sides[CLAIM_A, h], 1.0) ** 0.25
     over = 1 / max(sides[BUBBLE_B, h] - sides[CLAIM_B, h] - tilt, least)
@@ -105,7 +127,7 @@ def respond(
 ) -> tuple[float, float]:
     """Write what each household buys after the given moves.
 
-    Returns the demand for the bubble, and its slope in ln Q°.
+    Returns the demand for the bubble, and its slope in ln(payoff).
     """
     demand, slope, floor = 0.0, 0.0, -math.inf if e.allow_borrowing else 0.0
     for h in range(len(claims)):
@@ -127,7 +149,7 @@ def respond(
 
 @lean_kernel
 def _reservation(e: Fundamentals, lines: Array, premium: float) -> float:
-    """Return the move of ln Q° at which the keenest household is about to buy."""
+    """Return the move of ln(payoff) at which the keenest household is about to buy."""
     lowest = math.inf
     for h in range(len(e.weights)):
         offer = -_at(lines, WANTED, h, 0.0, premium) / lines[WANTED + 1, h]
@@ -144,7 +166,7 @@ def _clear_bubble(
     e: Fundamentals, lines: Array, supply: float, offer: float, premium: float, claims: Array,
     bubbles: Array,
 ) -> float:  # fmt: skip
-    """Return the move of ln Q° that clears the bubble, from the guess `offer`.
+    """Return the move of ln(payoff) that clears the bubble, from the guess `offer`.
 
     Demand is nearly a step where buyers are nearly risk-neutral, so bisection guards Newton.
     """
@@ -165,28 +187,29 @@ def _clear_bubble(
 
 @lean_kernel
 def clear(
-    e: Fundamentals, lines: Array, supply: float, premium_now: float, claims: Array, bubbles: Array
+    e: Fundamentals, lines: Array, state: Array, premium_now: float, claims: Array, bubbles: Array
 ) -> tuple[float, float]:
-    """Write the holdings that clear both markets, and return the moves of ln Q° and u.
+    """Write the holdings that clear both markets, and return the moves of ln(payoff) and u.
 
-    Either u comes to 0 and the unproductive's claims sum to 0 or more, or they sum to 0.
+    The unproductive's claims cover what they must lend, and if they do more then u comes to 0.
     """
-    ages, offer, premium = len(claims) // 2, 0.0, 0.0
+    ages, supply, offer, premium = len(claims) // 2, on_offer(e, state), 0.0, 0.0
     least = max(-premium_now, -LONGEST_STEP)
-    low, high, last, last_lent = -math.inf, math.inf, 0.0, 0.0
+    low, high, last, last_spare = -math.inf, math.inf, 0.0, 0.0
     for attempt in range(60):
         offer = _clear_bubble(e, lines, supply, offer, premium, claims, bubbles)
-        lent, size = 0.0, 0.0
+        spare = -lent_out(e, state, bubbles)[1]
+        size = abs(spare)
         for h in range(ages, 2 * ages):
-            lent += e.weights[h] * claims[h]
+            spare += e.weights[h] * claims[h]
             size += e.weights[h] * abs(claims[h])
-        if abs(lent) <= 1e-14 * size or premium == (least if lent > 0 else LONGEST_STEP):
+        if abs(spare) <= 1e-14 * size or premium == (least if spare > 0 else LONGEST_STEP):
             break
-        low, high = (low, premium) if lent > 0 else (premium, high)
-        move = -math.copysign(1e-6, lent)
+        low, high = (low, premium) if spare > 0 else (premium, high)
+        move = -math.copysign(1e-6, spare)
         if attempt:
-            move = lent * (last - premium) / (lent - last_lent)
-        last, last_lent = premium, lent
+            move = spare * (last - premium) / (spare - last_spare)
+        last, last_spare = premium, spare
         if not low < premium + move < high:
             move = (max(low, -1.0) + min(high, 1.0)) / 2 - premium
         if premium + move == premium or attempt == 59:

@@ -17,11 +17,13 @@ from olgagents.lifecycle.kernels.elementary import exp, log
 from olgagents.lifecycle.kernels.packs import aligned
 
 # Rows of `NextYear.terms`. The odds are of living to see the node; assets pay what survivors get.
-ODDS, CLAIM_PAYS, BUBBLE_PAYS, INCOME = range(4)
+# Under required credit, a unit of positive saving also brings what its loan on the bubble gains.
+ODDS, CLAIM_PAYS, BUBBLE_PAYS, INCOME, CREDIT_GAINS = range(5)
 # Rows of what `euler_sides` writes: ĉ for claims and its slopes in a′ and b′, then for the bubble.
 CLAIM, CLAIM_A, CLAIM_B, BUBBLE, BUBBLE_A, BUBBLE_B = range(6)
 REACH = 6  # how much more of the bubble one step may buy; 0 if it may be left with nothing
-SIDES = 7
+CREDIT = 7  # what that gain is worth, over what a claim is
+SIDES = 8
 
 LEAST_SLOPE = 1e-10  # of consumption in cash; the young can be risk-neutral to rounding
 AT_STAKE = 0.7  # of consumption after a burst, in one step. A rare burst bends ĉ only near ruin.
@@ -31,15 +33,21 @@ STARVING = 1e-6  # of the consumption at the grid's lowest point
 class NextYear(NamedTuple):
     """Next year at each node, for L cases. Consumption is piecewise linear in cash."""
 
-    terms: Array  # (4, NODES, L)
+    terms: Array  # (5, NODES, L)
     knots: Array  # (NODES, M, L): the cash at each point of the grid
     bends: Array  # (NODES, M, L): the lowest point's consumption, then the changes of slope
-    scratch: Array  # (5, L)
+    scratch: Array  # (7, L)
 
 
 def empty_next_year(points: int, count: int) -> NextYear:
     knots, bends = aligned(2, NODES, points, count)
-    return NextYear(aligned(4, NODES, count), knots, bends, aligned(5, count))
+    return NextYear(aligned(5, NODES, count), knots, bends, aligned(7, count))
+
+
+@lean_kernel
+def second_part_pays(chooses_credit: bool, claim: float, payoff: float, loan_rate: float) -> float:
+    """Saving that goes with chosen credit stays in claims, and the loan buys the bubble."""
+    return claim + payoff - loan_rate if chooses_credit else payoff
 
 
 @lean_kernel
@@ -65,12 +73,20 @@ def endogenous_grid(grid: Array, growth: float, knots: Array, bends: Array) -> N
 def _consume(
     e: Fundamentals, next_year: NextYear, node: int, claims: Array, bubbles: Array
 ) -> None:
-    """Leave next year's consumption and its slope in cash in the scratch rows 1 and 2."""
+    """Leave next year's consumption and its slope in cash in the scratch rows 1 and 2.
+
+    Rows 5 and 6 get what the two parts of saving pay.
+    """
     terms, knots, bends = next_year.terms, next_year.knots[node], next_year.bends[node]
     cash, consumption, slope = next_year.scratch[0], next_year.scratch[1], next_year.scratch[2]
+    on_claim, on_bubble = next_year.scratch[5], next_year.scratch[6]
     for i in range(len(cash)):
-        held = terms[CLAIM_PAYS, node, i] * claims[i] + terms[BUBBLE_PAYS, node, i] * bubbles[i]
-        cash[i] = held + terms[INCOME, node, i]
+        gain = terms[CREDIT_GAINS, node, i]
+        gain = gain if claims[i] + bubbles[i] > 0 else 0.0
+        on_claim[i] = terms[CLAIM_PAYS, node, i] + gain
+        on_bubble[i] = terms[BUBBLE_PAYS, node, i] + gain
+    for i in range(len(cash)):
+        cash[i] = on_claim[i] * claims[i] + on_bubble[i] * bubbles[i] + terms[INCOME, node, i]
     for i in range(len(cash)):
         slope[i] = bends[1, i]
         consumption[i] = bends[0, i] + bends[1, i] * (cash[i] - knots[0, i])
@@ -98,7 +114,8 @@ def euler_sides(
     """
     count, terms, sums = len(claims), next_year.terms, next_year.scratch[3:]
     utility, consumption, slope = next_year.scratch[0], next_year.scratch[1], next_year.scratch[2]
-    reach, aversion = sides[REACH], e.risk_aversion
+    on_claim, on_bubble = next_year.scratch[5], next_year.scratch[6]
+    reach, credit, aversion = sides[REACH], sides[CREDIT], e.risk_aversion
     for row in range(SIDES):
         for i in range(count):
             sides[row, i] = 0.0
@@ -115,8 +132,10 @@ def euler_sides(
         for i in range(count):
             loss = slope[i] * terms[CLAIM_PAYS, node, i] if consumption[i] > 0.5 else np.inf
             reach[i] = max(reach[i], loss if odds[i] > 0 else 0.0)
-        for asset in range(2 if 2 * node >= NODES else 1):
-            pays = terms[CLAIM_PAYS + asset, node]
+        for i in range(count if e.obliged else 0):
+            credit[i] += terms[CREDIT_GAINS, node, i] * utility[i]
+        for asset in range(2):
+            pays = next_year.scratch[5 + asset]
             level, by_a, by_b = sides[3 * asset], sides[3 * asset + 1], sides[3 * asset + 2]
             total = sums[asset]
             for i in range(count):
@@ -124,10 +143,10 @@ def euler_sides(
                 level[i] += pays[i] * utility[i] * consumption[i]
             for i in range(count):
                 weight = pays[i] * utility[i] * slope[i]
-                by_a[i] += weight * terms[CLAIM_PAYS, node, i]
-                by_b[i] += weight * terms[BUBBLE_PAYS, node, i]
+                by_a[i] += weight * on_claim[i]
+                by_b[i] += weight * on_bubble[i]
     for i in range(count):
-        reach[i] = AT_STAKE / reach[i]
+        reach[i], credit[i] = AT_STAKE / reach[i], credit[i] / sums[0, i]
     for asset in range(2):
         total = sums[asset]
         for i in range(count):

@@ -3,16 +3,20 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from olgagents.core.compiled import Array, lean_kernel
 from olgagents.core.compiled.sums import matrix_product
 from olgagents.lifecycle.expectations.rational.kernels import demand, euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import NextYear
+from olgagents.lifecycle.expectations.rational.kernels.features import describe
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import describe, income, open_year
+from olgagents.lifecycle.expectations.rational.kernels.states import carry, income, open_year
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH
 from olgagents.lifecycle.kernels.layout import OF_ADVICE, OF_SAVING
 from olgagents.lifecycle.kernels.packs import aligned
 from olgagents.lifecycle.kernels.terms import span
+from olgagents.lifecycle.year import ASSETS
 
 NUDGE = 1e-7  # of a price, to see how the advice moves with it
 
@@ -21,6 +25,9 @@ class YearWorkspace(NamedTuple):
     """The arrays in which one thread can solve years. The last step's results stay in them."""
 
     next_year: NextYear
+    left: Array  # one record of LEFT
+    opening: Array  # one of OPENING
+    holdings: Array  # (ASSETS, H)
     following: Array  # (NODES, CASH + H): next year's states
     summaries: Array
     sides: Array  # (2, SIDES, H): at the holdings, and at the advised ones
@@ -37,6 +44,7 @@ class YearWorkspace(NamedTuple):
 def year_workspace(rules: Rules) -> YearWorkspace:
     points, count = rules.grid.shape
     shapes = (
+        (ASSETS, count),
         (layout.NODES, layout.CASH + count),
         (2, rules.centres.shape[1]),
         (2, euler.SIDES, count),
@@ -50,7 +58,25 @@ def year_workspace(rules: Rules) -> YearWorkspace:
         (2, MIXING_DEPTH + 1, layout.HOLDINGS + 2 * count),
     )
     next_year = euler.empty_next_year(points, count)
-    return YearWorkspace(next_year, *(aligned(*shape) for shape in shapes))
+    records = np.zeros(1, layout.LEFT), np.zeros(1, layout.OPENING)
+    return YearWorkspace(next_year, *records, *(aligned(*shape) for shape in shapes))
+
+
+@lean_kernel
+def _set_terms(e: Fundamentals, prices: Array, node: int, terms: Array) -> None:
+    ages, payoff, rate = len(e.weights) // 2, prices[layout.PAYOFF], prices[layout.LOAN_RATE]
+    chance, gain = prices[layout.CHANCE], prices[layout.LEVERAGE] * (payoff - rate)
+    for kind in range(2):
+        gross, net_wage, at_work, retired = prices[layout.TERMS[kind] :][:4]
+        for h in span(kind * ages, (kind + 1) * ages):
+            terms[euler.ODDS, node, h], survivors = chance * e.survival[h], 1 / e.survival[h]
+            terms[euler.CLAIM_PAYS, node, h] = gross * survivors
+            pays = euler.second_part_pays(h < e.choosers, gross, payoff, rate)
+            terms[euler.BUBBLE_PAYS, node, h] = pays * survivors
+        for h in span(kind * ages, (kind + 1) * ages):
+            terms[euler.INCOME, node, h] = income(net_wage, at_work, retired, e.earnings[h])
+    for h in range(len(e.weights)):
+        terms[euler.CREDIT_GAINS, node, h] = gain / e.survival[h] if h < e.obliged else 0.0
 
 
 @lean_kernel
@@ -59,29 +85,22 @@ def look_ahead(
     features: Array, prices: Array,
 ) -> None:  # fmt: skip
     """Work out next year's prices and rules at every node."""
-    next_year, ages, optimism = work.next_year, len(e.weights) // 2, e.optimism_after[min(phase, 1)]
+    next_year, optimism = work.next_year, e.optimism_after[min(phase, 1)]
+    carry(e, phase, state, choice, work.left[0], work.holdings)
     for optimistic in range(2):
         nodes = slice(3 * optimistic, 3 * optimistic + 3)
         odds = optimism if optimistic else 1 - optimism
         for point in range(3):
             node, innovation = 3 * optimistic + point, e.tfp_volatility * layout.TFP_POINTS[point]
-            own, terms = prices[node], next_year.terms
-            open_year(e, state, choice, optimistic == 1, innovation, work.following[node], own)
-            own[layout.CHANCE] = chance = layout.TFP_CHANCES[point] * odds
-            paid = own[layout.BUBBLE_RETURN]
-            for kind in range(2):
-                gross, net_wage, at_work, retired = own[layout.TERMS[kind] :][:4]
-                for h in span(kind * ages, (kind + 1) * ages):
-                    terms[euler.ODDS, node, h], credit = chance * e.survival[h], 1 / e.survival[h]
-                    terms[euler.CLAIM_PAYS, node, h] = gross * credit
-                    terms[euler.BUBBLE_PAYS, node, h] = paid * credit
-                for h in span(kind * ages, (kind + 1) * ages):
-                    terms[euler.INCOME, node, h] = income(net_wage, at_work, retired, e.earnings[h])
+            own = prices[node]
+            open_year(
+                e, work.left[0], work.holdings, optimistic == 1, innovation, 0.0,
+                work.following[node], work.opening[0], own,
+            )  # fmt: skip
+            own[layout.CHANCE] = layout.TFP_CHANCES[point] * odds
+            _set_terms(e, own, node, next_year.terms)
         then = min(phase + 1, len(rules.centres) - 1) * optimistic
-        describe(
-            rules.directions[then], rules.centres[then], rules.terms, work.following[nodes],
-            work.summaries, features[nodes],
-        )  # fmt: skip
+        describe(rules, then, work.following[nodes], work.summaries, features[nodes])
         logs = next_year.bends[nodes].reshape(3, -1)
         matrix_product(features[nodes], rules.coefficients[then], logs)
     for node in range(layout.NODES):
@@ -95,9 +114,10 @@ def _depart(
 ) -> None:
     """Replace the lines of households whose saving follows from their advice."""
     count, cash, trials = len(e.weights), state[layout.CASH :], work.trials
+    leverage = work.left[0].leverage
     claims, bubbles = work.advised[:count], work.advised[count:]
     euler.euler_sides(e, work.next_year, claims, bubbles, work.sides[1])
-    demand.linearise(e, cash, claims, bubbles, state[layout.SUPPLY], work.sides[1], work.lines[1])
+    demand.linearise(e, state, claims, bubbles, leverage, work.sides[1], work.lines[1])
     for i in range(3):
         offer, premium = NUDGE * (i == 1), NUDGE * (i == 2)
         demand.respond(e, work.lines[1], offer, premium, trials[i, :count], trials[i, count:])
@@ -111,7 +131,8 @@ def _depart(
                 kept * (trials[2, h] + trials[2, count + h] - level) / NUDGE,
             )
             claim, bubble = choice[layout.HOLDINGS + h], choice[layout.HOLDINGS + count + h]
-            demand.linearise_portfolio(e, h, claim, bubble, saving, work.sides[0], work.lines[0])
+            sides, lines = work.sides[0], work.lines[0]
+            demand.linearise_portfolio(e, h, claim, bubble, leverage, saving, sides, lines)
 
 
 @lean_kernel
@@ -142,18 +163,18 @@ def newton_step(
     `stiffness` is a cost of holding other bubbles than `work.anchor`, and is nearly always 0.
     """
     count, target, sides, lines = len(e.weights), work.target, work.sides, work.lines
-    held, aimed, supply = choice[layout.HOLDINGS :], target[layout.HOLDINGS :], state[layout.SUPPLY]
+    held, aimed = choice[layout.HOLDINGS :], target[layout.HOLDINGS :]
     claims, bubbles = held[:count], held[count:]
     euler.euler_sides(e, work.next_year, claims, bubbles, sides[0])
     for h in range(count):
         sides[0, euler.BUBBLE, h] += stiffness * (bubbles[h] - work.anchor[h])
         sides[0, euler.BUBBLE_B, h] += stiffness
-    demand.linearise(e, state[layout.CASH :], claims, bubbles, supply, sides[0], lines[0])
+    demand.linearise(e, state, claims, bubbles, work.left[0].leverage, sides[0], lines[0])
     if len(departures):
         _depart(e, state, choice, departures, work)
     claims, bubbles = aimed[:count], aimed[count:]
-    offer, premium = demand.clear(e, lines[0], supply, choice[layout.PREMIUM], claims, bubbles)
-    target[layout.LOG_OFFER] = choice[layout.LOG_OFFER] + offer
+    offer, premium = demand.clear(e, lines[0], state, choice[layout.PREMIUM], claims, bubbles)
+    target[layout.LOG_PAYOFF] = choice[layout.LOG_PAYOFF] + offer
     target[layout.PREMIUM] = choice[layout.PREMIUM] + premium
     distance = _distance(e, sides[0], held, aimed)
     if len(departures):

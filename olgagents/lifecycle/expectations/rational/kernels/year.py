@@ -6,7 +6,7 @@ from olgagents.core.compiled import Array, inner_kernel, lean_kernel, threaded_k
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.euler import CLAIM, CLAIM_A, REACH
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
-from olgagents.lifecycle.expectations.rational.kernels.states import next_capital
+from olgagents.lifecycle.expectations.rational.kernels.states import next_services
 from olgagents.lifecycle.expectations.rational.kernels.step import (
     YearWorkspace,
     look_ahead,
@@ -20,6 +20,7 @@ MAX_STEPS, PATIENCE = 100, 20
 FAR = (0.03, 1.0)
 DAMPING = 0.3  # of every step after the first PATIENCE
 WILD = 10.0  # steps; a mixture that leaps further has only rounding errors to go by
+ROUNDING = 1e-9
 
 # Inlined, as lean kernels are.
 _anderson_step = inner_kernel(anderson_step.py_func)  # type: ignore[attr-defined]
@@ -45,7 +46,7 @@ def _set_scales(sides: Array, scales: Array) -> None:
 @lean_kernel
 def _encode(choice: Array, scales: Array, point: Array) -> None:
     count = scales.shape[1]
-    point[layout.LOG_OFFER] = choice[layout.LOG_OFFER]
+    point[layout.LOG_PAYOFF] = choice[layout.LOG_PAYOFF]
     point[layout.PREMIUM] = choice[layout.PREMIUM]
     for h in range(count):
         bubble = choice[layout.HOLDINGS + count + h]
@@ -68,16 +69,16 @@ def _apart(first: Array, second: Array) -> float:
 
 
 @lean_kernel
-def _move(e: Fundamentals, mixed: Array, work: YearWorkspace, choice: Array) -> None:
+def _move(e: Fundamentals, state: Array, mixed: Array, work: YearWorkspace, choice: Array) -> None:
     """Move `choice` to an encoded point, or as far toward it as leaves half of its capital."""
     count, goal = len(e.weights), work.target
-    goal[layout.LOG_OFFER] = mixed[layout.LOG_OFFER]
+    goal[layout.LOG_PAYOFF] = mixed[layout.LOG_PAYOFF]
     goal[layout.PREMIUM] = max(mixed[layout.PREMIUM], 0.0)
     for h in range(count):
         bubble = max(mixed[layout.HOLDINGS + count + h] / work.scales[1, h], 0.0)
         goal[layout.HOLDINGS + h] = mixed[layout.HOLDINGS + h] / work.scales[0, h] - bubble
         goal[layout.HOLDINGS + count + h] = bubble
-    fall = 1 - next_capital(e, goal) / next_capital(e, choice)
+    fall = 1 - next_services(e, state, goal) / next_services(e, state, choice)
     share = 0.5 / fall if fall > 0.5 else 1.0
     for j in range(len(choice)):
         choice[j] += share * (goal[j] - choice[j])
@@ -91,6 +92,9 @@ def _finish(e: Fundamentals, work: YearWorkspace, choice: Array) -> int:
     for h in range(len(e.weights)):
         if e.weights[h] and not work.sides[0, REACH, h] > 0:
             return layout.INSOLVENT
+    left = work.left[0]
+    if (left.debt or left.credit) and left.saver_return > left.next_interest * (1 + ROUNDING):
+        return layout.DEAR_LOANS
     return layout.SOLVED
 
 
@@ -112,10 +116,13 @@ def solve_years(
         steps, mixed, last = 0, 0, math.inf
         while steps < MAX_STEPS:
             steps += 1
-            if not next_capital(e, choice) > 0:
+            if not next_services(e, state, choice) > 0:
                 ending = layout.NO_CAPITAL
                 break
             look_ahead(e, rules, phases[i], state, choice, work, features[i], prices[i])
+            if work.left[0].leverage == math.inf:
+                ending = layout.NO_BORROWER
+                break
             stiffness = _tiebreak(steps, choice, work)
             distance = newton_step(e, state, choice, departures, stiffness, work)
             if distance <= tolerance:
@@ -133,5 +140,5 @@ def solve_years(
             goal = _anderson_step(point, target, unbounded, work.history, mixed)
             if not _apart(goal, target) <= WILD * _apart(point, target):
                 goal, mixed = target, -1
-            _move(e, goal, work, choice)
+            _move(e, state, goal, work, choice)
         endings[i, 0], endings[i, 1] = ending, steps
