@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from olgagents.core.compiled import Array
 from olgagents.core.errors import (
     BubbleOutgrewError,
     ConvergenceError,
@@ -13,7 +14,7 @@ from olgagents.core.errors import (
 )
 from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.economics.budget import Prices
-from olgagents.lifecycle.expectations.feasibility import impossible
+from olgagents.lifecycle.expectations.feasibility import ROUNDING, impossible
 from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, FittedRules
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
@@ -39,20 +40,24 @@ def check_policy(prices: Prices, output: float, period: int) -> None:
         raise FiscalError(f"The policy is impossible in period {period}. {fault[1]}", period=period)
 
 
-def failure(
-    fitted: FittedRules, now: Years, ending: int, work: YearWorkspace, e: Fundamentals, period: int
-) -> EquilibriumError:
-    """Explain why the year `now`, whose last step is still in `work`, has no solution."""
-    if ending == layout.DEAR_LOANS:
-        rate, interest = work.left[["saver_return", "next_interest"]].item()
-        return EquilibriumError(
+def check_loan_rate(left: Array, period: int) -> None:
+    """Raise if loans are expected to pay more than the productive's capital."""
+    debt, credit, rate, interest = left[["debt", "credit", "saver_return", "next_interest"]].item()
+    if (debt or credit) and rate > interest * (1 + ROUNDING):
+        raise EquilibriumError(
             f"In period {period} the unproductive own too little for the bubble, the public debt "
-            f"and the loans. They would ask {rate - 1:.1%} to lend, and capital is expected to pay "
-            f"{interest - 1:.1%}. The productive would then lend too, which the model does not "
+            f"and the loans. They ask {rate - 1:.2%} to lend, and capital is expected to pay "
+            f"{interest - 1:.2%}. The productive would then lend too, which the model does not "
             "allow under rational expectations. Lower public_debt or bubble_ceiling, or use the "
             "extended path.",
             period=period,
         )
+
+
+def failure(
+    fitted: FittedRules, now: Years, ending: int, work: YearWorkspace, e: Fundamentals, period: int
+) -> EquilibriumError:
+    """Explain why the year `now`, whose last step is still in `work`, has no solution."""
     if ending == layout.NO_BORROWER:
         return EquilibriumError(
             f"No productive worker saves in period {period}, so nobody can be given the credit "

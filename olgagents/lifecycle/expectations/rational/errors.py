@@ -9,7 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.states import on_offer, prices_at
-from olgagents.lifecycle.expectations.rational.sampling import wander
+from olgagents.lifecycle.expectations.rational.kinks import spare_wealth
 from olgagents.lifecycle.expectations.rational.summaries import features_of
 from olgagents.lifecycle.expectations.rational.years import (
     Carried,
@@ -18,12 +18,14 @@ from olgagents.lifecycle.expectations.rational.years import (
     YearSolver,
     carry,
     sentiments,
+    wander,
 )
 
 TRUE_NODES = 5
 TOLERANCE = 1e-7
 HISTORIES, LENGTH, SAMPLES = 4, 200, 100
 WAYS, WAY = 24, 30  # histories after a reform, and their years
+THIN = 0.1  # of the unproductive's claims. With less capital the second regime may be a year away.
 WARN_ABOVE, REFUSE_ABOVE = 1e-3, 1e-2
 
 
@@ -134,8 +136,37 @@ def worst_mean(sizes: dict[str, Size]) -> float:
     return max((size.mean for size in sizes.values()), default=0.0)
 
 
-def error_if_high(solver: YearSolver, year: Years) -> float:
-    return 0.0
+def error_if_high(solver: YearSolver, year: Years, left: Array) -> float:
+    """Return a solved year's largest true error if it is above WARN_ABOVE, and else 0.
+
+    Measuring it costs ten years, so that is done only where the rules have missed the year's own
+    consumption by half as much, or debt and credit leave the unproductive little capital. It is
+    infinite if next year may have no equilibrium.
+    """
+    e, claims = solver.e, left["unproductive"]
+    thin = (left["debt"] or left["credit"]) and spare_wealth(left) < THIN * claims
+    if not thin and _miss(solver, year) < WARN_ABOVE / 2:
+        return 0.0
+    errors = np.ma.array(Errors.of(e, year, euler_gaps(solver, year, true=True))).filled(0)
+    largest = float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max())
+    return largest if largest > WARN_ABOVE else 0.0
+
+
+def _miss(solver: YearSolver, year: Years) -> float:
+    """Return how far a household's consumption is from what the rules pair with its saving."""
+    (e, rules), phase = solver, solver.sets_for(year.phases).item()
+    logs = (features_of(rules, phase, year.states) @ rules.coefficients[phase]).reshape(
+        rules.grid.shape
+    )
+    # The rules have each household under its number of a year before.
+    saving, consumption = year.saving[0, 1:], year.consumption(e)[0, 1:]
+    grid, places = rules.grid[:, :-1], np.arange(len(saving))
+    below = (saving > grid[1:-1]).sum(axis=0)
+    (s0, s1), (c0, c1) = (x[[below, below + 1], places] for x in (grid, logs))
+    free = (s1 > s0) & (e.allow_borrowing | (saving > 0))
+    share = (saving - s0)[free] / (s1 - s0)[free]
+    paired = (1 - share) * np.exp(c0[free]) + share * np.exp(c1[free])
+    return float(np.abs(paired / consumption[free] - 1).max(initial=0))
 
 
 def measure(solver: YearSolver, start: Carried, rng: Generator) -> dict[str, Size] | None:

@@ -13,7 +13,7 @@ from olgagents.lifecycle.expectations.rational.kernels.backward import (
     fit_workspace,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
-from olgagents.lifecycle.expectations.rational.refitting import features_by_phase, second_moments
+from olgagents.lifecycle.expectations.rational.refitting import regression
 from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
 from olgagents.lifecycle.kernels.anderson import anderson_step
 from olgagents.lifecycle.kernels.packs import aligned, aligned_copy
@@ -30,15 +30,14 @@ NEAR_ENOUGH = 1e-3  # rules that change by more than this have not converged
 class _Rounds:
     """A round solves the year in every state, and then fits each age's rule at those prices."""
 
-    def __init__(self, solver: YearSolver, years: Years) -> None:
+    def __init__(self, solver: YearSolver, years: Years, weights: Array) -> None:
         self.e, self.years = solver.e, years
-        features = features_by_phase(solver.rules, years)
-        self.moments = second_moments(features)
-        (phases, states, terms), (points, count) = features.shape, solver.rules.grid.shape
+        self.moments, to_coefficients = regression(solver.rules, years, weights)
+        (phases, states, terms), (points, count) = to_coefficients.shape, solver.rules.grid.shape
         self._sample = Sample(
             aligned(phases, layout.NODES, terms, states),
             np.zeros((phases, layout.NODES, layout.PRICES, states)),
-            aligned_copy(features @ np.linalg.inv(self.moments) / states),
+            aligned_copy(to_coefficients),
             np.zeros((count, phases, points, states)),
             2 * years.holdings[:, 1].reshape(phases, -1).max(axis=1),
         )
@@ -70,13 +69,13 @@ class _Rounds:
 
 
 def converge(
-    solver: YearSolver, years: Years, tolerance: float, tick: Callable[[], None]
+    solver: YearSolver, years: Years, weights: Array, tolerance: float, tick: Callable[[], None]
 ) -> Rules | None:
     """Mix rounds until one changes log consumption by `tolerance`, in root mean square.
 
     Returns the rules that changed least, or None if none came near.
     """
-    rules, rounds = solver.rules, _Rounds(solver, years)
+    rules, rounds = solver.rules, _Rounds(solver, years, weights)
     # In these units a change of coefficients is as long as that of the fitted values.
     whiten = np.linalg.cholesky(rounds.moments).transpose(0, 2, 1)
     colour = np.linalg.inv(whiten)

@@ -11,9 +11,10 @@ import polars as pl
 from olgagents.core.compiled import Array
 from olgagents.core.errors import ConvergenceError
 from olgagents.core.luck import random_stream
-from olgagents.lifecycle.economics import government, markets
+from olgagents.lifecycle.economics import government
 from olgagents.lifecycle.economics.accounts import aggregates
 from olgagents.lifecycle.expectations.rational.kernels.states import bases_at, prices_at
+from olgagents.lifecycle.expectations.rational.kinks import spare_wealth
 from olgagents.lifecycle.expectations.rational.records import regimes
 from olgagents.lifecycle.expectations.rational.years import Carried, Histories, YearSolver, carry
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, SAVING
@@ -61,7 +62,6 @@ def mean_aggregates(
     opened: Any = histories.openings.ravel().view(np.recarray)
     left, ones = carry(e, years).left, np.ones(len(years.phases))
     prices, regime = prices_at(e, opened), regimes(e, years, left)
-    lent = markets.lent(left["debt"], left["credit"], left["foreign_loans"])
     table = aggregates(
         p,
         prices._replace(saver_return=left["saver_return"]),
@@ -72,7 +72,7 @@ def mean_aggregates(
         labour=e.labour * ones,
         capital=opened.capital,
         next_capital=left["next_capital"],
-        unproductive_claims=left["unproductive"] - lent,
+        unproductive_claims=spare_wealth(left),
         capital_per_claim=left["capital_per_claim"],
         bubble=left["bubble"],
         regime=regime,

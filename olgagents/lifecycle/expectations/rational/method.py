@@ -95,8 +95,7 @@ class Rational(Expectations):
         opening = layout.Opening(*openings.item())
         if not opening.capital_services > 0:
             raise EquilibriumError(f"No capital is left in period {period}.", period=period)
-        year = self._year(start, now, opening, NO_DEPARTURES, TOLERANCE)
-        return year if start.tentative else year._replace(euler_error=error_if_high(solver, now))
+        return self._year(start, now, opening, NO_DEPARTURES, TOLERANCE)
 
     def revise(
         self, start: YearStart, year: SolvedYear, departures: Array, sharply: bool
@@ -186,10 +185,13 @@ class Rational(Expectations):
         prices = prices_at(e, opening)._replace(
             saver_return=left.saver_return, tfp=math.exp(log_tfp), optimistic=optimistic
         )
+        error = 0.0
         if not start.tentative:
             diagnosis.check_policy(prices, opening.output_per_labour * e.labour, period)
             if not (solution.solved[0] and consumption.min() > 0):
                 raise diagnosis.failure(fitted, now, solution.endings[0], work, e, period)
+            diagnosis.check_loan_rate(carried.left, period)
+            error = 0.0 if len(departures) else error_if_high(solver, now, carried.left[0])
         claims, bubbles, loans = carried.holdings.reshape(ASSETS, 2, -1)
         year = SolvedYear(
             prices=prices,
@@ -210,6 +212,7 @@ class Rational(Expectations):
             crash_premium=math.exp(now.choices[0, layout.LOG_PAYOFF]) - left.saver_return,
             credit=carried.left["credit"].item(),
             margin_call=opening.margin_call,
+            euler_error=error,
             chosen_loans=loans[0] if e.choosers else None,
         )
         doubts = *fitted.doubts(), *diagnosis.beyond_reach(fitted, now, period)

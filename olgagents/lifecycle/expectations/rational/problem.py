@@ -1,5 +1,6 @@
 """What one set of rules is for, and the economy as the kernels take it."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -52,10 +53,15 @@ class Problem:
 
     @property
     def phases(self) -> int:
-        """How many need rules of their own. Only after a total loss are a boom's first years odd."""
-        if not self.has_bubble:
-            return 1
-        return layout.LONG_BOOM + 1 if self.p.crash_size == 1 else 2
+        """How many need rules of their own.
+
+        After a total loss a boom's first years are unlike the rest. Otherwise the sentiment matters
+        only if it tells something of next year's.
+        """
+        p = self.p
+        if self.has_bubble and p.crash_size == 1:
+            return layout.LONG_BOOM + 1
+        return 1 + (self.has_bubble and not math.isclose(*self.e.optimism_after))
 
     @cached_property
     def e(self) -> Fundamentals:

@@ -34,7 +34,7 @@ def choices_of(e: Fundamentals, prices: Array, holdings: Array) -> Array:
 
 
 def regimes(e: Fundamentals, years: Years, left: Array) -> Array:
-    """It is 3 if the productive buy any bubble outright, and else 2 if the others have no capital."""
+    """It is 3 if the productive buy any bubble outright, or else 2 if the others only lend."""
     outright = years.holdings[:, 1, e.choosers : len(e.weights) // 2].any(axis=1)
     only_lend = (years.choices[:, layout.PREMIUM] > 0) | (left["unproductive"] == 0)
     return np.where(outright, 3, 1 + only_lend)
@@ -45,7 +45,7 @@ def recorded_years(
 ) -> Years:
     """Return years from their `columns` of the aggregates and the households' `choices`.
 
-    Those are consumption and the holdings, (years, 1 + ASSETS, H). `booms` are as in `RecordedYear`.
+    Those are consumption and holdings, (years, 1 + ASSETS, H). `booms` are as in `RecordedYear`.
     """
     names = "tfp", "bubble", "debt", "saver_return", "crash_premium"
     tfp, supply, debt, expected, premium = (np.atleast_1d(columns[name]) for name in names)

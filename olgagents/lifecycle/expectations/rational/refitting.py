@@ -76,20 +76,24 @@ def _grid_around(e: Fundamentals, saving: Array, paired: Pairing, points: int) -
     return low + spacing * (high + margin - low)
 
 
-def second_moments(features: Array) -> Array:
-    """Return those of `features`, (Z, N, F), with a ridge on all but the constant."""
+def regression(rules: Rules, years: Years, weights: Array) -> tuple[Array, Array]:
+    """Return the features' second moments, (Z, F, F), and what turns values into coefficients.
+
+    That is weighted least squares, (Z, N, F), with a ridge on all but the constant.
+    """
+    states = enumerate(years.by_phase().states)
+    features = np.array([features_of(rules, phase, own) for phase, own in states])
+    weighted = features * weights.reshape(*features.shape[:2], 1) / features.shape[1]
     ridge = np.diag(RIDGE * (np.arange(features.shape[2]) > 0))
-    return features.transpose(0, 2, 1) @ features / features.shape[1] + ridge
-
-
-def features_by_phase(rules: Rules, years: Years) -> Array:
-    return np.array([features_of(rules, z, own) for z, own in enumerate(years.by_phase().states)])
+    moments = features.transpose(0, 2, 1) @ weighted + ridge
+    return moments, weighted @ np.linalg.inv(moments)
 
 
 def refit(
-    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years, paired: Pairing
-) -> Rules:
-    """Return rules of a `form`, fitted to `paired` on `years`."""
+    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years, weights: Array,
+    paired: Pairing,
+) -> Rules:  # fmt: skip
+    """Return rules of a `form`, fitted to `paired` on `years` that have these `weights`."""
     grid = _grid_around(e, np.roll(years.saving, -1, axis=1), paired, form.points)
     consumption = paired(grid)
     # In its last year a household spends all, so any points of the right size make its curve.
@@ -99,10 +103,7 @@ def refit(
     consumption[..., last] = np.linspace(0.1, 2, form.points)[:, None] * cash[last]
     logs = np.log(np.maximum(consumption, 1e-3 * np.abs(consumption).max(axis=1, keepdims=True)))
     by_phase = years.by_phase()
-    summaries = summaries_for(e, patterns, form, years)
+    logs = logs.reshape(*by_phase.phases.shape, -1)
+    summaries = summaries_for(e, patterns, form, years, logs)
     rules = Rules(*summaries, grid, np.empty(0), by_phase.choices.mean(axis=1))
-    features = features_by_phase(rules, years)
-    regression = np.linalg.solve(second_moments(features), features.transpose(0, 2, 1))
-    return rules._replace(
-        coefficients=regression @ logs.reshape(*features.shape[:2], -1) / form.states
-    )
+    return rules._replace(coefficients=regression(rules, years, weights)[1].swapaxes(1, 2) @ logs)

@@ -4,13 +4,15 @@ import numpy as np
 from numpy.random import Generator
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.rational.edge import Edge, across_edge
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, DEBT, LOG_TFP, SUPPLY
 from olgagents.lifecycle.expectations.rational.problem import Problem
 from olgagents.lifecycle.expectations.rational.summaries import CashPatterns, linear_summaries
 from olgagents.lifecycle.expectations.rational.years import (
+    ROUGH,
+    WIDER,
     Carried,
-    Histories,
     Years,
     YearSolver,
     carry,
@@ -18,12 +20,11 @@ from olgagents.lifecycle.expectations.rational.years import (
     sentiments,
 )
 
-WIDER = 1.3  # the TFP shocks of a sample, against the true ones
 CASH_JITTER, SUPPLY_JITTER, TFP_JITTER = 0.005, 0.03, 0.003
-# Of the unproductive's cash. A user's government may borrow far more than the rules' own.
+# Of the unproductive's cash. A user's government may borrow far more than the parameters do.
 DEBT_JITTER, PAYMENTS = 0.005, 0.05
-ROUGH = 1e-5  # a year's tolerance, where only its whereabouts matter
 SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
+BANDS = 12  # of the bubble's size, which get about as many states each where crashes are partial
 
 
 def explore(
@@ -39,17 +40,6 @@ def explore(
     innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal((histories, length))
     simulated = solver.simulate(start, optimistic, innovations, ROUGH)
     return simulated.solved_years(SOUND)
-
-
-def wander(
-    solver: YearSolver, starts: Carried, histories: int, length: int, rng: Generator,
-    spread: float = WIDER, tolerance: float = ROUGH,
-) -> Histories:  # fmt: skip
-    """Simulate ordinary luck from each of the `starts` in turn, with TFP shocks `spread` wider."""
-    first = solver.e.chance_of_optimism(starts.cycle(histories).phases)
-    optimistic = sentiments(solver.e, first, rng.random((histories, length)))
-    innovations = spread * solver.e.tfp_volatility * rng.standard_normal((histories, length))
-    return solver.simulate(starts, optimistic, innovations, tolerance)
 
 
 def calm_boom(solver: YearSolver, start: Carried, longest: int) -> tuple[Carried, bool]:
@@ -72,7 +62,8 @@ def jitter(problem: Problem, years: Years, patterns: CashPatterns, rng: Generato
     states, moves = years.states.copy(), patterns.moves.reshape(-1, patterns.moves.shape[-1])
     draws, cash = rng.standard_normal((len(states), 2 + len(moves))), states[:, CASH:]
     states[:, LOG_TFP] += TFP_JITTER * draws[:, 0]
-    states[:, SUPPLY] *= np.exp(SUPPLY_JITTER * draws[:, 1])
+    most = np.maximum(states[:, SUPPLY], problem.bubble_ceiling)
+    states[:, SUPPLY] = np.minimum(states[:, SUPPLY] * np.exp(SUPPLY_JITTER * draws[:, 1]), most)
     cash *= np.exp(0.1 * np.tanh(CASH_JITTER * draws[:, 2:] @ moves / 0.1))
     if problem.has_debt:
         sizes, ages = np.abs(cash) * problem.e.weights, problem.p.ages
@@ -94,27 +85,46 @@ def _far_apart(points: Array, count: int) -> list[int]:
     return picked
 
 
+def _after(solver: YearSolver, pool: Carried, phase: int, least: int, rng: Generator) -> Years:
+    """Return unsolved years of a `phase` after all of the `pool` that can have one, if any can.
+
+    They are in random order, and with new shocks as often as it takes to make the `least` number.
+    """
+    parents = np.flatnonzero(solver.sets_for(next_phases(pool.phases, phase > 0)) == phase)
+    count = max(len(parents), least) if len(parents) else 0
+    parents, optimistic = np.resize(rng.permutation(parents), count), np.full(count, phase > 0)
+    if len(solver.rules.guesses) == 1:  # which then serves both sentiments
+        optimistic = rng.random(count) < solver.e.optimism_after[0]
+    innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal(count)
+    years, _ = solver.follow(pool.take(parents), optimistic, innovations)
+    return years._replace(phases=np.full(count, phase))
+
+
 def choose_states(
-    problem: Problem, solver: YearSolver, pool: Carried, patterns: CashPatterns, count: int,
-    rng: Generator,
+    problem: Problem, solver: YearSolver, pool: Carried, edge: Edge | None, patterns: CashPatterns,
+    count: int, rng: Generator,
 ) -> Years | None:  # fmt: skip
     """Return `count` solved states of each phase in turn, half far apart and half ordinary.
 
     They follow years of the `pool` under either sentiment, since the rules are asked about both.
+    Up to a quarter are at the `edge` instead.
     """
     chosen, tried = [], count + count // 8
     for phase in range(len(solver.rules.guesses)):
-        parents = np.flatnonzero(solver.sets_for(next_phases(pool.phases, phase > 0)) == phase)
-        if not len(parents):
+        years = jitter(problem, _after(solver, pool, phase, 4 * tried, rng), patterns, rng)
+        if not len(years.phases):
             return None
-        parents = np.resize(rng.permutation(parents), max(len(parents), 4 * tried))
-        innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal(len(parents))
-        years, _ = solver.follow(pool.take(parents), np.full(len(parents), phase > 0), innovations)
-        years = jitter(problem, years._replace(phases=solver.sets_for(years.phases)), patterns, rng)
         far = _far_apart(years.states @ linear_summaries(patterns, years.states).T, count // 2)
-        years = years.take(np.r_[far, np.delete(np.arange(len(parents)), far)][:tried])
-        solved = np.flatnonzero(solver.solve(years, ROUGH).solved)
-        if len(solved) < count:
+        rest = np.delete(np.arange(len(years.phases)), far)
+        if problem.p.crashes_in_part and (sizes := years.states[rest, SUPPLY]).any():
+            bands = np.ceil(BANDS * np.abs(sizes) / np.abs(sizes).max()).astype(int)
+            rest = rest[np.argsort(rng.exponential(np.bincount(bands)[bands]))]
+        years = years.take(np.r_[far, rest][:tried])
+        years = years.take(solver.solve(years, ROUGH).solved)
+        if edge:
+            near = _after(solver, edge.years, phase, count // 4, rng).take(slice(count // 4))
+            years = Years.join([across_edge(solver, near, rng), years])
+        if len(years.phases) < count:
             return None
-        chosen.append(years.take(solved[:count]))
+        chosen.append(years.take(slice(count)))
     return Years.join(chosen)

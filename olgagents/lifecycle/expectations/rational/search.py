@@ -9,6 +9,7 @@ from olgagents.core.luck import random_stream
 from olgagents.core.process.progress import BAR
 from olgagents.core.process.threads import one_thread
 from olgagents.lifecycle.expectations.rational import sampling
+from olgagents.lifecycle.expectations.rational.edge import find_edge
 from olgagents.lifecycle.expectations.rational.errors import (
     REFUSE_ABOVE,
     WAY,
@@ -28,21 +29,30 @@ from olgagents.lifecycle.expectations.rational.refitting import (
 )
 from olgagents.lifecycle.expectations.rational.start import steady_start, steady_years
 from olgagents.lifecycle.expectations.rational.summaries import CashPatterns, RuleForm
-from olgagents.lifecycle.expectations.rational.years import Carried, Years, YearSolver, carry
+from olgagents.lifecycle.expectations.rational.years import (
+    ROUGH,
+    Carried,
+    Years,
+    YearSolver,
+    carry,
+    wander,
+)
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.parameters import before_start
 
-# Economies from which a reform may lead, with their rules. The first is the one that a run began in.
+# The economies from which a reform may lead, with their rules. A run began in the first.
 Origins = tuple[tuple[Problem, FittedRules], ...]
 
 LINEAR = RuleForm(48, 6, 6)
 # By precision: the rules' form, the histories that their states come from, and the mean error
 # above which they are fitted again on a new sample.
 PRECISIONS = {
-    1: (RuleForm(64, 6, 6, 4, 0, 4), 6, 1e-3),
-    2: (RuleForm(160, 9, 8, 5, 2, 8), 12, 2e-4),
-    3: (RuleForm(480, 15, 10, 7, 4, 12), 32, 5e-5),
+    1: (RuleForm(64, 6, 6, 4, 0, hinged=True), 6, 1e-3),
+    2: (RuleForm(160, 9, 8, 5, 2, hinged=True), 12, 2e-4),
+    3: (RuleForm(480, 15, 10, 7, 4, hinged=True), 32, 5e-5),
 }
+# Rules with hinges need this many times the states, by the number of phases that share the years.
+MORE_STATES = {1: 6, 2: 4, 4: 2}
 # A bubble that outgrows the economy in a boom of the first length is refused, and in one of the
 # second warned of.
 SAFE_BOOM, LONGEST_BOOM = 400, 1000
@@ -109,22 +119,18 @@ class _Search:
         phases = np.arange(problem.phases).repeat(LINEAR.states)
         years = steady_years(problem).repeat(len(phases))._replace(phases=phases)
         years.states[:, layout.SUPPLY] *= np.where(phases > 0, 1, 1 - p.crash_size)
-        years = sampling.jitter(problem, years, patterns, self._rng)
-        rules = refit(e, patterns, LINEAR, years, paired_in_steady_state(p, len(phases)))
-        YearSolver(e, rules).solve(years, sampling.ROUGH)
-        return converge(YearSolver(e, rules), years, 3e-4, self._tick)
+        years, weights = sampling.jitter(problem, years, patterns, self._rng), np.ones(len(phases))
+        rules = refit(e, patterns, LINEAR, years, weights, paired_in_steady_state(p, len(phases)))
+        YearSolver(e, rules).solve(years, ROUGH)
+        return converge(YearSolver(e, rules), years, weights, 3e-4, self._tick)
 
-    def _before_reform(self, count: int) -> Carried | None:
-        """Return year's ends at which the reform may come: the run's start, and ordinary ones."""
-        if not self._origins:
-            return None
+    def _before_reform(self, count: int) -> Carried:
+        """Return ends of years after which the reform may come: period −1, and `count` others."""
         first = self._origins[0][0].p
         found = [steady_start(before_start(first), first)]
         for problem, fitted in self._origins:
-            solver = YearSolver(problem.e, fitted.rules)
-            years = sampling.wander(solver, _start(problem), 6, 150, self._rng).solved_years(
-                sampling.SOUND
-            )
+            lived = wander(YearSolver(problem.e, fitted.rules), _start(problem), 6, 150, self._rng)
+            years = lived.solved_years(sampling.SOUND)
             rows = self._rng.permutation(len(years.phases))[: count // len(self._origins)]
             found.append(carry(problem.e, years.take(rows)))
         return Carried.join(found)
@@ -134,21 +140,25 @@ class _Search:
         tolerance: float,
     ) -> tuple[Rules, Years] | None:  # fmt: skip
         """Simulate under the old `rules`, and fit new ones on states from that simulation."""
-        e, start, rng = problem.e, _start(problem), self._rng
+        e, starts, rng = problem.e, [_start(problem)], self._rng
         solver, patterns = YearSolver(e, rules), CashPatterns.of(problem.p, form.sums)
-        pool = [start, carry(e, sampling.explore(solver, start, histories, length, rng))]
-        if problem == self._problem and (starts := self._before_reform(4 * histories)):
-            way = sampling.wander(solver, starts, len(starts.phases), WAY, rng)
-            pool += [starts, carry(e, way.solved_years(sampling.SOUND))]
-        count = form.states * (2 if form.squared and problem.phases == 2 else 1)
+        met = sampling.explore(solver, starts[0], histories, length, rng)
+        if self._origins and problem == self._problem:
+            starts.append(before := self._before_reform(4 * histories))
+            way = wander(solver, before, len(before.phases), WAY, rng)
+            met = Years.join([met, way.solved_years(sampling.SOUND)])
+        pool = Carried.join([*starts, carry(e, met)])
+        edge = find_edge(solver, met, rng) if form.squared else None
+        more = form.squared and (edge or problem.p.crashes_in_part)
+        count = form.states * (MORE_STATES[problem.phases] if more else 1)
         try:
-            years = sampling.choose_states(
-                problem, solver, Carried.join(pool), patterns, count, rng
-            )
+            at_edge = edge if form.hinged else None
+            years = sampling.choose_states(problem, solver, pool, at_edge, patterns, count, rng)
             if years is None:
                 return None
-            rules = refit(e, patterns, form._replace(states=count), years, paired_by(rules, years))
-            fitted = converge(YearSolver(e, rules), years, tolerance, self._tick)
+            weights = edge.weights(e, years) if edge else np.ones(len(years.phases))
+            rules = refit(e, patterns, form, years, weights, paired_by(rules, years))
+            fitted = converge(YearSolver(e, rules), years, weights, tolerance, self._tick)
         except np.linalg.LinAlgError:
             return None
         return None if fitted is None else (fitted, years)
@@ -156,9 +166,8 @@ class _Search:
     def _measured(
         self, solver: YearSolver, years: Years, outgrows_in: int | None
     ) -> FittedRules | None:
-        errors = measure(solver, _start(self._problem), self._rng)
-        starts = self._before_reform(WAYS)
-        on_the_way = measure_way(solver, starts, self._rng) if starts else {}
+        errors, rng = measure(solver, _start(self._problem), self._rng), self._rng
+        on_the_way = measure_way(solver, self._before_reform(WAYS), rng) if self._origins else {}
         if errors is None or on_the_way is None:
             return None
         return FittedRules.on(years, solver.rules, errors, outgrows_in, on_the_way)
@@ -167,11 +176,16 @@ class _Search:
         """Fit the curved rules, again while they are poor, and keep the most accurate."""
         problem, precision, best, outgrew = self._problem, self._problem.p.precision, None, False
         form, histories, enough = PRECISIONS[precision]
+        histories *= (
+            1 + problem.p.crashes_in_part
+        )  # a boom passes quickly through its largest sizes
         for attempt in range(MAX_POLISHES):
             self._goal = 100 - 20 / 2**attempt
-            fitted = self._stage(problem, rules, form, histories, 250, 4e-5 / precision**2)
+            fitted = self._stage(
+                problem, rules, form, histories, 250, 4e-5 / precision**2
+            )
             if fitted is None:
-                form = form._replace(squared=form.squared // 2, cubed=0, knots=form.knots // 2)
+                form = form._replace(squared=form.squared // 2, cubed=0, hinged=False)
                 continue
             rules, years = fitted
             solver = YearSolver(problem.e, rules)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
+from olgagents.lifecycle.expectations.rational import kinks
 from olgagents.lifecycle.expectations.rational.kernels.features import describe_states
 from olgagents.lifecycle.expectations.rational.kernels.layout import (
     CASH,
@@ -29,7 +30,7 @@ class RuleForm(NamedTuple):
     sums: int  # of each kind's cash
     squared: int = 0  # leading components whose products in twos are features
     cubed: int = 0  # and in threes
-    knots: int = 0  # at which the rules may bend, along each summary that has kinks
+    hinged: bool = False  # whether it may bend where `kinks.py` says
 
 
 class CashPatterns(NamedTuple):
@@ -80,7 +81,7 @@ def _standardised(directions: Array, states: Array) -> Array:
 
 
 def linear_summaries(patterns: CashPatterns, states: Array) -> Array:
-    """Return the directions of ln A, B′, D′ and the sums of cash, in standard deviations of `states`.
+    """Return the directions of ln A, B′, D′ and sums of cash, in standard deviations of `states`.
 
     A kind's sums share the scale of the largest, so a ridge holds back those that matter little.
     """
@@ -90,42 +91,68 @@ def linear_summaries(patterns: CashPatterns, states: Array) -> Array:
     return np.vstack([_standardised(np.eye(CASH, states.shape[1]), states), *scaled])
 
 
-import os
+def _leading(linear: Array, states: Array, logs: Array, count: int) -> Array:
+    """Return the directions in which the `logs` of consumption move most.
 
-X = lambda n, d: type(d)(os.environ.get(n, d))
+    That is reduced-rank regression on the `linear` summaries.
+    """
+    x, y = (states - states.mean(axis=0)) @ linear.T, logs - logs.mean(axis=0)
+    whiten = np.linalg.inv(np.linalg.cholesky(x.T @ x + 1e-4 * len(x) * np.eye(len(linear))))
+    explained = whiten @ x.T @ (y / (y.std(axis=0) + 1e-9))
+    components = np.linalg.svd(explained, full_matrices=False)[0].T[:count]
+    return _standardised(components @ whiten @ linear, states)
 
 
-def _bubble_knots(e: Fundamentals, states: Array, count: int) -> list[tuple[Array, float]]:
-    direction = np.eye(states.shape[1])[SUPPLY]
-    supply = states[:, SUPPLY]
-    knots = np.quantile(supply, np.linspace(0, 1, count + 2)[1:-1] ** X("POW", 0.6))
-    return [(direction, knot) for knot in knots]
+def _terms(form: RuleForm, curved: range, used: Array) -> Array:
+    """Return the features as products of three summaries, of which the `curved` ones are leading.
 
-
-def summaries_for(
-    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years
-) -> tuple[Array, Array, Array, Array]:
-    """Return the `directions`, `centres`, `hinged` and `terms` of rules for a sample."""
-    directions, centres = [], []
-    bends = e.crash_size < 1 or e.bubble_ceiling < np.inf
-    for own in years.by_phase().states:
-        linear = linear_summaries(patterns, own)
-        components = np.linalg.svd((own - own.mean(axis=0)) @ linear.T, full_matrices=False)[2]
-        leading = _standardised(components[: form.squared] @ linear, own)
-        smooth = np.vstack([0 * linear[0], linear, leading])
-        kinks = _bubble_knots(e, own, form.knots) if bends else []
-        hinges = np.array([d for d, _ in kinks]).reshape(-1, own.shape[1])
-        scale = np.array([1 / max((own @ d).std(), 1e-12) for d, _ in kinks])
-        directions.append(np.vstack([smooth, hinges * scale[:, None]]))
-        centres.append(np.r_[-1, smooth[1:] @ own.mean(axis=0), scale * [k for _, k in kinks]])
-    curved = range(1 + len(linear), len(smooth))
+    The hinges follow those: along the bubble, and then along the loans.
+    """
+    rises = range(curved.stop, curved.stop + len(kinks.RISES))
+    shares = range(rises.stop, rises.stop + len(kinks.SHARES))
+    loans = range(shares.stop, len(used))
     terms = [(i, 0, 0) for i in range(curved.start)]
     terms += [(*pair, 0) for pair in combinations_with_replacement(curved, 2)]
     terms += combinations_with_replacement(curved[: form.cubed], 3)
-    terms += [(i, 0, 0) for i in range(len(smooth), len(smooth) + len(kinks))]
+    # Squares make a smooth spline in the bubble, and hinges alone the true kinks.
+    terms += [(i, i, 0) for i in (*rises, *shares)] + [(i, 0, 0) for i in (*rises[:3], *loans)]
+    terms += [(i, j, 0) for i in (*rises[:2], shares[0]) for j in curved]
+    # The room that a boom still has tells how soon the loans will be tight.
+    terms += [(i, rises[0] if used[rises[0]] else 1 + SUPPLY, 0) for i in loans]
+    terms = [term for term in terms if used[list(term)].all()]
     terms += terms[1:2] * (-len(terms) % 4)  # the ridge shares a coefficient among repeats
-    hinged = np.arange(len(centres[0])) >= len(smooth)
-    return np.array(directions), np.array(centres), hinged.astype(int), np.array(terms)
+    return np.array(terms)
+
+
+def summaries_for(
+    e: Fundamentals, patterns: CashPatterns, form: RuleForm, years: Years, logs: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Return the `directions`, `centres`, `hinged` and `terms` of rules for a sample.
+
+    `logs`, (Z, N, M·H), are about what they will be fitted to.
+    """
+    sets, partial = [], e.crash_size < 1 or e.bubble_ceiling < np.inf
+    for *parts, fitted in zip(*years.by_phase(), logs, strict=True):
+        own = Years(*parts)
+        linear = linear_summaries(patterns, own.states)
+        smooth = np.vstack(
+            [0 * linear[0], linear, _leading(linear, own.states, fitted, form.squared)]
+        )
+        centres = np.r_[-1, smooth[1:] @ own.states.mean(axis=0)]
+        hinges = kinks.along_bubble(e, linear, own) * partial, kinks.along_loans(e, linear, own)
+        sets.append(
+            np.vstack([np.column_stack([smooth, centres]), np.vstack(hinges) * form.hinged])
+        )
+    table, hinged = np.array(sets), np.arange(len(sets[0])) >= len(smooth)
+    used = ~hinged | table.any(axis=(0, 2))
+    terms = _terms(form, range(1 + len(linear), len(smooth)), used)
+    table, renumbered = table[:, used], used.cumsum() - 1
+    return (
+        table[..., :-1].copy(),
+        table[..., -1].copy(),
+        hinged[used].astype(int),
+        renumbered[terms],
+    )
 
 
 def features_of(rules: Rules, phase: int, states: Array) -> Array:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from olgagents.core.compiled import Array
 from olgagents.core.process.threads import in_threads
@@ -14,6 +15,8 @@ from olgagents.lifecycle.expectations.rational.kernels.year import solve_years
 from olgagents.lifecycle.year import ASSETS
 
 NO_DEPARTURES = np.zeros((0, 2))
+WIDER = 1.3  # the TFP shocks of a sample, against the true ones
+ROUGH = 1e-5  # a year's tolerance, where only its whereabouts matter
 
 
 class Carried(NamedTuple):
@@ -151,10 +154,8 @@ class YearSolver(NamedTuple):
     ) -> "Histories":
         """Simulate histories, from the rows of `start` in turn. Shocks are (histories, length)."""
         histories, length = shape = innovations.shape
-        start, widths = (
-            start.cycle(histories),
-            self.rules.directions.shape[2:] + self.rules.guesses.shape[1:],
-        )
+        widths = self.rules.directions.shape[2], self.rules.guesses.shape[1]
+        start = start.cycle(histories)
         years = Years(np.zeros(shape, int), *(np.zeros((*shape, width)) for width in widths))
         openings = np.zeros(shape, layout.OPENING)
         lasted, endings = np.zeros((2, histories), int)
@@ -189,3 +190,14 @@ class Histories(NamedTuple):
         """Return the solved years, but only the first `share` of a history that failed."""
         kept = self.lasted * np.where(self.endings == layout.SOLVED, 1, share)
         return self.years.take(np.arange(self.openings.shape[1]) < kept[:, None])
+
+
+def wander(
+    solver: YearSolver, starts: Carried, histories: int, length: int, rng: Generator,
+    spread: float = WIDER, tolerance: float = ROUGH,
+) -> Histories:  # fmt: skip
+    """Simulate ordinary luck from each of the `starts` in turn, with TFP shocks `spread` wider."""
+    first = solver.e.chance_of_optimism(starts.cycle(histories).phases)
+    optimistic = sentiments(solver.e, first, rng.random((histories, length)))
+    innovations = spread * solver.e.tfp_volatility * rng.standard_normal((histories, length))
+    return solver.simulate(starts, optimistic, innovations, tolerance)

@@ -1,8 +1,7 @@
 """Each household's demand as the two prices move, and the moves that clear both markets.
 
-With both Euler equations linearised, demand follows from three lines in the moves of
-ln(payoff) and u: the bubble that it wants, the claims that go with no bubble, and the bubble when it
-has no claims.
+With both Euler equations linearised, demand follows from three lines in the moves of ln(payoff) and
+u: the bubble that it wants, the claims that go with no bubble, and the bubble with no claims.
 """
 
 import math

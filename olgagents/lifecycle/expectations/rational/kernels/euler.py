@@ -104,6 +104,16 @@ def _consume(
 
 
 @lean_kernel
+def _power(values: Array, exponent: float) -> None:
+    if exponent == -1:  # log utility
+        for i in range(len(values)):
+            values[i] = 1 / values[i] if values[i] >= 0 else np.nan
+    else:
+        for i in range(len(values)):
+            values[i] = exp(exponent * log(values[i]))
+
+
+@lean_kernel
 def euler_sides(
     e: Fundamentals, next_year: NextYear, claims: Array, bubbles: Array, sides: Array
 ) -> None:
@@ -126,9 +136,12 @@ def euler_sides(
         odds, lowest = terms[ODDS, node], next_year.bends[node, 0]
         for i in range(count):
             eaten = max(consumption[i], STARVING * lowest[i])
-            utility[i] = odds[i] * exp(-aversion * log(eaten))
+            utility[i] = eaten
             slope[i] = max(slope[i], LEAST_SLOPE) / eaten
             consumption[i] /= eaten
+        _power(utility, -aversion)
+        for i in range(count):
+            utility[i] *= odds[i]
         for i in range(count):
             loss = slope[i] * terms[CLAIM_PAYS, node, i] if consumption[i] > 0.5 else np.inf
             reach[i] = max(reach[i], loss if odds[i] > 0 else 0.0)
@@ -150,8 +163,10 @@ def euler_sides(
     for asset in range(2):
         total = sums[asset]
         for i in range(count):
-            equivalent = exp(log(e.discount_factor * total[i]) * (-1 / aversion))
-            total[i] = e.technology_growth * equivalent / total[i]
+            utility[i] = e.discount_factor * total[i]
+        _power(utility, -1 / aversion)
+        for i in range(count):
+            total[i] = e.technology_growth * utility[i] / total[i]
         for row in range(3):
             side = sides[3 * asset + row]
             for i in range(count):

@@ -18,7 +18,7 @@ from olgagents.lifecycle.year import Carryover
 # A state, (CASH + H,): ln A, the bubble B′ and the debt D′ on offer, and every household's cash.
 LOG_TFP, SUPPLY, DEBT, CASH = 0, 1, 2, 3
 
-# A choice, (HOLDINGS + 2H,): the log of the bubble's expected payoff, the loans' premium u, and then
+# A choice, (HOLDINGS + 2H,): the log of the bubble's expected payoff, the loans' premium u, and
 # each household's saving in two parts. The second is the bubble that it chooses: what it buys
 # outright, or under chosen credit what a productive worker buys with a loan. The first is the rest.
 LOG_PAYOFF, PREMIUM, HOLDINGS = 0, 1, 2
@@ -36,7 +36,7 @@ TERMS, PRICES = (4, 8), 12
 LONG_BOOM = 3  # the last phase
 
 # How solving a year ended.
-SOLVED, UNSETTLED, NO_CAPITAL, INSOLVENT, NO_BORROWER, DEAR_LOANS = range(6)
+SOLVED, UNSETTLED, NO_CAPITAL, INSOLVENT, NO_BORROWER = range(5)
 
 
 def _record(*names: str) -> np.dtype[Any]:

@@ -20,7 +20,6 @@ MAX_STEPS, PATIENCE = 100, 20
 FAR = (0.03, 1.0)
 DAMPING = 0.3  # of every step after the first PATIENCE
 WILD = 10.0  # steps; a mixture that leaps further has only rounding errors to go by
-ROUNDING = 1e-9
 
 # Inlined, as lean kernels are.
 _anderson_step = inner_kernel(anderson_step.py_func)  # type: ignore[attr-defined]
@@ -92,9 +91,6 @@ def _finish(e: Fundamentals, work: YearWorkspace, choice: Array) -> int:
     for h in range(len(e.weights)):
         if e.weights[h] and not work.sides[0, REACH, h] > 0:
             return layout.INSOLVENT
-    left = work.left[0]
-    if (left.debt or left.credit) and left.saver_return > left.next_interest * (1 + ROUNDING):
-        return layout.DEAR_LOANS
     return layout.SOLVED
 
 
