@@ -20,7 +20,14 @@ import polars as pl
 from robustness import draw, with_credit, with_government, with_profiles
 from verdicts import RESULTS, markdown
 
-from olgagents import BubbleEconomy, EquilibriumError, InputError, ModelWarning, Parameters, steady_state
+from olgagents import (
+    BubbleEconomy,
+    EquilibriumError,
+    InputError,
+    ModelWarning,
+    Parameters,
+    steady_state,
+)
 from olgagents.parallel.pool import Pool
 from olgagents.testing import equilibrium_report
 
@@ -34,10 +41,16 @@ def with_policies(rng: np.random.Generator, p: Parameters) -> Parameters:
     p = governed.replace(consumption_tax=0)
     # The ceiling is drawn against the steady bubble, so the limit on borrowing is lifted before.
     lending = with_credit(rng, p.replace(allow_borrowing=True))
-    return lending if lending.has_credit or p.allow_borrowing else lending.replace(allow_borrowing=False)
+    return (
+        lending
+        if lending.has_credit or p.allow_borrowing
+        else lending.replace(allow_borrowing=False)
+    )
 
 
-def draw_until_fit(rng: np.random.Generator, loans: bool, profiles: bool, policies: bool) -> Parameters:
+def draw_until_fit(
+    rng: np.random.Generator, loans: bool, profiles: bool, policies: bool
+) -> Parameters:
     while True:
         p = draw(rng, False).replace(leisure_weight=0, optimism_persistence=rng.uniform(0.8, 0.98))
         p = with_profiles(rng, p) if profiles else p

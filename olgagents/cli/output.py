@@ -104,6 +104,11 @@ class Output:
             tell(saved_to(self.folder, self.kind))
 
 
+def marked_as_mean(table: pl.DataFrame) -> pl.DataFrame:
+    """JSON and CSV have no title to say that a plan or a response is a mean, so a column does."""
+    return table.with_columns(mean_over_simulated_futures=True)
+
+
 def _format_of_figures(save: Any) -> str:
     # Older versions did not note it, but their figures show it.
     seen = [save.header.get("figure_format"), *(n.rpartition(".")[2] for n in save.header["files"])]

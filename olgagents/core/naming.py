@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any
 
 from olgagents.core.model import Model
@@ -33,6 +34,16 @@ def shock_in_words(shock: str) -> str:
 def counted(count: int, thing: str) -> str:
     plural = "es" if thing.endswith("sh") else "s"
     return f"{count:,} {thing}{plural * (count != 1)}"
+
+
+def periods_in_words(periods: Iterable[int], most: int = 12) -> str:
+    """Return "periods 3 to 5 and 9", with no more than the `most` stretches."""
+    ordered = sorted(periods)
+    runs = [[t for _, t in run] for _, run in groupby(enumerate(ordered), lambda x: x[1] - x[0])]
+    parts = [f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs[:most]]
+    parts += [f"{sum(map(len, runs[most:])):,} more"] * (len(runs) > most)
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f"period{'s' * (len(ordered) > 1)} {listed}"
 
 
 def changes_in_words(changes: Mapping[str, Any]) -> str:

@@ -1,6 +1,5 @@
 """The life-cycle economy, as the registry sees it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,21 +22,21 @@ from olgagents.lifecycle.inspection.verification.report import verify
 from olgagents.lifecycle.luck import FIRST_BURST, PESSIMISTIC_TABLE, SHOCK_COLUMNS, bursts_at_start
 from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.presets import PRESETS
+from olgagents.lifecycle.records.concerns import (
+    errors_after_reforms,
+    errors_in_words,
+    inaccurate_years,
+)
 from olgagents.lifecycle.records.recorder import MODEL_NAME, MOMENTS
 from olgagents.lifecycle.records.state import (
     class_name,
     class_names,
     has_government,
     lifecycle_parameters,
+    read_high_errors,
     read_schedule,
 )
 from olgagents.lifecycle.reforms import dated_reforms
-
-WHOSE_ERRORS = {
-    "capital": "for capital",
-    "bubble_holders": "for the bubble's holders",
-    "marginal_buyer": "for the marginal buyer in pessimistic years",
-}
 
 
 def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
@@ -82,7 +81,13 @@ def _notes(run: Run) -> list[str]:
     if bursts_at_start(p) and not (aggregates["optimistic"][0] or warned):
         notes.append(f"The first year is pessimistic. {FIRST_BURST}")
     if errors := run.settings.get("euler_errors"):
-        notes.append(_errors_in_words(errors))
+        notes.append(
+            errors_in_words(
+                errors, "The households know the risks. True Euler errors on a fresh history"
+            )
+        )
+    notes += errors_after_reforms(run)
+    notes += [inaccurate_years(high)] if (high := read_high_errors(run)) else []
     if name := class_name(run):
         notes.append(f"The households are of the class {name!r}.")
     if name := class_names(run).get("government_class"):
@@ -120,15 +125,6 @@ def _summaries(run: Run) -> dict[str, tuple[str, pl.DataFrame]]:
         caption = f"The government's budget as shares of output, balanced by {balanced}"
         tables["budget"] = caption, shares
     return tables
-
-
-def _errors_in_words(errors: Mapping[str, Mapping[str, float]]) -> str:
-    lines = [
-        f"  {WHOSE_ERRORS[name]}: {size['mean']:.4%} on average, at most {size['largest']:.4%}"
-        for name, size in errors.items()
-    ]
-    title = "The households know the risks. True Euler errors on a fresh history, of consumption:"
-    return "\n".join([title, *lines])
 
 
 def _largest_residual(run: Run) -> float:

@@ -82,6 +82,7 @@ _CREDIT: dict[str, st.SearchStrategy[Any]] = {
     "foreign_lending": _sometimes(0.01, 0.9),
     "crash_size": st.just(1.0) | _around(1, 0.1, 1),
 }
+_NONE = st.just(0.0)
 _HEADROOM = st.none() | _around(2, 1.05, 4)  # the ceiling, over the steady bubble
 _RATIONAL = {
     "leisure_weight": st.just(0.0),
@@ -101,13 +102,20 @@ def _economies(
     draw: st.DrawFn, strategies: dict[str, st.SearchStrategy[Any]], government: Any, credit: Any
 ) -> Parameters:
     values = draw(st.fixed_dictionaries({n: s for n, s in strategies.items() if n not in PROFILES}))
-    credit = draw(_drawn(credit)) and values.get("expectations") != "rational"
-    if credit:
-        values = draw(st.fixed_dictionaries(_CREDIT)) | values
-    free = [name for name in INSTRUMENTS if not values.get(name)] or INSTRUMENTS
+    lending, taxes, instruments = _CREDIT, _FISCAL, INSTRUMENTS
+    if values.get("expectations") == "rational":  # without what those households refuse
+        on_credit = {"chosen_credit": st.booleans()}
+        lending = lending | (
+            on_credit if values["allow_borrowing"] else {"bubble_on_credit": _NONE}
+        )
+        taxes = taxes | {"consumption_tax": _NONE}
+        instruments = tuple(name for name in INSTRUMENTS if name != "consumption_tax")
+    if credit := draw(_drawn(credit)):
+        values = draw(st.fixed_dictionaries(lending)) | values
+    free = [name for name in instruments if not values.get(name)] or instruments
     fiscal = {"balanced_by": free[0]}
-    if draw(_drawn(government)) and values.get("expectations") != "rational":
-        fiscal = draw(st.fixed_dictionaries(_FISCAL | {"balanced_by": st.sampled_from(free)}))
+    if draw(_drawn(government)):
+        fiscal = draw(st.fixed_dictionaries(taxes | {"balanced_by": st.sampled_from(free)}))
     values = fiscal | {values.get("balanced_by", fiscal["balanced_by"]): 0.0} | values
     lives = Parameters(**{name: values[name] for name in ("working_years", "retired_years")})
     profiles = _profiles(lives.working_years, lives.ages) | strategies
@@ -161,7 +169,7 @@ def parameters(
 
     `government=True` draws a government's options too. `credit=True` draws less productive capital,
     loans on the bubble, partial crashes and a ceiling. Give `st.booleans()` for economies with and
-    without. Rational households get neither.
+    without. Rational households get no consumption tax, and credit only where they may borrow.
     """
     for name in chosen.keys() - Parameters.model_fields.keys():
         raise unknown_name("parameter", name, Parameters.model_fields)

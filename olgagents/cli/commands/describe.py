@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
-from olgagents.cli.output import Output
+from olgagents.cli.output import Output, marked_as_mean
 
 
 def list_models(
@@ -98,16 +98,17 @@ def irf(
     response = chosen.impulse_response(shock, periods)
     economy = scenario_title(chosen, options.assignments(settings))
     title = f"Responses to {shock_in_words(shock)} in {economy}"
-    title += model.response_note(chosen.parameters) if model.response_note else ""
+    title += (note := model.response_note(chosen.parameters) if model.response_note else "")
+    table = marked_as_mean(response) if note else response
     unit = LOG_POINTS if model.in_logs else "percent"
     caption = f"{title}, in {unit}. {model.responses[shock]}"
     if wants_json():
         say(caption)
-        show_json(response.drop("period").to_dict(as_series=False))
+        show_json(table.drop("period").to_dict(as_series=False))
     else:
         show_table(response.select(pl.all().round(9)), caption)
     about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
     about["captions"] = {"irf": caption}
     units = {"period": model.period, "in_logs": model.in_logs}
     drawing = Drawing("irf", response=response, title=title, **units)
-    output.save(about, {"irf": response}, drawing)
+    output.save(about, {"irf": table}, drawing)

@@ -7,7 +7,7 @@ from typer import Option
 import olgagents as olg
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
-from olgagents.cli.output import Output
+from olgagents.cli.output import Output, marked_as_mean
 from olgagents.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ def inspect(
     Example: olgagents inspect runs/baseline --kind unproductive --age 45
     """
     from olgagents.cli.drawings import Drawing, aggregates_only
+    from olgagents.lifecycle.inspection.forecasts import planned_as
     from olgagents.lifecycle.inspection.households import period_or_year
     from olgagents.lifecycle.inspection.life import inspect_household, life_in_frames
 
@@ -61,8 +62,10 @@ def inspect(
         )
         born = born if age else life.born
         tables, show = _household_tables(life, since), lambda: _show_household(life, tables)
+    planned = ("expected_path", "plan", "surprises") if planned_as(run) else ()
+    marked = {name: marked_as_mean(x) if name in planned else x for name, x in tables.items()}
     if wants_json():
-        show_json(tables)
+        show_json(marked)
     else:
         show()
     if output.folder:
@@ -71,7 +74,7 @@ def inspect(
             drawing = Drawing("economy", run=run, period=period)
         else:
             drawing = Drawing("life", run=aggregates_only(run), **life_in_frames(life, since))
-        output.save(about, tables, drawing)
+        output.save(about, marked, drawing)
 
 
 def _economy_tables(run: "olg.Run", period: int | None) -> Tables:

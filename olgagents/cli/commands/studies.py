@@ -117,6 +117,8 @@ def reform(
     """
     from olgagents.cli.drawings import Drawing, aggregates_only
     from olgagents.core.run import timeline_of
+    from olgagents.lifecycle.inspection.forecasts import planned_as
+    from olgagents.lifecycle.records.concerns import errors_after_reforms
 
     chosen = options.chosen_scenario(scenario, settings, shocks)
     new = options.assignments(changes, "--change")
@@ -148,7 +150,10 @@ def reform(
             "an undefined share" if share is None else f"{share:.1%}" for share in shares.values()
         )
         say(f"\nOf those alive at the announcement, {did} gain and {hoped} expected to.")
-        say("The first share is of this one history; the second is by plans that ignore risk.")
+        by = "expected utility" if planned_as(result.reformed) else "plans that ignore risk"
+        say(f"The first share is of this one history; the second is by {by}.")
+        for errors in errors_after_reforms(result.reformed):
+            say(errors)
         if result.warnings:
             say("Read both with the warning above, on whether this is an equilibrium.")
     _note_over_saving(chosen)

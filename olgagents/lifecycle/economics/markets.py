@@ -123,6 +123,7 @@ def claims_with_lending(
     return Claims(1.0, 0.0, services * (1 - share), agreed * share, unused * (1 - share))
 
 
+@equation
 def claims_without_capital(agreed: float, productive: float, spare: float) -> Claims:
     """The unproductive have no capital, and earn the `agreed` R̃ whatever R turns out to be.
 

@@ -20,7 +20,7 @@ from olgagents.lifecycle.economics.budget import FISCAL_LINES, Prices
 from olgagents.lifecycle.expectations.interface import Expectations
 from olgagents.lifecycle.luck import Luck
 from olgagents.lifecycle.population import Population, population_levels
-from olgagents.lifecycle.records.concerns import warnings_about
+from olgagents.lifecycle.records.concerns import INACCURATE, inaccurate_years, warnings_about
 from olgagents.lifecycle.records.dates import DATES, with_dates
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
 from olgagents.lifecycle.records.national_accounts import Aggregates
@@ -57,6 +57,7 @@ class Recorder:
         self.timeline = Timeline()
         self.interventions: list[str] = []
         self._given_returns: dict[int, float] = {}
+        self._euler_errors: dict[int, float] = {}
         self._warnings: dict[str, str] = {}
         self._gifts: list[Gift] = []
         self._gifts_since, self._classes = 0, classes
@@ -75,6 +76,7 @@ class Recorder:
         twin._declared = self._declared[:]
         twin.interventions, twin._warnings = self.interventions.copy(), self._warnings.copy()
         twin._gifts, twin._given_returns = self._gifts.copy(), self._given_returns.copy()
+        twin._euler_errors = self._euler_errors.copy()
         return twin
 
     def require_room(self, periods: int) -> None:
@@ -126,6 +128,10 @@ class Recorder:
     ) -> None:  # fmt: skip
         self.warn(year.warnings)
         self.warn(warnings_about(row))
+        if year.euler_error:
+            self._euler_errors[start.period] = year.euler_error
+            if INACCURATE not in self._warnings:
+                self.warn([(INACCURATE, inaccurate_years(self._euler_errors))])
         self._aggregates.fromlist(list(row))
         if self._record_agents:
             recorded = with_own(accounts, own)
@@ -143,6 +149,13 @@ class Recorder:
         )
         if start.shocks.bubble_return is not None:
             self._given_returns[start.period] = start.shocks.bubble_return
+
+    def _all_warnings(self) -> dict[str, str]:
+        """That of high Euler errors is raised once, but in the run it names all such years."""
+        if not self._euler_errors:
+            return {key: text for key, text in self._warnings.items() if key != INACCURATE}
+        text = self.timeline.annotate(inaccurate_years(self._euler_errors))
+        return self._warnings | {INACCURATE: text}
 
     def amend_year(self, government: GovernmentState) -> None:
         """Record the numbers that a user's government declares, as its `step` has left them."""
@@ -162,6 +175,7 @@ class Recorder:
         del self._declared[period * len(self.last.government.own) :]
         del self._years[period - self._earlier_periods :]
         self._given_returns.pop(period, None)
+        self._euler_errors.pop(period, None)
 
     def require_free_names(self, schedule: Schedule) -> None:
         """Refuse what a user's class declares under the name of a column that the run has."""
@@ -191,6 +205,7 @@ class Recorder:
         self._warnings, self.interventions = saved.warnings, saved.interventions
         self._gifts, self._gifts_since = saved.gifts, saved.gifts_since
         self.timeline, self._given_returns = saved.timeline, saved.given_returns
+        self._euler_errors = saved.euler_errors
 
     def run(
         self, expectations: Expectations, luck: Luck, now: YearEnd, model_numbers: dict[str, float]
@@ -202,7 +217,7 @@ class Recorder:
             end=now,
             expectations=expectations,
             luck=luck,
-            warnings=self._warnings,
+            warnings=self._all_warnings(),
             interventions=self.interventions + gifts_in_words(gifts),
             gifts=self._gifts + gifts,
             gifts_since=self._gifts_since,
@@ -210,6 +225,7 @@ class Recorder:
             timeline=self.timeline,
             given_returns=self._given_returns,
             model_numbers=model_numbers,
+            euler_errors=self._euler_errors,
         )
         return Run(
             model=MODEL_NAME,
@@ -218,7 +234,7 @@ class Recorder:
             agents=self._agent_frame(saved.has_government, expectations.schedule.has_credit),
             seed=self.seed,
             settings=saved.as_settings(),
-            warnings=tuple(self._warnings.values()),
+            warnings=tuple(saved.warnings.values()),
             moment_rule=MOMENTS,
             state=saved.as_state(),
             arrays=expectations.arrays,

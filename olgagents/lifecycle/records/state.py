@@ -33,10 +33,12 @@ from olgagents.lifecycle.records.older import aggregates_of
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import Carryover
 
+HIGH_ERRORS = "high_euler_errors"
 _TEXTS = TypeAdapter(list[str])
 _GIFTS = TypeAdapter(tuple[int, list[Gift]])
 _ACCOUNTS = TypeAdapter(PublicAccounts)
 _RETURNS = TypeAdapter(list[tuple[int, float]])
+_ERRORS = TypeAdapter(list[tuple[int, float | None]])
 _OWN_COLUMNS = TypeAdapter(dict[str, list[bool | int | float]], config={"strict": True})
 _NUMBERS = TypeAdapter(dict[str, bool | int | float], config={"strict": True})
 _SAVED_AS = {"capital_per_claim": "efficiency"}  # the format keeps its first names
@@ -70,6 +72,7 @@ class SavedState(NamedTuple):
     timeline: Timeline
     given_returns: dict[int, float]  # by period, where the bubble did not pay by its offer
     model_numbers: dict[str, float]  # that users put on the model
+    euler_errors: dict[int, float]  # by period, where they are high; infinite where undefined
 
     @property
     def has_government(self) -> bool:
@@ -85,6 +88,9 @@ class SavedState(NamedTuple):
         if mixture := self.luck.mixture:
             start = self.luck.table_start
             settings["luck"] = f"since period {start} with {mixture}" if start else mixture
+        if self.euler_errors:
+            errors = self.euler_errors.items()
+            settings[HIGH_ERRORS] = [[t, x if math.isfinite(x) else None] for t, x in errors]
         return settings | self.classes
 
     def as_state(self) -> dict[str, Any]:
@@ -248,6 +254,12 @@ def read_given_returns(run: Run) -> dict[int, float]:
         return dict(_RETURNS.validate_python((run.state or {}).get("given_returns", [])))
 
 
+def read_high_errors(run: Run) -> dict[int, float]:
+    with refusing_damage():
+        errors = _ERRORS.validate_python(run.settings.get(HIGH_ERRORS, []))
+    return {period: math.inf if error is None else error for period, error in errors}
+
+
 def read_state(run: Run) -> SavedState:
     expectations, last_year = expectations_for(read_schedule(run)), read_last_year(run)
     state: Any = run.state
@@ -271,4 +283,5 @@ def read_state(run: Run) -> SavedState:
         timeline=timeline_of(run),
         given_returns=read_given_returns(run),
         model_numbers=model_numbers,
+        euler_errors=read_high_errors(run),
     )

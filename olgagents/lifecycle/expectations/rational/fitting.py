@@ -13,7 +13,7 @@ from olgagents.lifecycle.expectations.rational.kernels.backward import (
     fit_workspace,
 )
 from olgagents.lifecycle.expectations.rational.kernels.layout import Rules
-from olgagents.lifecycle.expectations.rational.refitting import regression
+from olgagents.lifecycle.expectations.rational.refitting import RIDGE, regression
 from olgagents.lifecycle.expectations.rational.years import Years, YearSolver
 from olgagents.lifecycle.kernels.anderson import anderson_step
 from olgagents.lifecycle.kernels.packs import aligned, aligned_copy
@@ -25,14 +25,15 @@ HISTORY_BYTES = 100e6  # which is less where they would take more than this
 UNSOLVED = 0.1  # the share of states that may fail in a round
 HOPELESS = 1.0  # a first round's change
 NEAR_ENOUGH = 1e-3  # rules that change by more than this have not converged
+RIDGES = (3.0, 0.1, 3e-3, 1e-4, RIDGE)
 
 
 class _Rounds:
     """A round solves the year in every state, and then fits each age's rule at those prices."""
 
-    def __init__(self, solver: YearSolver, years: Years, weights: Array) -> None:
+    def __init__(self, solver: YearSolver, years: Years, weights: Array, ridge: float) -> None:
         self.e, self.years = solver.e, years
-        self.moments, to_coefficients = regression(solver.rules, years, weights)
+        self.moments, to_coefficients = regression(solver.rules, years, weights, ridge)
         (phases, states, terms), (points, count) = to_coefficients.shape, solver.rules.grid.shape
         self._sample = Sample(
             aligned(phases, layout.NODES, terms, states),
@@ -71,11 +72,37 @@ class _Rounds:
 def converge(
     solver: YearSolver, years: Years, weights: Array, tolerance: float, tick: Callable[[], None]
 ) -> Rules | None:
+    """Return rules that agree with their prices, or None if none were found.
+
+    Where the loan rate is sensitive, an error in a rule can grow from each age to the one before.
+    A large ridge stops that, so after a failure it is raised, and then lowered as far as it goes.
+    """
+    choices = years.choices.copy()
+    if found := _mix(solver, years, weights, RIDGE, tolerance, tick):
+        return found
+    for ridge in RIDGES:
+        years.choices[:] = choices
+        near = tolerance if ridge < 1e-3 else NEAR_ENOUGH / 2
+        if not (
+            better := _mix(
+                YearSolver(solver.e, found or solver.rules), years, weights, ridge, near, tick
+            )
+        ):
+            break
+        found, choices = better, years.choices.copy()
+    years.choices[:] = choices
+    return found
+
+
+def _mix(
+    solver: YearSolver, years: Years, weights: Array, ridge: float, tolerance: float,
+    tick: Callable[[], None],
+) -> Rules | None:  # fmt: skip
     """Mix rounds until one changes log consumption by `tolerance`, in root mean square.
 
     Returns the rules that changed least, or None if none came near.
     """
-    rules, rounds = solver.rules, _Rounds(solver, years, weights)
+    rules, rounds = solver.rules, _Rounds(solver, years, weights, ridge)
     # In these units a change of coefficients is as long as that of the fitted values.
     whiten = np.linalg.cholesky(rounds.moments).transpose(0, 2, 1)
     colour = np.linalg.inv(whiten)

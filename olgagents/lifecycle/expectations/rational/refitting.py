@@ -76,7 +76,7 @@ def _grid_around(e: Fundamentals, saving: Array, paired: Pairing, points: int) -
     return low + spacing * (high + margin - low)
 
 
-def regression(rules: Rules, years: Years, weights: Array) -> tuple[Array, Array]:
+def regression(rules: Rules, years: Years, weights: Array, ridge: float) -> tuple[Array, Array]:
     """Return the features' second moments, (Z, F, F), and what turns values into coefficients.
 
     That is weighted least squares, (Z, N, F), with a ridge on all but the constant.
@@ -84,8 +84,8 @@ def regression(rules: Rules, years: Years, weights: Array) -> tuple[Array, Array
     states = enumerate(years.by_phase().states)
     features = np.array([features_of(rules, phase, own) for phase, own in states])
     weighted = features * weights.reshape(*features.shape[:2], 1) / features.shape[1]
-    ridge = np.diag(RIDGE * (np.arange(features.shape[2]) > 0))
-    moments = features.transpose(0, 2, 1) @ weighted + ridge
+    penalty = np.diag(ridge * (np.arange(features.shape[2]) > 0))
+    moments = features.transpose(0, 2, 1) @ weighted + penalty
     return moments, weighted @ np.linalg.inv(moments)
 
 
@@ -106,4 +106,5 @@ def refit(
     logs = logs.reshape(*by_phase.phases.shape, -1)
     summaries = summaries_for(e, patterns, form, years, logs)
     rules = Rules(*summaries, grid, np.empty(0), by_phase.choices.mean(axis=1))
-    return rules._replace(coefficients=regression(rules, years, weights)[1].swapaxes(1, 2) @ logs)
+    _, to_coefficients = regression(rules, years, weights, RIDGE)
+    return rules._replace(coefficients=to_coefficients.swapaxes(1, 2) @ logs)

@@ -21,8 +21,8 @@ from olgagents.lifecycle.expectations.rational.years import (
 )
 
 CASH_JITTER, SUPPLY_JITTER, TFP_JITTER = 0.005, 0.03, 0.003
-# Of the unproductive's cash. A user's government may borrow far more than the parameters do.
-DEBT_JITTER, PAYMENTS = 0.005, 0.05
+DEBT_JITTER = 0.02  # of its usual size
+PAYMENTS = 0.05  # that a user's government may borrow for, of the unproductive's cash
 SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
 BANDS = 12  # of the bubble's size, which get about as many states each where crashes are partial
 
@@ -65,12 +65,13 @@ def jitter(problem: Problem, years: Years, patterns: CashPatterns, rng: Generato
     most = np.maximum(states[:, SUPPLY], problem.bubble_ceiling)
     states[:, SUPPLY] = np.minimum(states[:, SUPPLY] * np.exp(SUPPLY_JITTER * draws[:, 1]), most)
     cash *= np.exp(0.1 * np.tanh(CASH_JITTER * draws[:, 2:] @ moves / 0.1))
-    if problem.has_debt:
-        sizes, ages = np.abs(cash) * problem.e.weights, problem.p.ages
-        scale, (alone, paid_out) = sizes[:, ages:].sum(axis=1), rng.standard_normal((2, len(cash)))
-        borrowed = problem.own_payments * PAYMENTS * scale * (paid_out + 0.5)
-        states[:, DEBT] += DEBT_JITTER * scale * alone + borrowed
-        cash += (borrowed / sizes.sum(axis=1))[:, None] * np.abs(cash)
+    if (debt := states[:, DEBT]).any():
+        debt += DEBT_JITTER * np.abs(debt).mean() * rng.standard_normal(len(debt))
+    if problem.own_payments:  # which are more often payments than levies
+        sizes = np.abs(cash) * problem.e.weights
+        paid = PAYMENTS * sizes[:, problem.p.ages :].sum(axis=1) * rng.normal(0.5, 1, len(cash))
+        debt += paid
+        cash += (paid / sizes.sum(axis=1))[:, None] * np.abs(cash)
     return years._replace(states=states)
 
 

@@ -176,14 +176,11 @@ class _Search:
         """Fit the curved rules, again while they are poor, and keep the most accurate."""
         problem, precision, best, outgrew = self._problem, self._problem.p.precision, None, False
         form, histories, enough = PRECISIONS[precision]
-        histories *= (
-            1 + problem.p.crashes_in_part
-        )  # a boom passes quickly through its largest sizes
+        if problem.p.crashes_in_part:  # a boom passes quickly through its largest sizes
+            histories *= 2
         for attempt in range(MAX_POLISHES):
             self._goal = 100 - 20 / 2**attempt
-            fitted = self._stage(
-                problem, rules, form, histories, 250, 4e-5 / precision**2
-            )
+            fitted = self._stage(problem, rules, form, histories, 250, 4e-5 / precision**2)
             if fitted is None:
                 form = form._replace(squared=form.squared // 2, cubed=0, hinged=False)
                 continue

@@ -61,7 +61,9 @@ class Opening(NamedTuple):
     @classmethod
     def _with(cls, run: Frames, productive: Array, unproductive: Array, loans: Array) -> "Opening":
         lent = run.last("debt") + loans - run.last("foreign_loans")
-        invested = (run.last("regime") == 1) | run.chooses_portfolios
+        invested = run.last("regime") == 1
+        if run.chooses_portfolios:  # in any regime, unless it is only the rounding of their loans
+            invested = np.abs(unproductive - lent) > 1e-10 * np.abs(productive)
         return cls(productive, unproductive, loans, lent, invested)
 
     @property

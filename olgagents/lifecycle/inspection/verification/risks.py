@@ -7,6 +7,7 @@ import numpy as np
 
 from olgagents.core.compiled import Array
 from olgagents.core.conditions import Finding
+from olgagents.core.naming import periods_in_words
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.rational.errors import (
     REFUSE_ABOVE,
@@ -41,7 +42,10 @@ def euler_conditions(run: Run, frames: Frames) -> Iterator[Finding]:
     means = {n: x.mean() for n, x in zip(Errors._fields, known, strict=True) if x.count()}
     notes = [f"{name.replace('_', ' ')} {mean:.2g}" for name, mean in means.items()]
     if undefined.any():
-        notes.append(f"undefined in {undefined.sum():,} years, as the next may have no equilibrium")
+        years = periods_in_words(np.flatnonzero(undefined).tolist())
+        notes.append(f"undefined in {years}, as the next year may have no equilibrium")
+    if high := np.flatnonzero((true.filled(0) > WARN_ABOVE).any(axis=(0, 2))).tolist():
+        notes.append(f"some household's is above {WARN_ABOVE:g} in {periods_in_words(high)}")
     if not means:
         yield Finding(TRUE_ERRORS, "not checked", note="; ".join(notes) or "nobody has a choice")
         return

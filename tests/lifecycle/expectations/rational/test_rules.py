@@ -10,7 +10,7 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
-from olgagents.lifecycle.expectations.rational import errors, search
+from olgagents.lifecycle.expectations.rational import cache, errors, search
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import RISKY, RISKY_POLICIES, sentiments
 
@@ -26,15 +26,15 @@ OUTGROWN = RISKY.replace(
 
 @pytest.fixture
 def afresh():
-    search.outcome_of_search.cache_clear()
+    cache.outcome_of_search.cache_clear()
     yield
-    search.outcome_of_search.cache_clear()
+    cache.outcome_of_search.cache_clear()
 
 
 @pytest.fixture
 def no_search(monkeypatch):
     def forbid():
-        monkeypatch.setattr(search, "outcome_of_search", lambda p: pytest.fail("It searched."))
+        monkeypatch.setattr(cache, "outcome_of_search", lambda *_: pytest.fail("It searched."))
 
     return forbid
 
@@ -49,14 +49,14 @@ def test_seeds_branches_and_histories_share_one_search(afresh):
     economy.simulate(3)
     economy.branch(seed=2).simulate(3)
     olg.welfare(RISKY.replace(bubble_creation=0), RISKY, histories=3)
-    assert search.outcome_of_search.cache_info().misses == 2
+    assert cache.outcome_of_search.cache_info().misses == 2
 
 
 def test_threads_change_nothing(monkeypatch, afresh):
     runs = []
     for threads in (1, 3):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        search.outcome_of_search.cache_clear()
+        cache.outcome_of_search.cache_clear()
         runs.append(olg.simulate(RISKY_POLICIES, 20))
     assert runs[0].agents.equals(runs[1].agents)
     assert runs[0].settings == runs[1].settings
@@ -112,8 +112,17 @@ def test_damaged_rules_are_refused(name, damage):
         (lambda: RISKY.replace(leisure_weight=2), "fixed hours"),
         (lambda: RISKY.replace(holdings="equal"), "chooses how much"),
         (lambda: olg.BubbleEconomy(RISKY, household_class=Cautious), "bubble_appetite"),
-        (lambda: olg.BubbleEconomy(RISKY).reform(pension_tax=0.01), "Reforms"),
-        (lambda: olg.reform(RISKY, {"pension_tax": 0.01}, at=5), "Reforms"),
+        (lambda: olg.BubbleEconomy(RISKY).reform(1, pension_tax=0.01), "must be a surprise"),
+        (lambda: olg.reform(RISKY, {"pension_tax": 0.01}, at=5, notice=2), "must be a surprise"),
+        (lambda: olg.simulate(RISKY, reforms=[{"at": 3, "bailout": 1}]), "must be a surprise"),
+        (lambda: olg.reform(RISKY, {"public_spending": 0.01}, at=5, borrow_for=2), "borrow_for"),
+        (lambda: olg.reform(RISKY, {"population_growth": 0}, at=5), "one population"),
+        (lambda: olg.BubbleEconomy(RISKY).reform(working_years=4), "one population"),
+        (lambda: olg.reform(RISKY, {"consumption_tax": 0.1}, at=5), "consumption_tax"),
+        (lambda: RISKY.replace(balanced_by="consumption_tax"), "consumption_tax"),
+        (lambda: RISKY.replace(bubble_on_credit=0.1, allow_borrowing=False), "allow_borrowing"),
+        (lambda: RISKY.replace(chosen_credit=True, allow_borrowing=False), "allow_borrowing"),
+        (lambda: olg.Parameters(chosen_credit=True), "needs expectations"),
     ],
 )
 def test_what_is_not_possible_is_refused_before_any_work(work, reason, no_search):

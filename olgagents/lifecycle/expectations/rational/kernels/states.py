@@ -14,6 +14,9 @@ from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, HOLDINGS, Fundamentals
 from olgagents.lifecycle.kernels.terms import set_terms, span
 
+# Less capital than this, beside the productive's, is the rounding of claims that are all loans.
+NO_CAPITAL = 1e-10
+
 
 @lean_kernel
 def on_offer(e: Fundamentals, state: Array) -> Any:
@@ -167,9 +170,10 @@ def _share_out(e: Fundamentals, left: Any, o: Any) -> None:
     p, per_claim, used = e.policy, left.capital_per_claim, e.policy.capital_productivity
     lent, rate = markets.lent(left.debt, left.credit, left.foreign_loans), o.loan_rate
     theirs, call = left.unproductive, o.margin_call
-    claims = markets.claims_with_lending(
-        per_claim * used, per_claim * (1 - used), rate, theirs, lent
-    )
+    services, unused = per_claim * used, per_claim * (1 - used)
+    claims = markets.claims_with_lending(services, unused, rate, theirs, lent)
+    if abs(theirs - lent) <= NO_CAPITAL * abs(left.productive):
+        claims = markets.claims_without_capital(rate, 1.0, 0.0)
     if call:
         claims = margin.claims_after_call(
             p, claims, call, left.capital_per_call, rate, left.productive, theirs
