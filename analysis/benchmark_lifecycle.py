@@ -40,7 +40,7 @@ from olgagents.lifecycle.expectations.extended_path.first_year import after_stea
 from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.newton import around_steady_state
 from olgagents.lifecycle.expectations.extended_path.solver import PathSolver
-from olgagents.lifecycle.expectations.rational import search
+from olgagents.lifecycle.expectations.rational import cache
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
 from olgagents.lifecycle.year import Shocks
 
@@ -193,28 +193,50 @@ def own_households() -> None:
 
 
 def find_afresh(p: Parameters) -> None:
-    search.outcome_of_search.cache_clear()
-    search.find_rules(p)
+    cache.outcome_of_search.cache_clear()
+    simulate(p, 1)
+
+
+def against_extended_path(name: str, p: Parameters, usual: Parameters) -> dict[str, object]:
+    p = p.replace(expectations="rational")
+    works = partial(simulate, usual), partial(find_afresh, p), partial(simulate, p)
+    unit, finding, living = np.min([[best(w, 1) for w in works] for _ in range(3)], axis=0)
+    errors = BubbleEconomy(p).simulate(1).settings["euler_errors"]
+    error = max(size["mean"] for size in errors.values())
+    ratios = {"finding the rules ×": finding / unit, "500 years ×": living / unit}
+    return {"economy": name, "rules, s": finding, **ratios, "worst mean error": error}
 
 
 def rational() -> None:
+    os.environ[cache.VARIABLE] = ""
     cases = {name: load_scenario(name).parameters for name in ("baseline", "us")}
     cases |= {f"baseline, precision {n}": Parameters(precision=n) for n in (1, 3)}
     for ages in (30, 90, 120):
         lives = {"working_years": ages * 2 // 3, "retired_years": ages // 3}
         cases[f"baseline, {ages} ages"] = Parameters(**lives)
-    rows = []
-    for name, parameters in cases.items():
-        p = parameters.replace(expectations="rational")
-        works = partial(simulate, Parameters()), partial(find_afresh, p), partial(simulate, p)
-        usual, finding, living = np.min([[best(w, 1) for w in works] for _ in range(3)], axis=0)
-        error = max(size.mean for size in search.find_rules(p).errors.values())
-        ratios = {"finding the rules ×": finding / usual, "500 years ×": living / usual}
-        rows.append({"economy": name, "rules, s": finding, **ratios, "worst mean error": error})
+    rows = [against_extended_path(name, p, Parameters()) for name, p in cases.items()]
     show("Rational expectations, against 500 years of the baseline on the extended path", rows)
     print("\nTargets for the two presets: 30 × and 2.5 ×.")
     if sys.platform == "linux":
         peak = peak_memory("o.simulate(o.Parameters(expectations='rational'))")
+        print(f"Peak memory of a process that does both: {peak:.0f} MB (target 600).")
+
+
+def rational_credit() -> None:
+    os.environ[cache.VARIABLE] = ""
+    usual = load_scenario("us-credit").parameters
+    p = usual.replace(expectations="rational")
+    cases = {"us-credit": p, "a bail-out of 0.5": p.replace(bailout=0.5)}
+    cases["chosen credit"] = p.replace(chosen_credit=True)
+    rows = [against_extended_path(name, p, usual) for name, p in cases.items()]
+    show("Rational expectations, against 500 years of us-credit on the extended path", rows)
+    print("\nTargets for the preset: 20 × and 2.5 ×.")
+    with tempfile.TemporaryDirectory() as os.environ[cache.VARIABLE]:
+        finding, reading = timeit.repeat(partial(find_afresh, p), number=1, repeat=2)
+    os.environ[cache.VARIABLE] = ""
+    print(f"Its rules come from the disk {finding / reading:.0f} times as fast as from a search.")
+    if sys.platform == "linux":
+        peak = peak_memory("o.simulate('us-credit', expectations='rational')")
         print(f"Peak memory of a process that does both: {peak:.0f} MB (target 600).")
 
 
@@ -346,9 +368,9 @@ def compilation() -> None:
         f"t = time.perf_counter(); o.simulate({words}, periods=3); print(time.perf_counter() - t)"
         for words in cases.values()
     ]
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as kernels:
         command = [sys.executable, "-W", "ignore", "-c", "\n".join(lines)]
-        place = os.environ | {"NUMBA_CACHE_DIR": cache}
+        place = os.environ | {"NUMBA_CACHE_DIR": kernels, cache.VARIABLE: ""}
         cold, warm = (subprocess.check_output(command, env=place).split() for _ in range(2))
     rows = zip(cases, map(float, cold), map(float, warm), strict=True)
     show("Compiling", [{"kernels": name, "seconds": first - later} for name, first, later in rows])
@@ -363,6 +385,7 @@ def main() -> None:
         history,
         own_households,
         rational,
+        rational_credit,
         stages,
         dynare,
         sequence_jacobian,

@@ -157,3 +157,7 @@ ON_CREDIT = GOVERNED.replace(
     crash_size=0.5,
     bubble_ceiling=0.05,
 )
+
+# Rational households with a government, a bail-out, and credit that is required or chosen.
+RISKY_CREDIT = ON_CREDIT.replace(consumption_tax=0, expectations="rational", precision=1)
+RISKY_CHOSEN = RISKY_CREDIT.replace(chosen_credit=True)

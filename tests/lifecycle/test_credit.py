@@ -10,7 +10,6 @@ import pytest
 
 import olgagents as olg
 from olgagents import testing
-from olgagents.lifecycle.traits import CREDIT
 from olgagents.studies.contributions import live_year
 from tests.lifecycle.economies import ON_CREDIT, SMALL, THIRD_REGIME, matching_run, sentiments
 
@@ -236,12 +235,6 @@ def test_forced_optimism_overrides_a_tables_falling_return():
     assert economy.simulate().aggregates["bubble_return"][0] > 1
 
 
-@pytest.mark.parametrize("name", CREDIT)
-def test_rational_households_refuse_each_option(name):
-    with pytest.raises(olg.InputError, match=f"{name} = 0.5 is not possible under rational"):
-        olg.Parameters(expectations="rational", **{name: 0.5})
-
-
 @pytest.mark.parametrize("column", ["loan", "loan_in", "loan_repayment"])
 def test_a_millionth_in_any_loan_is_caught(run, column):
     wrong = pl.col(column) + 1e-6 * (pl.int_range(pl.len()) == 26)
@@ -258,7 +251,9 @@ def test_a_millionth_in_the_aggregates_is_caught_without_the_panel(run, column, 
         testing.check_equilibrium(damaged)
 
 
-@pytest.mark.parametrize("name", [name for name in CREDIT if name != "bubble_ceiling"])
+@pytest.mark.parametrize(
+    "name", ["capital_productivity", "bubble_on_credit", "foreign_lending", "crash_size"]
+)
 def test_a_run_is_no_equilibrium_under_other_terms(run, name):
     other = ON_CREDIT.replace(**{name: getattr(ON_CREDIT, name) + 1e-4})
     assert "fails" in statuses(replace(run, parameters=other, agents=None))

@@ -14,7 +14,6 @@ from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS
 from olgagents.lifecycle.economics.budget import FISCAL_LINES
 from olgagents.lifecycle.expectations.stationary import StationarySearch
 from olgagents.lifecycle.policy import INSTRUMENTS
-from olgagents.lifecycle.traits import FISCAL
 from tests.lifecycle.agents.households import Cautious
 from tests.lifecycle.economies import GOVERNED, SMALL, THIRD_REGIME, matching_run, sentiments
 
@@ -334,13 +333,6 @@ def test_a_poll_tax_that_cannot_be_paid_is_named():
         olg.simulate("baseline", shocks=sentiments([0]), bailout=0.6)
     with pytest.raises(olg.NoSteadyStateError, match="poll tax"):
         olg.steady_state("baseline", public_spending=0.05)
-
-
-@pytest.mark.parametrize("name", FISCAL)
-def test_rational_households_refuse_a_government_before_any_work(name):
-    value = "labour_tax" if name == "balanced_by" else 0.1
-    with pytest.raises(olg.InputError, match=f"{name} = .* not possible under rational"):
-        olg.Parameters(expectations="rational", **{name: value})
 
 
 def test_a_steady_state_is_found_though_no_tax_would_do_at_the_lowest_premium():

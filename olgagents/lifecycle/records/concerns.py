@@ -45,7 +45,7 @@ def errors_after_reforms(run: Run) -> list[str]:
     return [
         errors_in_words(
             rules["euler_errors_after_reform"],
-            f"True Euler errors in the 30 years after a reform like that of period {rules['period']}",
+            f"True Euler errors in the 30 years after the reform of period {rules['period']}",
         )
         for rules in run.settings.get("rules_after_reforms", ())
     ]

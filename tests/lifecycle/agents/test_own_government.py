@@ -166,9 +166,7 @@ def test_an_unfit_class_is_refused(given, words):
         olg.BubbleEconomy(SMALL, government_class=given)
 
 
-def test_rational_households_and_other_models_refuse_one():
-    with pytest.raises(olg.InputError, match="Rescue is not possible under rational"):
-        olg.simulate(expectations="rational", government_class=Rescue)
+def test_other_models_refuse_one():
     with pytest.raises(olg.InputError, match="takes no government_class"):
         olg.simulate("rbc", government_class=Rescue)
 

@@ -20,7 +20,7 @@ TAXED = SMALL.replace(
     balanced_by="labour_tax",
 )
 CHOSEN = government.Instruments(0.1, 0.02, 0.15, 0.1, 0.3)
-YEAR = 1.7, 1.2, 0.6, CLAIMS, 1.3, 0.3, CHOSEN, 1.0, 1.0, True, 1.4, 0.05
+YEAR = 1.7, 1.2, 0.6, CLAIMS, 1.3, 0.3, CHOSEN, 1.0, 1.0, True, 1.4, 0.05, 1.2
 
 
 def test_a_kernel_finds_the_prices_that_python_does():

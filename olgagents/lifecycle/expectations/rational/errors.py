@@ -83,7 +83,8 @@ def _worth(e: Fundamentals, years: Years, leverage: Array, openings: Any, values
 
     `values` are those of a good at each of the `openings`, by its chance.
     """
-    prices, households, saving = prices_at(e, openings), np.arange(len(e.weights)), years.saving
+    prices: Any = prices_at(e, openings)
+    households, saving = np.arange(len(e.weights)), years.saving
 
     def expected(paid: Array) -> Array:
         return (values * paid).reshape(len(saving), -1, len(households)).sum(axis=1)

@@ -61,7 +61,8 @@ def mean_aggregates(
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
     opened: Any = histories.openings.ravel().view(np.recarray)
     left, ones = carry(e, years).left, np.ones(len(years.phases))
-    prices, regime = prices_at(e, opened), regimes(e, years, left)
+    prices: Any = prices_at(e, opened)
+    regime = regimes(e, years, left)
     table = aggregates(
         p,
         prices._replace(saver_return=left["saver_return"]),

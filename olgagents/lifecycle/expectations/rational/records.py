@@ -17,7 +17,7 @@ def carried_in(left: Carryover, phase: int, holdings: Array, weights: Array) -> 
     holdings = holdings.reshape(1, ASSETS, -1)
     claims, bubbles, loans = (holdings[0] * weights).reshape(ASSETS, 2, -1).sum(axis=2).tolist()
     known = *(getattr(left, name) for name in layout.PROMISED), *claims, sum(bubbles), sum(loans)
-    unneeded = (0.0,) * (len(layout.LEFT) - len(known))
+    unneeded = (0.0,) * (len(layout.LEFT.names or ()) - len(known))
     return Carried(np.array([phase]), np.array([known + unneeded], layout.LEFT), holdings)
 
 
@@ -57,6 +57,6 @@ def recorded_years(
         np.column_stack([np.log(tfp), supply, debt, cash]),
         choices_of(e, prices, choices[:, 1:]),
     )
-    for _ in range(2):  # a premium may rule out the margin call, which moves R̲ a little
+    for _ in range(2):  # a premium may rule out the margin call, which moves the rate a little
         years.choices[:, layout.PREMIUM] += np.log(expected / carry(e, years).left["saver_return"])
     return years

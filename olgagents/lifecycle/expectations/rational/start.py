@@ -37,7 +37,7 @@ def _premium(p: Parameters) -> float:
 
 
 def steady_year(p: Parameters, following: Parameters | None = None) -> tuple[SolvedYear, Array]:
-    """Return that of the extended path, with the loans' rate tied to next year's R̲."""
+    """Return that of the extended path, with the loan rate tied to next year's returns."""
     year, holdings = steady.steady_year(p, following)
     share = markets.saver_share(p, math.exp(_premium(p)))
     return year._replace(carryover=year.carryover._replace(capital_per_claim=share)), holdings

@@ -66,8 +66,13 @@ def _rates(run: Frames) -> Gaps:
     yield Gap("crash_premium is not 0, though households ignore the risk", premium)
     gap = run.aggregate("loan_rate") - run.last("saver_return")
     yield Gap("loan_rate is not last year's saver_return", gap)
-    gap = run.aggregate("expected_bubble_return") - saver_return
-    yield Gap("expected_bubble_return is not saver_return", gap)
+
+
+def _expected_return(run: Frames) -> Gaps:
+    """Rational households price the bubble apart from their claims, which `_rates` checks."""
+    if not run.chooses_portfolios:
+        gap = run.aggregate("expected_bubble_return") - run.aggregate("saver_return")
+        yield Gap("expected_bubble_return is not saver_return", gap)
 
 
 def returns(run: Frames) -> Gaps:
@@ -217,6 +222,7 @@ def _excess_bubble(run: Frames) -> Array:
 def regimes(run: Frames) -> Gaps:
     """The unproductive have wealth beside bubble and debt in 1, none in 2, too little in 3."""
     regime, spare = run.aggregate("regime"), _spare_wealth(run)
+    yield from _expected_return(run)
     yield Gap("regime is not 1, 2 or 3", 1.0 * ~np.isin(regime, (1, 2, 3)))
     if run.chooses_portfolios:
         yield from _chosen_regimes(run, regime, spare)
