@@ -23,6 +23,7 @@ from olgagents.lifecycle.expectations.rational.years import (
 CASH_JITTER, SUPPLY_JITTER, TFP_JITTER = 0.005, 0.03, 0.003
 DEBT_JITTER = 0.02  # of its usual size
 PAYMENTS = 0.05  # that a user's government may borrow for, of the unproductive's cash
+BEARABLE = 0.05  # a yearly levy to serve that debt, of the cash of the poorer of the oldest
 SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
 BANDS = 12  # of the bubble's size, which get about as many states each where crashes are partial
 
@@ -57,6 +58,14 @@ def calm_boom(solver: YearSolver, start: Carried, longest: int) -> tuple[Carried
     return Carried.join(stretches), not boom.endings.any()
 
 
+def _bearable_debt(problem: Problem, years: Years) -> Array:
+    """A larger one might ruin the oldest, and no rule fits states so near to ruin."""
+    oldest = np.abs(years.states[:, CASH:][:, problem.e.weights == 0]).min(axis=1)
+    rate = np.exp(years.choices[:, layout.LOG_PAYOFF]) / problem.e.growth
+    bearable: Array = BEARABLE * oldest / (problem.p.debt_adjustment + np.abs(rate - 1))
+    return bearable
+
+
 def jitter(problem: Problem, years: Years, patterns: CashPatterns, rng: Generator) -> Years:
     """Move states every way. A history moves few ways, and regression would invent other slopes."""
     states, moves = years.states.copy(), patterns.moves.reshape(-1, patterns.moves.shape[-1])
@@ -69,7 +78,8 @@ def jitter(problem: Problem, years: Years, patterns: CashPatterns, rng: Generato
         debt += DEBT_JITTER * np.abs(debt).mean() * rng.standard_normal(len(debt))
     if problem.own_payments:  # which are more often payments than levies
         sizes = np.abs(cash) * problem.e.weights
-        paid = PAYMENTS * sizes[:, problem.p.ages :].sum(axis=1) * rng.normal(0.5, 1, len(cash))
+        usual = PAYMENTS * sizes[:, problem.p.ages :].sum(axis=1)
+        paid = np.minimum(usual, _bearable_debt(problem, years)) * rng.normal(0.5, 1, len(cash))
         debt += paid
         cash += (paid / sizes.sum(axis=1))[:, None] * np.abs(cash)
     return years._replace(states=states)

@@ -20,7 +20,13 @@ REFERENCE = json.loads((HERE / "reference_credit_paths.json").read_text())["runs
 HISTORY = {"tfp_innovation": [0.02, -0.01, 0, 0.01, -0.02, 0], "optimistic": [1, 0, 0, 1, 1, 0]}
 BOTH = pytest.mark.parametrize("p", [RISKY_CREDIT, RISKY_CHOSEN], ids=["required", "chosen"])
 # The debt takes all that the unproductive own, so they ask a premium.
-INDEBTED = RISKY_CREDIT.replace(public_debt=0.3, capital_productivity=0.2, bubble_ceiling=None)
+INDEBTED = RISKY_CREDIT.replace(
+    public_debt=0.4,
+    capital_productivity=0.2,
+    bubble_ceiling=None,
+    risk_aversion=1,
+    discount_factor=1.2,
+)
 
 
 class Thrifty(olg.Household):
@@ -103,8 +109,9 @@ def test_stepping_the_agents_through_every_outcome_confirms_both_conditions(p):
 
 
 def test_a_worker_may_save_exactly_nothing_under_required_credit():
-    p = RISKY_CREDIT.replace(earnings=[0.62, 1.1, 1.3, 0.9, 0.8], bubble_on_credit=0.9)
-    run = olg.simulate(p, 300)
+    changes = {"bubble_on_credit": 0.9, "bubble_ceiling": 0.1, "bailout": 0, "crash_size": 0.8}
+    p = RISKY_CREDIT.replace(earnings=[0.36, 1.1, 1.3, 0.9, 0.8], **changes)
+    run = olg.simulate(p, 1000)
     youngest = run.agents.filter(kind="productive", age=1)
     assert set(youngest["wealth"].sign()) == {-1, 0, 1}
     assert ((youngest["loan"] > 0) == (youngest["wealth"] > 0)).all()
@@ -185,9 +192,10 @@ def test_errors_that_cannot_be_measured_are_named_too(monkeypatch, tmp_path):
 def test_loans_dearer_than_capital_end_the_run_and_keep_its_years():
     economy = olg.BubbleEconomy(INDEBTED, shocks=sentiments([1] * 4))
     economy.simulate(2)
-    gift = 0.5 * economy.household("unproductive", 4).capital
-    economy.household("unproductive", 4).capital -= gift
-    economy.household("productive", 4).capital += 4 * gift
+    for age in (3, 4, 5):
+        gift = 0.9 * economy.household("unproductive", age).capital
+        economy.household("unproductive", age).capital -= gift
+        economy.household("productive", age).capital += gift
     with pytest.raises(olg.EquilibriumError, match="productive would then lend") as caught:
         economy.simulate()
     assert caught.value.run.periods == caught.value.period == 2

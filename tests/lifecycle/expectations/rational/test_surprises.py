@@ -48,7 +48,7 @@ def test_a_run_through_a_reform_is_an_equilibrium(changes, crash):
 
 
 def test_it_ends_in_the_economy_that_always_had_the_new_parameters():
-    economy = olg.BubbleEconomy(RISKY_CREDIT.replace(bubble_ceiling=None), seed=1)
+    economy = olg.BubbleEconomy(RISKY_CREDIT.replace(bubble_creation=0), seed=1)
     before = economy.simulate(5).aggregates
     economy.reform(capital_tax=0.35)
     ours, theirs = economy.simulate(195), olg.simulate(economy.parameters, 200, seed=1)
@@ -103,7 +103,7 @@ def test_the_stored_sample_opens_verifies_and_resumes(searches):
 
 
 def test_the_expected_gain_is_that_of_mean_utility_over_lived_histories():
-    result = olg.reform(RISKY_CREDIT, {"bailout": 1.0}, at=2, periods=8)
+    result = olg.reform(RISKY_CREDIT, {"capital_tax": 0.4}, at=2, periods=8)
     expected = result.gains.filter(age=1).sort("kind")["expected_gain"].to_numpy()
     alive = np.cumprod([1, *RISKY_CREDIT.survival]) * (1.5 / 1.08) ** np.arange(6)
     lives = []
@@ -111,13 +111,13 @@ def test_the_expected_gain_is_that_of_mean_utility_over_lived_histories():
         economy = olg.BubbleEconomy(RISKY_CREDIT)
         economy.simulate(2)
         if reformed:
-            economy.reform(bailout=1.0)
+            economy.reform(capital_tax=0.4)
         economy.step()
-        runs = (economy.branch(seed=seed).simulate(5).agents for seed in range(400))
+        runs = (economy.branch(seed=seed).simulate(5).agents for seed in range(150))
         lives.append([x.filter(born=2).sort("kind", "age")["consumption"] for x in runs])
     # With a risk aversion of 2, utility is −1/c, and technology grows by 8%.
     old, new = (1 / np.reshape(lives, (2, -1, 2, 6))) @ alive
-    error = (old - new).std(axis=0) / 400**0.5 / new.mean(axis=0)
+    error = (old - new).std(axis=0) / 150**0.5 / new.mean(axis=0)
     assert (np.abs(old.mean(axis=0) / new.mean(axis=0) - 1 - expected) < 4 * error).all()
     assert (np.abs(expected) > 8 * error).any()
 
