@@ -18,18 +18,27 @@ from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.year import ASSETS, SolvedYear
 
 
+def _lends(p: Parameters, state: steady.Stationary) -> bool:
+    return bool(state.debt or (p.bubble_on_credit and state.bubble))
+
+
+def can_start(p: Parameters) -> bool:
+    """In the third regime the productive would have to hold some of the debt and the loans."""
+    state = steady.find_stationary(p)
+    return state.regime < 3 or not _lends(p, state)
+
+
 def _premium(p: Parameters) -> float:
     """Return the u at which the unproductive's claims pay the steady return."""
     state = steady.find_stationary(p)
-    lends = state.debt or (p.bubble_on_credit and state.bubble)
-    if state.regime == 3 and lends:
+    if not can_start(p):
         raise NoSteadyStateError(
             "Rational households cannot start from this steady state. It is in the third regime: "
             "the unproductive own too little for the bubble, the public debt and the loans "
             "together, and under rational expectations only they lend. Lower public_debt or "
             "bubble_creation, or use the extended path."
         )
-    if state.regime == 1 or not (p.allow_borrowing or lends):
+    if state.regime == 1 or not (p.allow_borrowing or _lends(p, state)):
         return 0.0
     own = markets.savers_capital(p, p.capital_productivity, 1.0)
     prices = state.prices
