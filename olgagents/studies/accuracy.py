@@ -164,10 +164,16 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
     )
     on_claims, on_bubble, on_credit = (p.discount_factor * expected / cost).reshape(3, -1)
     wealth, loan, held = savers.select("wealth", "loan", "bubble").to_numpy().T
-    chooses = p.chosen_credit & (np.arange(len(held)) < p.working_years)
+    borrows = np.arange(len(held)) < p.working_years
+    chooses = borrows & p.chosen_credit
     with_saving = np.divide(loan, wealth, out=np.zeros(len(loan)), where=(wealth > 0) & ~chooses)
     on_bubble = np.where(chooses, on_claims + on_credit, on_bubble)
-    ratios = np.array([on_claims, on_bubble]) + with_saving * on_credit
+    # Who saves exactly nothing may value required credit as anything between a saver and a debtor.
+    limits = np.sort([0 * on_credit, with_saving.max() * on_credit], axis=0)
+    gain = np.where(
+        borrows & (wealth == 0), np.clip(1 - on_claims, *limits), with_saving * on_credit
+    )
+    ratios = np.array([on_claims, on_bubble]) + gain
     capital, bubble = ratios ** (-1 / p.risk_aversion) - 1
     limited = savers["capital" if traits_of(p).chooses_portfolios else "wealth"].to_numpy()
     constrained = (limited == 0) & (not p.allow_borrowing)

@@ -44,10 +44,14 @@ CONDITIONS: tuple[tuple[str, Callable[[Frames], Gaps], bool], ...] = (
 NO_PANEL = "the households were not recorded"
 
 
-def verify(run: Run) -> list[Finding]:
+def frames_of(run: Run) -> Frames:
     schedule = read_schedule(run)
     steady = LifecycleSteadyState(before_start(schedule.initial)).to_dict()
-    frames = Frames(run, schedule, *read_gifts(run), read_given_returns(run), steady)
+    return Frames(run, schedule, *read_gifts(run), read_given_returns(run), steady)
+
+
+def verify(run: Run) -> list[Finding]:
+    frames = frames_of(run)
     applies = {DEBT: frames.has_government, LOANS: frames.has_credit, CALLS: frames.has_credit}
     # A damaged number makes NaN, which `judge` reports.
     with np.errstate(all="ignore"):

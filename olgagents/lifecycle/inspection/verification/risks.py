@@ -35,7 +35,7 @@ WHAT = (
 
 def euler_conditions(run: Run, frames: Frames) -> Iterator[Finding]:
     """Check the recorded choices against the rules, and then against next year's equilibria."""
-    by_rules, true = _errors(run, frames)
+    by_rules, true = errors_along(run, frames)
     yield judge(EULER, _gaps(by_rules, frames), TOLERANCE)
     undefined = np.isnan(true.filled(0)).any(axis=(0, 2))
     known = true[:, ~undefined]
@@ -63,7 +63,7 @@ def _gaps(errors: np.ma.MaskedArray, frames: Frames) -> Iterator[Gap]:
         yield Gap(what, sizes.reshape(frames.weights.shape))
 
 
-def _errors(run: Run, frames: Frames) -> np.ma.MaskedArray:
+def errors_along(run: Run, frames: Frames) -> np.ma.MaskedArray:
     """Return the errors by the rules and the true ones, (2, 3 conditions, years, households)."""
     expectations = read_state(run).expectations
     assert isinstance(expectations, Rational)

@@ -116,6 +116,8 @@ def test_a_worker_may_save_exactly_nothing_under_required_credit():
     assert set(youngest["wealth"].sign()) == {-1, 0, 1}
     assert ((youngest["loan"] > 0) == (youngest["wealth"] > 0)).all()
     assert not failing(run)
+    result = olg.accuracy(p, periods=youngest.filter(wealth=0)["period"][0] + 1, samples=1)
+    assert abs(result.errors.filter(kind="productive", age=1)["capital_error"].item()) < 1e-12
 
 
 def test_an_expected_bailout_lowers_the_return_that_the_bubble_must_pay():
