@@ -14,12 +14,12 @@ from olgagents.core.errors import (
 )
 from olgagents.core.text.ages import household_in_words
 from olgagents.lifecycle.economics.budget import Prices
-from olgagents.lifecycle.expectations.feasibility import ROUNDING, impossible
+from olgagents.lifecycle.expectations.feasibility import impossible
 from olgagents.lifecycle.expectations.rational.fitted_rules import BUBBLE, FittedRules
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace
-from olgagents.lifecycle.expectations.rational.years import Years
+from olgagents.lifecycle.expectations.rational.years import Years, loans_too_dear
 from olgagents.lifecycle.population import KINDS
 
 
@@ -42,8 +42,8 @@ def check_policy(prices: Prices, output: float, period: int) -> None:
 
 def check_loan_rate(left: Array, period: int) -> None:
     """Raise if loans are expected to pay more than the productive's capital."""
-    debt, credit, rate, interest = left[["debt", "credit", "saver_return", "next_interest"]].item()
-    if (debt or credit) and rate > interest * (1 + ROUNDING):
+    rate, interest = left[["saver_return", "next_interest"]].item()
+    if rate > interest and loans_too_dear(left):
         raise EquilibriumError(
             f"In period {period} the unproductive own too little for the bubble, the public debt "
             f"and the loans. They ask {rate - 1:.2%} to lend, and capital is expected to pay "

@@ -56,7 +56,7 @@ def find_edge(solver: YearSolver, years: Years, rng: Generator) -> Edge | None:
         years, tight = Years.join([years, more]), np.r_[tight, tightness(e, more)]
     near = years.take(tight > -NEAR * usual)
     near = near.take(_way_to_third_regime(e, near) < 0.5)
-    return Edge(carry(e, near), usual) if (tight > 0).any() and len(near.phases) else None
+    return Edge(carry(e, near), usual) if len(near.phases) else None
 
 
 def _way_to_third_regime(e: Fundamentals, years: Years) -> Array:

@@ -184,6 +184,7 @@ def measure_way(solver: YearSolver, starts: Carried, rng: Generator) -> dict[str
 
 
 def _sizes(solver: YearSolver, histories: Histories) -> dict[str, Size] | None:
+    histories = histories.as_lived(solver.e)
     if histories.endings.any():
         return None
     years = histories.solved_years().take(slice(0, None, histories.lasted.sum() // SAMPLES))

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import ConvergenceError
+from olgagents.core.errors import ConvergenceError, warn
 from olgagents.core.luck import random_stream
 from olgagents.lifecycle.economics import government
 from olgagents.lifecycle.economics.accounts import aggregates
@@ -49,6 +49,11 @@ def simulate_futures(
         raise ConvergenceError(
             f"No equilibrium was found in {failed} of {FUTURES} simulated futures, first "
             f"{histories.lasted.min() + 1} years ahead, so their mean is unknown."
+        )
+    if stopped := np.count_nonzero(histories.too_dear(e).any(axis=1)):
+        warn(
+            f"In {stopped} of {FUTURES} simulated futures loans come to pay more than capital, "
+            "where a run would stop. The means include their later years, which are inaccurate."
         )
     return histories
 

@@ -6,7 +6,13 @@ from numpy.random import Generator
 from olgagents.core.compiled import Array
 from olgagents.lifecycle.expectations.rational.edge import Edge, across_edge
 from olgagents.lifecycle.expectations.rational.kernels import layout
-from olgagents.lifecycle.expectations.rational.kernels.layout import CASH, DEBT, LOG_TFP, SUPPLY
+from olgagents.lifecycle.expectations.rational.kernels.layout import (
+    CASH,
+    DEBT,
+    LOG_TFP,
+    SUPPLY,
+    Fundamentals,
+)
 from olgagents.lifecycle.expectations.rational.problem import Problem
 from olgagents.lifecycle.expectations.rational.summaries import CashPatterns, linear_summaries
 from olgagents.lifecycle.expectations.rational.years import (
@@ -25,6 +31,7 @@ DEBT_JITTER = 0.02  # of its usual size
 PAYMENTS = 0.05  # that a user's government may borrow for, of the unproductive's cash
 BEARABLE = 0.05  # a yearly levy to serve that debt, of the cash of the poorer of the oldest
 SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
+FEW, FAR_PAST = 0.25, 1.1  # shares of the years, and of the ceiling
 BANDS = 12  # of the bubble's size, which get about as many states each where crashes are partial
 
 
@@ -40,7 +47,19 @@ def explore(
     optimistic[1, : length // 3] = False
     innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal((histories, length))
     simulated = solver.simulate(start, optimistic, innovations, ROUGH)
-    return simulated.solved_years(SOUND)
+    return simulated.as_lived(solver.e).solved_years(SOUND)
+
+
+def without_outliers(e: Fundamentals, years: Years, hinged: bool) -> Years:
+    """Leave out years that would spoil the fit in all the others, as long as they are few.
+
+    In those the bubble has run far past its ceiling, or the rules need hinges that they lack.
+    """
+    near = years.states[:, SUPPLY] <= FAR_PAST * e.bubble_ceiling
+    for usual in (near & (hinged | (years.choices[:, layout.PREMIUM] == 0)), near):
+        if usual.sum() > (1 - FEW) * len(usual):
+            return years.take(usual)
+    return years
 
 
 def calm_boom(solver: YearSolver, start: Carried, longest: int) -> tuple[Carried, bool]:

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from olgagents.core.compiled import Array
 from olgagents.core.process.threads import in_threads
+from olgagents.lifecycle.expectations.feasibility import ROUNDING
 from olgagents.lifecycle.expectations.rational.kernels import layout
 from olgagents.lifecycle.expectations.rational.kernels.layout import Fundamentals, Rules
 from olgagents.lifecycle.expectations.rational.kernels.states import carry_years, open_years
@@ -76,6 +77,13 @@ def carry(e: Fundamentals, years: Years) -> Carried:
     left, holdings = np.empty(count, layout.LEFT), np.empty((count, ASSETS, len(e.weights)))
     carry_years(e, *years, left, holdings)
     return Carried(years.phases, left, holdings)
+
+
+def loans_too_dear(left: Array) -> Array:
+    """Whether debt or credit is expected to pay more than capital. A run stops in such a year."""
+    lent = (left["debt"] != 0) | (left["credit"] != 0)
+    dear: Array = lent & (left["saver_return"] > left["next_interest"] * (1 + ROUNDING))
+    return dear
 
 
 def next_phases(phases: Array, optimistic: Array | bool) -> Array:
@@ -190,6 +198,24 @@ class Histories(NamedTuple):
         """Return the solved years, but only the first `share` of a history that failed."""
         kept = self.lasted * np.where(self.endings == layout.SOLVED, 1, share)
         return self.years.take(np.arange(self.openings.shape[1]) < kept[:, None])
+
+    def too_dear(self, e: Fundamentals) -> Array:
+        """Mark the years, (histories, length), in which loans pay more than capital."""
+        marked = np.arange(self.openings.shape[1]) < self.lasted[:, None]
+        marked[marked] = loans_too_dear(carry(e, self.solved_years()).left)
+        return marked
+
+    def as_lived(self, e: Fundamentals) -> "Histories":
+        """End each where a run would stop, since the bubble then grows beyond what any run sees.
+
+        If that would leave too few years to fit on, all are kept whole.
+        """
+        dear = self.too_dear(e)
+        stopped = dear.any(axis=1)
+        lasted = np.where(stopped, dear.argmax(axis=1), self.lasted)
+        if lasted.sum() < dear.size / 10:
+            return self
+        return self._replace(lasted=lasted, endings=np.where(stopped, layout.SOLVED, self.endings))
 
 
 def wander(
