@@ -44,11 +44,12 @@ def _ruled_consumption(solver: YearSolver, years: Years) -> Array:
     points = np.exp(logs).reshape(-1, *rules.grid.shape)
     knots = points + e.technology_growth * rules.grid
     cash = np.roll(years.states[:, None, layout.CASH :], -1, axis=2)
-    below = (cash > knots[:, 1:-1]).sum(axis=1, keepdims=True)
-    (c0, c1), (m0, m1) = (
-        [np.take_along_axis(x, below + i, axis=1) for i in range(2)] for x in (points, knots)
-    )
-    wish = c0 + (c1 - c0) * (cash - m0) / (m1 - m0)
+    # A sum of hinges has a value even where rules far from their states put knots out of order.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        bends = np.diff(np.diff(points, axis=1) / np.diff(knots, axis=1), axis=1, prepend=0)
+    beyond = cash - knots[:, :-1]
+    beyond[:, 1:] = np.maximum(beyond[:, 1:], 0)
+    wish = points[:, :1] + (bends * beyond).sum(axis=1, keepdims=True)
     return (wish if e.allow_borrowing else np.minimum(wish, cash))[:, 0]
 
 
