@@ -33,8 +33,8 @@ class Forecast(Protocol):
     def plan(self, kind: int, index: int, years: int | None = None) -> Array:
         """Return a household's consumption, hours and saving, (3, years), by default for life."""
 
-    def outcomes(self, kind: int, index: int) -> Array:
-        """Return the same for life in each of some equally likely futures, (3, futures, years)."""
+    def outcomes(self, kind: int, index: int) -> tuple[Array, Array]:
+        """Return the same for life in some futures, (3, futures, years), and their chances."""
 
 
 class Expectations(ABC):

@@ -92,12 +92,12 @@ def planned_standards(run: Run, period: int, base: Run) -> Array:
     survived = _survived(read_schedule(base).known_in(period), period, p.ages)
     standards = np.empty((2, p.ages))
     for kind, index in np.ndindex(2, p.ages):
-        consumed, hours, _ = expected.outcomes(kind, index)
+        (consumed, hours, _), chances = expected.outcomes(kind, index)
         ahead = np.arange(consumed.shape[1])
         logs = _log_bundle(consumed, 1 - hours, p) + technology[ahead]
         weights = survived[ahead, index + ahead].cumprod() * p.discount_factor**ahead
         standards[kind, index] = log_average(
-            logs.ravel(), np.tile(weights, len(logs)), p.risk_aversion
+            logs.ravel(), np.outer(chances, weights).ravel(), p.risk_aversion
         )
     return standards
 

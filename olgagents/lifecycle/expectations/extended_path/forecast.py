@@ -84,5 +84,5 @@ class PathForecast(NamedTuple):
         life[at.SAVING] *= work.price[: life.shape[1]]
         return life[:, :years]
 
-    def outcomes(self, kind: int, index: int) -> Array:
-        return self.plan(kind, index)[:, None]
+    def outcomes(self, kind: int, index: int) -> tuple[Array, Array]:
+        return self.plan(kind, index)[:, None], np.ones(1)

@@ -188,6 +188,6 @@ def _sizes(solver: YearSolver, histories: Histories) -> dict[str, Size] | None:
     histories = histories.as_lived(solver.e)
     if histories.endings.any():
         return None
-    years = histories.solved_years().take(slice(0, None, histories.lasted.sum() // SAMPLES))
+    years = histories.solved_years().take(slice(0, None, histories.lasted.sum() // SAMPLES or 1))
     gaps = euler_gaps(solver, years, true=True)
     return None if np.isnan(gaps).any() else Errors.of(solver.e, years, gaps).sizes()

@@ -13,6 +13,7 @@ from olgagents.core.errors import ConvergenceError, warn
 from olgagents.core.luck import random_stream
 from olgagents.lifecycle.economics import government
 from olgagents.lifecycle.economics.accounts import aggregates
+from olgagents.lifecycle.expectations.rational.kernels.layout import SUPPLY
 from olgagents.lifecycle.expectations.rational.kernels.states import bases_at, prices_at
 from olgagents.lifecycle.expectations.rational.kinks import spare_wealth
 from olgagents.lifecycle.expectations.rational.records import regimes
@@ -23,6 +24,7 @@ from olgagents.lifecycle.population import Population
 
 FUTURES = 200
 TOLERANCE = 1e-7
+DEGREES = (12, 6, 2, 0)  # of the polynomials in time by which luck is summed
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -56,6 +58,24 @@ def simulate_futures(
             "where a run would stop. The means include their later years, which are inaccurate."
         )
     return histories
+
+
+def fair_chances(histories: Histories, now: Carried) -> Array:
+    """Return chances for the futures at which the bubble pays, on average, just what was expected.
+
+    A holder's gain from a reform is small beside its luck with the bubble, which would not average
+    out over so few futures. These are control variates, for that luck in earlier and later years.
+    """
+    returns, bubbles = histories.openings, histories.years.states[:, :-1, SUPPLY]
+    held = np.column_stack([now.left["bubble"].repeat(FUTURES), bubbles])
+    luck, years = (returns["bubble_return"] - returns["expected_return"]) * held, held.shape[1]
+    for degree in DEGREES:
+        controls = luck @ np.polynomial.legendre.legvander(np.linspace(-1, 1, years), degree)
+        mean = controls.mean(axis=0)
+        chances: Array = 1 / FUTURES - np.linalg.lstsq((controls - mean).T, mean, rcond=1e-8)[0]
+        if chances.min() > 0:
+            return chances
+    return np.full(FUTURES, 1 / FUTURES)  # crashes are too rare for it
 
 
 def mean_aggregates(
@@ -105,6 +125,7 @@ class MeanForecast:
     chance: float
     horizon: int
     _later: Array | None = None  # (2, FUTURES, years, H): the same in the years after it
+    _chances: Array | None = None
 
     def aggregates(self) -> pl.DataFrame:
         means = mean_aggregates(self.p, self.solver, self.now, self.horizon - 2, self.chance)
@@ -116,14 +137,17 @@ class MeanForecast:
         lives = self._lives(kind, index, years)
         return np.column_stack([lives[:, 0, 0], lives[..., 1:].mean(axis=1)])
 
-    def outcomes(self, kind: int, index: int) -> Array:
-        return self._lives(kind, index, None)
+    def outcomes(self, kind: int, index: int) -> tuple[Array, Array]:
+        lives = self._lives(kind, index, None)
+        assert self._chances is not None
+        return lives, self._chances
 
     def _lives(self, kind: int, index: int, years: int | None) -> Array:
         ahead, place = np.arange(self.p.ages - index)[:years], kind * self.p.ages + index
         if self._later is None or self._later.shape[2] < len(ahead) - 1:
             e, length = self.solver.e, max(len(ahead) - 1, 1)
-            later = simulate_futures(self.solver, self.now, length, self.chance).solved_years()
+            futures = simulate_futures(self.solver, self.now, length, self.chance)
+            later, self._chances = futures.solved_years(), fair_chances(futures, self.now)
             self._later = np.reshape([later.consumption(e), later.saving], (2, FUTURES, length, -1))
         lives = np.empty((3, FUTURES, len(ahead)))
         lives[HOURS] = index + ahead < self.p.working_years

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from numpy.random import default_rng
 
 import olgagents as olg
 from olgagents import testing
-from olgagents.lifecycle.expectations.rational import cache
+from olgagents.lifecycle.expectations.rational import cache, forecast
 from tests.lifecycle.economies import RISKY, RISKY_CREDIT, sentiments
 
 SAMPLE = Path(__file__).parents[3] / "samples" / "run-v2-rational-reform"
@@ -136,3 +137,17 @@ def test_the_errors_after_a_reform_of_us_credit(changes):
     economy.reform(**changes)
     report = testing.equilibrium_report(economy.simulate(30))
     assert report.filter(condition="true Euler errors")["error"].item() < 2e-4
+
+
+def test_the_expected_gain_hardly_depends_on_which_futures_are_drawn(monkeypatch):
+    def spread():
+        gains = []
+        for seed in range(6):
+            monkeypatch.setattr(forecast, "random_stream", lambda *_, s=seed: default_rng(s))
+            result = olg.reform(RISKY_CREDIT, {"bailout": 1.0}, periods=6)
+            gains.append(result.gains["expected_gain"].drop_nulls())
+        return np.std(gains, axis=0).max()
+
+    weighted = spread()
+    monkeypatch.setattr(forecast, "DEGREES", ())
+    assert weighted < spread() / 2
