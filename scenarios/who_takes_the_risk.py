@@ -1,9 +1,9 @@
 """Does the recession survive when households know the risk, and when they may refuse it?
 
 Each economy lives one good year from the same steady state, so all have the same bubble, but each
-has priced it and shared it out in its own way. Then it pays half of what was expected. That crash is
-set against the mean, by their chances, of the crash and of the boom that could have come instead,
-with the same later luck.
+has priced it and shared it out in its own way. Then it pays half of what was expected. That crash
+is set against the mean, by their chances, of the crash and of the boom that could have come
+instead, with the same later luck.
 """
 
 import warnings

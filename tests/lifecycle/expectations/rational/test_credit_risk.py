@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import olgagents as olg
 from olgagents import testing
-from olgagents.lifecycle.expectations.rational import errors
+from olgagents.lifecycle.expectations.rational import errors, years
+from olgagents.lifecycle.expectations.rational.start import steady_start
 from tests.lifecycle.economies import RISKY, RISKY_CHOSEN, RISKY_CREDIT, sentiments
 
 HERE = Path(__file__).parent
@@ -81,9 +82,9 @@ def test_every_run_is_an_equilibrium():
 def test_a_history_with_crashes_is_an_equilibrium(p, own):
     run = olg.simulate(p, shocks=HISTORY, **own)
     assert not failing(run)
-    years = run.aggregates
-    assert years["margin_call"].min() < 0 < years["margin_call"].max()
-    assert (years["extraordinary_payments"] > 0).to_list() == [not z for z in HISTORY["optimistic"]]
+    calls, payments = run.aggregates["margin_call", "extraordinary_payments"]
+    assert calls.min() < 0 < calls.max()
+    assert (payments > 0).to_list() == [not z for z in HISTORY["optimistic"]]
 
 
 @pytest.mark.parametrize("way", ["public_transfers", "labour_tax", "public_spending"])
@@ -222,3 +223,22 @@ def test_json_and_csv_say_that_plans_are_means(cli, tmp_path):
     words = [word for name, value in changes.items() for word in ("--set", f"{name}={value}")]
     shown = cli("irf", "--shock", "burst", *words, "--json", "--no-figures", "--out", "irf").stdout
     assert all(json.loads(shown)[mark]) and pl.read_csv(tmp_path / "irf" / "irf.csv")[mark].all()
+
+
+def test_a_guess_may_leave_the_unproductive_no_claims_beside_a_debt():
+    economy = olg.BubbleEconomy(RISKY_CREDIT.replace(bubble_on_credit=0))
+    guess, solver = steady_start(economy.parameters), economy._expectations.solver(0)
+    guess.left["unproductive"] = 0
+    later, _ = solver.follow(guess, np.array([True]), np.zeros(1))
+    assert np.isfinite(later.states).all()
+
+
+def test_histories_in_which_a_run_would_stop_are_cut_there_and_counted(monkeypatch):
+    economy = olg.BubbleEconomy(RISKY_CREDIT, shocks=sentiments([1]))
+    run, solver = economy.simulate(), economy._expectations.solver(0)
+    monkeypatch.setattr(years, "loans_too_dear", lambda left: left["log_tfp"] > 0.02)
+    innovations = np.array([[0, 0, 0.03, 0], [0, 0, 0, 0]])
+    histories = solver.simulate(steady_start(RISKY_CREDIT), innovations == 0, innovations, 1e-7)
+    assert histories.as_lived(solver.e).lasted.tolist() == [2, 4]
+    with pytest.warns(olg.ModelWarning, match=r"In \d+ of 200 simulated futures loans come to pay"):
+        olg.expected_path(run)

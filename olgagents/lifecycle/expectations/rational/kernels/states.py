@@ -172,7 +172,8 @@ def _share_out(e: Fundamentals, left: Any, o: Any) -> None:
     theirs, call = left.unproductive, o.margin_call
     services, unused = per_claim * used, per_claim * (1 - used)
     claims = markets.claims_with_lending(services, unused, rate, theirs, lent)
-    if abs(theirs - lent) <= NO_CAPITAL * abs(left.productive):
+    # A first guess may give them no claims at all, though there is debt for them to hold.
+    if min(abs(theirs - lent), abs(theirs)) <= NO_CAPITAL * abs(left.productive):
         claims = markets.claims_without_capital(rate, 1.0, 0.0)
     if call:
         claims = margin.claims_after_call(
