@@ -149,7 +149,7 @@ def test_a_scenarios_dated_reforms_are_known_from_the_start(cli):
         ("working_years = 13", "working_years = 18", "at period 8: working_years must stay below"),
         ("working_years = 13", "survival = [0.9]", "at period 8: survival has 1 values"),
         ("working_years = 13", "risk_aversion = 2", "risk_aversion cannot change"),
-        ('survival = "us"', 'expectations = "rational"', "must be a surprise"),
+        ('survival = "us"', 'expectations = "rational"', "cannot change within a run"),
     ],
 )
 def test_a_bad_dated_reform_is_named(tmp_path, old, new, message):

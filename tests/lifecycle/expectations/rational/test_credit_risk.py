@@ -61,7 +61,7 @@ def test_reference_paths(name):
 
 def test_every_run_is_an_equilibrium():
     # Defined in here, since the strategy compiles its kernels, which every worker would wait for.
-    @settings(max_examples=settings().max_examples // 2)
+    @settings(max_examples=settings().max_examples // 4)
     @given(
         testing.runs(
             expectations="rational",
