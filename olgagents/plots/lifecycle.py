@@ -169,6 +169,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
         style.label(panel, title, AGE, unit)
     if (losses["lost_to_wealth"].abs() > 2).any():  # as for the young, who may own next to nothing
         axes[1].set_yscale("symlog", linthresh=10)
+        axes[1].autoscale(axis="y")
         axes[1].yaxis.set_major_formatter("{x:,.0f}")
         axes[1].set_ylabel("% of wealth carried in, log scale")
     style.legend(figure, axes)
