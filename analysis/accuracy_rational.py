@@ -14,11 +14,12 @@ import polars as pl
 from verdicts import markdown
 
 import olgagents as olg
+from olgagents.lifecycle.expectations.rational.errors import WARN_ABOVE
 from olgagents.lifecycle.inspection.verification.report import frames_of
 from olgagents.lifecycle.inspection.verification.risks import errors_along
 from olgagents.parallel.pool import Pool
 
-RUNS, YEARS, HIGH = 100, 500, 1e-3
+RUNS, YEARS = 100, 500
 HISTORIES, BEFORE, AFTER = 10, 50, 30
 ECONOMIES = [
     ("baseline", {}),
@@ -85,7 +86,7 @@ def long_runs() -> pl.DataFrame:
     years = pl.concat(Pool().map(long_run, range(RUNS), RUNS))
     finished = (years["period"] == YEARS - 1).sum()
     print(f"{finished} of {RUNS} runs finish. The bubble is {years['size'].mean():.2f} of output.")
-    high = ~(pl.col("largest").fill_nan(np.inf) <= 100 * HIGH)
+    high = ~(pl.col("largest").fill_nan(np.inf) <= 100 * WARN_ABOVE)
     counts = {
         "years": pl.len(),
         "high": high.sum(),

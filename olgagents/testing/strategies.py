@@ -20,7 +20,6 @@ from olgagents.core.shocks import ShockTable
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
-from olgagents.lifecycle.expectations.rational.start import can_start
 from olgagents.lifecycle.expectations.steady import ceiling_in_goods, possible
 from olgagents.lifecycle.parameters import PROFILES, Parameters, before_start
 from olgagents.lifecycle.policy import INSTRUMENTS
@@ -152,8 +151,11 @@ def _has_steady_state(p: Parameters) -> bool:
     steady, start = possible(p), possible(before_start(p))
     if steady is None or (p.bubble_ceiling and not (start and ceiling_in_goods(p) > steady.bubble)):
         return False
-    if p.expectations == "rational" and not (start and can_start(p) and can_start(before_start(p))):
-        return False
+    if p.expectations == "rational":
+        from olgagents.lifecycle.expectations.rational.start import can_start
+
+        if not (start and can_start(p) and can_start(before_start(p))):
+            return False
     return not explodes(p, _horizon(p))
 
 

@@ -30,7 +30,6 @@ CASH_JITTER, SUPPLY_JITTER, TFP_JITTER = 0.005, 0.03, 0.003
 DEBT_JITTER = 0.02  # of its usual size
 PAYMENTS = 0.05  # that a user's government may borrow for, of the unproductive's cash
 BEARABLE = 0.05  # a yearly levy to serve that debt, of the cash of the poorer of the oldest
-SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
 FEW, FAR_PAST = 0.25, 1.1  # shares of the years, and of the ceiling
 BANDS = 12  # of the bubble's size, which get about as many states each where crashes are partial
 
@@ -47,7 +46,7 @@ def explore(
     optimistic[1, : length // 3] = False
     innovations = WIDER * solver.e.tfp_volatility * rng.standard_normal((histories, length))
     simulated = solver.simulate(start, optimistic, innovations, ROUGH)
-    return simulated.as_lived(solver.e).solved_years(SOUND)
+    return simulated.sound_years(solver.e)
 
 
 def without_outliers(e: Fundamentals, years: Years, hinged: bool) -> Years:

@@ -130,7 +130,7 @@ class _Search:
         found = [steady_start(before_start(first), first)]
         for problem, fitted in self._origins:
             lived = wander(YearSolver(problem.e, fitted.rules), _start(problem), 6, 150, self._rng)
-            years = lived.as_lived(problem.e).solved_years(sampling.SOUND)
+            years = lived.sound_years(problem.e)
             rows = self._rng.permutation(len(years.phases))[: count // len(self._origins)]
             found.append(carry(problem.e, years.take(rows)))
         return Carried.join(found)
@@ -146,7 +146,7 @@ class _Search:
         if self._origins and problem == self._problem:
             starts.append(before := self._before_reform(4 * histories))
             way = wander(solver, before, len(before.phases), WAY, rng)
-            met = Years.join([met, way.as_lived(e).solved_years(sampling.SOUND)])
+            met = Years.join([met, way.sound_years(e)])
         met = sampling.without_outliers(e, met, form.hinged)
         pool = Carried.join([*starts, carry(e, met)])
         edge = find_edge(solver, met, rng) if form.squared else None

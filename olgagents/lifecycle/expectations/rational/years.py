@@ -18,6 +18,7 @@ from olgagents.lifecycle.year import ASSETS
 NO_DEPARTURES = np.zeros((0, 2))
 WIDER = 1.3  # the TFP shocks of a sample, against the true ones
 ROUGH = 1e-5  # a year's tolerance, where only its whereabouts matter
+SOUND = 2 / 3  # of a history that fails. Its later years may have no equilibrium to fit.
 
 
 class Carried(NamedTuple):
@@ -194,14 +195,22 @@ class Histories(NamedTuple):
     lasted: Array  # the years solved
     endings: Array
 
-    def solved_years(self, share: float = 1.0) -> Years:
-        """Return the solved years, but only the first `share` of a history that failed."""
-        kept = self.lasted * np.where(self.endings == layout.SOLVED, 1, share)
-        return self.years.take(np.arange(self.openings.shape[1]) < kept[:, None])
+    def _first(self, counts: Array) -> Array:
+        """Mark so many years of each history."""
+        return np.arange(self.openings.shape[1]) < counts[:, None]
+
+    def solved_years(self) -> Years:
+        return self.years.take(self._first(self.lasted))
+
+    def sound_years(self, e: Fundamentals) -> Years:
+        """Return the years to fit on: those that a run would live, but none close to a failure."""
+        lived = self.as_lived(e)
+        kept = lived.lasted * np.where(lived.endings == layout.SOLVED, 1, SOUND)
+        return self.years.take(self._first(kept))
 
     def too_dear(self, e: Fundamentals) -> Array:
         """Mark the years, (histories, length), in which loans pay more than capital."""
-        marked = np.arange(self.openings.shape[1]) < self.lasted[:, None]
+        marked = self._first(self.lasted)
         marked[marked] = loans_too_dear(carry(e, self.solved_years()).left)
         return marked
 
