@@ -48,6 +48,8 @@ from .solvers.qz import IndeterminacyError as IndeterminacyError
 from .solvers.qz import NoStableSolutionError as NoStableSolutionError
 from .studies.accuracy import accuracy as accuracy
 from .studies.existence import existence_map as existence_map
+from .studies.forecast.forecast import forecast as forecast
+from .studies.forecast.outlook import load_forecast as load_forecast
 from .studies.history.infer import infer_history as infer_history
 from .studies.reforms import reform as reform
 from .studies.welfare import welfare as welfare

@@ -106,7 +106,7 @@ def _welfare(title: str, **parts: Any) -> Figures:
 
 
 def _reform(**parts: Any) -> Figures:
-    from olgagents.studies.reforms import Transition
+    from olgagents.studies.transition import Transition
 
     return {"reform": olg.plots.reform(Transition(**parts))}
 

@@ -28,7 +28,8 @@ class Request:
     `shocks`, if given, has the model's shock columns and `periods` rows, and replaces the draws.
     `settings` has only keys of the model's `settings`. `record_agents` is False when
     nobody will read `Run.agents`. The two classes are a user's subclasses of the model's own.
-    `timeline` has the dates of the table's rows.
+    `timeline` has the dates of the table's rows. A resumed run keeps its own luck, unless `seed`
+    is a `new_seed`.
     """
 
     periods: int
@@ -40,6 +41,7 @@ class Request:
     household_class: type | None = None
     government_class: type | None = None
     timeline: Timeline = field(default_factory=Timeline)
+    new_seed: bool = False
 
     def following(self, table: pl.DataFrame | None) -> Self:
         """Return the request with a checked table, whose dates are kept apart from its shocks."""

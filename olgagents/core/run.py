@@ -30,6 +30,7 @@ RUN_FORMAT = Format(
     ("aggregates.parquet", "agents.parquet", "state.json", "arrays.parquet", "tables.json"),
 )
 
+INFERRED = "shocks inferred from data"  # the luck of a history
 Status = Literal["complete", "failed", "interrupted", "checkpoint"]
 
 

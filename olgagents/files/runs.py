@@ -14,8 +14,16 @@ from olgagents.core.checks import check_periods, check_seed, whole_number
 from olgagents.core.errors import InputError
 from olgagents.core.folders.pace import SavePace
 from olgagents.core.folders.reading import Save, read_folder
-from olgagents.core.model import Observer, Request
-from olgagents.core.run import RUN_FORMAT, Run, Status, check_table_name
+from olgagents.core.model import Model, Observer, Request
+from olgagents.core.run import (
+    INFERRED,
+    RUN_FORMAT,
+    Run,
+    Status,
+    check_table_name,
+    describe_luck,
+    timeline_of,
+)
 from olgagents.core.scenario import check_own_class
 from olgagents.core.shocks import ShockTable, check_shocks
 from olgagents.registry import model_named
@@ -75,6 +83,7 @@ def resume(
     observer: Observer | None = None,
     household_class: type | None = None,
     government_class: type | None = None,
+    seed: int | None = None,
 ) -> Run:
     """Add periods to a run or a saved run, and return the whole. Nothing is written.
 
@@ -82,6 +91,9 @@ def resume(
     `periods`, or a table of `shocks` with one row for each period to add. With neither, a run
     whose command was stopped goes on to the length first asked for. A run of your own households
     or government needs its `household_class` or `government_class` again.
+
+    With a `seed`, a life-cycle run draws its further shocks from that, also after a table. An
+    inferred history goes on with drawn shocks by default, from seed 0.
     """
     run = run if isinstance(run, Run) else load_run(run)
     model = model_named(run.model)
@@ -96,15 +108,19 @@ def resume(
             return replace(run, status="complete", planned_periods=None)
     periods = check_periods(periods if table is None else table.height)
     whole_number("The run's total periods", run.periods + periods, 1, model.max_periods)
+    seed = _seed_to_come(run, model, seed, table is not None)
     request = Request(
         periods=periods,
+        seed=seed or 0,
+        new_seed=seed is not None,
         record_agents=run.agents is not None,
         observer=observer,
         household_class=check_own_class(model, "household_class", household_class),
         government_class=check_own_class(model, "government_class", government_class),
     ).following(table)
     if model.resume is not None:
-        return request.carry_out(partial(model.resume, run), partial(_with_findings_of, run))
+        amend = partial(_with_findings_of, run, request)
+        return request.carry_out(partial(model.resume, run), amend)
     if run.seed is None or table is not None:
         raise InputError(
             f"A run of {model.name} can be resumed only from its seed. To continue one with a "
@@ -116,9 +132,24 @@ def resume(
     return model.simulate(run.parameters, request)
 
 
-def _with_findings_of(earlier: Run, longer: Run) -> Run:
-    """Keep what was found out about the earlier periods, of which the model knows nothing."""
-    about = {name: value for name, value in earlier.settings.items() if name == "history"}
+def _seed_to_come(run: Run, model: Model, seed: int | None, has_table: bool) -> int | None:
+    if seed is None:
+        at_its_end = "history" in run.settings and describe_luck(run) == INFERRED
+        return 0 if at_its_end and not has_table else None
+    if model.resume is None:
+        raise InputError(f"A run of {model.name} can go on only from its own seed.")
+    return check_seed(seed)
+
+
+def _with_findings_of(earlier: Run, request: Request, longer: Run) -> Run:
+    """Keep what was found out about the earlier periods, and say where all shocks came from."""
+    about = {name: value for name, value in earlier.settings.items() if name in ("history", "luck")}
+    if request.shocks is not None and "history" not in about:
+        about = {}
+    elif request.shocks is not None or request.new_seed:
+        source = f"seed {request.seed}" if request.shocks is None else "a table"
+        since = timeline_of(longer).name(earlier.periods)
+        about["luck"] = f"{describe_luck(earlier)}, then {source} from {since}"
     return replace(longer, tables=earlier.tables, settings={**longer.settings, **about})
 
 

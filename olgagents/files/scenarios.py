@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 import tomli_w
 
+from olgagents.core.dates import needs_calendar
 from olgagents.core.errors import InputError, unknown_name
 from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import Run
@@ -120,8 +121,10 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
-    # Dates change no result, and a sweep that was begun without them must still be the same one.
-    shocks = None if scenario.shocks is None else without_dates(scenario.shocks)
+    # Other dates change no result, and a sweep that was begun without them is still the same one.
+    shocks = scenario.shocks
+    if shocks is not None and not needs_calendar(scenario.settings):
+        shocks = without_dates(shocks)
     return {
         "name": scenario.name,
         "model": scenario.model.name,

@@ -5,6 +5,7 @@ would buy the bubble at its price, so a run that finishes has only been lucky.
 """
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 from olgagents.core.errors import (
@@ -15,9 +16,10 @@ from olgagents.core.errors import (
     ModelWarning,
 )
 from olgagents.core.scenario import Scenario
+from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.parameters import household_parameters
-from olgagents.lifecycle.reforms import Reform, dated_reforms
+from olgagents.lifecycle.reforms import Reform, dated_reforms, in_periods
 from olgagents.lifecycle.schedule import Schedule
 
 BOOM_YEARS = 400
@@ -29,25 +31,53 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
     The boom is unbroken optimism from period 0, with no TFP shocks. `step` is a further reform.
     """
     p = household_parameters(scenario)
-    reforms = dated_reforms(p, scenario.settings.get("reforms", ()))
-    reforms += [step] if step else []
-    stages = Schedule(p, 1, tuple(sorted(reforms, key=lambda reform: reform.period))).stages
-    if not any(stage.bubble_creation for _, stage in stages):
+    settings = in_periods(scenario.settings, Timeline.of_table(scenario.shocks))
+    reforms = dated_reforms(p, settings, Timeline()) + ([step] if step else [])
+    schedule = Schedule(p, 1, tuple(sorted(reforms, key=lambda reform: reform.period)))
+
+    def follow(years: int) -> None:
+        undated = replace(scenario, shocks=None, settings=settings)
+        economy = BubbleEconomy(undated, shocks=_boom(years), record_agents=False)
+        if step:
+            economy.simulate(step.announced)
+            economy.reform(step.period - step.announced, **step.changes)
+        economy.simulate()
+
+    return _verdict(follow, schedule, 0, which, bool(scenario.class_names))
+
+
+def boom_from(economy: BubbleEconomy, schedule: Schedule, which: str, own: bool) -> list[str]:
+    """The same for a boom from where an economy stands. `own` is whether a user's code runs."""
+
+    def follow(years: int) -> None:
+        economy.branch(shocks=_boom(years)).simulate()
+
+    return _verdict(follow, schedule, economy.period, which, own)
+
+
+def _boom(years: int) -> dict[str, list[float]]:
+    return {"tfp_innovation": [0.0] * years, "optimistic": [1.0] * years}
+
+
+def _verdict(
+    follow: Callable[[int], None], schedule: Schedule, first: int, which: str, own: bool
+) -> list[str]:
+    if not any(stage.bubble_creation for _, stage in schedule.stages):
         return []
-    years = max(stages[-1][0], 0) + BOOM_YEARS
+    years = max(schedule.stages[-1][0] - first, 0) + BOOM_YEARS
     # A user's classes may count on the run's own length or dates, and fail in any way.
-    failures = Exception if scenario.class_names else EquilibriumError
+    failures = Exception if own else EquilibriumError
     try:
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # no result is kept
-            _follow(scenario, years, step)
+            follow(years)
     except (BubbleOutgrewError, InsolvencyError) as error:
         outgrown = isinstance(error, BubbleOutgrewError)
         what = "the bubble outgrows it" if outgrown else "a household is insolvent"
         return [
             f"{which} has no equilibrium by the test of a long boom: {what} in year "
-            f"{error.period} of unbroken optimism. Its results hold only for households who "
-            "ignore so long a boom, in histories that are spared one. A smaller bubble_creation "
-            "may pass."
+            f"{(error.period or first) - first} of unbroken optimism. Its results hold only for "
+            "households who ignore so long a boom, in histories that are spared one. A smaller "
+            "bubble_creation may pass."
         ]
     except (failures, InputError) as error:
         return [
@@ -55,12 +85,3 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
             f"whether it has an equilibrium. {type(error).__name__}: {error}"
         ]
     return []
-
-
-def _follow(scenario: Scenario, years: int, step: Reform | None) -> None:
-    shocks = {"tfp_innovation": [0.0] * years, "optimistic": [True] * years}
-    economy = BubbleEconomy(replace(scenario, shocks=None), shocks=shocks, record_agents=False)
-    if step:
-        economy.simulate(step.announced)
-        economy.reform(step.period - step.announced, **step.changes)
-    economy.simulate()

@@ -36,7 +36,7 @@ from olgagents.lifecycle.records.state import (
     read_high_errors,
     read_schedule,
 )
-from olgagents.lifecycle.reforms import dated_reforms
+from olgagents.lifecycle.reforms import checked_reforms
 
 
 def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
@@ -53,8 +53,7 @@ def start_economy(parameters: Parameters, request: Request) -> BubbleEconomy:
 def _read_settings(p: Parameters, settings: dict[str, Any], folder: Path) -> dict[str, Any]:
     if "reforms" not in settings:
         return settings
-    reforms = dated_reforms(p, settings["reforms"], folder)
-    return settings | {"reforms": [{"at": reform.period, **reform.changes} for reform in reforms]}
+    return settings | {"reforms": checked_reforms(p, settings["reforms"], folder)}
 
 
 def _simulate(parameters: Parameters, request: Request) -> Run:
@@ -63,8 +62,9 @@ def _simulate(parameters: Parameters, request: Request) -> Run:
 
 def _resume(run: Run, request: Request) -> Run:
     economy = BubbleEconomy.from_run(run, request.household_class, request.government_class)
-    if request.shocks is not None:
-        economy = economy.branch(shocks=request.dated_shocks)
+    if request.shocks is not None or request.new_seed:
+        seed = request.seed if request.new_seed else None
+        economy = economy.branch(seed=seed, shocks=request.dated_shocks)
     return economy.simulate(request.periods, request.observer)
 
 

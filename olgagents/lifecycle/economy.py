@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import copy
 import warnings
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import mesa
 import numpy as np
 import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
+from olgagents.core.compiled import Array
 from olgagents.core.errors import FiscalError, InputError, ModelWarning, NoSteadyStateError
 from olgagents.core.model import Observer
 from olgagents.core.process.interrupts import deferred_interrupt
@@ -29,8 +31,9 @@ from olgagents.lifecycle.agents.own_cohorts import OwnCohorts
 from olgagents.lifecycle.agents.totals import sum_up
 from olgagents.lifecycle.agents.treasury import OwnTreasury, Treasury, has_own_transfer
 from olgagents.lifecycle.economics.budget import Prices
-from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule
+from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule, horizon_with
 from olgagents.lifecycle.inspection.forecasts import expected_path
+from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.life import Life, inspect_household
 from olgagents.lifecycle.luck import NAMES, Luck
 from olgagents.lifecycle.parameters import Parameters, household_parameters
@@ -38,12 +41,20 @@ from olgagents.lifecycle.population import Population
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.national_accounts import add_up, check_markets
 from olgagents.lifecycle.records.recorder import Recorder
-from olgagents.lifecycle.records.state import YearEnd, read_state, require_same_classes
+from olgagents.lifecycle.records.state import (
+    YearEnd,
+    class_names,
+    read_schedule,
+    read_state,
+    require_same_classes,
+)
 from olgagents.lifecycle.reforms import Reform, dated_reforms
+from olgagents.lifecycle.replay import Replay, luck_of
 from olgagents.lifecycle.undo import all_or_nothing
 from olgagents.lifecycle.year import ASSETS, YearStart
 
 MAX_PERIODS = 1_000_000
+Economy = TypeVar("Economy", bound="BubbleEconomy")
 
 
 class BubbleEconomy(mesa.Model):
@@ -95,11 +106,11 @@ class BubbleEconomy(mesa.Model):
         seed = check_seed(scenario.seed if seed is None else seed)
         shocks = scenario.shocks if shocks is None else shocks
         horizon = scenario.settings.get("horizon") if horizon is None else horizon
-        reforms = dated_reforms(parameters, scenario.settings.get("reforms", ()))
         super().__init__(rng=seed)
         self._usual_periods = scenario.periods or DEFAULT_PERIODS
         self._luck = Luck(seed)
         timeline = Timeline() if shocks is None else self._luck.follow(shocks, 0, parameters)
+        reforms = dated_reforms(parameters, scenario.settings, timeline)
         schedule = first_schedule(parameters, horizon, reforms)
         pays = has_own_transfer(scenario.own_government())
         self._expectations = expectations_for(replace(schedule, own_payments=pays))
@@ -273,7 +284,7 @@ class BubbleEconomy(mesa.Model):
         """
         self._require_between_years("A reform")
         start = self.period + whole_number("in_years", in_years, 0, MAX_PERIODS)
-        self._announce([Reform(self.period, start, changes)])
+        self._announce([Reform(self.period, start, changes, self._treasury.acting)])
 
     def _announce(self, reforms: list[Reform]) -> None:
         schedule = self._expectations.schedule.with_reforms(reforms)
@@ -325,29 +336,33 @@ class BubbleEconomy(mesa.Model):
         run: Run,
         household_class: type[Household] | None = None,
         government_class: type[Government] | None = None,
+        *,
+        end: int | None = None,
     ) -> Self:
         """Return the economy as it was at the end of a run, ready to go on.
 
-        A run of your own households or government needs that class again.
+        `end` is an earlier period or year of it. The run is then lived again through that one, and
+        its later shocks are still to come. A run of your own households or government needs that
+        class again.
         """
+        own: Any = {"household_class": household_class, "government_class": government_class}
+        if (periods := check_period(run, end, "end") + 1) < run.periods:
+            economy = at_start_of(run, cls, record_agents=run.agents is not None, **own)
+            Replay(run, household_class).repeat(economy, periods)
+            return economy
         saved = read_state(run)
         schedule = saved.expectations.schedule
-        scenario = load_scenario(
-            schedule.initial, household_class=household_class, government_class=government_class
-        )
-        require_same_classes(saved.classes, scenario.class_names)
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
-            economy = cls(scenario, horizon=schedule.horizon, record_agents=run.agents is not None)
+        economy = _built_like(run, cls, record_agents=run.agents is not None, **own)
         economy._expectations, economy._luck = saved.expectations, saved.luck
         economy._recorder.load(run, saved)
-        end = saved.end
+        last = saved.end
         if schedule.has_credit:
             economy._cohorts.allow_credit()
         economy._cohorts.restore(
-            run.periods - 1, end.prices, end.population, end.accounts, end.government.payments
+            run.periods - 1, last.prices, last.population, last.accounts, last.government.payments
         )
-        economy._treasury.restore(end.government, saved.model_numbers)
-        economy._cohorts.restore_own(end.own, saved.model_numbers)
+        economy._treasury.restore(last.government, saved.model_numbers)
+        economy._cohorts.restore_own(last.own, saved.model_numbers)
         set_clock(economy, run.periods)
         return economy
 
@@ -368,3 +383,49 @@ class BubbleEconomy(mesa.Model):
 
     def __repr__(self) -> str:
         return f"BubbleEconomy({self.parameters!r}, {self.period} periods finished)"
+
+
+# What follows serves the package's own studies, and is not part of the public interface.
+
+
+def _built_like(
+    run: Run, kind: type[Economy], horizon: int | None = None, *, record_agents: bool, **own: Any
+) -> Economy:
+    schedule = read_schedule(run)
+    scenario = load_scenario(schedule.initial, **own)
+    require_same_classes(class_names(run), scenario.class_names)
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the run has them
+        return kind(scenario, horizon=horizon or schedule.horizon, record_agents=record_agents)
+
+
+def at_start_of(run: Run, kind: type[Economy], **options: Any) -> Economy:
+    """Return a run's economy before period 0, with the run's dates, rules and luck."""
+    economy, saved = _built_like(run, kind, **options), read_state(run)
+    economy._expectations = saved.expectations.under(economy._expectations.schedule)
+    economy._luck, economy._recorder.seed = luck_of(run, saved), run.seed
+    economy._recorder.date(saved.timeline)
+    if dated := saved.expectations.schedule.known_in(0).reforms:
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            economy._announce(list(dated))
+    return economy
+
+
+def start_of_futures(economy: BubbleEconomy, reform: Reform | None = None) -> BubbleEconomy:
+    """Return a branch without a panel, after any `reform` and with a horizon that suits it."""
+    start = economy.branch()
+    start._recorder.drop_details()
+    if reform:
+        schedule = start._expectations.schedule
+        longer = replace(schedule, horizon=horizon_with(schedule, reform))
+        start._expectations = start._expectations.under(longer)
+        start._announce([reform])
+    return start
+
+
+def unwatched_years(economy: BubbleEconomy, periods: int) -> Iterator[tuple[Array, Array]]:
+    """Step, and yield each year's row of numbers and the households' accounts, with no frames."""
+    own_step = type(economy).step is not BubbleEconomy.step
+    with nullcontext() if own_step else economy._cohorts.without_pauses():
+        for _ in range(periods):
+            economy.step()
+            yield np.array(economy._recorder.last_row), economy._recorder.last.accounts

@@ -1,7 +1,7 @@
 """Where each year's shocks come from: a seed, a table, or the user's say."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from statistics import median
 from typing import Any
@@ -34,6 +34,7 @@ SHOCK_COLUMNS = (
     ),
 )
 NAMES = tuple(column.name for column in SHOCK_COLUMNS)
+Outcome = tuple[float, float, float | None]  # a year's shocks, in the order of `NAMES`
 
 
 def bursts_at_start(p: Parameters) -> bool:
@@ -55,7 +56,8 @@ class Luck:
 
     A `table` of (innovation, optimistic) from period `table_start` replaces the seed's draws,
     except where it has None. Its rows may have the bubble's return as a third number.
-    `forced` holds shocks that override both in `forced_period`.
+    `forced` holds shocks that override both in `forced_period`. The shocks end with the table,
+    unless they are `endless`.
     """
 
     seed: int
@@ -63,6 +65,7 @@ class Luck:
     table_start: int = 0
     forced: dict[str, float] = field(default_factory=dict)
     forced_period: int = 0
+    endless: bool = False
 
     def follow(self, shocks: ShockTable, start: int, p: Parameters) -> Timeline:
         """Take a table's shocks from period `start` on, and return its dates."""
@@ -72,12 +75,13 @@ class Luck:
         names = NAMES if "bubble_return" in frame.columns else NAMES[:2]
         whole = (frame.get_column(name, default=[None] * frame.height) for name in names)
         self.table, self.table_start = [list(row) for row in zip(*whole, strict=True)], start
+        self.endless = False
         return Timeline.of_table(frame, start)
 
     @property
     def mixture(self) -> str | None:
         """Say which shock is the table's and which the seed's, if the table leaves one out."""
-        if not self.table or None not in self.table[0]:
+        if not self.table or self.table[0].count(None) != 1:
             return None
         drawn = self.table[0].index(None)
         given = NAMES[0 if drawn else len(self.table[0]) - 1]
@@ -120,31 +124,27 @@ class Luck:
         return shocks
 
     def periods_left(self, period: int) -> int | None:
-        """How many periods from `period` on the table covers; None without a table."""
-        return None if self.table is None else self.table_start + len(self.table) - period
+        """How many periods from `period` on have shocks; None if all do."""
+        if self.table is None or self.endless:
+            return None
+        return self.table_start + len(self.table) - period
 
     def require(self, period: int, periods: int) -> None:
         left = self.periods_left(period)
         if left is not None and periods > left:
             raise InputError(
                 f"The shock table covers {left} more periods, not {periods}. Give more shocks: "
-                "--shocks when resuming, or branch(shocks=...) or branch(seed=...) in Python."
+                "--shocks or --seed when resuming, or branch(shocks=...) or branch(seed=...) in "
+                "Python."
             )
 
     def draw(self, period: int, schedule: Schedule, last: Carryover) -> Shocks:
         """Return the shocks of `period`, given last year's TFP and sentiment."""
         p = _law(schedule, period)
-        chance = p.chance_of_optimism(last.optimistic)
-        normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
-        innovation, optimistic = p.tfp_volatility * normal + 0.0, float(uniform < chance)
-        paid = None
-        if self.table is not None:
-            self.require(period, 1)
-            given = self.table[period - self.table_start]
-            innovation = innovation if given[0] is None else given[0]
-            optimistic = optimistic if given[1] is None else given[1]
-            if given[2:] and (paid := given[2]) is not None:
-                optimistic = _optimistic_at(paid, p, last)
+        self.require(period, 1)
+        innovation, optimistic, paid = self._unforced(period, p, last.optimistic)
+        if paid is not None:
+            optimistic = _optimistic_at(paid, p, last)
         if period == self.forced_period:
             innovation = self.forced.get("tfp_innovation", innovation)
             if self.forced.get("optimistic", optimistic) != optimistic:
@@ -160,6 +160,38 @@ class Luck:
                 period=period,
             )
         return Shocks(innovation, log_tfp, bool(optimistic), paid)
+
+    def _row(self, period: int) -> list[float | None]:
+        place = period - self.table_start
+        return self.table[place] if self.table and 0 <= place < len(self.table) else [None, None]
+
+    def _unforced(self, period: int, p: Parameters, was_optimistic: bool | None) -> Outcome:
+        normal, uniform = _draws(self.seed, period // BLOCK)[period % BLOCK]
+        innovation, optimistic, *paid = self._row(period)
+        if innovation is None:
+            innovation = p.tfp_volatility * normal + 0.0
+        if optimistic is None:
+            optimistic = float(uniform < p.chance_of_optimism(was_optimistic))
+        return innovation, optimistic, paid[0] if paid else None
+
+    def from_the_start(self, schedule: Schedule, lived: Sequence[Outcome]) -> "Luck":
+        """Return the luck that gives a run's `lived` years again, and then goes on as this does.
+
+        What was drawn is left to be drawn, so that it follows a reform of the shocks' laws.
+        """
+        rows: list[list[float | None]] = []
+        before, differs = None, self.table_start > 0
+        for period, outcome in enumerate(lived):
+            innovation, optimistic, paid = self._unforced(period, _law(schedule, period), before)
+            same = outcome == (innovation, optimistic if paid is None else outcome[1], paid)
+            rows.append(self._row(period) if same else [x for x in outcome if x is not None])
+            before, differs = bool(outcome[1]), differs or not same
+        again = replace(self, forced={})
+        if not differs:
+            return again
+        end = self.table_start + len(self.table or ())
+        rows += map(self._row, range(len(rows), end))
+        return replace(again, table=rows, table_start=0, endless=self.periods_left(0) is None)
 
 
 def _law(schedule: Schedule, period: int) -> Parameters:

@@ -1,12 +1,14 @@
 """A reform: what it may change, and the parameters that it leaves."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from olgagents.core.checks import whole_number
+from olgagents.core.dates import LATEST_DATE, Date, period_of, reform_date
 from olgagents.core.errors import InputError
+from olgagents.core.timeline import LAST_YEAR, Timeline
 from olgagents.lifecycle.parameters import PROFILES, Parameters, traits_of
 from olgagents.lifecycle.policy import INSTRUMENTS, POLICY_FIELDS
 from olgagents.lifecycle.profiles import FLAT, US
@@ -31,7 +33,6 @@ REFORMABLE = (
     "holdings",
 )
 BORROW_FOR = "borrow_for"
-LATEST_DATE = 1000  # of a scenario's reforms: half the longest horizon
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,16 @@ class Reform:
     """A lasting change of parameters, known from period `announced` and in force from `period`.
 
     Its `changes` may include `borrow_for`, and then the instrument's value in those years.
+    One that is made `by_government`, a user's own, is made again when a run is lived again.
     """
 
     announced: int
     period: int
     changes: Mapping[str, Any]
+    by_government: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not False}
 
     @property
     def funded_from(self) -> int:
@@ -122,8 +128,46 @@ def require_surprises(p: Parameters, reforms: Iterable[Reform]) -> None:
             traits_of(p).require("announced reforms", reform.period)
 
 
-def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> list[Reform]:
-    """Check a scenario's `reforms`, which are all known from period 0. Tables are in `folder`."""
+def checked_reforms(
+    p: Parameters, listed: object, folder: Path | None = None
+) -> list[dict[str, Any]]:
+    """Check a scenario's `reforms`, and return them in order. Tables are in `folder`.
+
+    Dates in years stay as they are, since the run that has the calendar may be yet to come.
+    """
+    checked = []
+    for entry in sorted(_entries(listed), key=lambda entry: reform_date(entry).number):
+        date = reform_date(entry)
+        try:
+            changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
+            p, (_, unfunded) = reformed(p, changes), _split(p, changes)
+        except InputError as error:
+            raise InputError(f"In the reform at {date}: {error}") from None
+        written = {name: _as_written(p, name) for name in changes if name not in unfunded}
+        checked.append({"at": entry["at"], **written, **unfunded})
+        if date.unit == "period":
+            require_surprises(p, [Reform(0, date.number, changes)])
+    return checked
+
+
+def dated_reforms(p: Parameters, settings: Mapping[str, Any], timeline: Timeline) -> list[Reform]:
+    """Return the reforms in a scenario's `settings`, which are all known from period 0."""
+    listed = checked_reforms(p, in_periods(settings, timeline).get("reforms", ()))
+    return [Reform(0, entry.pop("at"), entry) for entry in listed]
+
+
+def in_periods(settings: Mapping[str, Any], timeline: Timeline) -> Mapping[str, Any]:
+    """Return a scenario's `settings` with its reforms dated by period, for a run without dates."""
+    if "reforms" not in settings:
+        return settings
+    listed = [
+        {**entry, "at": period_of("at", entry["at"], timeline, LATEST_DATE, LATEST_DATE)}
+        for entry in _entries(settings["reforms"])
+    ]
+    return {**settings, "reforms": listed}
+
+
+def _entries(listed: object) -> list[Mapping[str, Any]]:
     if not (isinstance(listed, list | tuple) and all(isinstance(x, Mapping) for x in listed)):
         raise InputError(
             "reforms must be a list of tables, which in a file are headed [[reforms]]."
@@ -134,18 +178,8 @@ def dated_reforms(p: Parameters, listed: object, folder: Path | None = None) -> 
                 f"Reform {number} needs its period and what changes, as in at = 10 and "
                 "population_growth = 0."
             )
-        whole_number(f"at, of reform {number},", entry["at"], 0, LATEST_DATE)
-    reforms = []
-    for entry in sorted(listed, key=lambda entry: entry["at"]):
-        try:
-            changes = Parameters.located({k: v for k, v in entry.items() if k != "at"}, folder)
-            p, (_, unfunded) = reformed(p, changes), _split(p, changes)
-        except InputError as error:
-            raise InputError(f"In the reform at period {entry['at']}: {error}") from None
-        written = {name: _as_written(p, name) for name in changes if name not in unfunded}
-        reforms.append(Reform(0, entry["at"], written | unfunded))
-    require_surprises(p, reforms)
-    return reforms
+        Date.read(f"at, of reform {number},", entry["at"], LAST_YEAR + LATEST_DATE)
+    return list(listed)
 
 
 def _as_written(p: Parameters, name: str) -> Any:

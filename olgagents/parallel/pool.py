@@ -67,7 +67,11 @@ def _map_on_processes(
 ) -> Generator[Result, None, None]:
     # loky starts fresh interpreters. A fork after polars has run can hang.
     pool = joblib.Parallel(
-        workers, backend="loky", return_as="generator_unordered", initializer=_exit_with_parent
+        workers,
+        backend="loky",
+        return_as="generator_unordered",
+        initializer=_exit_with_parent,
+        max_nbytes=None,  # arrays in shared files are read-only, for which kernels compile again
     )
     with _deaf_to_ctrl_c():
         results = pool(joblib.delayed(function)(job) for job in jobs)

@@ -15,7 +15,7 @@ from olgagents.plots.fiscal import fiscal_views
 from olgagents.plots.lifecycle import AGE, plot_by_kind
 from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
 from olgagents.plots.years import Shading, cohort_axis, when, year_name
-from olgagents.studies.reforms import Transition
+from olgagents.studies.transition import Transition
 
 
 def reform(transition: Transition) -> Figure:

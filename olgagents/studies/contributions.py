@@ -9,7 +9,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError, ModelWarning
 from olgagents.core.run import Run
 from olgagents.lifecycle.economy import BubbleEconomy
-from olgagents.lifecycle.parameters import traits_of
+from olgagents.lifecycle.parameters import Parameters, traits_of
 from olgagents.lifecycle.records.state import class_names, read_gifts, read_schedule
 
 
@@ -20,9 +20,24 @@ def live_year(economy: BubbleEconomy, innovation: float = 0.0, paid: float | Non
     economy.step()
 
 
+def live_calmly(economy: BubbleEconomy, years: int) -> None:
+    """Live through years without shocks. Rational households' sentiment has to be drawn."""
+    for _ in range(years):
+        if can_be_calm(economy.parameters):
+            live_year(economy)
+        else:
+            economy.force(tfp_innovation=0.0)
+            economy.step()
+
+
+def can_be_calm(p: Parameters) -> bool:
+    """Whether the bubble can be made to pay what was expected."""
+    return "bubble_return" not in traits_of(p).refusals
+
+
 def why_not_replayed(run: Run) -> str | None:
     """Say what keeps a run from being lived again with other shocks, if anything does."""
-    if "bubble_return" in traits_of(read_schedule(run).initial).refusals:
+    if not can_be_calm(read_schedule(run).initial):
         return "under rational expectations the bubble cannot be made to pay what was expected"
     if names := class_names(run):
         return f"a run does not keep the code of {' and '.join(names.values())}"

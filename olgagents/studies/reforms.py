@@ -1,7 +1,6 @@
 """A lasting change of parameters, beside the economy that goes on without it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,137 +8,54 @@ import polars as pl
 
 from olgagents.core.checks import whole_number
 from olgagents.core.errors import EquilibriumError, InputError, warn, warn_of
-from olgagents.core.naming import counted
-from olgagents.core.parameters import in_words
 from olgagents.core.run import Run
 from olgagents.files.scenarios import ScenarioLike, load_scenario
-from olgagents.lifecycle.boom import boom_warnings
-from olgagents.lifecycle.catalogue import start_economy
-from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.methods import first_schedule
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.welfare import cohort_gains, planned_standards
-from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.records.state import read_schedule
-from olgagents.lifecycle.reforms import (
-    BORROW_FOR,
-    Reform,
-    checked_changes,
-    dated_reforms,
-    require_surprises,
-)
-from olgagents.lifecycle.schedule import Schedule
-from olgagents.studies.economies import planned_run, require_whole_life
-
-# A smaller gain is within the solver's tolerance of none.
-LEAST_GAIN = 1e-9
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Transition:
-    """An economy with and without a reform, under the same luck.
-
-    Attributes
-    ----------
-    reformed, unreformed : Run
-        They are the same until period `announced`.
-    announced, at : int
-        The periods in which the reform became known and took effect, or its first step did.
-    gains : polars.DataFrame
-        By `kind` and `born`, as fractions of consumption from the announcement on: the `gain`
-        that the cohort really had. For those alive then, also their `age`, `weight`, and the
-        `expected_gain` by the plans that they made on hearing of it. For rational households that
-        is the gain in expected utility over simulated futures, risk included.
-    warnings : tuple of str
-        Whether either economy fails in a boom of 400 years, and so has no equilibrium.
-    """
-
-    reformed: Run
-    unreformed: Run
-    announced: int
-    at: int
-    gains: pl.DataFrame
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def paths(self) -> pl.DataFrame:
-        """Both runs' aggregates in one frame, told apart by the column `economy`."""
-        runs = {"unreformed": self.unreformed, "reformed": self.reformed}
-        return pl.concat(
-            run.aggregates.select(pl.lit(name).alias("economy"), pl.all())
-            for name, run in runs.items()
-        )
-
-    @property
-    def share_who_gain(self) -> float | None:
-        """The share of those alive at the announcement who did gain; None if undefined."""
-        return self._share("gain")
-
-    @property
-    def share_in_favour(self) -> float | None:
-        """The share who expected to gain, and so would have voted for it; None if undefined.
-
-        On the extended path their plans ignore crashes, so read it beside `share_who_gain`.
-        """
-        return self._share("expected_gain")
-
-    def _share(self, column: str) -> float | None:
-        alive = self.gains.drop_nulls("age")
-        if alive[column].has_nulls():
-            return None
-        return float(alive.filter(pl.col(column) > LEAST_GAIN)["weight"].sum())
-
-    @property
-    def description(self) -> str:
-        """The reform in words, with the values at which it ends."""
-        schedule = read_schedule(self.reformed)
-        steps = list(schedule.reforms)
-        for shared in read_schedule(self.unreformed).reforms:
-            steps.remove(shared)
-        last = schedule.at(steps[-1].period)
-        changes = {name: value for step in steps for name, value in step.changes.items()}
-        years, held = changes.pop(BORROW_FOR, 0), last.balanced_by
-        text = in_words(
-            {name: changes[name] if name == held else last.plain(name) for name in changes}
-        )
-        text += f", unfunded for {counted(years, 'year')}" * bool(years)
-        until = f", in {len(steps)} steps to period {steps[-1].period}" if steps[1:] else ""
-        return text + until
-
-    def __repr__(self) -> str:
-        return (
-            f"Transition({self.description}, announced in period {self.announced}, from {self.at})"
-        )
+from olgagents.lifecycle.reforms import BORROW_FOR
+from olgagents.parallel.pool import Pool
+from olgagents.studies.economies import RunLike, is_run, own_classes, run_of
+from olgagents.studies.forks import Question, fork_run, fork_scenario
+from olgagents.studies.mean_gains import MAX_HISTORIES, mean_gains
+from olgagents.studies.transition import Transition
 
 
 def reform(
-    scenario: ScenarioLike,
+    scenario: ScenarioLike | RunLike,
     changes: Mapping[str, Any] | None = None,
     *,
-    at: int | None = None,
-    notice: int = 0,
+    at: int | str | None = None,
+    notice: int | str = 0,
     periods: int | None = None,
     seed: int | None = None,
     household_class: type | None = None,
     government_class: type | None = None,
     borrow_for: int | None = None,
+    histories: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Transition:
     """Change parameters for good, and compare with the economy that keeps them.
 
-    Both are also followed through a boom of 400 years, with a warning if one fails in it.
+    Lives that outlast a table of shocks or a history are finished without further shocks. Both
+    economies are also followed through a boom of 400 years, with a warning if one fails in it.
 
     Parameters
     ----------
-    scenario : str, Path, Scenario or Parameters
-        A life-cycle economy.
+    scenario : str, Path, Scenario, Parameters, Run or BubbleEconomy
+        A life-cycle economy. Or a run or history, its folder or a live economy: both economies
+        then have its shocks, and whatever else was done to it.
     changes : mapping, optional
         The new values. Preferences, the limits on plans and the length of life cannot change.
         Without any, the scenario's dated reforms are the change; with some, both economies have
         those.
-    at : int, optional
-        The period in which they take effect; by default `notice`.
-    notice : int
-        How many years earlier they are announced. 0 is a surprise.
+    at : int or str, optional
+        The period in which they take effect, or in a run with dates the year. By default they are
+        announced in period 0 of a scenario, and after the last period of a run. Where a number
+        could be either, write "year 50" or "period 50".
+    notice : int or str
+        How many years earlier they are announced, or the year of that. 0 is a surprise.
     periods : int, optional
         The length of both runs; by default until two lives after the reform, or its borrowing.
     household_class, government_class : type, optional
@@ -147,11 +63,11 @@ def reform(
     borrow_for : int, optional
         Years for which the reform is unfunded. The debt then takes the strain, and the instrument
         that balances the budget keeps its old steady value, unless `changes` give it one.
+    histories : int, optional
+        Also draw so many futures from the announcement on, for each cohort's mean gain.
+    workers, scheduler
+        Where those are drawn, as for `forecast`.
     """
-    chosen = load_scenario(
-        scenario, household_class=household_class, government_class=government_class
-    )
-    p = household_parameters(chosen)
     if borrow_for is not None:
         if not changes or BORROW_FOR in changes:
             raise InputError(
@@ -159,57 +75,31 @@ def reform(
                 "take their own."
             )
         changes = {**changes, BORROW_FOR: borrow_for}
-    dated = dated_reforms(p, chosen.settings.get("reforms", ()))
-    steps = [_step(p, dated, changes, at, notice)] if changes else dated
-    if not steps:
-        raise InputError("Say what the reform changes, such as pension_tax=0.02.")
-    if not changes and (at is not None or notice):
-        raise InputError(
-            "The scenario's reforms have their own dates, so at and notice need changes."
-        )
-    announced, at, end = steps[0].announced, steps[0].period, max(s.funded_from for s in steps)
-    luck = planned_run(chosen, periods, seed, end + 2 * p.ages)
-    require_whole_life(luck.periods, at, p)
-    horizon = luck.settings.get("horizon")
-    require_surprises(p, steps)
-    horizon = first_schedule(p, horizon, dated + steps if changes else dated).horizon
-    luck = replace(luck, settings={**luck.settings, "horizon": horizon})
-    if changes:
-        economy = start_economy(p, luck)
-        economy.branch().reform(notice, **steps[0].changes)  # refuse it before any work is done
-        economy.simulate(announced)
-        twin = economy.branch()
-        twin.reform(notice, **steps[0].changes)
+    if histories is not None:
+        whole_number("histories", histories, 2, MAX_HISTORIES)
+    elif workers is not None or scheduler is not None:
+        raise InputError("Workers or a scheduler serve only to draw histories, so ask for some.")
+    question, pool = Question(changes or {}, at, notice, periods, seed), Pool(workers, scheduler)
+    if is_run(scenario):
+        if seed is not None and histories is None:
+            raise InputError("A run has its own shocks, so a seed serves only to draw histories.")
+        classes = own_classes(scenario, household_class, government_class)
+        fork = fork_run(run_of(scenario), question, classes)
     else:
-        twin, economy = (
-            start_economy(p, x) for x in (luck, replace(luck, settings={"horizon": horizon}))
+        classes = {"household_class": household_class, "government_class": government_class}
+        fork = fork_scenario(load_scenario(scenario, **classes), question)  # type: ignore[arg-type]
+    changed, kept = fork.finish()
+    gains, doubts, count = _gains(kept, changed, fork.announced), fork.doubts(), 0
+    if histories:
+        years = min(fork.periods, fork.usual_periods) - fork.announced
+        means, count, more = mean_gains(
+            fork.unreformed, fork.reformed, years, histories, fork.seed, pool
         )
-    changed = _finish(twin, luck.periods, "With the reform")
-    kept = _finish(economy, luck.periods, "Without the reform")
-    with_dated = replace(chosen, settings=luck.settings)
-    without = with_dated if changes else replace(chosen, settings={"horizon": horizon})
-    doubts = boom_warnings(with_dated, "The reformed economy", steps[0] if changes else None)
-    doubts += boom_warnings(without, "The unreformed economy")
-    gains = _gains(kept, changed, announced)
-    return Transition(changed, kept, announced, at, gains, warn_of(doubts))
-
-
-def _step(
-    p: Parameters, dated: list[Reform], changes: Mapping[str, Any], at: int | None, notice: int
-) -> Reform:
-    notice = whole_number("notice", notice, 0, MAX_PERIODS)
-    at = notice if at is None else whole_number("at", at, 0, MAX_PERIODS)
-    if notice > at:
-        raise InputError(f"A reform in period {at} cannot be announced {notice} years earlier.")
-    before = Schedule(p, 1, tuple(dated)).at(at)
-    return Reform(at - notice, at, checked_changes(before, changes))  # which reads a table, once
-
-
-def _finish(economy: BubbleEconomy, periods: int, which: str) -> Run:
-    try:
-        return economy.simulate(periods - economy.period)
-    except EquilibriumError as error:
-        raise type(error)(f"{which}: {error}", period=error.period, run=error.run) from None
+        gains, doubts = gains.join(means, on=["kind", "born"], how="left"), doubts + more
+    gains = gains.sort("kind", "born")
+    return Transition(
+        changed, kept, fork.announced, fork.at, gains, warn_of(doubts), count, fork.calm_from
+    )
 
 
 def _gains(unreformed: Run, reformed: Run, announced: int) -> pl.DataFrame:
@@ -227,4 +117,4 @@ def _gains(unreformed: Run, reformed: Run, announced: int) -> pl.DataFrame:
         expected_gain=pl.Series(np.expm1(change).ravel(), nan_to_null=True),
     )
     gains = cohort_gains(unreformed, reformed, announced)
-    return gains.join(alive, on=["kind", "born"], how="left").sort("kind", "born")
+    return gains.join(alive, on=["kind", "born"], how="left")

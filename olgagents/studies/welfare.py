@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -23,6 +23,7 @@ from olgagents.lifecycle.inspection.welfare import (
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import lifecycle_parameters
+from olgagents.lifecycle.reforms import in_periods
 from olgagents.studies.economies import planned_run, require_whole_life
 
 HISTORIES = 20
@@ -104,6 +105,7 @@ def welfare(
     lead = scenarios[scenarios[0].shocks is None and scenarios[1].shocks is not None]
     luck = planned_run(lead, periods, seed, 5 * economies[0].ages)
     require_whole_life(luck.periods, 0, economies[0])
+    scenarios = [replace(s, settings=in_periods(s.settings, luck.timeline)) for s in scenarios]
     one_history = leaves_no_luck(luck.shocks, lead.model.shock_columns)
     histories = 1 if one_history else whole_number("histories", histories, 1, 10_000)
     sides = [

@@ -58,6 +58,10 @@ def resume(
         Option(help="How many periods to add; by default those that a stopped run still lacks."),
     ] = None,
     shocks: options.Shocks = None,
+    seed: Annotated[
+        int | None,
+        Option(help="Draw further shocks from this seed, as after a table or a history."),
+    ] = None,
     no_figures: options.NoFigures = False,
     figure_format: options.FigureFormat = None,
     checkpoint_every: CheckpointEvery = None,
@@ -79,7 +83,7 @@ def resume(
     total = (saved.planned_periods or 0) if added is None else saved.periods + added
 
     def simulate(observer: "Observer") -> "olg.Run":
-        return runs.resume(saved, periods, shocks=table, observer=observer)
+        return runs.resume(saved, periods, shocks=table, observer=observer, seed=seed)
 
     checkpoints = runs.Checkpoints(folder, total, checkpoint_every, saved.periods, output.ending)
     result, figure = _carry_out(simulate, checkpoints, output)

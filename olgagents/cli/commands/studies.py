@@ -14,7 +14,7 @@ from olgagents.core.errors import EquilibriumError
 if TYPE_CHECKING:
     import polars as pl
 
-    from olgagents.studies.reforms import Transition
+    from olgagents.studies.transition import Transition
 
 Changes = Annotated[Texts, repeated("--change", "NAME=VALUE", "A parameter's new value")]
 NO_TRANSITION = (

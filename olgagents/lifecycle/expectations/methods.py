@@ -1,6 +1,7 @@
 """Which expectations an economy has. The rational ones are imported only when they are needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from olgagents.lifecycle.expectations.extended_path.horizon import horizon_for, horizon_through
 from olgagents.lifecycle.expectations.extended_path.method import ExtendedPath
@@ -21,6 +22,19 @@ def first_schedule(
         length = parameters.ages + 1 if horizon is None else choose_horizon(parameters, horizon)
         return Schedule(parameters, length)
     return Schedule(parameters, horizon_for(parameters, horizon))
+
+
+def horizon_with(schedule: Schedule, reform: Reform) -> int:
+    """Return a run's horizon, or a longer one if a further `reform` needs more than is usual."""
+    now = reform.announced
+    p, known = schedule.at(now - 1), schedule.known_in(now).reforms
+    coming = [
+        replace(one, announced=0, period=one.period - now)
+        for one in sorted([*known, reform], key=lambda one: one.period)
+        if one.period >= now
+    ]
+    usual, needed = (first_schedule(p, None, reforms).horizon for reforms in ((), coming))
+    return max(schedule.horizon, needed if needed > usual else 0)
 
 
 def expectations_for(schedule: Schedule) -> Expectations:

@@ -23,6 +23,9 @@ class Unknown(NamedTuple):
     # The value that a `Stationary` asks for. In the steady state that is the one assumed.
     implied: Callable[[Any], float] | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name,)  # a copy's functions would be others, and so unequal
+
 
 UNKNOWNS = (
     Unknown("premium", "the market for the bubble and loans"),  # u; with ν = 1, ln(R̃/σR′)
@@ -52,6 +55,10 @@ PREMIUM, INTENSITY = 0, 1  # the rows of the two that every economy has
 
 # Each unknown's row in a path, or −1 if the economy does without it.
 Rows: Any = cast(Any, namedtuple("Rows", [unknown.name for unknown in UNKNOWNS]))
+
+
+def _named(name: str) -> Unknown:
+    return next(one for one in UNKNOWNS if one.name == name)
 
 
 def unknowns_of(p: Parameters, *policies: Any) -> tuple[Unknown, ...]:

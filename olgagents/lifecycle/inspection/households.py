@@ -34,13 +34,13 @@ def people_in(run: Run) -> list[Population]:
     return list(map(read_schedule(run).population, range(run.periods)))
 
 
-def check_period(run: Run, period: int | None) -> int:
+def check_period(run: Run, period: int | None, what: str = "period") -> int:
     """Return `period`, or by default the last; that is −1, the steady state, before any step.
 
     A number that is none of the run's periods may be one of its years.
     """
     last = run.periods - 1
-    return last if period is None else timeline_of(run).period("period", period, min(0, last), last)
+    return last if period is None else timeline_of(run).period(what, period, min(0, last), last)
 
 
 def period_or_year(run: Run, period: int | None, year: int | None) -> int | None:

@@ -68,18 +68,25 @@ def living_standards(run: Run, since: int, base: Run) -> tuple[Array, Array]:
     consumption, hours = (
         panel[name].to_numpy().reshape(run.periods, 2, p.ages) for name in ("consumption", "hours")
     )
-    born = np.arange(since - p.ages + 1, run.periods - p.ages + 1)
-    index = np.arange(p.ages)
-    period = np.maximum(born[:, None] + index, since)
-    counted = born[:, None] + index >= since
+    schedules = read_schedule(run), read_schedule(base)
+    standards = standards_from(consumption[since:], hours[since:], since, *schedules)
+    return since - p.ages + 1 + np.arange(standards.shape[1]), standards
+
+
+def standards_from(
+    consumption: Array, hours: Array, since: int, schedule: Schedule, base: Schedule
+) -> Array:
+    """The same from the years that begin with `since`, (years, 2, S), for the oldest first."""
+    p, years = schedule.initial, len(consumption)
+    born, index = np.arange(1 - p.ages, years - p.ages + 1)[:, None], np.arange(p.ages)
+    year, counted = np.maximum(born + index, 0), born + index >= 0
     # Years before `since` repeat the first counted one, with no weight.
-    index = period - born[:, None]
-    consumed, leisure = consumption[period, :, index], 1 - hours[period, :, index]
+    index = year - born
+    consumed, leisure = consumption[year, :, index], 1 - hours[year, :, index]
     logs = np.moveaxis(_log_bundle(consumed, leisure, p), 2, 0)
-    logs += log_technology(read_schedule(run), 0, run.periods)[period]
-    survived = _survived(read_schedule(base), 0, run.periods)[period, index]
-    alive = np.where(period > since, survived, 1).cumprod(axis=1)
-    return born, log_average(logs, counted * alive * p.discount_factor**index, p.risk_aversion)
+    logs += log_technology(schedule, 0, since + years)[since + year]
+    alive = np.where(year > 0, _survived(base, since, years)[year, index], 1).cumprod(axis=1)
+    return log_average(logs, counted * alive * p.discount_factor**index, p.risk_aversion)
 
 
 def planned_standards(run: Run, period: int, base: Run) -> Array:

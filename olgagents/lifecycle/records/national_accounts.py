@@ -4,6 +4,7 @@ import math
 from operator import itemgetter
 from typing import NamedTuple
 
+from olgagents.core.compiled import Array
 from olgagents.core.errors import MarketClearingError
 from olgagents.lifecycle.agents.government import PublicAccounts
 from olgagents.lifecycle.agents.totals import Totals
@@ -76,6 +77,12 @@ _uses = itemgetter(
     "consumption", "investment", "friction_loss", "net_exports", "government_purchases"
 )
 _FIRST_RESIDUAL = Aggregates._fields.index("goods_residual")
+
+
+def typed_columns(table: Array) -> dict[str, Array]:
+    """Name the first rows of a `table`, (columns, years), as `Aggregates`, each in its type."""
+    kinds = Aggregates.__annotations__.items()
+    return {n: row.astype(kind, copy=False) for (n, kind), row in zip(kinds, table, strict=False)}
 
 
 def add_up(

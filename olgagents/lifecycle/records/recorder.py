@@ -23,7 +23,7 @@ from olgagents.lifecycle.population import Population, population_levels
 from olgagents.lifecycle.records.concerns import INACCURATE, inaccurate_years, warnings_about
 from olgagents.lifecycle.records.dates import DATES, with_dates
 from olgagents.lifecycle.records.gifts import Gift, gifts_before, gifts_in_words
-from olgagents.lifecycle.records.national_accounts import Aggregates
+from olgagents.lifecycle.records.national_accounts import Aggregates, typed_columns
 from olgagents.lifecycle.records.older import aggregates_of, panel_of, with_fiscal_lines, with_loans
 from olgagents.lifecycle.records.panel import panel_frame, with_own
 from olgagents.lifecycle.records.state import SavedState, YearEnd, refusing_damage
@@ -78,6 +78,17 @@ class Recorder:
         twin._gifts, twin._given_returns = self._gifts.copy(), self._given_returns.copy()
         twin._euler_errors = self._euler_errors.copy()
         return twin
+
+    def drop_details(self) -> None:
+        """Keep no panel, and raise each warning afresh."""
+        self._record_agents, self._years, self._earlier = False, [], None
+        self._warnings, self._euler_errors = {}, {}
+
+    @property
+    def last_row(self) -> "array[float]":
+        """The last year's `Aggregates`, and then the numbers that a user's government declares."""
+        own = len(self._declared) - len(self.last.government.own)
+        return self._aggregates[-len(Aggregates._fields) :] + self._declared[own:]
 
     def require_room(self, periods: int) -> None:
         households = self.last.population.weights.size
@@ -249,8 +260,7 @@ class Recorder:
 
     def _aggregate_frame(self) -> pl.DataFrame:
         table = np.array(self._aggregates).reshape(-1, len(Aggregates._fields))
-        types = Aggregates.__annotations__.items()
-        columns = {name: table[:, i].astype(t) for i, (name, t) in enumerate(types)}
+        columns = typed_columns(table.T.copy())
         columns["population"] = population_levels(columns["population_growth"])
         own = self.last.government.own
         columns |= {name: np.array(self._declared[i :: len(own)]) for i, name in enumerate(own)}

@@ -81,7 +81,7 @@ class SavedState(NamedTuple):
     def as_settings(self) -> dict[str, Any]:
         settings = {
             **self.expectations.settings,
-            "reforms": [asdict(reform) for reform in self.expectations.schedule.reforms],
+            "reforms": [reform.as_json() for reform in self.expectations.schedule.reforms],
             "interventions": list(self.interventions),
             **self.timeline.as_settings(),
         }

@@ -11,10 +11,12 @@ from olgagents.core.moments import check_smoothing
 from olgagents.core.process.progress import BAR
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
+from olgagents.core.timeline import Timeline
 from olgagents.files.data import Data
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.files.tables.formats.source import Source
 from olgagents.lifecycle.parameters import household_parameters, traits_of
+from olgagents.lifecycle.reforms import in_periods
 from olgagents.studies.history.checks import check_shares
 from olgagents.studies.history.inversion import Inversion
 from olgagents.studies.history.observations import observe
@@ -84,8 +86,10 @@ def infer_history(
     for name in reading.keys() - READING:
         raise TypeError(f"infer_history() got an unexpected keyword argument {name!r}")
     trend = None if detrended else float(check_smoothing(smoothing))
-    inversion = Inversion(chosen, observe(data, trend, start, end, columns, reading), trend)
-    years = inversion.observed.frame
+    observed = observe(data, trend, start, end, columns, reading)
+    years = observed.frame
+    chosen = replace(chosen, settings=in_periods(chosen.settings, Timeline.of_table(years)))
+    inversion = Inversion(chosen, observed, trend)
     with BAR.get()("Years", years.height) as advance:
         for done, (year, *deviations) in enumerate(years.iter_rows()):
             advance(done)

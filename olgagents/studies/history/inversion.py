@@ -9,11 +9,11 @@ import polars as pl
 
 from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, ModelWarning, warn
-from olgagents.core.run import Run
+from olgagents.core.run import INFERRED, Run
 from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.inspection.welfare import cohort_gains
-from olgagents.studies.contributions import live_year
+from olgagents.studies.contributions import live_calmly, live_year
 from olgagents.studies.history.matching import OUTPUT, WEALTH, Matcher, output_and_wealth
 from olgagents.studies.history.observations import Observations
 
@@ -66,7 +66,7 @@ class Inversion:
         tables = {"history": self._table(run, data), "shocks": shocks}
         tables |= _cohorts(economy, self._tfp_only, run)
         about = {"source": observed.source, "smoothing": self.trend, "notes": observed.notes}
-        settings = {**run.settings, "luck": "shocks inferred from data", "history": about}
+        settings = {**run.settings, "luck": INFERRED, "history": about}
         return replace(run, tables=tables, settings=settings)
 
     def _table(self, run: Run, data: pl.DataFrame) -> pl.DataFrame:
@@ -110,8 +110,7 @@ def _cohorts(actual: BubbleEconomy, tfp_only: BubbleEconomy, run: Run) -> dict[s
     try:
         with _quietly():
             for economy in economies:
-                for _ in range(ages - 1):
-                    live_year(economy)
+                live_calmly(economy, ages - 1)
     except EquilibriumError as error:
         warn(
             "Only lives that end within the data have a gain, since the years after have no "
