@@ -35,6 +35,11 @@ def model_of(parameters: ModelParameters) -> Model:
     raise InputError(f"Expected a model's parameters, not {parameters!r}.")
 
 
+def is_preset(name: object) -> bool:
+    """Whether `named_scenario` knows it."""
+    return any(name in (model.name, *model.presets) for model in models())
+
+
 def named_scenario(name: str) -> Scenario:
     """Return a preset, or else a model at its default parameters."""
     for model in models():

@@ -13,12 +13,13 @@ PROMISED = """
     cohort_gains compare_moments estimate existence_map expected_path gini inspect_household
     load_estimate load_run load_scenario load_sweep lorenz_curve plots population_moments
     read_data reform resume simulate steady_state sweep variance_decomposition welfare
-    ChoiceError testing infer_history to_latex Government FiscalError event_study
+    ChoiceError testing infer_history to_latex Government FiscalError event_study forecast
+    load_forecast
 """
 FIGURES = """
     accuracy aggregates burst distributions episodes estimate existence_map expectations figures
     impulse_response label ledger legend life panels profiles reform shade sweep welfare
-    crash_risk government booms_and_crashes event_study
+    crash_risk government booms_and_crashes event_study forecast
 """
 CHECKS = "check_equilibrium equilibrium_report parameters runs shock_histories"
 

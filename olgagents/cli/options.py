@@ -46,6 +46,7 @@ Settings = Annotated[
         "--set", "NAME=VALUE", "Change a parameter", " `olgagents list SCENARIO` describes them."
     ),
 ]
+Changes = Annotated[Texts, repeated("--change", "NAME=VALUE", "A parameter's new value")]
 Periods = Annotated[int | None, Option("--periods", help="How many periods to simulate.")]
 Seed = Annotated[int | None, Option("--seed", help="The seed of the shocks; 0 by default.")]
 Shocks = Annotated[
@@ -62,6 +63,9 @@ FigureFormat = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print the tables as LaTeX.")]
 Workers = Annotated[int | None, Option("--workers", help="Processes to use; all cores by default.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
+]
 Replications = Annotated[
     int | None,
     Option(

@@ -65,10 +65,10 @@ class Output:
         self.folder, self.kind = results_folder(self.out, name, self.overwrite, kind), kind
         return self.folder
 
-    def reserve_unless_json(self, name: str) -> None:
+    def reserve_unless_json(self, name: str, kind: Format = RESULTS_FORMAT) -> None:
         """With --json, only --out saves anything."""
         if self.out or not wants_json():
-            self.reserve(name)
+            self.reserve(name, kind)
 
     def reopen(self, folder: Path, kind: Format) -> Path:
         """Reserve saved results, and keep their figures' format, which a paper may count on."""

@@ -21,6 +21,7 @@ from olgagents.core.moments import moments_title
 from olgagents.core.naming import words
 from olgagents.core.run import RUN_FORMAT
 from olgagents.estimation.folder import ESTIMATE_FORMAT
+from olgagents.studies.forecast.outlook import FORECAST_FORMAT, SUMMARIES
 from olgagents.sweeps.result import SWEEP_FORMAT
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def open_saved(path: Path) -> Saved:
         RUN_FORMAT: _run,
         SWEEP_FORMAT: _sweep,
         ESTIMATE_FORMAT: _estimate,
+        FORECAST_FORMAT: _forecast,
         RESULTS_FORMAT: _results,
     }
     named = [kind for kind in readers if kind.manifest == path.name and not is_folder(path)]
@@ -113,16 +115,29 @@ def _estimate(folder: Path, name: str) -> Saved:
     from olgagents.estimation.result import saved_tables
 
     result = olg.load_estimate(folder)
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
+    tables = {**saved_tables(result), "draws": result.draws, "observables": result.observables}
     short = short_tables(result)
-    return Saved(
-        name,
-        {**saved_tables(result), "draws": result.draws, "observables": result.observables},
-        {key: caption for key, (caption, _) in short.items()},
-        {key: table for key, (_, table) in short.items()},
-        lambda: olg.plots.estimate(result),
+    return _with_short(name, tables, short, result.warnings, lambda: olg.plots.estimate(result))
+
+
+def _forecast(folder: Path, name: str) -> Saved:
+    from olgagents.studies.forecast.report import in_short
+
+    result = olg.load_forecast(folder)
+    tables, short = result.tables(*SUMMARIES, "paths"), in_short(result)
+    return _with_short(
+        name, tables, short, result.warnings, lambda: {"forecast": olg.plots.forecast(result)}
     )
+
+
+def _with_short(
+    name: str, tables: dict[str, pl.DataFrame], short: Mapping[str, tuple[str, pl.DataFrame]],
+    warnings: tuple[str, ...], draw: Callable[[], Mapping[str, Figure]],
+) -> Saved:  # fmt: skip
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+    captions = {key: caption for key, (caption, _) in short.items()}
+    return Saved(name, tables, captions, {key: table for key, (_, table) in short.items()}, draw)
 
 
 def _results(folder: Path, name: str) -> Saved:

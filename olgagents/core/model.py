@@ -102,6 +102,8 @@ class Model:
     steady_state, impulse_response : callable or str
         A string says why the model has none. `impulse_response(parameters, shock, periods)`
         returns `period` (0 is impact) and one column a variable, in percent.
+    response_by_age : callable, optional
+        The same for households: `period`, `kind`, `age`, `born`, `consumption` and `wealth`.
     responses : mapping
         For each shock of `impulse_response`: its size and what the response is measured against.
     in_logs : bool
@@ -145,6 +147,7 @@ class Model:
     shock_columns: tuple[ShockColumn, ...]
     steady_state: Callable[[Any], SteadyState] | str
     impulse_response: Callable[[Any, str, int], pl.DataFrame] | str
+    response_by_age: Callable[[Any, str, int], pl.DataFrame] | None = None
     responses: Mapping[str, str] = field(default_factory=dict)
     in_logs: bool = False
     response_note: Callable[[Any], str] | None = None

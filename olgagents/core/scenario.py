@@ -155,12 +155,18 @@ class Scenario:
             )
         return self.model.steady_state(self.parameters)
 
-    def impulse_response(self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS) -> pl.DataFrame:
+    def impulse_response(
+        self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS, *, by_age: bool = False
+    ) -> pl.DataFrame:
         """Return the response to a shock, in percent, one row a period from the impact.
 
         The log-linear models give log points, and rational households a mean over futures.
+        `by_age` gives a row for each `kind` and `age` instead, with its `consumption` in percent
+        and its `wealth` in percent of output per person.
         """
-        respond = self.model.impulse_response
+        respond = self.model.response_by_age if by_age else self.model.impulse_response
+        if respond is None:
+            raise InputError(f"{self.model.name} has no households of different ages.")
         if isinstance(respond, str):
             raise InputError(f"{self.model.name} has no impulse responses: {respond}")
         if names := " and ".join(self.class_names.values()):

@@ -31,7 +31,10 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
     The boom is unbroken optimism from period 0, with no TFP shocks. `step` is a further reform.
     """
     p = household_parameters(scenario)
-    settings = in_periods(scenario.settings, Timeline.of_table(scenario.shocks))
+    try:
+        settings = in_periods(scenario.settings, Timeline.of_table(scenario.shocks))
+    except InputError as error:  # a calibration needs no calendar, and its result must not be lost
+        return [f"{which} could not be followed through a long boom. {error}"]
     reforms = dated_reforms(p, settings, Timeline()) + ([step] if step else [])
     schedule = Schedule(p, 1, tuple(sorted(reforms, key=lambda reform: reform.period)))
 

@@ -14,7 +14,7 @@ from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
-from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response
+from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response, response_by_age
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.events import event_study, shows_crashes
 from olgagents.lifecycle.inspection.public_finances import budget_shares, instruments_of
@@ -145,6 +145,7 @@ MODELS = (
         shock_columns=SHOCK_COLUMNS,
         steady_state=LifecycleSteadyState,
         impulse_response=impulse_response,
+        response_by_age=response_by_age,
         responses=RESPONSES,
         response_note=lambda p: traits_of(p).note,
         figures="olgagents.plots.lifecycle:run_figures",

@@ -24,6 +24,7 @@ from olgagents.core.shocks import ShockTable
 from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import ScenarioLike, load_scenario
 from olgagents.lifecycle.agents.clock import set_clock
+from olgagents.lifecycle.agents.cohort_arrays import CohortArrays
 from olgagents.lifecycle.agents.cohorts import Cohorts
 from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household, Overridable
@@ -305,7 +306,8 @@ class BubbleEconomy(mesa.Model):
         `shocks` has one row for each period from the next. What was forced stays forced.
         """
         self._require_at_rest("A branch")
-        twin = copy.deepcopy(self)
+        # A deep copy of the generator would go through its 625 numbers one by one.
+        twin = copy.deepcopy(self, {id(self.random): copy.copy(self.random)})
         set_clock(twin, twin.period)
         if seed is not None:
             twin._luck = replace(twin._luck, seed=check_seed(seed), table=None, table_start=0)
@@ -414,11 +416,16 @@ def start_of_futures(economy: BubbleEconomy, reform: Reform | None = None) -> Bu
     """Return a branch without a panel, after any `reform` and with a horizon that suits it."""
     start = economy.branch()
     start._recorder.drop_details()
+    if type(start) is BubbleEconomy and not start._cohorts.asks_user:
+        start._cohorts = CohortArrays(start._cohorts, start, start._recorder.last.accounts)
+        start._treasury = Treasury(start, start._cohorts)
+        start._treasury.restore(start._recorder.last.government, {})
     if reform:
         schedule = start._expectations.schedule
         longer = replace(schedule, horizon=horizon_with(schedule, reform))
         start._expectations = start._expectations.under(longer)
         start._announce([reform])
+    start._expectations.prepare()
     return start
 
 

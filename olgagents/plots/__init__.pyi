@@ -7,6 +7,7 @@ from .crashes import event_study as event_study
 from .estimation import estimate as estimate
 from .existence import existence_map as existence_map
 from .fiscal import government as government
+from .forecasts import forecast as forecast
 from .households import distributions as distributions
 from .households import episodes as episodes
 from .households import ledger as ledger

@@ -12,10 +12,12 @@ from olgagents.lifecycle.inspection.welfare import log_technology
 from olgagents.lifecycle.records.state import has_government, read_schedule
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.fiscal import fiscal_views
-from olgagents.plots.lifecycle import AGE, plot_by_kind
+from olgagents.plots.lifecycle import AGE, KIND_COLOURS, plot_by_kind
 from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
 from olgagents.plots.years import Shading, cohort_axis, when, year_name
 from olgagents.studies.transition import Transition
+
+MARGIN = 20  # years
 
 
 def reform(transition: Transition) -> Figure:
@@ -25,27 +27,51 @@ def reform(transition: Transition) -> Figure:
     ageing = not np.allclose(kept, changed, rtol=1e-9, atol=0)
     title = f"Reform from {year_name(after, transition.at)}: {phrase(transition.description)}"
     differences = [view for view in _differences(before, after) if (view[2].abs() > STILL).any()]
-    count = len(differences) + 2 + 2 * ageing
-    (figure, axes), shading = small_panels(title, count), Shading(after)
+    count, years = (
+        len(differences) + 2 + bool(transition.histories) + 2 * ageing,
+        _shown(transition),
+    )
+    figure, axes = small_panels(title, count)
+    shading = Shading(after, after.aggregates["period"][years])
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
-        panel.plot(
-            after.aggregates[when(after.aggregates)], values.round(8), color=GREEN, linewidth=1.3
-        )
+        time = after.aggregates[when(after.aggregates)]
+        panel.plot(time[years], values[years].round(8), color=GREEN, linewidth=1.3)
         shading.draw(panel)
         _mark_dates(panel, transition)
         label(panel, name, "year", unit)
-    lived, expected, *ages = axes[len(differences) :]
+    lived, expected, *others = axes[len(differences) :]
     zero_line(lived)
     plot_by_kind(lived, transition.gains, when(transition.gains, born=True), 100 * pl.col("gain"))
     label(lived, "Gain of each cohort", cohort_axis(transition.gains), GAIN)
     zero_line(expected)
     plot_by_kind(expected, transition.gains.drop_nulls("age"), "age", 100 * pl.col("expected_gain"))
     label(expected, f"Gain expected in {year_name(after, transition.announced)}", AGE, GAIN)
+    if transition.histories:
+        _plot_mean_gains(others[0], transition)
     if ageing:
-        _plot_ages(ages[0], ages[1], transition)
+        _plot_ages(others[-2], others[-1], transition)
     legend(figure, axes, shaded=shading.key)
     return figure
+
+
+def _shown(transition: Transition) -> slice:
+    """Leave out a long past, and most of the years without shocks that follow years with them."""
+    calm = transition.calm_from or 0
+    end = calm + MARGIN if calm > transition.at else None
+    return slice(max(transition.announced - MARGIN, 0), end)
+
+
+def _plot_mean_gains(panel: Axes, transition: Transition) -> None:
+    gains, born = transition.gains.drop_nulls("standard_error"), when(transition.gains, born=True)
+    zero_line(panel)
+    plot_by_kind(panel, gains, born, 100 * pl.col("mean_gain"))
+    for kind, colour in KIND_COLOURS.items():
+        rows = gains.filter(kind=kind)
+        mean, margin = 100 * rows["mean_gain"], 200 * rows["standard_error"]
+        panel.fill_between(rows[born], mean - margin, mean + margin, color=colour, alpha=0.25, lw=0)
+    title = f"Mean gain over {transition.histories:,} futures, ± 2 standard errors"
+    label(panel, title, cohort_axis(gains), GAIN)
 
 
 def _differences(before: Run, after: Run) -> list[tuple[str, str, pl.Series]]:
@@ -81,6 +107,8 @@ def _mark_dates(panel: Axes, transition: Transition) -> None:
         panel.axvline(time(transition.announced), color="black", ls="--", lw=1, label="announced")
     name = "in force" if transition.announced < transition.at else "announced, and in force"
     panel.axvline(time(transition.at), color="black", linestyle=":", linewidth=1, label=name)
+    if (calm := transition.calm_from or 0) > transition.at:
+        panel.axvline(time(calm), color=GREY, linewidth=0.8, label="no more shocks")
 
 
 def _plot_ages(over_time: Axes, by_age: Axes, transition: Transition) -> None:

@@ -2,11 +2,13 @@
 
 from pkgutil import resolve_name
 
+import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
 from olgagents.core.naming import LOG_POINTS, model_title, words
 from olgagents.core.run import Run, timeline_of
+from olgagents.core.text.ages import years_old
 from olgagents.plots import style
 from olgagents.plots.figure import Figures
 from olgagents.registry import model_named
@@ -59,8 +61,11 @@ def impulse_response(
 ) -> Figure:
     """Plot the result of `Scenario.impulse_response`, without the variables that do not respond.
 
-    `in_logs` labels it in log points, as befits the log-linear models.
+    `in_logs` labels it in log points, as befits the log-linear models. A response by age becomes
+    a map of ages and years.
     """
+    if {"kind", "age"} <= set(response.columns):
+        return _response_by_age(response, title)
     every = [name for name in response.columns if name != "period"]
     variables = [name for name in every if (response[name].abs() > style.STILL).any()] or every
     figure, axes = style.small_panels(title, len(variables))
@@ -71,4 +76,26 @@ def impulse_response(
         in_points = name.endswith(IN_POINTS) or name.startswith("public_")
         unit = "percentage points" if in_points else LOG_POINTS if in_logs else "% deviation"
         style.label(panel, words(name), f"{period}s after the shock", unit)
+    return figure
+
+
+def _response_by_age(response: pl.DataFrame, title: str) -> Figure:
+    """Each panel has its own scale, as the two kinds' wealth can differ many times over."""
+    kinds = response.sort("period", "age").partition_by("kind", as_dict=True)
+    figure, axes = style.panels(title, 2 * len(kinds), len(kinds), (4.2, 2.7))
+    units = {"consumption": "% deviation", "wealth": "% of output per person"}
+    views = [(name, kind, rows) for name in units for (kind,), rows in sorted(kinds.items())]
+    for panel, (name, kind, rows) in zip(axes, views, strict=True):
+        periods, ages = (rows[key].unique().sort().to_numpy() for key in ("period", "age"))
+        values = rows[name].round(9).to_numpy().reshape(len(periods), -1).T
+        top = np.abs(values).max() or 1.0
+        cells = panel.pcolormesh(
+            periods, years_old(ages), values, cmap="RdBu", vmin=-top, vmax=top, rasterized=True
+        )
+        bar = figure.colorbar(cells, ax=panel)
+        bar.set_label(units[name], fontsize=9)
+        bar.ax.tick_params(labelsize=8)
+        panel.grid(visible=False)
+        style.time_axis(panel, 6)
+        style.label(panel, f"{words(name)} of the {kind}", "years after the shock", "age, in years")
     return figure

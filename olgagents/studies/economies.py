@@ -12,7 +12,7 @@ from olgagents.files.runs import load_run
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.records.state import lifecycle_parameters
-from olgagents.registry import models
+from olgagents.registry import is_preset
 
 RunLike = Run | BubbleEconomy | str | Path
 
@@ -37,7 +37,7 @@ def is_run(source: object) -> TypeGuard[RunLike]:
         return isinstance(source, Run | BubbleEconomy)
     if not is_folder(Path(source)):
         return False
-    if not any(source in (model.name, *model.presets) for model in models()):
+    if not is_preset(source):
         return True
     if RUN_FORMAT.last_save(Path(source)):
         warn(f"{source} is taken as the preset. For the run in that folder, write ./{source}.")

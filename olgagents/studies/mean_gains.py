@@ -9,7 +9,14 @@ from olgagents.lifecycle.inspection.welfare import log_average, standards_from
 from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import read_schedule
 from olgagents.parallel.pool import Pool
-from olgagents.studies.futures import FINISHED, Case, Future, Futures, failures_in_words
+from olgagents.studies.futures import (
+    FINISHED,
+    Case,
+    Future,
+    Futures,
+    failures_in_words,
+    warnings_in_words,
+)
 
 MAX_HISTORIES = 10_000
 COLUMNS = ("mean_gain", "standard_error", "ex_ante_gain", "ex_ante_error")
@@ -25,8 +32,11 @@ def mean_gains(
     since, p = unreformed.period, unreformed.parameters
     standards = np.empty((histories, 2, 2, years))  # by side, kind and cohort
     failed: dict[int, Future] = {}
+    warned: dict[int, str] = {}
     for number, futures in Futures(cases, years, histories, seed, histories).draw(pool):
         for side, future in enumerate(futures):
+            if future.warnings:
+                warned[number] = future.warnings
             if future.outcome != FINISHED:
                 reason = f"{('Without', 'With')[side]} the reform: {future.reason}"
                 failed[number] = Future(np.empty(0), np.empty(0), future.outcome, reason, None)
@@ -39,7 +49,7 @@ def mean_gains(
     born = since - p.ages + 1 + np.arange(years)
     columns = {"kind": np.repeat(KINDS, years), "born": np.tile(born, 2)}
     columns |= zip(COLUMNS, _estimates(kept, p.risk_aversion).reshape(4, -1), strict=True)
-    doubts = []
+    doubts = [warnings_in_words(warned, histories)] if warned else []
     if failed:
         doubts.append(
             f"{failures_in_words(failed, histories)} The mean gains leave those futures out, and "

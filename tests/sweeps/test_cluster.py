@@ -6,7 +6,16 @@ from pathlib import Path
 import pytest
 from polars.testing import assert_frame_equal
 
-from olgagents import InputError, OlgagentsError, load_sweep, sweep
+from olgagents import (
+    BubbleEconomy,
+    Government,
+    InputError,
+    OlgagentsError,
+    forecast,
+    load_scenario,
+    load_sweep,
+    sweep,
+)
 from olgagents.parallel import cluster
 
 pytest.importorskip("distributed")
@@ -86,3 +95,26 @@ def test_an_unreachable_scheduler_is_named_and_costs_no_earlier_sweep(tmp_path, 
         with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at {address}"):
             sweep("long-plosser", scheduler=address, out=tmp_path / "kept", overwrite=True)
     assert_frame_equal(load_sweep(tmp_path / "kept").runs, earlier.runs)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::olgagents.ModelWarning")
+def test_a_cluster_draws_the_same_futures(start_node):
+    _, address = start_node()
+    start_node(address)
+
+    class Dice(Government):  # the worker cannot import it
+        thrown = 0.0
+
+        def step(self):
+            self.thrown += self.rng.random()
+
+    for options in ({}, {"expectations": "rational", "precision": 1}, {"government_class": Dice}):
+        economy = BubbleEconomy(load_scenario("us", **options))
+        economy.simulate(3)
+        alone, shared = (
+            forecast(economy, 4, 9, stress="crash", **where)
+            for where in ({"workers": 1}, {"scheduler": address})
+        )
+        assert_frame_equal(shared.paths, alone.paths, check_exact=True)
+        assert_frame_equal(shared.cohorts, alone.cohorts, check_exact=True)

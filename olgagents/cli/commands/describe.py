@@ -1,12 +1,15 @@
 """The commands `list`, `steady-state` and `irf`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from olgagents.cli import options
 from olgagents.cli.console import say, show_json, show_table, wants_json
 from olgagents.cli.output import Output, marked_as_mean
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def list_models(
@@ -77,6 +80,9 @@ def irf(
     shock: Annotated[str, Option(metavar="NAME", help="See `olgagents list SCENARIO`.")],
     scenario: options.ScenarioName = "baseline",
     periods: Annotated[int, Option(help="Periods to show, from the impact.")] = 40,
+    by_age: Annotated[
+        bool, Option("--by-age", help="Show consumption and wealth by kind and age.")
+    ] = False,
     settings: options.Settings = None,
     *,
     output: Output,
@@ -95,16 +101,19 @@ def irf(
     chosen = options.chosen_scenario(scenario, settings)
     model = chosen.model
     output.reserve_unless_json(f"{chosen.name}-irf-{shock}")
-    response = chosen.impulse_response(shock, periods)
+    response = chosen.impulse_response(shock, periods, by_age=by_age)
     economy = scenario_title(chosen, options.assignments(settings))
     title = f"Responses to {shock_in_words(shock)} in {economy}"
     title += (note := model.response_note(chosen.parameters) if model.response_note else "")
     table = marked_as_mean(response) if note else response
     unit = LOG_POINTS if model.in_logs else "percent"
+    unit += " (wealth in percent of output per person)" * by_age
     caption = f"{title}, in {unit}. {model.responses[shock]}"
     if wants_json():
         say(caption)
-        show_json(table.drop("period").to_dict(as_series=False))
+        show_json(table if by_age else table.drop("period").to_dict(as_series=False))
+    elif by_age:
+        show_table(_at_some_ages(response), caption, keys=3)
     else:
         show_table(response.select(pl.all().round(9)), caption)
     about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
@@ -112,3 +121,14 @@ def irf(
     units = {"period": model.period, "in_logs": model.in_logs}
     drawing = Drawing("irf", response=response, title=title, **units)
     output.save(about, {"irf": table}, drawing)
+
+
+def _at_some_ages(response: "pl.DataFrame") -> "pl.DataFrame":
+    import polars as pl
+
+    from olgagents.core.text.ages import years_old
+
+    step = 10 if response["age"].gt(12).any() else 1
+    rows = response.filter(pl.col("period").is_in([0, 5, 20]), (pl.col("age") - 1) % step == 0)
+    numbers = pl.col("consumption", "wealth").round(9)
+    return rows.select("period", "kind", years_old(pl.col("age")).alias("years_old"), numbers)

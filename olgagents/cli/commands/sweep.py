@@ -38,9 +38,7 @@ def sweep(
         Texts, repeated("--show", "STATISTIC", "Print and draw this, as in output.sd")
     ] = None,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     *,
     output: Output,
 ) -> None:

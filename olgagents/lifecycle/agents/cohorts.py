@@ -239,10 +239,14 @@ class Cohorts:
             self._repay_loans()
 
     def _repay_loans(self) -> None:
-        prices = self.prices
-        costs = prices.loan_repayment(self.population.survived, -1 / consumption_price(prices))
-        for household, cost in zip(self.living, costs.tolist(), strict=False):  # the productive
+        costs = self._cost_of_loans().tolist()
+        for household, cost in zip(self.living, costs, strict=False):  # the productive
             household._repay_loan(cost)
+
+    def _cost_of_loans(self) -> Array:
+        """Return what a unit of last year's loan takes from each age's resources."""
+        unit = -1 / consumption_price(self.prices)
+        return np.asarray(self.prices.loan_repayment(self.population.survived, unit))
 
     def _offers(self) -> Iterator[Offer]:
         prices, working_years = self.prices, self.population.working_years

@@ -1,7 +1,7 @@
 """All that the economy, its records and their readers know of expectations."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol, Self
 
 import polars as pl
@@ -35,6 +35,13 @@ class Forecast(Protocol):
 
     def outcomes(self, kind: int, index: int) -> tuple[Array, Array]:
         """Return the same for life in some futures, (3, futures, years), and their chances."""
+
+
+class Response(NamedTuple):
+    """The years from period 0, with a shock or without it."""
+
+    aggregates: pl.DataFrame
+    households: Callable[[], Array]  # consumption and wealth, (2, years, 2 kinds, S)
 
 
 class Expectations(ABC):
@@ -92,8 +99,8 @@ class Expectations(ABC):
         """
 
     @abstractmethod
-    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """Return the aggregates expected after a shock in period 0, and those without it."""
+    def paths_after(self, shock: str, periods: int) -> tuple[Response, Response]:
+        """Return what is expected after a shock in period 0, and without it."""
 
     @abstractmethod
     def save(self, beliefs: Any) -> dict[str, Any]:

@@ -95,6 +95,7 @@ def forecast(
     first = check_period(whole, start, "start") + 1
     doubts = [*stress_warnings(forced, read_schedule(whole).initial)]
     doubts += _other_dates(dates, timeline_of(whole), first)
+    doubts += _hindsight(whole, first)
     if not (isinstance(run, BubbleEconomy) and first == whole.periods):
         run = BubbleEconomy.from_run(replace(whole, agents=None), end=start, **classes)
     cases = _cases(run, forced, changes)
@@ -131,6 +132,17 @@ def _other_dates(table: Timeline, run: Timeline, first: int) -> Iterator[str]:
         yield (
             f"The stress begins in {table.label(0)}, but the futures in {run.label(first)}. Its "
             "shocks are used from there, and its years are not."
+        )
+
+
+def _hindsight(run: Run, first: int) -> Iterator[str]:
+    trend, data = run.settings.get("history", {}).get("smoothing"), run.tables.get("history")
+    if trend is not None and data is not None and first < data.height:
+        start, end = map(timeline_of(run).label, (first - 1, data.height - 1))
+        yield (
+            f"The history's trend was fitted to data up to {end}, so its state in {start} has "
+            f"hindsight. For what could be known then, infer it with --to {start} (end={start} in "
+            "Python)."
         )
 
 

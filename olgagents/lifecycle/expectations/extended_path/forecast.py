@@ -1,5 +1,6 @@
 """A solved path, as frames and plans."""
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,6 +84,21 @@ class PathForecast(NamedTuple):
             life[:, 1:] = plan_one_life(terms[:, 1:].copy(), profile[1:], cash, work.preferences)
         life[at.SAVING] *= work.price[: life.shape[1]]
         return life[:, :years]
+
+    def households(self, years: int) -> Array:
+        """Return everyone's consumption and wealth in the first `years`, (2, years, 2, S)."""
+        work, rows = self.equations.work, [at.CONSUMPTION, at.SAVING]
+        ages = work.cash.shape[1]
+        table = np.empty((2, years + ages, 2, ages))
+        for kind, index in np.ndindex(2, ages):
+            ahead = np.arange(ages - index)
+            table[:, ahead, kind, index + ahead] = self.plan(kind, index)[rows]
+        for kind, born in product(range(2), range(1, years)):
+            terms, profile = work.terms[kind, :, born:], profile_of(self.problem.population, -born)
+            life, age = plan_one_life(terms.copy(), profile, 0.0, work.preferences), np.arange(ages)
+            life[at.SAVING] *= work.price[born : born + ages]
+            table[:, born + age, kind, age] = life[rows]
+        return table[:, :years]
 
     def outcomes(self, kind: int, index: int) -> tuple[Array, Array]:
         return self.plan(kind, index)[:, None], np.ones(1)

@@ -89,7 +89,10 @@ def path_population(
 
 
 def profile_of(population: PathPopulation, index: int) -> Array:
-    """Return the rest of the age profile of those with an age's `index` this year."""
+    """Return the rest of the age profile of those with an age's `index` this year.
+
+    It is negative for those who are yet to be born.
+    """
     block, lane = divmod(population.now - index, WIDTH)
     lives = population.lives[min(block, len(population.lives) - 1)]
-    return lives[index:, :PROFILE_COLUMNS, lane].copy()
+    return lives[max(index, 0) :, :PROFILE_COLUMNS, lane].copy()

@@ -1,5 +1,6 @@
 """The extended path, as the economy sees it."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ from olgagents.lifecycle.expectations.extended_path.solver import (
     choose_horizon,
 )
 from olgagents.lifecycle.expectations.feasibility import ceiling_warnings
-from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
+from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear, Response
 from olgagents.lifecycle.expectations.steady import (
     LifecycleSteadyState,
     ceiling_in_goods,
@@ -43,6 +44,7 @@ from olgagents.lifecycle.expectations.steady import (
     steady_year,
 )
 from olgagents.lifecycle.expectations.unknowns import unknowns_of
+from olgagents.lifecycle.kernels.layout import CONSUMPTION, SAVING
 from olgagents.lifecycle.parameters import before_start
 from olgagents.lifecycle.schedule import Schedule
 from olgagents.lifecycle.year import NextYear, Shocks, SolvedYear, YearStart
@@ -60,6 +62,11 @@ class ExtendedPath(Expectations):
         self._stable = not self._governed  # known to be
         self._latest: tuple[int, tuple[Array, Array, PathPopulation]] | None = None
 
+    def __deepcopy__(self, memo: object) -> "ExtendedPath":
+        twin = copy.copy(self)  # only the solver's working arrays ever change
+        twin._solver = copy.copy(self._solver)
+        return twin
+
     @property
     def settings(self) -> dict[str, Any]:
         return {"horizon": self.schedule.horizon, "tolerance": TOLERANCE}
@@ -69,6 +76,8 @@ class ExtendedPath(Expectations):
             if explodes(self.schedule.final, self.schedule.horizon):
                 raise unstable(self.schedule.final)
             self._stable = True
+        if self._latest is None:  # once for all the branches to come
+            self._foreseen(self._settled_from)
 
     def steady_year(self) -> tuple[SolvedYear, Array]:
         equations = self._solver_before().equations
@@ -117,7 +126,7 @@ class ExtendedPath(Expectations):
         guess = beliefs.guess_for(equations) if beliefs else equations.steady_unknowns()
         return PathForecast(equations, problem, solver.solve(problem, guess, period), period)
 
-    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def paths_after(self, shock: str, periods: int) -> tuple[Response, Response]:
         """One surprise in the steady state, and then the expected path."""
         self.prepare()
         p, steady = self.schedule.initial, LifecycleSteadyState(self.schedule.initial)
@@ -132,8 +141,12 @@ class ExtendedPath(Expectations):
         if self._governed:
             check_policy(equations, problem, 0)
         check_solvency(year, equations.work, problem, p, 0)
-        shocked = PathForecast(equations, problem, path, 0).aggregates().head(periods)
-        return shocked, pl.DataFrame([steady.to_dict()] * periods)
+        shocked, lives = PathForecast(equations, problem, path, 0), equations.steady.lives
+        usual = lives[[CONSUMPTION, SAVING], None].repeat(periods, axis=1)
+        return (
+            Response(shocked.aggregates().head(periods), lambda: shocked.households(periods)),
+            Response(pl.DataFrame([steady.to_dict()] * periods), lambda: usual),
+        )
 
     def save(self, beliefs: Beliefs) -> dict[str, Any]:
         return {"path": beliefs.unknowns.tolist(), "unknowns": list(beliefs.names)}

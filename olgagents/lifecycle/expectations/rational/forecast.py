@@ -78,11 +78,15 @@ def fair_chances(histories: Histories, now: Carried) -> Array:
     return np.full(FUTURES, 1 / FUTURES)  # crashes are too rare for it
 
 
-def mean_aggregates(
-    p: Parameters, solver: YearSolver, now: Carried, length: int, *shocks: float
-) -> dict[str, Array]:
+def mean_households(solver: YearSolver, histories: Histories) -> Array:
+    """Return everyone's mean consumption and wealth, (2, years, 2, S)."""
+    years, ages = histories.solved_years(), len(solver.e.weights) // 2
+    amounts = np.reshape([years.consumption(solver.e), years.saving], (2, FUTURES, -1, 2, ages))
+    return np.asarray(amounts.mean(axis=1))
+
+
+def mean_aggregates(p: Parameters, solver: YearSolver, histories: Histories) -> dict[str, Array]:
     """Return the means by year in columns of `Run.aggregates`, and the commonest regime."""
-    histories = simulate_futures(solver, now, length, *shocks)
     e, years, people = solver.e, histories.solved_years(), Population.of(p)
     opened: Any = histories.openings.ravel().view(np.recarray)
     left, ones = carry(e, years).left, np.ones(len(years.phases))
@@ -128,7 +132,8 @@ class MeanForecast:
     _chances: Array | None = None
 
     def aggregates(self) -> pl.DataFrame:
-        means = mean_aggregates(self.p, self.solver, self.now, self.horizon - 2, self.chance)
+        futures = simulate_futures(self.solver, self.now, self.horizon - 2, self.chance)
+        means = mean_aggregates(self.p, self.solver, futures)
         periods = self.row["period"] + np.arange(self.horizon - 1)
         columns = {name: np.r_[self.row[name], values] for name, values in means.items()}
         return pl.DataFrame({"period": periods, **columns})

@@ -1,7 +1,6 @@
 """Rational expectations, as the economy sees them."""
 
 import math
-from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,10 +11,15 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import EquilibriumError, InputError, warn_of
 from olgagents.core.run import Run
 from olgagents.lifecycle.expectations.feasibility import ceiling_warnings
-from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear
+from olgagents.lifecycle.expectations.interface import Expectations, RecordedYear, Response
 from olgagents.lifecycle.expectations.rational import diagnosis, records
 from olgagents.lifecycle.expectations.rational.errors import error_if_high
-from olgagents.lifecycle.expectations.rational.forecast import MeanForecast, mean_aggregates
+from olgagents.lifecycle.expectations.rational.forecast import (
+    MeanForecast,
+    mean_aggregates,
+    mean_households,
+    simulate_futures,
+)
 from olgagents.lifecycle.expectations.rational.kernels import euler, layout
 from olgagents.lifecycle.expectations.rational.kernels.states import prices_at
 from olgagents.lifecycle.expectations.rational.kernels.step import YearWorkspace, year_workspace
@@ -139,20 +143,28 @@ class Rational(Expectations):
         chance = p.chance_of_optimism(row.get("optimistic"))
         return MeanForecast(p, solver, start, row, choices, chance, horizon)
 
-    def paths_after(self, shock: str, periods: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def paths_after(self, shock: str, periods: int) -> tuple[Response, Response]:
         """The mean futures with the shock and without it, from where a run starts."""
         p, chance = self.schedule.initial, self.schedule.initial.optimistic_share
         whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
-        start = steady_start(p)
+        solver, start = self.solver(0), steady_start(p)
         warn_of(text for _, text in self._book.fitted(0).doubts())
-        mean = partial(mean_aggregates, p, self.solver(0), start, periods)
+
+        def mean(*shocks: float) -> dict[str, Array]:
+            futures = simulate_futures(solver, start, periods, *shocks)
+            return mean_aggregates(p, solver, futures) | {"each": mean_households(solver, futures)}
+
+        def response(means: dict[str, Array]) -> Response:
+            each = means.pop("each")
+            return Response(pl.DataFrame({"period": np.arange(periods), **means}), lambda: each)
+
         if shock == "tfp":
             shocked, usual = mean(chance, p.tfp_volatility), mean(chance)
         else:
             boom, burst = mean(1.0), mean(0.0)
             shocked = boom if shock == "sentiment" else burst
             usual = {name: burst[name] + chance * (boom[name] - burst[name]) for name in boom}
-        return pl.DataFrame({"period": np.arange(periods), **shocked}), pl.DataFrame(usual)
+        return response(shocked), response(usual)
 
     def save(self, beliefs: Beliefs) -> dict[str, Any]:
         return {"phase": beliefs.phase}
