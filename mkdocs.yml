@@ -31,6 +31,7 @@ nav:
       - government.md
       - credit.md
       - history.md
+      - forecast.md
       - dashboard.md
   - With any model:
       - formats.md

@@ -9,7 +9,7 @@ from olgagents.core.errors import InputError, warn
 from olgagents.core.timeline import Timeline
 
 LATEST_DATE = 1000  # the last period of a scenario's reforms: half the longest horizon
-_WRITTEN = re.compile(r"\s*(?:(period|year)\s*)?(-?\d{1,18})\s*", re.IGNORECASE)
+_WRITTEN = re.compile(r"\s*(?:(period|year)\s*)?([+-]?\d{1,18})\s*", re.IGNORECASE)
 
 
 class Date(NamedTuple):

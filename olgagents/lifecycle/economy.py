@@ -424,7 +424,8 @@ def start_of_futures(economy: BubbleEconomy, reform: Reform | None = None) -> Bu
         schedule = start._expectations.schedule
         longer = replace(schedule, horizon=horizon_with(schedule, reform))
         start._expectations = start._expectations.under(longer)
-        start._announce([reform])
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the study warns
+            start._announce([reform])
     start._expectations.prepare()
     return start
 

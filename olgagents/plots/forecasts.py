@@ -53,10 +53,6 @@ def forecast(outlook: Outlook) -> Figure:
     return figure
 
 
-def _left_out(outlook: Outlook) -> str:
-    return "without the change" if outlook.assumed.changes else "without the stress"
-
-
 def _fan(panel: Axes, outlook: Outlook, past: pl.DataFrame, name: str) -> None:
     steady, time = outlook.setting.steady[name], when(outlook.quantiles)
 
@@ -81,7 +77,7 @@ def _fan(panel: Axes, outlook: Outlook, past: pl.DataFrame, name: str) -> None:
     if outlook.without:
         twins = outlook.without.quantiles.filter(variable=name)
         for column, width in (("q05", 0.7), ("median", 1.4), ("q95", 0.7)):
-            key = f"median and 90% {_left_out(outlook)}" if column == "median" else None
+            key = f"median and 90% without the {outlook.compared}" if column == "median" else None
             points = from_the_last(twins, pl.col(column))
             panel.plot(*points, color=style.GREY, ls="--", lw=width, label=key)
     if len(outlook.actual):
@@ -103,13 +99,15 @@ def _effect(panel: Axes, outlook: Outlook, name: str) -> None:
     key = "effect: mean and 90%"
     panel.plot(years, mean.round(8), ".-", color=style.GREEN, lw=1.4, ms=3, label=key)
     style.time_axis(panel, 5)
-    style.label(panel, f"Effect on {name}", "year", "% from those without")
+    style.label(
+        panel, f"Effect of the {outlook.compared} on {name}", "year", "% from those without"
+    )
 
 
 def _chances(panel: Axes, outlook: Outlook) -> None:
     for case, dashes in ((outlook, ".-"), (outlook.without, "--")):
         for column, (name, colour) in CHANCES.items():
-            if case and (case.risks[column] > 0).any():
+            if case and (column == "fall_by_then" or (case.risks[column] > 0).any()):
                 years, key = case.risks[when(case.risks)], name if case is outlook else None
                 chances = 100 * case.risks[column]
                 panel.plot(years, chances, dashes, color=colour, lw=1.3, ms=3, label=key)

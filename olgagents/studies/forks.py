@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from olgagents.core.checks import check_seed, whole_number
+from olgagents.core.checks import check_periods, check_seed, whole_number
 from olgagents.core.dates import Date, could_be_a_year, period_of
 from olgagents.core.errors import EquilibriumError, InputError
 from olgagents.core.run import Run, keeping_finished_periods, timeline_of
@@ -16,6 +16,7 @@ from olgagents.lifecycle.catalogue import start_economy
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy, at_start_of, start_of_futures
 from olgagents.lifecycle.expectations.methods import first_schedule, horizon_with
 from olgagents.lifecycle.parameters import Parameters, household_parameters
+from olgagents.lifecycle.records.recorder import MAX_PANEL_ROWS
 from olgagents.lifecycle.records.state import class_names, read_schedule, read_state
 from olgagents.lifecycle.reforms import Reform, checked_changes, dated_reforms, require_surprises
 from olgagents.lifecycle.replay import Replay
@@ -102,7 +103,8 @@ def fork_scenario(scenario: Scenario, question: Question) -> Fork:
     dated = dated_reforms(p, scenario.settings, timeline)
     if question.changes:
         # A table once had to hold a whole life after the reform, and those dates were periods.
-        dates = _dates(question, timeline, 0, (end or 0) + p.ages, (end or 0) - p.ages)
+        limits = (MAX_PERIODS, MAX_PERIODS) if end is None else (end + p.ages, end - p.ages)
+        dates = _dates(question, timeline, 0, *limits)
         steps = [_step(Schedule(p, 1, tuple(dated)), question.changes, *dates)]
     elif not (steps := dated):
         raise InputError(SAY_WHAT)
@@ -111,10 +113,11 @@ def fork_scenario(scenario: Scenario, question: Question) -> Fork:
             "The scenario's reforms have their own dates, so at and notice need changes."
         )
     step, usual = steps[0], max(step.funded_from for step in steps) + 2 * p.ages
-    longer = end is not None and (question.periods or 0) > end
+    asked = 0 if question.periods is None else check_periods(question.periods)
+    longer = end is not None and asked > end
     luck = planned_run(scenario, None if longer else question.periods, question.seed, usual)
-    outlasted = end is not None and end < step.period + p.ages and question.periods is None
-    periods = _periods(question.periods or (usual if outlasted else luck.periods), step, p)
+    outlasted = end is not None and end < step.period + p.ages and not asked
+    periods = _periods(asked or (usual if outlasted else luck.periods), step, p)
     require_surprises(p, steps)
     every = dated + steps if question.changes else dated
     only_horizon = {"horizon": first_schedule(p, luck.settings.get("horizon"), every).horizon}
@@ -155,7 +158,8 @@ def fork_run(run: Run, question: Question, classes: dict[str, Any]) -> Fork:
     step = _step(schedule.known_in(announced), question.changes, announced, at)
     require_surprises(p, [step])
     usual, last_lives = step.funded_from + 2 * p.ages, 0 if end is None else end + p.ages - 1
-    periods = _periods(question.periods or max(usual, run.periods, last_lives), step, p)
+    periods = max(usual, run.periods, last_lives) if question.periods is None else question.periods
+    periods = _periods(periods, step, p)
     seed = luck.seed if question.seed is None else check_seed(question.seed)
     horizon, replay = horizon_with(schedule, step), Replay(run, classes["household_class"])
     unreformed = at_start_of(run, BubbleEconomy, record_agents=True, **classes)
@@ -191,10 +195,7 @@ def _dates(
     question: Question, timeline: Timeline, usual: int, last: int, surely_periods: int = -1
 ) -> tuple[int, int]:
     """Return the periods of the announcement, by default the `usual` one, and of the reform."""
-    notice, last = (
-        Date.read("notice", question.notice, MAX_PERIODS),
-        last if timeline else MAX_PERIODS,
-    )
+    notice = Date.read("notice", question.notice, MAX_PERIODS)
     if question.at is None:
         if notice.unit or notice.number > last:
             raise InputError(f"With notice = {notice}, give the date of the reform too, as at.")
@@ -222,6 +223,11 @@ def _step(schedule: Schedule, changes: Mapping[str, Any], announced: int, at: in
 
 def _periods(periods: int, step: Reform, p: Parameters) -> int:
     require_whole_life(whole_number("periods", periods, 1, MAX_PERIODS), step.period, p)
+    if periods > (most := MAX_PANEL_ROWS // (2 * p.ages)):
+        raise InputError(
+            f"The gains need every household's years, so a reform's runs may have at most {most:,} "
+            f"periods, not {periods:,}."
+        )
     return periods
 
 

@@ -193,7 +193,7 @@ def test_futures_without_an_equilibrium_are_counted_and_named(tmp_path):
     assert 0 < len(failed) < 20 and failed["reason"].str.contains("Erring").all()
     assert (
         f"(impossible choice: {len(failed)}): numbers {failed['history'][0]},"
-        in outlook.warnings[0]
+        in outlook.warnings[-1]
     )
     assert outlook.paths.height == outlook.histories["years"].sum()
     assert outlook.risks["no_equilibrium"][[0, -1]].to_list() == pytest.approx(

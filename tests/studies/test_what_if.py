@@ -147,11 +147,19 @@ def test_dates_are_periods_or_years(run, at, notice, periods):
         ({"histories": 1}, "histories must be from 2"),
         ({"workers": 2}, "only to draw histories"),
         ({"at": 5, "periods": 8}, "whole lives"),
+        ({"periods": 0}, "periods must be from 1"),
     ],
 )
 def test_what_cannot_be_asked_of_a_run_is_refused(run, options, words):
     with pytest.raises(InputError, match=words):
         olg.reform(run, LIMIT, **options)
+
+
+def test_a_year_is_not_taken_for_a_period_far_beyond_the_shocks():
+    undated = replace(dated(2001, 8), shocks=table(2001, 8).drop("year"))
+    for source in (undated, olg.simulate(ON_CREDIT, 8)):
+        with pytest.raises(InputError, match="a year only in a run with dates"):
+            olg.reform(source, LIMIT, at=2003)
 
 
 def test_a_number_that_could_be_either_is_refused_unless_it_always_was_a_period():

@@ -20,6 +20,7 @@ from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.public_finances import instruments_of
 from olgagents.lifecycle.inspection.welfare import log_technology
 from olgagents.lifecycle.parameters import before_start
+from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.state import class_names, has_government, read_schedule, years_of
 from olgagents.lifecycle.reforms import Reform, checked_changes
@@ -100,6 +101,8 @@ def forecast(
         run = BubbleEconomy.from_run(replace(whole, agents=None), end=start, **classes)
     cases = _cases(run, forced, changes)
     starts = [case.start.to_run() for case, _ in cases]
+    lasting = (read_schedule(start).final for start in starts)
+    doubts += dict.fromkeys(text for p in lasting for _, text in warnings_at_start(p))
     if changes:
         own, reformed = bool(class_names(whole)), cases[-1][0].start
         doubts += boom_from(reformed, read_schedule(starts[-1]), "The changed economy", own)
@@ -221,12 +224,12 @@ def _outlook(
 
 def _setting(starts: list[Run], futures: Futures) -> Setting:
     start, schedule = starts[0], read_schedule(starts[0])
-    names, p = _variables(starts[-1]), schedule.initial
+    names, p, now = _variables(starts[-1]), schedule.initial, schedule.at(start.periods - 1)
     steady = pl.DataFrame([LifecycleSteadyState(p).to_dict()]).select(map(variable, names))
     before = LifecycleSteadyState(before_start(p)).output
     return Setting(
-        economy=scenario_title(load_scenario(p)),
-        parameters=schedule.at(start.periods - 1).model_dump(mode="json"),
+        economy=scenario_title(load_scenario(now)),
+        parameters=now.model_dump(mode="json"),
         classes=class_names(start),
         first_year=timeline_of(start).year,
         first_period=start.periods,

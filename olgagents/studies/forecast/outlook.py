@@ -167,6 +167,10 @@ class Outlook(Described):
     def case(self) -> str:
         return CASES[bool(self.assumed.stress) + 2 * bool(self.assumed.changes)]
 
+    @property
+    def compared(self) -> str:
+        return "change" if self.assumed.changes else "stress"  # what `without` lacks
+
     def cases(self) -> Iterator[Outlook]:
         yield self
         yield from self.without.cases() if self.without else ()

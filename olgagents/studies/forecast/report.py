@@ -39,10 +39,9 @@ def in_short(outlook: Outlook) -> dict[str, tuple[str, pl.DataFrame]]:
         "spread_by_age": _spread_by_age(outlook),
     }
     if outlook.effects is not None:
-        what = "change" if outlook.assumed.changes else "stress"
         numbers = _percent(pl.col("mean", "standard_error", "q05", "q95"), 3)
         tables["effect"] = (
-            f"The {what} against the same futures without it, in %; ratios in points",
+            f"The {outlook.compared} against the same futures without it, in %; ratios in points",
             outlook.effects.filter(chosen).select("variable", time, numbers),
         )
     return tables
