@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 from typer.testing import CliRunner
 
 import olgagents as olg
@@ -24,6 +25,10 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=75)
 settings.load_profile("seeded")
+# Hypothesis also draws from the constants of whatever source has been imported so far. Its seeded
+# examples would then depend on which tests a worker happened to run before.
+if hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = providers.Constants
 
 
 @pytest.hookimpl(tryfirst=True)

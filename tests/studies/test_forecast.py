@@ -243,6 +243,9 @@ def test_bad_requests_are_refused_before_any_future(run, options, words):
 def test_what_cannot_be_looked_ahead_from_is_refused():
     with pytest.raises(InputError, match="has no household agents"):
         olg.forecast(olg.simulate("long-plosser", 5))
+    clashing = type("Clashing", (olg.Government,), {"history": 0})
+    with pytest.raises(InputError, match="has a column 'history'"):
+        olg.forecast(BubbleEconomy(SMALL, government_class=clashing))
     with pytest.raises(InputError, match="give that class again"):
         olg.forecast(SAMPLES / "run-v2-own-households")
     with pytest.raises(InputError, match="bubble_return cannot be given under rational"):

@@ -9,7 +9,7 @@ import polars as pl
 
 from olgagents.core.checks import check_seed, whole_number
 from olgagents.core.errors import EquilibriumError, InputError, warn_of
-from olgagents.core.naming import scenario_title
+from olgagents.core.naming import model_title, own_changes, scenario_title
 from olgagents.core.run import Run, timeline_of
 from olgagents.core.timeline import Timeline
 from olgagents.files.scenarios import load_scenario
@@ -19,7 +19,7 @@ from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.public_finances import instruments_of
 from olgagents.lifecycle.inspection.welfare import log_technology
-from olgagents.lifecycle.parameters import before_start
+from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.records.concerns import warnings_at_start
 from olgagents.lifecycle.records.dates import with_dates
 from olgagents.lifecycle.records.state import class_names, has_government, read_schedule, years_of
@@ -36,6 +36,7 @@ MAX_YEARS, MAX_HISTORIES = 1000, 100_000
 MAX_ROWS = 2_000_000  # of the paths of all cases together, which is about 800 MB
 COHORT_FUTURES = 1000  # more would make the cohorts' consumption outweigh the paths
 PAST_YEARS = 100
+MOST_CHANGES = 4  # from a preset, that a title lists
 
 
 def forecast(
@@ -169,6 +170,8 @@ def _collect(
 ) -> list[Collector]:
     columns = start.aggregates.columns
     ages, declared = read_schedule(start).initial.ages, columns[columns.index("population") + 1 :]
+    for name in {"history", "case"}.intersection(declared):
+        raise InputError(f"A forecast has a column {name!r}, so a government cannot declare that.")
     collectors = [Collector(futures, ages, declared) for _ in futures.cases]
     for history, found in futures.draw(pool, progress):
         for collector, future in zip(collectors, found, strict=True):
@@ -228,7 +231,7 @@ def _setting(starts: list[Run], futures: Futures) -> Setting:
     steady = pl.DataFrame([LifecycleSteadyState(p).to_dict()]).select(map(variable, names))
     before = LifecycleSteadyState(before_start(p)).output
     return Setting(
-        economy=scenario_title(load_scenario(now)),
+        economy=_in_words(now),
         parameters=now.model_dump(mode="json"),
         classes=class_names(start),
         first_year=timeline_of(start).year,
@@ -239,6 +242,13 @@ def _setting(starts: list[Run], futures: Futures) -> Setting:
         steady=steady.row(0, named=True),
         last_output=start.aggregates["output"][-1] if start.periods else before,
     )
+
+
+def _in_words(p: Parameters) -> str:
+    """A run does not keep its scenario's name, so the nearest preset stands for it, if near."""
+    scenario = load_scenario(p)
+    _, changes = own_changes(scenario.model, p, "")
+    return scenario_title(scenario) if len(changes) <= MOST_CHANGES else model_title(scenario.model)
 
 
 def _variables(start: Run) -> list[str]:
