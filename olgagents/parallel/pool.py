@@ -24,8 +24,8 @@ Progress = Callable[[int, int], None]  # called with the jobs done and their tot
 
 MAX_WORKERS = 1024
 
-# Warning filters belong to the process, so a worker's threads take turns.
-_turn = threading.Lock()
+# Warning filters belong to the process, so a worker's threads take turns. A job may start others.
+_turn = threading.RLock()
 
 
 @dataclass(frozen=True)

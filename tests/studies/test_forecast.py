@@ -1,6 +1,7 @@
 """Futures drawn from a run."""
 
 import json
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from polars.testing import assert_frame_equal
 
 import olgagents as olg
 from olgagents import BubbleEconomy, InputError, ModelWarning
+from olgagents.parallel.pool import Pool
 from tests.lifecycle.economies import ON_CREDIT, RISKY_CREDIT, SMALL
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -250,6 +252,15 @@ def test_what_cannot_be_looked_ahead_from_is_refused():
         olg.forecast(SAMPLES / "run-v2-own-households")
     with pytest.raises(InputError, match="bubble_return cannot be given under rational"):
         olg.forecast(olg.simulate(RISKY_CREDIT, 1), stress={"bubble_return": 0.5})
+
+
+def test_a_forecast_can_be_drawn_within_another_job(run):
+    found = []
+    jobs = Pool(1).map(lambda seed: olg.forecast(run, 1, 2, seed).paths.height, [0], 1)
+    thread = threading.Thread(target=lambda: found.extend(jobs), daemon=True)  # in case it hangs
+    thread.start()
+    thread.join(60)
+    assert found == [2]
 
 
 def test_doubtful_requests_get_a_warning(run):
