@@ -14,6 +14,7 @@ def set_clock(model: mesa.Model, period: int) -> None:
     if hasattr(model, "_default_schedule"):
         from mesa.time import Priority, Schedule
 
-        model._default_schedule.stop()
+        old = model._default_schedule
+        (old.cancel if hasattr(old, "cancel") else old.stop)()  # it was renamed in Mesa 3.5.4
         yearly = Schedule(interval=1.0, start=period + 1.0)
         model._default_schedule = model.schedule_recurring(model._do_step, yearly, Priority.HIGH)
