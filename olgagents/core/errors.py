@@ -9,7 +9,8 @@ import shlex
 import subprocess
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
@@ -116,6 +117,15 @@ def warn_of(texts: Iterable[str]) -> tuple[str, ...]:
     for text in found:
         warn(text, stacklevel=3)
     return found
+
+
+@contextmanager
+def recording_warnings() -> Iterator[Callable[[], str | None]]:
+    """Show none, as in a worker. Yield a function that gives each `ModelWarning` once, by line."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", ModelWarning)
+        yield lambda: "\n".join(dict.fromkeys(str(one.message) for one in caught)) or None
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -13,3 +13,11 @@ def random_stream(seed: int, name: str, block: int = 0) -> np.random.Generator:
     """
     key = (zlib.crc32(name.encode()), block)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def first_seed(seed: int, name: str) -> int:
+    """Return the seed from which many histories count up, so that seeds 0 and 1 share none.
+
+    It has at most 15 digits, which a spreadsheet keeps.
+    """
+    return int(random_stream(seed, name).integers(2**48))

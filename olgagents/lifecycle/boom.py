@@ -19,6 +19,7 @@ from olgagents.core.scenario import Scenario
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.economy import BubbleEconomy
 from olgagents.lifecycle.parameters import household_parameters
+from olgagents.lifecycle.records.state import class_names, read_schedule
 from olgagents.lifecycle.reforms import Reform, dated_reforms, in_periods
 from olgagents.lifecycle.schedule import Schedule
 
@@ -49,13 +50,14 @@ def boom_warnings(scenario: Scenario, which: str, step: Reform | None = None) ->
     return _verdict(follow, schedule, 0, which, bool(scenario.class_names))
 
 
-def boom_from(economy: BubbleEconomy, schedule: Schedule, which: str, own: bool) -> list[str]:
-    """The same for a boom from where an economy stands. `own` is whether a user's code runs."""
+def boom_from(economy: BubbleEconomy, which: str) -> list[str]:
+    """The same for a boom from where an economy stands."""
+    run = economy.to_run()
 
     def follow(years: int) -> None:
         economy.branch(shocks=_boom(years)).simulate()
 
-    return _verdict(follow, schedule, economy.period, which, own)
+    return _verdict(follow, read_schedule(run), run.periods, which, bool(class_names(run)))
 
 
 def _boom(years: int) -> dict[str, list[float]]:

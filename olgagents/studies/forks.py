@@ -1,7 +1,6 @@
 """Take an economy to the announcement of a reform, where it forks, and both sides on from there."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy, at_start_of,
 from olgagents.lifecycle.expectations.methods import first_schedule, horizon_with
 from olgagents.lifecycle.parameters import Parameters, household_parameters
 from olgagents.lifecycle.records.recorder import MAX_PANEL_ROWS
-from olgagents.lifecycle.records.state import class_names, read_schedule, read_state
+from olgagents.lifecycle.records.state import read_schedule, read_state
 from olgagents.lifecycle.reforms import Reform, checked_changes, dated_reforms, require_surprises
 from olgagents.lifecycle.replay import Replay
 from olgagents.lifecycle.schedule import Schedule
@@ -38,7 +37,7 @@ class Question(NamedTuple):
     seed: int | None
 
 
-class Shocks(NamedTuple):
+class SharedShocks(NamedTuple):
     """What both sides live through: a run's own years, and then luck, until that `end`s."""
 
     end: int | None
@@ -68,7 +67,7 @@ class Fork:
     periods: int
     usual_periods: int
     seed: int
-    shocks: Shocks
+    shocks: SharedShocks
     doubts: Callable[[], list[str]]  # from the test of a long boom
 
     @property
@@ -84,17 +83,12 @@ class Fork:
         """Return the runs with the reform and without it."""
         runs = []
         for economy, which in ((self.reformed, "With"), (self.unreformed, "Without")):
-            with _naming(f"{which} the reform"):
+            try:
                 runs.append(self.shocks.live(economy.branch(), self.periods, self.seed).to_run())
+            except EquilibriumError as error:
+                message = f"{which} the reform: {error}"
+                raise type(error)(message, period=error.period, run=error.run) from None
         return runs[0], runs[1]
-
-
-@contextmanager
-def _naming(which: str) -> Iterator[None]:
-    try:
-        yield
-    except EquilibriumError as error:
-        raise type(error)(f"{which}: {error}", period=error.period, run=error.run) from None
 
 
 def fork_scenario(scenario: Scenario, question: Question) -> Fork:
@@ -121,7 +115,7 @@ def fork_scenario(scenario: Scenario, question: Question) -> Fork:
     require_surprises(p, steps)
     every = dated + steps if question.changes else dated
     only_horizon = {"horizon": first_schedule(p, luck.settings.get("horizon"), every).horizon}
-    settings, shocks = {**luck.settings, **only_horizon}, Shocks(end)
+    settings, shocks = {**luck.settings, **only_horizon}, SharedShocks(end)
     reformed = start_economy(p, replace(luck, settings=settings))
     if question.changes:
         reformed.branch().reform(step.period - step.announced, **step.changes)  # before any work
@@ -167,17 +161,13 @@ def fork_run(run: Run, question: Question, classes: dict[str, Any]) -> Fork:
     if horizon > schedule.horizon:  # a run keeps one, so this is no longer the run to the bit
         unreformed = at_start_of(run, BubbleEconomy, horizon=horizon, record_agents=True, **classes)
     replay.intervene(unreformed)
-    shocks = Shocks(end, replay, run.periods)
+    shocks = SharedShocks(end, replay, run.periods)
     unreformed = shocks.live(unreformed, announced, seed)
     reformed = _with_reform(unreformed, step)
 
     def doubts() -> list[str]:
-        starts, own = map(start_of_futures, (reformed, unreformed)), bool(class_names(run))
-        return [
-            text
-            for start, which in zip(starts, SIDES, strict=True)
-            for text in boom_from(start, read_schedule(start.to_run()), which, own)
-        ]
+        found = boom_from(start_of_futures(reformed), SIDES[0])
+        return found + boom_from(start_of_futures(unreformed), SIDES[1])
 
     return Fork(
         unreformed=unreformed,

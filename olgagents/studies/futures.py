@@ -1,6 +1,5 @@
 """Futures that are drawn from where an economy stands, each a branch with a seed of its own."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
@@ -10,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from olgagents.core.compiled import Array
-from olgagents.core.errors import EquilibriumError, ModelWarning
-from olgagents.core.luck import random_stream
+from olgagents.core.errors import EquilibriumError, recording_warnings
+from olgagents.core.luck import first_seed
 from olgagents.core.process.progress import BAR
 from olgagents.lifecycle.agents.household import ACCOUNTS
 from olgagents.lifecycle.economy import BubbleEconomy, unwatched_years
 from olgagents.parallel.pool import Pool, Progress
+from olgagents.sweeps.plan import FINISHED
 
-FINISHED = "finished"
 MOST_NAMED = 8  # of the futures that a warning lists
 FEWEST_SHARED = 5000  # years; fewer are lived sooner than workers start
 _CHOICES = [ACCOUNTS.index("consumption"), ACCOUNTS.index("hours")]
@@ -53,8 +52,7 @@ class Futures:
 
     @property
     def first_seed(self) -> int:
-        """Histories count up from here, so that seeds 0 and 1 share none, nor with their run."""
-        return int(random_stream(self.seed, "forecast").integers(2**48))
+        return first_seed(self.seed, "forecast")
 
     def draw(
         self, pool: Pool, progress: Progress | None = None
@@ -77,9 +75,7 @@ class Futures:
 
 def _live(case: Case, seed: int, years: int, with_choices: bool) -> Future:
     rows, choices, outcome, reason = [], [], FINISHED, None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        warnings.simplefilter("always", ModelWarning)
+    with recording_warnings() as warned:
         economy = case.start.branch(seed=seed)
         lived = unwatched_years(economy, years)
         try:
@@ -92,8 +88,7 @@ def _live(case: Case, seed: int, years: int, with_choices: bool) -> Future:
         except EquilibriumError as error:
             outcome, reason = error.outcome, str(error)
     kept = np.array(choices)[:, _CHOICES] if with_choices and choices else np.empty(0)
-    texts = dict.fromkeys(str(warning.message) for warning in caught)
-    return Future(np.array(rows), kept, outcome, reason, "\n".join(texts) or None)
+    return Future(np.array(rows), kept, outcome, reason, warned())
 
 
 def failures_in_words(failed: Mapping[int, Future], histories: int) -> str:

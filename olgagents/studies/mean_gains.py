@@ -10,13 +10,13 @@ from olgagents.lifecycle.population import KINDS
 from olgagents.lifecycle.records.state import read_schedule
 from olgagents.parallel.pool import Pool
 from olgagents.studies.futures import (
-    FINISHED,
     Case,
     Future,
     Futures,
     failures_in_words,
     warnings_in_words,
 )
+from olgagents.sweeps.plan import FINISHED
 
 MAX_HISTORIES = 10_000
 COLUMNS = ("mean_gain", "standard_error", "ex_ante_gain", "ex_ante_error")

@@ -1,7 +1,6 @@
 """The runs that a sweep consists of, and what is kept of each."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
@@ -10,8 +9,8 @@ import polars as pl
 from pydantic import Field, TypeAdapter
 
 from olgagents.core.checks import whole_number
-from olgagents.core.errors import EquilibriumError, InputError, ModelWarning, warn
-from olgagents.core.luck import random_stream
+from olgagents.core.errors import EquilibriumError, InputError, recording_warnings, warn
+from olgagents.core.luck import first_seed
 from olgagents.core.moments import MOMENT_SCHEMA, SHORTEST_SERIES, check_smoothing
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
@@ -86,19 +85,13 @@ class SweepPlan:
 
     @property
     def first_seed(self) -> int:
-        """Replications count up from here, so sweeps with seeds 0 and 1 share no history.
-
-        It has at most 15 digits, which a spreadsheet keeps.
-        """
-        return int(random_stream(self.scenario.seed, "replications").integers(2**48))
+        return first_seed(self.scenario.seed, "replications")
 
     def carry_out(self, number: int) -> RunSummary:
         """Simulate one run and return its summary, or the reason why it has none."""
         point, replication = divmod(number, self.replications)
         record: RunSummary = {"run": number, "outcome": FINISHED, "reason": None, "periods": 0}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("ignore")
-            warnings.simplefilter("always", ModelWarning)
+        with recording_warnings() as warned:
             try:
                 scenario = self.scenario.replace(**self.grid.point(point))
                 run = scenario.run(seed=self.first_seed + replication, record_agents=False)
@@ -108,8 +101,7 @@ class SweepPlan:
                 record |= {"outcome": error.outcome, "reason": str(error), "periods": periods}
             except InputError as error:
                 record |= {"outcome": INVALID, "reason": str(error)}
-        texts = dict.fromkeys(str(warning.message) for warning in caught)
-        return record | {"warnings": "\n".join(texts) or None}
+        return record | {"warnings": warned()}
 
     def _statistics(self, run: Run) -> dict[str, float | None]:
         values = {}

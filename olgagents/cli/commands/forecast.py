@@ -54,7 +54,7 @@ def forecast(
     """
     from olgagents.studies.forecast.outlook import CAVEAT, FORECAST_FORMAT, SUMMARIES
     from olgagents.studies.forecast.report import in_short
-    from olgagents.studies.futures import FINISHED
+    from olgagents.sweeps.plan import FINISHED
 
     given = years, histories, seed or 0, _stress(stress), options.assignments(changes, "--change")
     _require_run(folder)

@@ -9,12 +9,12 @@ from olgagents.lifecycle.population import population_levels
 from olgagents.lifecycle.records.national_accounts import Aggregates, typed_columns
 from olgagents.studies.forecast.statistics import cohort_table
 from olgagents.studies.futures import (
-    FINISHED,
     Future,
     Futures,
     failures_in_words,
     warnings_in_words,
 )
+from olgagents.sweeps.plan import FINISHED
 
 
 class Collector:

@@ -105,8 +105,7 @@ def forecast(
     lasting = (read_schedule(start).final for start in starts)
     doubts += dict.fromkeys(text for p in lasting for _, text in warnings_at_start(p))
     if changes:
-        own, reformed = bool(class_names(whole)), cases[-1][0].start
-        doubts += boom_from(reformed, read_schedule(starts[-1]), "The changed economy", own)
+        doubts += boom_from(cases[-1][0].start, "The changed economy")
     futures = Futures(
         [case for case, _ in cases], years, histories, seed, min(histories, COHORT_FUTURES)
     )
