@@ -41,10 +41,11 @@ class SharedShocks(NamedTuple):
     """What both sides live through: a run's own years, and then luck, until that `end`s."""
 
     end: int | None
+    seed: int  # of what must still be drawn after that
     replay: Replay | None = None
     recorded: int = 0  # the periods of that run
 
-    def live(self, economy: BubbleEconomy, until: int, seed: int) -> BubbleEconomy:
+    def live(self, economy: BubbleEconomy, until: int) -> BubbleEconomy:
         with keeping_finished_periods(lambda: economy.to_run()):  # it may be replaced below
             while self.replay and economy.period < min(until, self.recorded):
                 economy.step()
@@ -52,7 +53,7 @@ class SharedShocks(NamedTuple):
             if (years := min(until, until if self.end is None else self.end) - economy.period) > 0:
                 economy.simulate(years)
             if economy.period < until:
-                economy = economy.branch(seed=seed)
+                economy = economy.branch(seed=self.seed)
                 live_calmly(economy, until - economy.period)
         return economy
 
@@ -66,9 +67,10 @@ class Fork:
     at: int
     periods: int
     usual_periods: int
-    seed: int
+    seed: int  # of the futures for mean gains
     shocks: SharedShocks
     doubts: Callable[[], list[str]]  # from the test of a long boom
+    same_as: Replay | None = None  # the run that the unreformed side has yet to be checked against
 
     @property
     def announced(self) -> int:
@@ -84,10 +86,12 @@ class Fork:
         runs = []
         for economy, which in ((self.reformed, "With"), (self.unreformed, "Without")):
             try:
-                runs.append(self.shocks.live(economy.branch(), self.periods, self.seed).to_run())
+                runs.append(self.shocks.live(economy.branch(), self.periods).to_run())
             except EquilibriumError as error:
                 message = f"{which} the reform: {error}"
                 raise type(error)(message, period=error.period, run=error.run) from None
+        if self.same_as:
+            self.same_as.check(runs[1].aggregates)
         return runs[0], runs[1]
 
 
@@ -115,11 +119,11 @@ def fork_scenario(scenario: Scenario, question: Question) -> Fork:
     require_surprises(p, steps)
     every = dated + steps if question.changes else dated
     only_horizon = {"horizon": first_schedule(p, luck.settings.get("horizon"), every).horizon}
-    settings, shocks = {**luck.settings, **only_horizon}, SharedShocks(end)
+    settings, shocks = {**luck.settings, **only_horizon}, SharedShocks(end, luck.seed)
     reformed = start_economy(p, replace(luck, settings=settings))
     if question.changes:
         reformed.branch().reform(step.period - step.announced, **step.changes)  # before any work
-        unreformed = shocks.live(reformed, step.announced, luck.seed)
+        unreformed = shocks.live(reformed, step.announced)
         reformed = _with_reform(unreformed, step)
     else:
         unreformed = start_economy(p, replace(luck, settings=only_horizon))
@@ -157,12 +161,13 @@ def fork_run(run: Run, question: Question, classes: dict[str, Any]) -> Fork:
     seed = luck.seed if question.seed is None else check_seed(question.seed)
     horizon, replay = horizon_with(schedule, step), Replay(run, classes["household_class"])
     unreformed = at_start_of(run, BubbleEconomy, record_agents=True, **classes)
-    replay.repeat(unreformed, min(announced, run.periods))
-    if horizon > schedule.horizon:  # a run keeps one, so this is no longer the run to the bit
+    longer = horizon > schedule.horizon
+    replay.repeat(unreformed, run.periods if longer else min(announced, run.periods))
+    if longer:  # a run keeps one horizon, so this is no longer the run to the bit
         unreformed = at_start_of(run, BubbleEconomy, horizon=horizon, record_agents=True, **classes)
     replay.intervene(unreformed)
-    shocks = SharedShocks(end, replay, run.periods)
-    unreformed = shocks.live(unreformed, announced, seed)
+    shocks = SharedShocks(end, luck.seed, replay, run.periods)
+    unreformed = shocks.live(unreformed, announced)
     reformed = _with_reform(unreformed, step)
 
     def doubts() -> list[str]:
@@ -178,6 +183,7 @@ def fork_run(run: Run, question: Question, classes: dict[str, Any]) -> Fork:
         seed=seed,
         shocks=shocks,
         doubts=doubts,
+        same_as=None if longer else replay,
     )
 
 

@@ -110,6 +110,21 @@ def test_a_users_government_answers_each_side_for_itself():
     assert transition.description == "bubble_on_credit = 0.2"
 
 
+@pytest.mark.parametrize("changes", [LIMIT, {"population_growth": 0.04}])
+def test_a_class_that_departs_from_the_run_only_after_the_reform_is_refused(changes):
+    run = olg.simulate(ON_CREDIT, shocks=table(2001, 6), government_class=Wary)
+    idle = type("Wary", (olg.Government,), {})
+    with pytest.raises(InputError, match="cannot be lived again"):
+        olg.reform(run, changes, at=0, government_class=idle)
+
+
+def test_the_seed_of_the_histories_leaves_the_runs_own_alone():
+    run = olg.simulate(RISKY_CREDIT, shocks={"tfp_innovation": [0.01] * 2, "optimistic": [1, 0]})
+    one, other = (olg.reform(run, {"bailout": 0.2}, at=1, histories=2, seed=n) for n in (1, 2))
+    same(one.paths, other.paths)
+    assert not one.gains["mean_gain"].equals(other.gains["mean_gain"])
+
+
 def test_a_run_gets_the_longer_horizon_that_a_reform_needs():
     run = olg.simulate(SMALL, 3, horizon=20)
     transition = olg.reform(run, {"population_growth": 0.0}, at=1)
