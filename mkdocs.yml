@@ -20,37 +20,31 @@ plugins:
 nav:
   - index.md
   - tutorial.md
+  - presets.md
   - The life-cycle economy:
       - lifecycle.md
       - demography.md
-      - tables-by-age.md
+      - credit.md
+      - government.md
+      - policy.md
       - crash-risk.md
       - own-households.md
-      - testing.md
-      - policy.md
-      - government.md
-      - credit.md
       - history.md
       - forecast.md
       - dashboard.md
   - With any model:
       - formats.md
-      - export.md
       - data.md
       - sweeps.md
       - calibration.md
   - The other models:
       - sunspot.md
-      - stochastic-growth.md
-      - stock-bubble.md
+      - log-linear.md
       - estimation.md
   - How far to trust it:
       - limits.md
       - replication.md
-      - replication-larin.md
-      - replication-kollmann.md
       - replication-kollmann-cells.md
-      - replication-stock-bubble.md
       - performance.md
   - Reference:
       - parameters.md
