@@ -44,8 +44,13 @@ def named_scenario(name: str) -> Scenario:
     """Return a preset, or else a model at its default parameters."""
     for model in models():
         if preset := model.presets.get(name):
-            parameters = model.parameters(**preset.changes)
-            return Scenario(name=name, model=model, parameters=parameters, settings=preset.settings)
+            return Scenario(
+                name=name,
+                model=model,
+                parameters=model.parameters(**preset.changes),
+                periods=preset.periods,
+                settings=preset.settings,
+            )
         if model.name == name:
             return Scenario(name=name, model=model, parameters=model.parameters())
     known = dict.fromkeys(known for model in models() for known in model.presets)

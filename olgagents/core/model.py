@@ -74,12 +74,14 @@ class Preset:
     """A named set of parameters, given as changes from the model's defaults.
 
     `title` names it in figures, as in "the US calibration". By default that is the model's.
+    `periods` is the length of a run, if the usual one does not suit it.
     """
 
     summary: str
     changes: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     title: str = ""
+    periods: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -192,7 +192,7 @@ def _build(content: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> S
     scenario = replace(
         scenario,
         name=path.stem.encode(errors="replace").decode(),  # a file's name need not be text
-        periods=content.get("periods"),
+        periods=content.get("periods", None if shocks else base.periods),
         seed=content.get("seed", 0),
         shocks=None
         if shocks is None

@@ -33,6 +33,7 @@ from olgagents.lifecycle.agents.totals import sum_up
 from olgagents.lifecycle.agents.treasury import OwnTreasury, Treasury, has_own_transfer
 from olgagents.lifecycle.economics.budget import Prices
 from olgagents.lifecycle.expectations.methods import expectations_for, first_schedule, horizon_with
+from olgagents.lifecycle.expectations.steady import given_bubble
 from olgagents.lifecycle.inspection.forecasts import expected_path
 from olgagents.lifecycle.inspection.households import check_period
 from olgagents.lifecycle.inspection.life import Life, inspect_household
@@ -146,6 +147,8 @@ class BubbleEconomy(mesa.Model):
             accounts=accounts, own=cohorts.own_columns(), government=self._treasury.state()
         )
         self._recorder.require_free_names(schedule)
+        if schedule.initial.given_bubble:
+            cohorts.give_bubble(given_bubble(schedule.initial))
 
     @property
     def period(self) -> int:

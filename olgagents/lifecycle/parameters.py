@@ -1,12 +1,20 @@
 """Parameters of the life-cycle economy."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from olgagents.core.errors import InputError
+from olgagents.core.errors import InputError, warn
 from olgagents.core.parameters import ModelParameters, OptionalNumber
 from olgagents.core.scenario import Scenario
 from olgagents.lifecycle.profiles import FLAT, US, Profile, names_a_table, profile_from, us_profile
@@ -14,6 +22,8 @@ from olgagents.lifecycle.traits import TRAITS, Traits
 
 MAX_AGES = 500
 PROFILES = ("earnings", "survival")
+_SWITCH = TypeAdapter(bool)
+_SIZE: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(ge=0, allow_inf_nan=False)])
 
 
 class Parameters(ModelParameters):
@@ -85,9 +95,10 @@ class Parameters(ModelParameters):
         ge=0,
         description="New bubbles of each productive worker in a year, θ. 0 means no bubble.",
     )
-    initial_bubble: bool = Field(
+    initial_bubble: bool | float = Field(
         default=True,
-        description="Start from the steady state with its bubble, or else from the one without.",
+        description="Start from the steady state with its bubble (true) or from the one without "
+        "(false). A number starts from the latter, and adds a bubble of that size over output.",
     )
     holdings: Literal["proportional", "equal"] = Field(
         default="proportional",
@@ -203,6 +214,23 @@ class Parameters(ModelParameters):
             return None  # the length of life has an error of its own
         return profile_from(str(info.field_name), given, working, working + retired)
 
+    @field_validator("initial_bubble", mode="before")
+    @classmethod
+    def _switch_or_size(cls, given: Any) -> bool | float:
+        with suppress(ValidationError):
+            if not isinstance(given, float):
+                return _SWITCH.validate_python(given)
+        try:
+            size = _SIZE.validate_python(given)
+        except ValidationError:
+            raise ValueError("should be true, false or a size of at least 0") from None
+        if size == 1:  # stored and scripted values of 1 have always meant true
+            warn(
+                "initial_bubble = 1 means true, which is the steady state's own bubble. For one "
+                "as large as output, give 0.999999."
+            )
+        return bool(size) if size in (0, 1) else size
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.ages > MAX_AGES:
@@ -219,6 +247,7 @@ class Parameters(ModelParameters):
         asked_for = {
             "taxes on consumption": self.balanced_by == "consumption_tax" or self.consumption_tax,
             "credit without borrowing": self.has_credit and not self.allow_borrowing,
+            "given bubble": self.given_bubble,
         }
         for name, reason in traits_of(self).refusals.items():
             value = getattr(self, name, None)
@@ -281,7 +310,17 @@ class Parameters(ModelParameters):
     @property
     def starts_with_bubble(self) -> bool:
         """Whether a bubble is carried into period 0."""
-        return self.initial_bubble and self.bubble_creation > 0
+        return bool(self.given_bubble or (self.initial_bubble and self.bubble_creation))
+
+    @property
+    def given_bubble(self) -> float:
+        """The size that `initial_bubble` gives, or 0 if it is true or false."""
+        return 0.0 if isinstance(self.initial_bubble, bool) else self.initial_bubble
+
+    @property
+    def has_bubble(self) -> bool:
+        """Whether bubbles are created, or one is given at the start."""
+        return bool(self.bubble_creation or self.given_bubble)
 
     @property
     def crashes_in_part(self) -> bool:
@@ -323,7 +362,7 @@ def traits_of(p: Parameters) -> Traits:
 
 def before_start(p: Parameters) -> Parameters:
     """Return the parameters of the steady state that an economy starts from."""
-    return p if p.initial_bubble else p.replace(bubble_creation=0)
+    return p if p.initial_bubble is True else p.replace(bubble_creation=0)
 
 
 def _in_folder(table: Any, folder: Path) -> Any:

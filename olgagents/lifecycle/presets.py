@@ -11,6 +11,22 @@ _LIVES = {
     "survival": "us",
     "pension_tax": 0.124,
 }
+# A period is a generation, of about 30 years. With σ = 1 the two kinds are alike. The round numbers
+# are chosen so that households save too much: R = 0.9, against growth of G = 1.35.
+_TWO_PERIODS = {
+    "working_years": 1,
+    "retired_years": 1,
+    "population_growth": 0.35,
+    "technology_growth": 0,
+    "discount_factor": 1,
+    "risk_aversion": 1,
+    "capital_share": 0.25,
+    "depreciation": 1,
+    "tfp_persistence": 0,
+    "investment_efficiency": 1,
+    "optimism_persistence": 1,
+    "bubble_creation": 0,
+}
 
 PRESETS = {
     "baseline": Preset("Larin's calibration with fixed hours.", title="Larin's calibration"),
@@ -86,5 +102,17 @@ PRESETS = {
         "The paper's Table 5: elastic hours that may be negative. It can go bankrupt.",
         {"holdings": "equal", "allow_negative_hours": True, "leisure_weight": 2},
         title="the economy of Larin's Table 5",
+    ),
+    "diamond": Preset(
+        "Diamond (1965): the young work and save, the old consume. They save too much.",
+        {**_TWO_PERIODS, "tfp_volatility": 0.05},
+        title="Diamond's economy",
+        periods=30,
+    ),
+    "tirole": Preset(
+        "Tirole (1985): Diamond's economy with no shocks and a pure bubble, which fades.",
+        {**_TWO_PERIODS, "tfp_volatility": 0, "initial_bubble": 0.09},
+        title="Tirole's economy",
+        periods=30,
     ),
 }

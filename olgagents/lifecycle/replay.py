@@ -65,6 +65,8 @@ class Replay:
         period = economy.period
         for gift in self._gifts.get(period, ()):
             household = economy.household(gift.kind, period - gift.born)
+            if period == 0 and read_schedule(self._run).initial.given_bubble:
+                household.bubble = 0.0  # the economy has given it again, and the gift includes it
             household.capital += gift.capital
             household.bubble += gift.bubble
             if gift.loan:

@@ -66,6 +66,9 @@ _NOT_RATIONAL = {
     "bubble_return": "bubble_return cannot be given under rational expectations: those households "
     "price a bubble that pays one of two returns, and no other return is an equilibrium. "
     "Give optimistic, or use the extended path.",
+    "given bubble": "Under rational expectations initial_bubble must be true or false: the "
+    "households' decision rules are fitted to bubbles that grow from bubble_creation. Use the "
+    "extended path, which is exact if optimism_persistence is 1 and TFP has no shocks.",
     "history": "A history needs the extended path. Data ask for bubbles of any size, and rational "
     "households price one that pays one of two returns.",
 }

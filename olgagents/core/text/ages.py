@@ -1,9 +1,14 @@
 """What the model and the readers of files both know of ages. The model's count from 1."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 AGE_AT_ENTRY = 21  # years old at age 1, in period `born`
+# In the textbooks' lives of two or three periods, a period is a generation and not a year.
+_STAGES = {2: ("young", "old"), 3: ("young", "middle-aged", "old")}
+_AGE = re.compile(r"(of )?age \d+ \((\d+) years old\)|(\d+) years old")
+_YEAR = re.compile(r"(?<![\w-])[Yy]ear(?=s?\b)")
 
 
 def years_old(age: Any) -> Any:
@@ -17,6 +22,27 @@ def age_in_words(age: int) -> str:
 
 def household_in_words(kind: str, age: int) -> str:
     return f"{kind} household of {age_in_words(age)}"
+
+
+def stages_of(ages: int) -> tuple[str, ...]:
+    """Return the names of the ages in a life so short that its periods are no years, or none."""
+    return _STAGES.get(ages, ())
+
+
+def for_life_of(ages: int, text: str) -> str:
+    """Return a text about years and ages as it reads in an economy with so many `ages`.
+
+    In a textbook's short life, years become periods, and "21 years old" becomes "young".
+    """
+    if not (stages := stages_of(ages)):
+        return text
+
+    def stage(found: re.Match[str]) -> str:
+        index = int(found[2] or found[3]) - AGE_AT_ENTRY
+        return "that is " * bool(found[1]) + stages[index] if 0 <= index < ages else found[0]
+
+    text = _AGE.sub(stage, text).replace("age, in years", "age")
+    return _YEAR.sub(lambda found: "Period" if found[0] == "Year" else "period", text)
 
 
 def looks_like_share_alive(ages: Sequence[int], values: Sequence[float]) -> bool:

@@ -81,6 +81,11 @@ class Cohorts:
             self._buy_on_credit(loans[PRODUCTIVE])
         self.pause()
 
+    def give_bubble(self, amounts: Array) -> None:
+        """Add to the households' bubbles between two years. It is recorded like a user's gift."""
+        for household, amount in zip(self.living, amounts.ravel().tolist(), strict=True):
+            household.bubble += amount
+
     def restore(
         self, period: int, prices: Prices, population: Population, accounts: Array,
         payments: Array | None = None,

@@ -30,6 +30,18 @@ def steady_supply(p: Parameters, paid: float, creators: float, growth: float) ->
     return new / (1 - paid / growth) if new else 0.0
 
 
+def given_at_start(
+    p: Parameters, output: float, paid: float, wealth: Array, weights: Array
+) -> Array:
+    """Return each saver's part of a bubble that appears before period 0, by its `wealth`, (2, S).
+
+    If it has `paid` what was expected, B′ in period 0 is then `initial_bubble` times `output`.
+    """
+    shares = np.maximum(wealth, 0.0)
+    total = p.given_bubble * output / supply(p, paid, 1.0, 0.0, p.growth)
+    return np.asarray(shares * (total / (shares * weights).sum()))
+
+
 @equation
 def pessimistic_return(
     p: Any, expected: float, chance_of_optimism: float, room: float = math.inf

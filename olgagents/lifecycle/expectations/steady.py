@@ -122,6 +122,13 @@ def check_ceiling(initial: Parameters, final: Parameters) -> None:
         )
 
 
+def given_bubble(p: Parameters) -> Array:
+    """Return what each household, (2, S), is given if `initial_bubble` is a size."""
+    state, weights = find_stationary(before_start(p)), Population.of(p).saver_weights
+    paid, wealth = state.prices.saver_return, state.lives[SAVING]
+    return bubble.given_at_start(p, state.output, paid, wealth, weights)
+
+
 def steady_year(p: Parameters, following: Parameters | None = None) -> tuple[SolvedYear, Array]:
     """Return a year of the steady state, and the holdings carried out, (ASSETS, 2, S).
 

@@ -163,7 +163,7 @@ class ExtendedPath(Expectations):
     def _solver_before(self) -> PathSolver:
         """Return the solver whose steady state the economy starts from."""
         p, equations = self.schedule.initial, self._solver.equations
-        if p.initial_bubble:
+        if p.initial_bubble is True:
             return self._solver
         return PathSolver(before_start(p), equations.horizon, equations.unknowns)
 
