@@ -44,7 +44,6 @@ nav:
   - How far to trust it:
       - limits.md
       - replication.md
-      - replication-kollmann-cells.md
       - performance.md
   - Reference:
       - parameters.md

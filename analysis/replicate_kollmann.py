@@ -2,7 +2,8 @@
 
 Each published figure stands beside our mean and standard deviation over independent runs, both
 with the presets, which correct the papers, and with the values that the papers print.
-Writes results/kollmann/: cells.csv, cells.md and one figure for each column of each table.
+Writes results/kollmann/: cells.csv and one figure for each column of each table.
+The manual's copy of cells.csv is docs/replication-kollmann-cells.csv.
 
     python analysis/replicate_kollmann.py [--runs-2022 50] [--runs-2019 30]
 """
@@ -247,21 +248,6 @@ def floor_study(runs: int) -> pl.DataFrame:
     return draws.group_by("bubble_floor", maintain_order=True).mean()
 
 
-def cell_page(cells: pl.DataFrame, runs: dict[str, int]) -> str:
-    parts = [
-        "# Kollmann's tables, cell by cell",
-        "`python analysis/replicate_kollmann.py` writes this page. `mean` and `sd` are over "
-        f"{runs['2022']} runs for the 2022 paper and {runs['2019']} for the 2019 paper, less any "
-        "that failed. The last two columns use the papers' printed values in place of our "
-        "corrections. [The replication](replication-kollmann.md) explains the verdicts.",
-    ]
-    simulated = cells.filter(pl.col("verdict") != "US data").drop("sd_as_printed")
-    for (paper, table), part in simulated.group_by("paper", "table", maintain_order=True):
-        heading = "figures in the text" if table == "text" else f"Table {table}"
-        parts += [f"## {paper}, {heading}", markdown(part.drop("paper", "table"), digits=5)]
-    return "\n\n".join(parts) + "\n"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs-2022", type=int, default=50, help="runs of 10,000 periods")
@@ -279,7 +265,6 @@ def main() -> None:
         figure.savefig(FOLDER / f"{paper}-table-{table}-{column}.png")
     cells, failures = judge_both(list(columns()), runs)
     cells.write_csv(FOLDER / "cells.csv")
-    (FOLDER / "cells.md").write_text(cell_page(cells, runs), encoding="utf-8")
     print(markdown(counts(cells)))
     print("\nCells that differ\n\n" + markdown(cells.filter(verdict="differs")))
     print("\nRuns that failed, and are left out\n\n" + ("\n".join(failures) or "none"))
