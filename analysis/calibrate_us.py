@@ -105,9 +105,7 @@ def by_bubble(us: Scenario, workers: int | None) -> pl.DataFrame:
 
 
 def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
-    figure, (uses, booms, sizes) = plots.panels(
-        "What the US calibration trades off", 3, 3, (3.6, 3.0)
-    )
+    figure, (uses, booms, sizes) = plots.panels("What the US calibration trades off", 3, 3)
     percent = 100 * (returns["saver_return"] - 1)
     uses.plot(percent, 100 * returns["consumption_to_output"], label="consumption")
     uses.plot(percent, 100 * returns["friction_loss_to_output"], label="lost to the friction")
@@ -115,7 +113,7 @@ def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
     booms.plot(percent, returns["shortest_boom"], color="black")
     ours = 100 * (TARGETS["saver_return"] - 1), 1 / (1 - CHOSEN["optimism_persistence"])
     booms.plot(*ours, "ko")
-    booms.annotate("us", ours, xytext=(-18, -3), textcoords="offset points", fontsize=9)
+    booms.annotate("us", ours, xytext=(-18, -3), textcoords="offset points", fontsize=8)
     booms.set_ylim(bottom=0)
     plots.label(
         booms, "but needs longer booms", "saver's return, % a year", "shortest mean boom, years"
@@ -129,7 +127,7 @@ def draw(returns: pl.DataFrame, bubbles: pl.DataFrame) -> None:
     for panel, place in zip((uses, booms, sizes), marks, strict=True):
         panel.axvline(place, color="grey", linestyle=":", label="us")
     plots.legend(figure, [uses])
-    figure.savefig(RESULTS / "us-trade-off.png", dpi=100)
+    figure.savefig(RESULTS / "us-trade-off.png")
 
 
 def by_pension() -> dict[float, Calibration]:

@@ -104,7 +104,7 @@ def every_shift(actual: Run) -> str:
 
 
 def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
-    figure, axes = plots.panels("How the inferred bubble moves", len(groups), 1, (8.6, 2.9))
+    figure, axes = plots.panels("How the inferred bubble moves", len(groups), 1)
     for panel, (title, runs) in zip(axes, groups.items(), strict=True):
         for name, run in {"US calibration, λ = 100": default, **runs}.items():
             history = run.tables["history"]
@@ -114,7 +114,7 @@ def draw(default: Run, groups: dict[str, dict[str, Run]]) -> None:
         panel.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
         plots.label(panel, title, "year", "% of output")
     RESULTS.mkdir(exist_ok=True)
-    figure.savefig(RESULTS / "history-sensitivity.png", dpi=100)
+    figure.savefig(RESULTS / "history-sensitivity.png")
 
 
 def main() -> None:

@@ -164,7 +164,7 @@ def episodes_figure(table: int) -> Figure:
     run = scenario.run(shocks={"tfp_innovation": [0.0] * 51, "optimistic": optimistic})
     path = deviations(scenario, run.aggregates)
     title = f"Figure {table - 2}. Two bubble episodes, {HOURS[table]}"
-    figure, axes = plots.panels(title, path.width - 1, 2 if table == 4 else 3, size=(3.6, 2.3))
+    figure, axes = plots.panels(title, path.width - 1, 2 if table == 4 else 3)
     for panel, name in zip(axes, path.columns[1:], strict=True):
         zero_line(panel)
         panel.plot(path["period"], path[name])

@@ -4,7 +4,7 @@
 by 30% at every age. The pension tax stays, so pensions give way, except in the last economy, whose
 tax rises to keep them up.
 
-"Larger" has two senses. One is the bubble's size beside output, under the same luck. The other is
+"Larger" has two senses. One is the bubble's size beside output, under the same shocks. The other is
 the room for a bubble: how far growth exceeds what savers would earn without one.
 """
 
@@ -60,7 +60,7 @@ def main() -> None:
     steps = {at: changes(step) for step, at in enumerate(DATES, 1)}
     economies = steps[DATES[-1]]
     title = "Does an ageing society breed larger bubbles?"
-    figure, (paths, sizes, rooms) = olg.plots.panels(title, 3, 3, (4.2, 3.4))
+    figure, (paths, sizes, rooms) = olg.plots.panels(title, 3, 1)
     print(f"Bubbles are over output. Ageing is over by year {SETTLED}; peaks are of later years.")
     print(f"{'':24}{'the final steady state':^48}{'simulated bubble':^24}")
     print(f"{'':24}" + "".join(f"{heading:>8}" for heading in HEADINGS))
@@ -76,7 +76,7 @@ def main() -> None:
         sizes.bar_label(sizes.barh(name, 100 * settled.mean(), color=colour), fmt=" %.1f", size=8)
         rooms.bar_label(rooms.barh(name, 100 * room(final), color=colour), fmt=" %.2f", size=8)
 
-    olg.plots.label(paths, "The bubble, under the same luck", "year", "% of output")
+    olg.plots.label(paths, "The bubble, under the same shocks", "year", "% of output")
     olg.plots.label(sizes, f"Its mean in years {SETTLED} to {YEARS - 1}", "% of output")
     olg.plots.label(rooms, "The room for one", "growth less the return without a bubble, points")
     for panel in (sizes, rooms):

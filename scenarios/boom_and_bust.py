@@ -17,7 +17,7 @@ def years(optimistic: list[int]) -> dict[str, list[int]]:
 
 
 title = f"A boom of {BOOM} years and its burst, beside the same economy without them"
-figure, axes = olg.plots.panels(title, 8, size=(4.0, 2.0))
+figure, axes = olg.plots.panels(title, 8)
 for column, (preset, name) in zip((axes[::2], axes[1::2]), ECONOMIES.items(), strict=True):
     scenario = olg.load_scenario(preset, initial_bubble=False)
     economy = olg.BubbleEconomy(scenario, shocks=years([0] * SETTLING))

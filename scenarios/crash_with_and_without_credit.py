@@ -33,7 +33,7 @@ def effect(scenario: olg.Scenario, seed: int) -> np.ndarray:
 
 
 title = f"The bubble halves: mean of {HISTORIES} histories, with two standard errors on each side"
-figure, axes = olg.plots.panels(title, 3, 3, (3.4, 3.1))
+figure, axes = olg.plots.panels(title, 3, 3)
 years = np.arange(-1, YEARS)
 for name, scenario in ECONOMIES.items():
     effects = np.array([effect(scenario, seed) for seed in range(HISTORIES)])

@@ -33,7 +33,7 @@ paths = {
     "limit from 2007": gaps(late.reformed),
 }
 title = f"2008 in us-credit, had only a quarter of the bubble been on credit from {SINCE}"
-figure, (*axes, by_cohort, on_average) = olg.plots.panels(title, 4, size=(4.4, 2.8))
+figure, (*axes, by_cohort, on_average) = olg.plots.panels(title, 4)
 for panel, name in zip(axes, ("output", "consumption"), strict=True):
     print(f"{name.capitalize()}, in % from the steady state")
     for (case, path), colour in zip(paths.items(), ("black", "#009E73", "#CC79A7"), strict=True):

@@ -44,7 +44,7 @@ histories = {
     "the trend of all years": olg.infer_history(scenario="us-credit"),
 }
 title = f"The fan of us-credit from {START}, and what then happened"
-figure, axes = olg.plots.panels(title, 4, size=(4.4, 2.8))
+figure, axes = olg.plots.panels(title, 4)
 for row, (source, history) in enumerate(histories.items()):
     outlook = olg.forecast(history, YEARS, FUTURES, start=START)
     bubble = history.tables["history"].filter(year=START)["bubble_to_output"].item()

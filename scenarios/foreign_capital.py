@@ -37,7 +37,7 @@ def room_for_bubbles(
     return possible
 
 
-figure, axes = olg.plots.panels("Does foreign capital make bubbles likelier?", 3, 3, (4, 3.2))
+figure, axes = olg.plots.panels("Does foreign capital make bubbles likelier?", 3, 3)
 shares = np.linspace(0, 50, 6)
 for preset, name in {"baseline": "Larin's calibration", "us": "US calibration"}.items():
     closed = olg.steady_state(preset)

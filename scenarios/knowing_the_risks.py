@@ -22,7 +22,7 @@ def compare(preset: str, name: str, panels: list) -> None:
     print(f"\n{preset}")
     for expectations in EXPECTATIONS:
         scenario = olg.load_scenario(preset, expectations=expectations)
-        run = scenario.run(YEARS)  # the same seed, and so the same luck
+        run = scenario.run(YEARS)  # the same seed, and so the same shocks
         years = run.aggregates.slice(BURN_IN)
         booms = years.filter("optimistic")
         holders = run.agents.join(booms, on="period", how="semi")

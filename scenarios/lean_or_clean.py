@@ -3,7 +3,7 @@
 Leaning halves the share of the bubble on credit while the bubble is large. Cleaning up makes good
 half of each loss in a crash. Each has a placebo that takes the timing away: one leans when the
 bubble of another history is large, and one pays holders as much, but the same sum each year. Every
-policy starts in year 0, and has the same luck as doing nothing.
+policy starts in year 0, and has the same shocks as doing nothing.
 """
 
 import warnings
@@ -117,11 +117,11 @@ for policy in ("lean", "clean up"):
         show(f"{policy.capitalize()} against {name}, in points", results[policy] - results[other])
 
 title = f"Lean or clean up? Means of {len(kept)} histories, with two standard errors on each side"
-figure, (crashes, *by_kind) = olg.plots.panels(title, 3, 3, (3.6, 3.2))
+figure, (*by_kind, crashes) = olg.plots.panels(title, 3)
 for (policy, own), colour in zip(runs.items(), ("grey", "C0", "C0", "C1", "C1"), strict=True):
     fall, real = results[policy]["output in a large crash"], "placebo" not in policy
-    error, name = 2 * fall.std() / len(kept) ** 0.5, policy.replace(": ", ":\n")
-    crashes.bar(name, fall.mean(), yerr=error, color=colour, alpha=1 if real else 0.4)
+    error = 2 * fall.std() / len(kept) ** 0.5
+    crashes.barh(policy, fall.mean(), xerr=error, color=colour, alpha=1 if real else 0.4)
     every, gain = pl.concat(map(olg.cohort_gains, plain, own)), 100 * pl.col("gain")
     table = every.group_by("kind", age=21 - pl.col("born"))
     table = table.agg(mean=gain.mean(), band=2 * gain.std() / len(kept) ** 0.5).sort("age")
@@ -129,7 +129,9 @@ for (policy, own), colour in zip(runs.items(), ("grey", "C0", "C0", "C1", "C1"),
         age, mean, band = table.filter(pl.col("age") > -60, kind=kind).drop("kind")
         panel.plot(age, mean, "-" if real else ":", color=colour, label=policy)
         panel.fill_between(age, mean - band, mean + band, color=colour, alpha=0.2 * real, lw=0)
-olg.plots.label(crashes, "Output in the year of a large crash", "", "% change on the year")
+olg.plots.label(crashes, "Output in the year of a large crash", "% change on the year")
+crashes.invert_yaxis()
+crashes.grid(False)
 for kind, panel in zip(KINDS, by_kind, strict=True):
     unit = "% of consumption"
     olg.plots.label(panel, f"Gain of the {kind}", "age in year 0 (below 0: unborn)", unit)

@@ -62,7 +62,7 @@ def simulated_limit(scenario: olg.Scenario, fatal: float, step: float, lucks: li
 
 
 def main() -> None:
-    figure, axes = olg.plots.panels("How large a pension ends bubbles?", 2, size=(4.8, 3.6))
+    figure, axes = olg.plots.panels("How large a pension ends bubbles?", 2)
     economies = {"baseline": "Larin's calibration", "us": "US calibration"}
     for panel, (preset, title) in zip(axes, economies.items(), strict=True):
         for colour, borrowing, name in (("C0", True, "with"), ("C1", False, "without")):

@@ -79,7 +79,7 @@ print(
     f"The most bubble_creation with a steady state: {room[0]:.2f} at no debt, {room[4]:.2f} at 2."
 )
 
-figure, axes = olg.plots.panels("Public debt, the lasting deficit and the bubble", 3, 3, (3.4, 3.1))
+figure, axes = olg.plots.panels("Public debt, the lasting deficit and the bubble", 3, 3)
 for name, states, colour in (("with the bubble", bubbly, "C0"), ("without one", plain, "C1")):
     share = 100 * states["primary_deficit_to_output"]
     axes[0].plot(states["debt_to_output"], share, color=colour, label=f"steady state {name}")

@@ -20,7 +20,7 @@ economies = {
     "Larin, a traded asset": ("baseline", "year", SETTLING),
     "Kollmann, an investment boom": ("rbc", "quarter", 0),
 }
-figure, axes = plots.panels("Two ideas of a bubble", 6, columns=3, size=(3.7, 2.6))
+figure, axes = plots.panels("Two ideas of a bubble", 6, columns=3)
 for row, (name, (preset, unit, settling)) in enumerate(economies.items()):
     scenario = load_scenario(preset, tfp_volatility=0)
     paths = []

@@ -54,7 +54,7 @@ print(f"{share:.0%} of the adults alive at the cut gain.")
 print(f"In the placebo no cohort's mean gain or loss exceeds {noise['gain'].abs().max():.2f}%.")
 
 title = f"Ten years of a wage tax that is {100 * CUT:.0f} points lower, on borrowed money"
-figure, axes = olg.plots.panels(title, 3, 3, (3.4, 3.1))
+figure, axes = olg.plots.panels(title, 3, 3)
 for panel, name, change in zip(axes, ("Debt over output", "Wage tax"), (debt, tax), strict=False):
     panel.plot(change, color="C2")
     olg.plots.label(panel, name, "years after the cut", "points from unreformed")

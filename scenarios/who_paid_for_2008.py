@@ -29,9 +29,7 @@ questions = {
     "Boom and bust, 2003 to 2011": olg.cohort_gains(lives(2002), trough, since=2003),
 }
 people = crash.agents.filter(year=CRASH).select("kind", "birth_year", "weight")
-figure, axes = olg.plots.panels(
-    "Which generation paid for 2008, in the US calibration", 2, size=(5, 3.3)
-)
+figure, axes = olg.plots.panels("Which generation paid for 2008, in the US calibration", 2)
 for panel, (question, gains) in zip(axes, questions.items(), strict=True):
     print(f"{question}: the gain in all remaining consumption, by decade of birth")
     alive = people.join(gains, on=["kind", "birth_year"]).sort("birth_year")

@@ -72,7 +72,7 @@ for name, table in gains.items():
             )
 
 title = f"Gains when half of a crash's losses are made good, mean of {HISTORIES} histories"
-figure, axes = olg.plots.panels(title, 2, size=(4.4, 3.1))
+figure, axes = olg.plots.panels(title, 2)
 axes[1].sharey(axes[0])
 for panel, (name, table) in zip(axes, gains.items(), strict=True):
     panel.axhline(0, color="grey", linewidth=0.6)

@@ -56,7 +56,7 @@ def describe_long_run(scenario: olg.Scenario) -> None:
 
 
 title = f"The same crash in three economies: mean of {HISTORIES} histories"
-figure, axes = olg.plots.panels(title, 9, 3, (3.4, 2.4))
+figure, axes = olg.plots.panels(title, 9, 3)
 columns, years = np.reshape(axes, (3, 3)).T, np.arange(-1, YEARS)
 for (name, changes), panels in zip(ECONOMIES.items(), columns, strict=True):
     for policy, bailout in BAILOUTS.items():

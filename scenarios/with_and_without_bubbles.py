@@ -1,4 +1,4 @@
-"""Under the same luck, is the economy richer or more volatile with bubbles?"""
+"""Under the same shocks, is the economy richer or more volatile with bubbles?"""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ presets = {"without bubbles": "no-bubble", "with bubbles": "baseline"}
 runs = {name: olg.simulate(preset, periods=500, seed=1) for name, preset in presets.items()}
 
 figure, axes = olg.plots.panels(
-    "Larin's calibration under the same luck, with and without bubbles", 4
+    "Larin's calibration under the same shocks, with and without bubbles", 4
 )
 for panel, name in zip(axes, ("output", "consumption", "investment", "capital"), strict=True):
     for which, run in runs.items():

@@ -32,8 +32,8 @@ def shock_in_words(shock: str) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    plural = "es" if thing.endswith("sh") else "s"
-    return f"{count:,} {thing}{plural * (count != 1)}"
+    plural = re.sub(r"(?<=[^aeiou])y$", "ie", thing) + ("es" if thing.endswith("sh") else "s")
+    return f"{count:,} {thing if count == 1 else plural}"
 
 
 def periods_in_words(periods: Iterable[int], most: int = 12) -> str:

@@ -9,13 +9,11 @@ from olgagents.core.errors import EquilibriumError, InputError, warn
 from olgagents.core.naming import counted, words
 from olgagents.core.run import Run
 from olgagents.lifecycle.inspection import events
-from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots import style
-from olgagents.plots.years import Shading, when, years_between
+from olgagents.plots.years import Shading, ages_of, when, years_between
 from olgagents.studies.contributions import output_by_shock, why_not_replayed
 
 DECADES = 60  # the years that the first figure shows
-WIDE = (8.0, 2.6)
 
 
 def crash_figures(run: Run) -> dict[str, Figure]:
@@ -39,11 +37,11 @@ def booms_and_crashes(run: Run, start: int = 0, end: int | None = None) -> Figur
     Its effect is measured against the same years and TFP with a bubble that always pays what was
     expected. That needs the extended path, with no gifts and no classes of your own.
     """
-    lifecycle_parameters(run)
+    ages = ages_of(run)
     years = years_between(run, start, end).head(DECADES if end is None else run.periods)
     parts = 100 * output_by_shock(run, years["period"][-1] + 1)[years["period"]]
     time, shading = years[when(years)], Shading(run, years["period"])
-    figure, (size, output) = style.panels("Booms, crashes and output", 2, 1, size=WIDE)
+    figure, (size, output) = style.page("Booms, crashes and output", 2, 1, ages=ages)
     bubble, credit = (100 * years[name] / years["output"] for name in ("bubble", "credit"))
     size.plot(time, bubble, color=style.RED, linewidth=1.8)
     if credit.max():
@@ -79,7 +77,7 @@ def event_study(
     size = f" of at least {least_fall:.0%}" if least_fall else ""
     title = f"Around a crash: the mean of {counted(study['crashes'][0], 'crash')}{size}"
     variables = study.partition_by("variable")
-    figure, axes = style.small_panels(title, len(variables))
+    figure, axes = style.page(title, len(variables), ages=ages_of(run))
     for panel, rows in zip(axes, variables, strict=True):
         name, time, mean = rows["variable"][0], rows["years_after"], rows["mean"].round(8)
         style.zero_line(panel)

@@ -8,7 +8,6 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.naming import LOG_POINTS, shock_in_words, words
 from olgagents.estimation.result import Estimate
@@ -39,11 +38,10 @@ def estimate(result: Estimate) -> dict[str, Figure]:
 def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]:
     caveat = "" if result.converged else " (not converged)"
     count = len(result.priors)
-    size = (2.3, 1.6) if count > 4 else (max(6.0 / count, 2.3), 2.6)
-    figure, axes = style.panels(title + caveat, count, 4, size)
+    figure, axes = style.page(title + caveat, count, 4, 1.35 if count > 4 else None)
     for panel, name in zip(axes, result.priors, strict=True):
-        panel.set_title(style.fitted(words(name), size[0] - 0.4, 9), fontsize=9, loc="left")
-        panel.xaxis.set_major_locator(MaxNLocator(4))
+        heading = style.fitted(words(name), style.PAGE_WIDTH / min(count, 4) - 0.5, style.TEXT)
+        panel.set_title(heading, fontsize=style.TEXT, loc="left")
     return figure, axes
 
 
@@ -74,7 +72,7 @@ def _traces(result: Estimate) -> Figure:
         shown = chain.gather_every(math.ceil(chain.height / TRACE_POINTS))
         for panel, name in zip(axes, result.priors, strict=True):
             panel.plot(shown["draw"], shown[name], linewidth=0.4, alpha=0.7)
-    figure.supxlabel("draw; one colour a chain", fontsize=9)
+    figure.supxlabel("draw; one colour a chain", fontsize=style.TEXT)
     return figure
 
 
@@ -89,7 +87,7 @@ def _time(quarters: pl.Series) -> tuple[np.ndarray, str]:
 def _shocks(shocks: pl.DataFrame) -> Figure:
     time, unit = _time(shocks["quarter"])
     names = shocks.columns[1:]
-    figure, axes = style.panels("Smoothed shocks at the mode", len(names), size=(4.0, 1.8))
+    figure, axes = style.page("Smoothed shocks at the mode", len(names), 2, 1.5)
     for panel, name in zip(axes, names, strict=True):
         style.zero_line(panel)
         panel.plot(time, shocks[name], linewidth=0.9)
@@ -107,9 +105,7 @@ def _decomposition(result: Estimate) -> Figure:
     levels, growth = result.decomposition(), result.decomposition(growth=True)
     yearly = growth.with_columns(pl.col(pl.Float64).rolling_sum(4).over("variable"))
     views = {"log points from trend": levels, "yearly growth in log points, demeaned": yearly}
-    figure, axes = style.panels(
-        "What moved the economy, at the mode", 2 * len(DECOMPOSED), 2, (4.4, 2.4)
-    )
+    figure, axes = style.page("What moved the economy, at the mode", 2 * len(DECOMPOSED), 2)
     shocks = sorted(levels.columns[4:-1], key=lambda shock: shock != "sentiment")
     others = (colour for colour in style.COLOURS if colour != style.RED)
     palette = cycle((style.RED, *others, "#F0E442", "#884400"))
@@ -132,7 +128,7 @@ def _responses(shock: str, table: pl.DataFrame) -> Figure:
     title = f"Responses to {shock_in_words(shock)} of one standard deviation"
     moved = table.filter(pl.col("mode").abs() > style.STILL)["variable"]
     names = [name for name in RESPONDING if name in moved] or list(RESPONDING)
-    figure, axes = style.small_panels(title, len(names))
+    figure, axes = style.page(title, len(names))
     for panel, name in zip(axes, names, strict=True):
         rows = table.filter(pl.col("variable") == name)
         style.zero_line(panel)

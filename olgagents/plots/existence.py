@@ -8,7 +8,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
 
 from olgagents.plots.grids import Axis, heat_map, surface
-from olgagents.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, label, legend, panels
+from olgagents.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    colour_bar,
+    label,
+    legend,
+    page,
+)
 from olgagents.studies.existence import BUBBLE, NO_BUBBLE, SHARE, SIZE
 
 HATCH = "#444444"
@@ -35,31 +46,29 @@ def existence_map(table: pl.DataFrame, title: str = "Where a bubble can exist") 
     bubbly = table.filter(outcome=BUBBLE)
     simulated = table.drop_nulls(SHARE) if SHARE in table else table.clear()
     count = 1 + bool(bubbly.height) + bool(simulated.height)
-    figure, axes = panels(title, count, count, size=(3.4 if count == 3 else 4.2, 3.4))
+    figure, axes = page(title, count, 2, 2.5)
     kinds = axes[0]
     _kinds(kinds, table, across, up)
     label(kinds, "Steady state", across.label, up.label)
     if bubbly.height:
-        _sizes(figure, axes[1], bubbly, across, up)
+        _sizes(axes[1], bubbly, across, up)
     if simulated.height:
-        _shares(figure, axes[-1], simulated, across, up)
+        _shares(axes[-1], simulated, across, up)
     legend(figure, [kinds])
     return figure
 
 
-def _sizes(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
+def _sizes(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
     values = table[SIZE].to_numpy()
     wide = values.max() > 30 * values.min()
     mesh = heat_map(panel, table, across, up, SIZE, norm=LogNorm() if wide else Normalize())
-    bar = figure.colorbar(mesh, format="{x:g}", ticks=LogLocator(subs=(1, 3)) if wide else None)
-    bar.ax.tick_params(labelsize=8)
-    bar.minorticks_off()
+    colour_bar(panel, mesh, format="{x:g}", ticks=LogLocator(subs=(1, 3)) if wide else None)
     label(panel, "Bubble over output", across.label, up.label)
 
 
-def _shares(figure: Figure, panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
+def _shares(panel: Axes, table: pl.DataFrame, across: Axis, up: Axis) -> None:
     mesh = heat_map(panel, table, across, up, SHARE, cmap="cividis", vmin=0, vmax=1)
-    figure.colorbar(mesh, format=PercentFormatter(1)).ax.tick_params(labelsize=8)
+    colour_bar(panel, mesh, format=PercentFormatter(1))
     histories, periods = table.select("replications", "periods").row(0)
     title = f"Histories that finish, of {histories:,} with {periods:,} periods"
     label(panel, title, across.label, up.label)

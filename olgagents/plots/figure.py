@@ -10,6 +10,8 @@ TRUETYPE = 42  # matplotlib's default is Type 3, which journals refuse
 
 
 class PaperFigure(Figure):
+    ages = 0  # in a life, if it shows the life-cycle economy
+
     def savefig(self, fname: Any, *args: Any, **options: Any) -> None:
         # PdfPages embeds its fonts later, by the user's own settings, and the text must match.
         ours = not hasattr(fname, "get_pagecount")
@@ -20,7 +22,7 @@ class PaperFigure(Figure):
     def _repr_png_(self) -> bytes:
         """Jupyter knows matplotlib's figures only once pyplot has drawn one."""
         picture = io.BytesIO()
-        self.savefig(picture, format="png", dpi=100)
+        self.savefig(picture, format="png", dpi=130)
         return picture.getvalue()
 
 

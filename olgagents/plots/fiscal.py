@@ -9,7 +9,7 @@ from olgagents.core.run import Run
 from olgagents.lifecycle.inspection.public_finances import instruments_of
 from olgagents.lifecycle.records.state import has_government
 from olgagents.plots import style
-from olgagents.plots.years import Shading, when
+from olgagents.plots.years import Shading, ages_of, when
 
 OF_OUTPUT = "% of output"
 UNITS = {"labour_tax": "% of wages", "consumption_tax": "% of consumption"}
@@ -36,7 +36,7 @@ def government(run: Run) -> Figure:
         views.append(("Bail-outs and other extraordinary payments", OF_OUTPUT, paid))
     balanced = " and then ".join(words(name).lower() for name in instruments_of(run))
     title = f"The government's budget, balanced by {balanced}"
-    figure, axes = style.small_panels(title, len(views))
+    figure, axes = style.page(title, len(views), ages=ages_of(run))
     for panel, (name, unit, values) in zip(axes, views, strict=True):
         shown = years.select(values.round(8)).to_series()
         panel.plot(years[when(years)], shown, linewidth=1.5 if years.height <= 150 else 0.8)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from olgagents.core.naming import words
-from olgagents.core.text.ages import years_old
+from olgagents.core.text.ages import for_life_of, years_old
 from olgagents.plots import style
 from olgagents.plots.fiscal import OF_OUTPUT
 from olgagents.plots.lifecycle import AGE, KIND_COLOURS
@@ -41,7 +41,8 @@ def forecast(outlook: Outlook) -> Figure:
         f"Futures of {outlook.setting.economy}, from {outlook.start_in_words}{assumed}. "
         "The model's own law, and no forecast of the data"
     )
-    figure, axes = style.panels(title, len(fans) + len(compared) + 2, 3, style.THIRD)
+    ages = outlook.setting.ages
+    figure, axes = style.page(for_life_of(ages, title), len(fans) + len(compared) + 2, ages=ages)
     past = outlook.past.tail(max(outlook.setting.years, SHORTEST_PAST))
     for panel, name in zip(axes, fans, strict=False):
         _fan(panel, outlook, past, name)

@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 
 from olgagents.core.naming import phrase
 from olgagents.core.parameters import in_brief
+from olgagents.plots.style import TEXT, fitted, room, width_of
+from olgagents.plots.ticks import SpacedTicks
+
+SLANTED: dict[str, Any] = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"}
 
 
 class Axis:
@@ -37,16 +41,26 @@ class Axis:
         return line.round(12)  # or rounding noise would fill the panel
 
     def mark(self, axis: matplotlib.axis.Axis) -> None:
-        if self.numeric:
-            axis.set_major_locator(
-                MaxNLocator(6, steps=[1, 2, 5, 10], integer=type(self.values[0]) is int)
-            )
+        across, whole = axis is axis.axes.xaxis, type(self.values[0]) is int
+        if not self.numeric:
+            ticks, look = list(map(_tick, self.values)), {}
+            if across:
+                inches = room(axis.axes)[0] / len(ticks)
+                broken = [fitted(tick, inches, TEXT) for tick in ticks]
+                if max(width_of(tick, TEXT) for tick in broken) <= inches:
+                    ticks = broken
+                else:
+                    look = SLANTED
+            axis.set_ticks(self.places, ticks, **look)
+        elif across:
+            axis.set_major_locator(SpacedTicks(6, integer=whole))
         else:
-            axis.set_ticks(self.places, list(map(_tick, self.values)))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
 
 
 def _tick(value: Any) -> str:
-    return str(value).lower() if isinstance(value, bool) else in_brief(value)
+    text = str(value).lower() if isinstance(value, bool) else in_brief(value)
+    return phrase(text) if text.isidentifier() else text  # and not the name of a file
 
 
 def surface(table: pl.DataFrame, across: Axis, up: Axis, column: str) -> NDArray[np.float64]:

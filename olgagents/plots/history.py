@@ -9,7 +9,7 @@ from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.lifecycle import KIND_COLOURS
-from olgagents.plots.style import BLUE, GREY, RED, label, legend, panels, time_axis, zero_line
+from olgagents.plots.style import BLUE, GREY, RED, label, legend, page, time_axis, zero_line
 from olgagents.studies.history.summary import (
     bubble_share,
     placebo_in_words,
@@ -19,7 +19,6 @@ from olgagents.studies.history.summary import (
 
 VARIABLES = ("output", "wealth")
 FROM_TREND = "% from trend (100 × log)"
-WIDE = (8.0, 2.5)
 
 
 def history_figures(run: Run) -> dict[str, Figure]:
@@ -49,7 +48,7 @@ def _mark_misses(panel: Axes, history: pl.DataFrame, values: pl.Expr) -> None:
 
 def _bubble(run: Run, history: pl.DataFrame) -> Figure:
     title = f"The bubble that the model finds in output and wealth ({trend_in_words(run)})"
-    figure, (size, paid) = panels(title, 2, 1, size=WIDE)
+    figure, (size, paid) = page(title, 2, 1)
     years, percent = history["year"], 100 * history["bubble_to_output"]
     size.fill_between(years, percent, color=RED, alpha=0.15, linewidth=0)
     size.plot(years, percent, ".-", color=RED, markersize=4)
@@ -66,7 +65,7 @@ def _bubble(run: Run, history: pl.DataFrame) -> Figure:
 
 def _fit(run: Run, history: pl.DataFrame) -> Figure:
     title = f"Data beside the model, whose shocks are chosen to fit ({trend_in_words(run)})"
-    figure, axes = panels(title, 2, 1, size=WIDE)
+    figure, axes = page(title, 2, 1)
     for panel, name in zip(axes, VARIABLES, strict=True):
         data, model = (100 * history[f"{name}_{side}"] for side in ("data", "model"))
         panel.plot(history["year"], data, "o", color=GREY, markersize=3.5, label="data")
@@ -78,7 +77,7 @@ def _fit(run: Run, history: pl.DataFrame) -> Figure:
 
 
 def _contributions(run: Run, history: pl.DataFrame) -> Figure:
-    figure, axes = panels("What TFP and the bubble's surprises contribute", 2, 1, size=WIDE)
+    figure, axes = page("What TFP and the bubble's surprises contribute", 2, 1)
     years = history["year"]
     for panel, name in zip(axes, VARIABLES, strict=True):
         tfp, bubble = (100 * history[f"{name}_due_to_{s}"].to_numpy() for s in ("tfp", "bubble"))
@@ -101,7 +100,7 @@ def _contributions(run: Run, history: pl.DataFrame) -> Figure:
 
 def _cohorts(cohorts: pl.DataFrame, history: pl.DataFrame) -> Figure:
     title = "What each cohort gained, against the same years without the bubble's surprises"
-    figure, axes = panels(title, 2, size=(4.0, 3.0))
+    figure, axes = page(title, 2)
     first, last = history["year"].gather([0, -1])
     for panel, (kind, colour) in zip(axes, KIND_COLOURS.items(), strict=True):
         own = cohorts.filter(kind=kind)

@@ -2,11 +2,10 @@
 
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from olgagents.core.naming import counted, words
 from olgagents.core.run import Run, timeline_of
-from olgagents.core.text.ages import years_old
+from olgagents.core.text.ages import for_life_of, years_old
 from olgagents.lifecycle.inspection.distribution import VARIABLES, by_age, gini, lorenz_curve
 from olgagents.lifecycle.inspection.forecasts import planned_as
 from olgagents.lifecycle.inspection.households import check_period
@@ -15,7 +14,7 @@ from olgagents.lifecycle.inspection.life import CHOICES, Life, life_in_frames
 from olgagents.lifecycle.records.state import lifecycle_parameters
 from olgagents.plots import style
 from olgagents.plots.lifecycle import AGE, PER_PERSON, plot_by_kind
-from olgagents.plots.years import Shading, when, year_name
+from olgagents.plots.years import Shading, ages_of, when, year_name
 
 
 def life(household: Life, since: int | None = None) -> Figure:
@@ -32,9 +31,14 @@ def draw_life(
     earlier_plan: pl.DataFrame | None = None,
 ) -> Figure:
     names = [n for n in CHOICES if n != "hours" or lifecycle_parameters(run).leisure_weight]
-    period, age = plan.select("period", "age").row(0)
+    (period, age), ages = plan.select("period", "age").row(0), ages_of(run)
     title = f"The {kind} household that is {years_old(age)} years old in {year_name(run, period)}"
-    figure, axes = style.small_panels(title, 1 + len(names))
+    figure, axes = style.page(for_life_of(ages, title), 2 * len(names), 2, ages=ages)
+    # The budget may have twenty items, so it takes all of the left side.
+    for panel in axes[2::2]:
+        panel.remove()
+    axes = [axes[0], *axes[1::2]]
+    style.move(axes[0], slice(None), 0)
     budget = budget.filter(pl.col("amount") != 0).reverse()
     colours = [style.GREEN if side == "income" else style.GREY for side in budget["side"]]
     axes[0].barh([words(item) for item in budget["item"]], budget["amount"], color=colours)
@@ -75,7 +79,7 @@ def ledger(run: Run) -> Figure:
     }
     titles = {name: title for name, title in titles.items() if name in books}
     titles = {name: title for name, title in titles.items() if (books[name] != 0).any()} or titles
-    figure, axes = style.panels("The bubble market", len(titles), size=style.HALF)
+    figure, axes = style.page("The bubble market", len(titles), 2, ages=ages_of(run))
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         plot_by_kind(panel, books, when(books), 100 * pl.col(name) / pl.col("output"))
         for line, width in zip(panel.lines, (1.8, 0.7), strict=True):
@@ -91,17 +95,17 @@ def distributions(run: Run, period: int | None = None) -> Figure:
     """Plot wealth and consumption by age and time, their Lorenz curves and Gini coefficients."""
     period, means, ginis = check_period(run, period), by_age(run), gini(run)
     shading = Shading(run)
-    figure, axes = style.panels("Who has what", 6, 3, size=(3.2, 2.6))
-    for row, name in enumerate(VARIABLES):
-        heat, lorenz, over_time = axes[3 * row : 3 * row + 3]
+    figure, axes = style.page("Who has what", 6, 2, 2.0, ages_of(run))
+    for column, name in enumerate(VARIABLES):
+        heat, lorenz, over_time = own = axes[3 * column : 3 * column + 3]
+        for row, panel in enumerate(own):
+            style.move(panel, row, column)
         grid = means[name].to_numpy().reshape(run.periods, -1).T
         first = timeline_of(run).time(-0.5)
         extent = (first, first + run.periods, years_old(0.5), years_old(len(grid) + 0.5))
         image = heat.imshow(grid, origin="lower", aspect="auto", extent=extent)
         heat.grid(False)
-        bar = figure.colorbar(image, ax=heat)
-        bar.set_label(PER_PERSON, fontsize=8)
-        bar.ax.tick_params(labelsize=8)
+        style.colour_bar(heat, image, PER_PERSON)
         style.label(heat, f"{words(name)} by age", "year", AGE)
         curve = lorenz_curve(run, name, period)
         lorenz.plot([0, 100], [0, 100], ":", color=style.GREY, label="equality")
@@ -124,12 +128,11 @@ def distributions(run: Run, period: int | None = None) -> Figure:
 def episodes(run: Run) -> Figure:
     """Plot each finished episode's peak against its length, and what output did after it."""
     ended = bubble_episodes(run).drop_nulls("burst")
-    figure, (size, after) = style.panels(
-        f"{counted(ended.height, 'bubble episode')} that ended", 2, size=(4.0, 3.0)
-    )
+    title = f"{counted(ended.height, 'bubble episode')} that ended"
+    figure, (size, after) = style.page(title, 2, ages=ages_of(run))
     peak = 100 * ended["peak_to_output"]
     size.scatter(ended["length"], peak, alpha=0.6)
-    size.xaxis.set_major_locator(MaxNLocator(integer=True))
+    style.time_axis(size)
     style.label(size, "The bubble's peak", "length in years", "% of output")
     style.zero_line(after)
     end, x, unit = "burst", peak, "the bubble's peak, % of output"

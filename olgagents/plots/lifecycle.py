@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from olgagents.core.errors import InputError
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
-from olgagents.core.text.ages import years_old
+from olgagents.core.text.ages import stages_of, years_old
 from olgagents.core.timeline import without_dates
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.forecasts import expected_path, planned_as
@@ -26,12 +26,11 @@ from olgagents.lifecycle.records.state import (
 from olgagents.plots import style
 from olgagents.plots.crashes import crash_figures
 from olgagents.plots.fiscal import government
-from olgagents.plots.years import Shading, when, year_name, years_between
+from olgagents.plots.style import AGE
+from olgagents.plots.years import Shading, ages_of, when, year_name, years_between
 
 KIND_COLOURS = dict(zip(KINDS, (style.RED, style.BLUE), strict=True))
-AGE = "age, in years"
 PER_PERSON = "goods per person, detrended"
-TALL = (3.0, 2.8)  # three panels in one row
 MAX_BOOMS = 50  # that are drawn one by one
 
 
@@ -55,6 +54,8 @@ def plot_by_kind(panel: Axes, frame: pl.DataFrame, x: str, y: str | pl.Expr) -> 
 
 
 def mark_retirement(panel: Axes, run: Run, period: int = -1) -> None:
+    if stages_of(ages_of(run)):
+        return
     retirement = years_old(read_schedule(run).at(period).working_years + 0.5)
     panel.axvline(retirement, color=style.GREY, linestyle=":", linewidth=1, label="retirement")
 
@@ -70,7 +71,9 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
     names += ["hours"] if p.leisure_weight else ["tfp"] * style.moves(years["tfp"])
     bubbly = bool((years["bubble"] > 0).any())
     title = "The bubble and the business cycle" if bubbly else "The business cycle, with no bubble"
-    figure, axes = style.panels(title, bubbly + len(names), size=style.HALF)
+    if stages_of(p.ages):  # a period is a generation, and too long for a business cycle
+        title = "The bubble and the economy" if bubbly else "The economy, with no bubble"
+    figure, axes = style.page(title, bubbly + len(names), 2, ages=p.ages)
     unit = "% from first steady state" if run.settings.get("reforms") else "% from steady state"
     time, width = years[when(years)], 1.5 if years.height <= 150 else 0.8
     if bubbly:
@@ -79,19 +82,18 @@ def aggregates(run: Run, start: int = 0, end: int | None = None) -> Figure:
         )
         style.label(axes[0], "Bubble", y="% of output")
     for panel, name in zip(axes[bubbly:], names, strict=True):
+        x = "year" if panel in axes[-2:] else ""
         style.zero_line(panel)
         normal = steady.get(name, 1.0)
         if normal > 0:
             panel.plot(time, (100 * (years[name] / normal - 1)).round(8), linewidth=width)
         else:
             panel.plot(time, years[name], linewidth=width)
-        style.label(panel, words(name), y=unit if normal > 0 else "detrended")
+        style.label(panel, words(name), x, unit if normal > 0 else "detrended")
     for panel in axes:
         shading.draw(panel)
         style.time_axis(panel)
         panel.margins(x=0)
-    for panel in axes[-2:]:
-        panel.set_xlabel("year", fontsize=9)
     style.legend(figure, [], shaded=shading.key)
     return figure
 
@@ -101,9 +103,7 @@ def profiles(run: Run) -> Figure:
     p = lifecycle_parameters(run)
     steady = LifecycleSteadyState(p).profiles
     names = ["wealth", "consumption"] + ["hours"] * bool(p.leisure_weight)
-    figure, axes = style.panels(
-        "Life-cycle profiles", 2 * len(names), len(names), size=(8.4 / len(names), 2.5)
-    )
+    figure, axes = style.page("Life-cycle profiles", 2 * len(names), len(names), 2.0, p.ages)
     for row, (kind, colour) in enumerate(KIND_COLOURS.items()):
         own = pl.col("kind") == kind
         for panel, name in zip(axes[row * len(names) :], names, strict=False):
@@ -125,7 +125,7 @@ def profiles(run: Run) -> Figure:
             )
             mark_retirement(panel, run)
             unit = "share of time" if name == "hours" else PER_PERSON
-            style.label(panel, f"{words(name)}, {kind}", AGE if row else "", unit)
+            style.label(panel, f"{words(name)}, {kind}", AGE, unit)
     style.legend(figure, axes)
     return figure
 
@@ -151,7 +151,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
     )
     title = f"Who lost what in the {what} {year_name(run, period)}"
     title += " (the bubble that the run started with)" * (period == 0)
-    figure, axes = style.panels(title, 3, 3, size=TALL)
+    figure, axes = style.page(title, 3, ages=ages_of(run))
     plan = "mean plan" if planned_as(run) else "plan"
     views = [
         ("Bubble lost", pl.col("lost"), PER_PERSON),
@@ -171,7 +171,7 @@ def burst(run: Run, period: int | None = None) -> Figure:
         axes[1].set_yscale("symlog", linthresh=10)
         axes[1].autoscale(axis="y")
         axes[1].yaxis.set_major_formatter("{x:,.0f}")
-        axes[1].set_ylabel("% of wealth carried in, log scale")
+        style.label(axes[1], views[1][0], AGE, f"{views[1][2]}, log scale")
     style.legend(figure, axes)
     return figure
 
@@ -189,7 +189,7 @@ def crash_risk(run: Run) -> Figure:
     # The boom that a run starts in has no first year.
     booms = booms.filter((pl.col("start") > 0) | (episodes.height == 1))
     count = 2 + (run.agents is not None)
-    figure, axes = style.panels("The price of crash risk, and who bears it", count, 3, size=TALL)
+    figure, axes = style.page("The price of crash risk, and who bears it", count, ages=ages_of(run))
     if run.agents is not None:
         held = run.agents.join(booms, on="period", how="semi").group_by("kind", "age")
         plot_by_kind(axes[0], held.agg(pl.col("bubble").mean()).sort("age"), "age", "bubble")
@@ -221,9 +221,8 @@ def expectations(run: Run, period: int | None = None, years: int = 40) -> Figure
     actual = run.aggregates.filter(pl.col("period").is_between(period - years // 2, period + years))
     bubbly = any((path["bubble"] > 0).any() for path in (expected, actual))
     names = ["bubble" if bubbly else "investment", "output", "consumption", "capital"]
-    figure, axes = style.panels(
-        f"What households expected in {year_name(run, period)}", 4, size=style.HALF
-    )
+    title = f"What households expected in {year_name(run, period)}"
+    figure, axes = style.page(title, 4, ages=ages_of(run))
     foreseen = f"expected{planned_as(run)}"
     shading = Shading(run, actual["period"])
     for panel, name in zip(axes, names, strict=True):

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from olgagents.core.naming import LOG_POINTS, words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
-from olgagents.plots.style import HALF, label, moves, panels, time_axis, zero_line
+from olgagents.plots.style import label, moves, page, time_axis, zero_line
 
 
 def stock_bubble_figures(run: Run) -> dict[str, Figure]:
@@ -17,7 +17,7 @@ def stock_bubble_figures(run: Run) -> dict[str, Figure]:
     deviations = {words(v): history[f"{v}_deviation"] for v in ("sentiment", "bubble")}
     every = series | deviations
     shown = {name: values for name, values in every.items() if moves(values)} or series
-    figure, axes = panels(f"{run_title(run)}, in {LOG_POINTS}", len(shown), size=HALF)
+    figure, axes = page(f"{run_title(run)}, in {LOG_POINTS}", len(shown), 2)
     for panel, (name, values) in zip(axes, shown.items(), strict=True):
         zero_line(panel)
         panel.plot(time, 100 * np.asarray(values), linewidth=0.9)

@@ -13,8 +13,8 @@ from olgagents.lifecycle.records.state import has_government, read_schedule
 from olgagents.plots.comparisons import GAIN
 from olgagents.plots.fiscal import fiscal_views
 from olgagents.plots.lifecycle import AGE, KIND_COLOURS, plot_by_kind
-from olgagents.plots.style import GREEN, GREY, STILL, label, legend, small_panels, zero_line
-from olgagents.plots.years import Shading, cohort_axis, when, year_name
+from olgagents.plots.style import GREEN, GREY, STILL, label, legend, page, time_axis, zero_line
+from olgagents.plots.years import Shading, ages_of, cohort_axis, when, year_name
 from olgagents.studies.transition import Transition
 
 MARGIN = 20  # years
@@ -31,7 +31,7 @@ def reform(transition: Transition) -> Figure:
         len(differences) + 2 + bool(transition.histories) + 2 * ageing,
         _shown(transition),
     )
-    figure, axes = small_panels(title, count)
+    figure, axes = page(title, count, ages=ages_of(after))
     shading = Shading(after, after.aggregates["period"][years])
     for panel, (name, unit, values) in zip(axes, differences, strict=False):
         zero_line(panel)
@@ -42,6 +42,7 @@ def reform(transition: Transition) -> Figure:
         label(panel, name, "year", unit)
     lived, expected, *others = axes[len(differences) :]
     zero_line(lived)
+    time_axis(lived)
     plot_by_kind(lived, transition.gains, when(transition.gains, born=True), 100 * pl.col("gain"))
     label(lived, "Gain of each cohort", cohort_axis(transition.gains), GAIN)
     zero_line(expected)
@@ -65,6 +66,7 @@ def _shown(transition: Transition) -> slice:
 def _plot_mean_gains(panel: Axes, transition: Transition) -> None:
     gains, born = transition.gains.drop_nulls("standard_error"), when(transition.gains, born=True)
     zero_line(panel)
+    time_axis(panel)
     plot_by_kind(panel, gains, born, 100 * pl.col("mean_gain"))
     for kind, colour in KIND_COLOURS.items():
         rows = gains.filter(kind=kind)
@@ -102,6 +104,7 @@ def _differences(before: Run, after: Run) -> list[tuple[str, str, pl.Series]]:
 
 
 def _mark_dates(panel: Axes, transition: Transition) -> None:
+    time_axis(panel)
     time = timeline_of(transition.reformed).time
     if transition.announced < transition.at:
         panel.axvline(time(transition.announced), color="black", ls="--", lw=1, label="announced")
@@ -122,6 +125,5 @@ def _plot_ages(over_time: Axes, by_age: Axes, transition: Transition) -> None:
     _mark_dates(over_time, transition)
     by_age.set_ylim(bottom=0)
     label(over_time, "Retirees per worker", "year")
-    label(
-        by_age, f"Ages in {year_name(run, run.periods - 1)} (retirees shaded)", AGE, "% of people"
-    )
+    shaded = " (retirees shaded)" * bool((~last.working).sum() > 1)  # one age has no area
+    label(by_age, f"Ages in {year_name(run, run.periods - 1)}{shaded}", AGE, "% of people")

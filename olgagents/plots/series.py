@@ -36,14 +36,14 @@ def time_of(run: Run) -> tuple[pl.Series, str]:
 
 
 def run_title(run: Run) -> str:
-    return f"A history of {model_title(model_named(run.model))}"
+    return f"A run of {model_title(model_named(run.model))}"
 
 
 def run_figures(run: Run) -> dict[str, Figure]:
     """Plot the variables that the run's moments cover, for a model without figures of its own."""
     every = run.moment_rule.variables
     variables = [name for name in every if style.moves(run.aggregates[name])] or every
-    figure, axes = style.panels(run_title(run), len(variables), size=style.HALF)
+    figure, axes = style.page(run_title(run), len(variables), 2)
     time, unit = time_of(run)
     for panel, name in zip(axes, variables, strict=True):
         panel.plot(time, run.aggregates[name], linewidth=0.9)
@@ -68,7 +68,7 @@ def impulse_response(
         return _response_by_age(response, title)
     every = [name for name in response.columns if name != "period"]
     variables = [name for name in every if (response[name].abs() > style.STILL).any()] or every
-    figure, axes = style.small_panels(title, len(variables))
+    figure, axes = style.page(title, len(variables))
     for panel, name in zip(axes, variables, strict=True):
         style.zero_line(panel)
         panel.plot(response["period"], response[name].round(9), linewidth=1.6)
@@ -82,7 +82,8 @@ def impulse_response(
 def _response_by_age(response: pl.DataFrame, title: str) -> Figure:
     """Each panel has its own scale, as the two kinds' wealth can differ many times over."""
     kinds = response.sort("period", "age").partition_by("kind", as_dict=True)
-    figure, axes = style.panels(title, 2 * len(kinds), len(kinds), (4.2, 2.7))
+    oldest = response.select(pl.col("age").max()).item()
+    figure, axes = style.page(title, 2 * len(kinds), len(kinds), 2.1, oldest)
     units = {"consumption": "% deviation", "wealth": "% of output per person"}
     views = [(name, kind, rows) for name in units for (kind,), rows in sorted(kinds.items())]
     for panel, (name, kind, rows) in zip(axes, views, strict=True):
@@ -92,10 +93,8 @@ def _response_by_age(response: pl.DataFrame, title: str) -> Figure:
         cells = panel.pcolormesh(
             periods, years_old(ages), values, cmap="RdBu", vmin=-top, vmax=top, rasterized=True
         )
-        bar = figure.colorbar(cells, ax=panel)
-        bar.set_label(units[name], fontsize=9)
-        bar.ax.tick_params(labelsize=8)
+        style.colour_bar(panel, cells, units[name])
         panel.grid(visible=False)
         style.time_axis(panel, 6)
-        style.label(panel, f"{words(name)} of the {kind}", "years after the shock", "age, in years")
+        style.label(panel, f"{words(name)} of the {kind}", "years after the shock", style.AGE)
     return figure

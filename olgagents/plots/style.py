@@ -3,19 +3,21 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from olgagents.core.moments import stretches
+from olgagents.core.text.ages import for_life_of, stages_of
 from olgagents.plots.figure import PaperFigure
+from olgagents.plots.ticks import SpacedTicks, mark_points, name_stages
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
@@ -24,53 +26,116 @@ COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 GREY = "#666666"
 SHADE, DARK_SHADE = "#F6E3B8", "#BBBBBB"
 CRASH = "crash: the deeper, the darker"  # in a legend
-LEGEND_KEY = 0.6  # inches, with the space around it
-# Of a panel, in inches. A row of them shrinks to a journal's line with its labels still legible.
-HALF, THIRD = (4.0, 2.2), (2.9, 2.4)
+LEGEND_KEY = 0.5  # inches, with the space around it
+LINE = 0.17  # inches, for a further line of text
 STILL = 1e-9  # a series that moves less shows only rounding
+LONGEST_WORD = 16  # letters; a longer one, such as the name of a file, may be broken
+AGE = "age, in years"
+
+# Figures are drawn at the size at which they are printed, so that these are true sizes in points.
+TITLE, HEADING, TEXT = 10, 9, 8
+# In inches. The width is just under that of the text on A4 or letter paper with one-inch margins,
+# and the height of all rows leaves room there for a title, a legend and a caption.
+PAGE_WIDTH, ALL_ROWS = 6.25, 7.0
+LONE_ROW, ROW, LOWEST_ROW = 2.4, 1.8, 1.0
 
 
 def panels(
-    title: str, count: int, columns: int = 2, size: tuple[float, float] = (4.6, 2.7)
+    title: str, count: int, columns: int = 2, size: tuple[float, float] | None = None
 ) -> tuple[Figure, list[Axes]]:
-    """Return a titled figure with `count` styled panels of `size` inches each.
+    """Return a titled figure with `count` styled panels.
 
-    It is made without pyplot, so it needs no display and is freed like any object.
+    It is as wide as the text of a page, where its labels have 8 points, unless `size` gives each
+    panel's width and height in inches. It is made without pyplot, so it needs no display and is
+    freed like any object.
     """
-    columns = min(columns, count)
+    if size is None:
+        return page(title, count, columns)
+    return _grid(title, count, min(columns, count), size, dpi=130)
+
+
+def page(
+    title: str, count: int, columns: int | None = None, height: float | None = None, ages: int = 0
+) -> tuple[Figure, list[Axes]]:
+    """Return `panels` across a page, by default in two columns or three, for the fewest gaps.
+
+    Rows are `height` inches high, or less if the page is full. Given the `ages` of an economy
+    whose periods are no years, `label` and `legend` speak of periods, and of young and old.
+    """
+    columns = min(columns or (2 if count == 4 else 3), count)
     rows = math.ceil(count / columns)
-    title = fitted(title, size[0] * columns - 0.3, 12, "bold")
-    height = size[1] * rows + 0.6 + 0.2 * title.count("\n")
-    figure = PaperFigure(figsize=(size[0] * columns, height), dpi=130)
-    figure.set_layout_engine("constrained")
-    figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
+    height = min(height or (ROW if rows > 1 else LONE_ROW), max(ALL_ROWS / rows, LOWEST_ROW))
+    figure, axes = _grid(title, count, columns, (PAGE_WIDTH / columns, height), dpi=200)
+    figure.ages = ages
+    return figure, axes
+
+
+def _grid(
+    title: str, count: int, columns: int, size: tuple[float, float], dpi: int
+) -> tuple[PaperFigure, list[Axes]]:
+    rows = math.ceil(count / columns)
+    title = fitted(title, size[0] * columns - 0.3, TITLE, "bold")
+    height = size[1] * rows + 0.6 + LINE * title.count("\n")
+    figure = PaperFigure(figsize=(size[0] * columns, height), dpi=dpi)
+    figure.set_layout_engine("constrained", wspace=0.04)
+    figure.suptitle(title, fontsize=TITLE, fontweight="bold", parse_math=False)
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
     for panel in axes:
         panel.set_prop_cycle(color=COLOURS)
         panel.spines[["top", "right"]].set_visible(False)
-        panel.tick_params(labelsize=8)
+        panel.tick_params(labelsize=TEXT)
+        for axis in (panel.xaxis, panel.yaxis):
+            axis.get_offset_text().set_fontsize(TEXT)
+        panel.xaxis.set_major_locator(SpacedTicks())
         panel.grid(axis="y", color="#E5E5E5", linewidth=0.6)
         panel.set_axisbelow(True)
     return figure, axes
 
 
+def move(panel: Axes, rows: int | slice, column: int) -> None:
+    """Put a panel in another place of its figure's grid."""
+    grid = panel.get_gridspec()
+    assert grid is not None
+    panel.set_subplotspec(grid[rows, column])
+
+
 def label(panel: Axes, title: str, x: str = "", y: str = "") -> None:
     """Give a panel its title and units, on more lines if need be. Dollar signs stay as they are."""
-    width, height = _room(panel)
-    panel.set_title(fitted(title, width, 10), fontsize=10, loc="left", parse_math=False)
-    panel.set_xlabel(fitted(x, width, 9), fontsize=9, parse_math=False)
-    panel.set_ylabel(fitted(y, height, 9), fontsize=9, parse_math=False)
+    ages = getattr(panel.figure, "ages", 0)
+    if stages := stages_of(ages):
+        mark_points(panel, len(stages) if x == AGE else 1)
+        for axis, unit in ((panel.xaxis, x), (panel.yaxis, y)):
+            if unit == AGE:
+                name_stages(axis, stages)
+    title, x, y = (for_life_of(ages, text) for text in (title, x, y))
+    width, height = room(panel)
+    title = fitted(title, width, HEADING)
+    height -= LINE * title.count("\n")
+    panel.set_title(title, fontsize=HEADING, loc="left", parse_math=False)
+    panel.set_xlabel(fitted(x, width, TEXT), fontsize=TEXT, parse_math=False)
+    panel.set_ylabel(fitted(y, height, TEXT), fontsize=TEXT, parse_math=False)
 
 
-def _room(panel: Axes) -> tuple[float, float]:
+def colour_bar(panel: Axes, cells: ScalarMappable, unit: str = "", **options: Any) -> None:
+    """Put the scale of a map beside its panel."""
+    bar = panel.figure.colorbar(cells, ax=panel, **options)
+    bar.set_label(fitted(unit, room(panel)[1], TEXT), fontsize=TEXT)
+    bar.ax.tick_params(labelsize=TEXT)
+    bar.ax.yaxis.set_offset_position("left")  # or it would reach over the panel's title
+    bar.minorticks_off()
+
+
+def room(panel: Axes) -> tuple[float, float]:
     """Return the inches that a panel will have, about, once the layout has placed its labels."""
     figure, place = panel.figure, panel.get_subplotspec()
     rows, columns = place.get_topmost_subplotspec().get_geometry()[:2] if place else (1, 1)
     width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
-    return width / columns - 0.8, (height - 0.6) / rows - 0.3
+    # A title may reach over the next panel's labels, but not over the figure's edge.
+    margin = 0.85 if place and place.is_last_col() else 0.7
+    return width / columns - margin, (height - 0.6) / rows - 0.4
 
 
-def _inches(text: str, points: float, weight: str = "normal") -> float:
+def width_of(text: str, points: float, weight: str = "normal") -> float:
     font = FontProperties(size=points, weight=weight)
     widths = (
         text_to_path.get_text_width_height_descent(line, font, False) for line in text.splitlines()
@@ -80,14 +145,16 @@ def _inches(text: str, points: float, weight: str = "normal") -> float:
 
 def fitted(text: str, inches: float, points: float, weight: str = "normal") -> str:
     """Break a text into lines of about equal length that are at most `inches` wide."""
-    lines = math.ceil(_inches(text, points, weight) / max(inches, 1))
+    lines = math.ceil(width_of(text, points, weight) / max(inches, 0.3))
     if lines < 2:
         return text
     characters = len(text) // lines + 8
     text = text.replace(" = ", "\xa0=\xa0")  # a value stays with its name
-    while _inches(broken := textwrap.fill(text, characters), points, weight) > max(inches, 1):
-        characters -= 2
-    return broken.replace("\xa0", " ")
+    while True:
+        broken = textwrap.fill(text, characters, break_long_words=characters > LONGEST_WORD)
+        if characters < 8 or width_of(broken, points, weight) <= inches:
+            return broken.replace("\xa0", " ")
+        characters -= 1
 
 
 def moves(values: ArrayLike) -> bool:
@@ -95,14 +162,9 @@ def moves(values: ArrayLike) -> bool:
     return np.size(values) > 0 and bool(np.ptp(np.asarray(values, float)) > STILL)
 
 
-def small_panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
-    """Return `panels` in two columns or three, whichever leaves fewer gaps."""
-    return panels(title, count, *((2, HALF) if count in (1, 2, 4) else (3, THIRD)))
-
-
-def time_axis(panel: Axes, steps: int | Literal["auto"] = "auto") -> None:
+def time_axis(panel: Axes, steps: int = 9) -> None:
     """Mark whole years or periods, each in full, in at most so many `steps`."""
-    panel.xaxis.set_major_locator(MaxNLocator(steps, integer=True, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_locator(SpacedTicks(steps, integer=True))
     panel.ticklabel_format(axis="x", useOffset=False)
 
 
@@ -146,25 +208,27 @@ def legend(figure: Figure, panels_with_lines: Sequence[Axes], shaded: str | None
     if not entries:
         return
     width, height = figure.get_size_inches()
-    names = [fitted(name, width - LEGEND_KEY, 9) for name in entries]
-    columns = _legend_columns([_inches(name, 9) + LEGEND_KEY for name in names], width)
+    ages = getattr(figure, "ages", 0)
+    names = [fitted(for_life_of(ages, name), width - LEGEND_KEY, TEXT) for name in entries]
+    columns = _legend_columns([width_of(name, TEXT) + LEGEND_KEY for name in names], width)
     lines = sum(name.count("\n") + 1 for name in names)
-    figure.set_size_inches(width, height + 0.19 * (math.ceil(lines / columns) - 1))
+    figure.set_size_inches(width, height + LINE * (math.ceil(lines / columns) - 1))
     drawn = figure.legend(
         entries.values(),
         names,
         loc="outside lower center",
         ncols=columns,
         frameon=False,
-        fontsize=9,
+        fontsize=TEXT,
+        columnspacing=1.4,
     )
     for text in drawn.get_texts():
         text.set_parse_math(False)
 
 
-def _legend_columns(widths: list[float], room: float) -> int:
+def _legend_columns(widths: list[float], inches: float) -> int:
     for rows in range(1, len(widths)):
         columns = math.ceil(len(widths) / rows)
-        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
+        if sum(column.max() for column in np.array_split(widths, columns)) <= inches:
             return columns
     return 1

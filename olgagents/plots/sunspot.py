@@ -2,17 +2,23 @@
 
 import polars as pl
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from olgagents.core.naming import words
 from olgagents.core.run import Run, timeline_of
 from olgagents.plots.series import run_title, time_of
-from olgagents.plots.style import HALF, label, legend, panels, shade, time_axis, zero_line
+from olgagents.plots.style import TEXT, label, legend, page, shade, time_axis, zero_line
 from olgagents.registry import model_named
 from olgagents.sunspot.statistics import SHARES, deviations
 
 # Booms last a few periods, and cannot be told apart in a longer stretch than this.
 SHOWN_PERIODS = 600
 LONG_BOOM = 4
+
+
+class _PlainMinorTicks(LogFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and f"{x:g}"
 
 
 def run_figures(run: Run) -> dict[str, Figure]:
@@ -35,8 +41,7 @@ def paths(run: Run, title: str | None = None) -> Figure:
     names = [n for n in dict.fromkeys((*run.moment_rule.variables, "capital")) if n in shown]
     names = [n for n in (*names, "tfp") if n in shown and shown[n].n_unique() > 1] or names
     part = f": the first {shown.height} of {run.periods:,} quarters" * (shown.height < run.periods)
-    size = HALF if len(names) > 1 else (8.0, 3.4)
-    figure, axes = panels(title or run_title(run) + part, len(names), size=size)
+    figure, axes = page(title or run_title(run) + part, len(names), 2)
     in_a_row = pl.col("boom").sum().over(pl.col("boom").rle_id())
     long_boom = shown.select(in_a_row >= LONG_BOOM).to_series()
     for panel, name in zip(axes, names, strict=True):
@@ -47,7 +52,12 @@ def paths(run: Run, title: str | None = None) -> Figure:
         else:
             unit = "level"
             panel.plot(time, shown[name], linewidth=0.9)
-            panel.set_yscale("log" if (shown[name] > 0).all() else "linear")
+            if (shown[name] > 0).all():
+                panel.set_yscale("log")
+                # Plain numbers, since the exponents of powers of ten are too small to read.
+                panel.yaxis.set_major_formatter("{x:g}")
+                panel.yaxis.set_minor_formatter(_PlainMinorTicks())
+                panel.tick_params(which="minor", labelsize=TEXT)
         if f"foreign_{name}" in percent:
             panel.lines[-1].set_label("Home")
             foreign = percent[f"foreign_{name}"].round(9)
@@ -61,7 +71,7 @@ def paths(run: Run, title: str | None = None) -> Figure:
 
 
 def _cohorts(run: Run, cohorts: pl.DataFrame) -> Figure:
-    figure, axes = panels("Consumption and wealth by cohort", 2, size=(4.0, 2.6))
+    figure, axes = page("Consumption and wealth by cohort", 2)
     periods = cohorts["period"]
     for panel, name in zip(axes, ("consumption_share", "wealth_share"), strict=True):
         for period, style in {periods[0]: "-", periods[-1]: "--"}.items():

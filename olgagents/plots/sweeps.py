@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from olgagents.core.naming import changes_in_words, phrase, scenario_title, words
 from olgagents.plots.grids import Axis, heat_map
-from olgagents.plots.style import BLUE, COLOURS, GREY, label, legend, panels
+from olgagents.plots.style import BLUE, COLOURS, GREY, colour_bar, label, legend, page
 from olgagents.sweeps.plan import FINISHED
 from olgagents.sweeps.result import Sweep, chosen_statistics
 
@@ -45,21 +45,21 @@ def sweep(result: Sweep, statistics: Sequence[str] | None = None, band: float = 
     shown = [_Shown.of(name, summary) for name in names]
     if not names or (result.runs["outcome"] != FINISHED).any():
         shown.append(_Shown.survival(result))
-    varied = " and ".join(map(phrase, grid)) or "luck"
+    varied = " and ".join(map(phrase, grid)) or "the shocks"
     heading = f"The effect of {varied} in {scenario_title(result.scenario)}"
-    size = (3.3, 2.6) if len(shown) > 1 else (6.0, 3.4)
-    figure, axes = panels(heading, len(shown), 2 if len(shown) == 4 else 3, size)
+    mapped = len(grid) == 2 and len(list(grid.values())[1]) > len(COLOURS)
+    named = not all(Axis(*item).numeric for item in list(grid.items())[:1])
+    columns = 2 if mapped or named else None  # a colour bar needs room, and so do words as ticks
+    figure, axes = page(heading, len(shown), columns, 2.0 if shown[1:] else 3.0)
     for panel, (column, title, unit, table) in zip(axes, shown, strict=True):
         if not grid:
             values = result.runs[column].drop_nulls().to_numpy().round(12)
             panel.hist(values, bins="sturges", color=BLUE, edgecolor="white")
-            panel.locator_params(nbins=5, integer=True)
+            panel.locator_params("y", nbins=5, integer=True)
             label(panel, title, unit, "runs")
-        elif len(grid) == 2 and len(list(grid.values())[1]) > len(COLOURS):
+        elif mapped:
             across, up = (Axis(*item) for item in grid.items())
-            bar = figure.colorbar(heat_map(panel, table, across, up, "mean"))
-            bar.ax.tick_params(labelsize=8)
-            bar.set_label(unit, fontsize=8)
+            colour_bar(panel, heat_map(panel, table, across, up, "mean"), unit)
             label(panel, title, across.label, up.label)
         else:
             _lines(panel, table, grid, band)

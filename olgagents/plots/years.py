@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from olgagents.core.errors import InputError
 from olgagents.core.run import Run, timeline_of
-from olgagents.core.text.ages import AGE_AT_ENTRY
-from olgagents.lifecycle.records.state import crashes_in_part, years_of
+from olgagents.core.text.ages import AGE_AT_ENTRY, for_life_of
+from olgagents.lifecycle.records.state import crashes_in_part, lifecycle_parameters, years_of
 from olgagents.plots import style
 
 EPISODE = "bubble episode"
@@ -27,8 +27,12 @@ def cohort_axis(frame: pl.DataFrame) -> str:
     )
 
 
+def ages_of(run: Run) -> int:
+    return lifecycle_parameters(run).ages
+
+
 def year_name(run: Run, period: int) -> str:
-    return timeline_of(run).name(period, "year")
+    return for_life_of(ages_of(run), timeline_of(run).name(period, "year"))
 
 
 def years_between(run: Run, start: int, end: int | None) -> pl.DataFrame:

@@ -3,7 +3,6 @@
 import base64
 import io
 import re
-from itertools import combinations
 from pathlib import Path
 
 import polars as pl
@@ -13,6 +12,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 import olgagents as olg
 from olgagents import plots
+from tests.plots.legibility import assert_fit_for_a_paper, collisions, drawn_texts
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 CALM = {"tfp_innovation": [0] * 8, "optimistic": [1, 1, 1, 0, 1, 1, 0, 0]}
@@ -27,45 +27,13 @@ def titles(figure):
     return [panel.get_title("left").replace("\n", " ") for panel in figure.axes]
 
 
-def assert_legible(figure):
-    """No title, label or legend is cut off, runs into another, or is a name from the code."""
-    figure.draw_without_rendering()
-    texts = [*figure.texts, *(text for legend in figure.legends for text in legend.get_texts())]
-    for panel in figure.axes:
-        texts += [panel._left_title, panel.xaxis.label, panel.yaxis.label]
-    boxes = [(text.get_text(), text.get_window_extent()) for text in texts if text.get_text()]
-    page = figure.bbox.padded(1)
-    for words, box in boxes:
-        assert "_" not in words
-        assert page.contains(*box.min) and page.contains(*box.max), words
-    for (first, box), (second, other) in combinations(boxes, 2):
-        assert not box.overlaps(other), (first, second)
-
-
-def test_an_estimate_of_few_parameters_is_not_cut_off():
-    data = olg.simulate("stock-bubble", 40)
-    figures = plots.estimate(olg.estimate(data, only=["habit"], draws=8, chains=2, workers=1))
-    for name in ("posterior", "traces"):
-        assert_legible(figures[name])
-
-
-@pytest.mark.parametrize("values", [3, 7], ids=["lines", "heat map"])
-def test_a_sweep_over_two_long_names_is_not_cut_off(values):
-    grid = {
-        "investment_technology_volatility": [0.005, 0.01],
-        "investment_technology_persistence": [0.1 * n for n in range(values)],
-    }
-    result = olg.sweep("stock-bubble", grid, replications=1, periods=8, workers=1)
-    assert_legible(plots.sweep(result, ["consumption.corr_with_output"]))
-
-
 def test_a_long_title_and_legend_take_more_lines():
     figure, axes = plots.panels("A title that costs $5 and $6 " * 5, 1, size=(3, 3))
     for number in range(6):
         axes[0].plot([0, number], label=f"a line with a name of some length, number {number}")
     plots.label(axes[0], "the panel's own title " * 3, y="a unit of many words " * 3)
     plots.legend(figure, axes)
-    assert_legible(figure)
+    assert figure.get_figwidth() == 3 and not collisions(figure, drawn_texts(figure))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +46,7 @@ def test_a_long_title_and_legend_take_more_lines():
 )
 def test_ages_are_years_of_life(run, draw):
     figure = draw(run)
-    assert_legible(figure)
+    assert_fit_for_a_paper(figure)
     panel = figure.axes[-1]
     ages = [age for line in panel.lines if len(line.get_xdata()) > 2 for age in line.get_xdata()]
     assert panel.get_xlabel() == "age, in years"
