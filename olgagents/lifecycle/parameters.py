@@ -1,7 +1,6 @@
 """Parameters of the life-cycle economy."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -17,13 +16,15 @@ from pydantic import (
 from olgagents.core.errors import InputError, warn
 from olgagents.core.parameters import ModelParameters, OptionalNumber
 from olgagents.core.scenario import Scenario
+from olgagents.core.text.ages import for_life_of
 from olgagents.lifecycle.profiles import FLAT, US, Profile, names_a_table, profile_from, us_profile
-from olgagents.lifecycle.traits import TRAITS, Traits
+from olgagents.lifecycle.traits import FISCAL, TRAITS, Traits
 
 MAX_AGES = 500
 PROFILES = ("earnings", "survival")
-_SWITCH = TypeAdapter(bool)
-_SIZE: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(ge=0, allow_inf_nan=False)])
+_SWITCH_OR_SIZE: TypeAdapter[float] = TypeAdapter(
+    bool | Annotated[float, Field(ge=0, allow_inf_nan=False)]
+)
 
 
 class Parameters(ModelParameters):
@@ -58,7 +59,9 @@ class Parameters(ModelParameters):
         gt=-1,
         description="Growth of technology, g. The economy grows by (1+n)(1+g).",
     )
-    discount_factor: float = Field(default=0.9975, gt=0, description="Yearly discount factor, β.")
+    discount_factor: float = Field(
+        default=0.9975, gt=0, description="Discount factor for a year, β."
+    )
     risk_aversion: float = Field(
         default=4.0, gt=0, description="Risk aversion, ε. 1 is log utility."
     )
@@ -68,7 +71,7 @@ class Parameters(ModelParameters):
     capital_share: float = Field(
         default=0.35, gt=0, lt=1, description="Capital's share of output, α."
     )
-    depreciation: float = Field(default=0.08, ge=0, le=1, description="Yearly depreciation, δ.")
+    depreciation: float = Field(default=0.08, ge=0, le=1, description="Depreciation in a year, δ.")
     tfp_persistence: float = Field(
         default=0.814, ge=0, lt=1, description="Persistence of log TFP, ρ."
     )
@@ -97,22 +100,24 @@ class Parameters(ModelParameters):
     )
     initial_bubble: bool | float = Field(
         default=True,
-        description="Start from the steady state with its bubble (true) or from the one without "
-        "(false). A number starts from the latter, and adds a bubble of that size over output.",
+        description="The bubble at the start. True is the steady state with its bubble, and false "
+        "the one without. A number adds to the latter a bubble of that size over output.",
     )
     holdings: Literal["proportional", "equal"] = Field(
         default="proportional",
         description="How buyers share the bubble: proportional (to saving) or equal (the paper).",
     )
     allow_negative_hours: bool = Field(
-        default=False, description="Let elastic hours fall below zero, as the paper does."
+        default=False, description="Whether elastic hours may fall below zero. The paper's do."
     )
-    allow_borrowing: bool = Field(default=True, description="Let households carry negative wealth.")
+    allow_borrowing: bool = Field(
+        default=True, description="Whether households may carry negative wealth."
+    )
     pension_tax: float = Field(
         default=0.0,
         ge=0,
         lt=1,
-        description="Tax on wages, τ, paid out to retirees in the same year.",
+        description="Pension tax on wages, τ, paid out to retirees in the same year.",
     )
     foreign_capital: float = Field(
         default=0.0, ge=0, description="Capital owned abroad, F, in the units of `capital`."
@@ -152,7 +157,7 @@ class Parameters(ModelParameters):
     balanced_by: Literal["public_transfers", "labour_tax", "consumption_tax", "public_spending"] = (
         Field(
             default="public_transfers",
-            description="The instrument that is solved for, so that the government's budget holds: "
+            description="The instrument that balances the budget. It is solved for, and is one of "
             "public_transfers, labour_tax, consumption_tax or public_spending.",
         )
     )
@@ -176,34 +181,35 @@ class Parameters(ModelParameters):
     )
     chosen_credit: bool = Field(
         default=False,
-        description="Let rational productive workers choose how much of the bubble they hold with "
-        "loans. bubble_on_credit then sets only the start.",
+        description="Whether productive workers choose their loans on the bubble. They must be "
+        "rational, and bubble_on_credit then sets only the start.",
     )
     foreign_lending: float = Field(
-        default=0.0, ge=0, lt=1, description="Share of those loans that comes from abroad, f."
+        default=0.0, ge=0, lt=1, description="Share of the loans that comes from abroad, f."
     )
     crash_size: float = Field(
         default=1.0,
         gt=0,
         le=1,
-        description="How far the bubble falls short of its expected return in a pessimistic "
-        "year, χ. 1 is a total loss.",
+        description="Size of a crash, χ: how far the bubble falls short of its expected return in "
+        "a pessimistic year. 1 is a total loss.",
     )
     bubble_ceiling: OptionalNumber = Field(
         default=None,
         gt=0,
-        description="The largest bubble, over output in the steady state that the run starts from.",
+        description="The largest bubble, over output. That is the output of the steady state that "
+        "the run starts from.",
     )
     expectations: Literal["extended-path", "rational"] = Field(
         default="extended-path",
-        description="Households plan as if no surprise will come (extended-path), or know the "
-        "risks and choose their portfolios (rational).",
+        description="How households look ahead. They plan as if no surprise will come "
+        "(extended-path), or know the risks and choose their portfolios (rational).",
     )
     precision: int = Field(
         default=2,
         ge=1,
         le=3,
-        description="How finely the rules of rational households are fitted: 1 is quick, 3 fine.",
+        description="Precision of rational households' decision rules: 1 is quick, 3 fine.",
     )
 
     @field_validator(*PROFILES, mode="before")
@@ -217,19 +223,16 @@ class Parameters(ModelParameters):
     @field_validator("initial_bubble", mode="before")
     @classmethod
     def _switch_or_size(cls, given: Any) -> bool | float:
-        with suppress(ValidationError):
-            if not isinstance(given, float):
-                return _SWITCH.validate_python(given)
         try:
-            size = _SIZE.validate_python(given)
+            value = _SWITCH_OR_SIZE.validate_python(given)
         except ValidationError:
             raise ValueError("should be true, false or a size of at least 0") from None
-        if size == 1:  # stored and scripted values of 1 have always meant true
+        if value == 1 and str(given).startswith("1"):  # it meant true before sizes were taken
             warn(
                 "initial_bubble = 1 means true, which is the steady state's own bubble. For one "
                 "as large as output, give 0.999999."
             )
-        return bool(size) if size in (0, 1) else size
+        return bool(value) if value in (0, 1) else value
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -296,6 +299,9 @@ class Parameters(ModelParameters):
             return US
         return ",".join(map(repr, getattr(self, name) or ())) or FLAT
 
+    def worded(self, text: str) -> str:
+        return for_life_of(self.ages, text)
+
     def _shipped(self) -> list[str]:
         return [n for n in PROFILES if getattr(self, n) == us_profile(n, self.ages)]
 
@@ -331,6 +337,22 @@ class Parameters(ModelParameters):
     def has_credit(self) -> bool:
         """Whether productive workers may hold some of the bubble with loans."""
         return self.bubble_on_credit > 0 or self.chosen_credit
+
+    @property
+    def switched_off(self) -> set[str]:
+        defaults = type(self).model_construct()
+        features = {
+            ("optimism_persistence", "holdings", "initial_bubble", "bailout"): self.has_bubble,
+            ("bubble_creation", "bubble_tax"): self.bubble_creation,
+            ("pessimism_persistence",): self.has_bubble and self.optimism_persistence < 1,
+            ("crash_size", "bubble_ceiling"): self.has_bubble and self.crashes_in_part,
+            ("bubble_on_credit", "foreign_lending"): self.has_bubble and self.has_credit,
+            ("capital_productivity",): self.capital_productivity < 1,
+            ("debt_adjustment", "balanced_by"): set(FISCAL) & set(self.changes_from(defaults)),
+            ("holdings",): not self.rational,
+            ("precision",): self.rational,
+        }
+        return {name for names, on in features.items() if not on for name in names}
 
     @property
     def ages(self) -> int:

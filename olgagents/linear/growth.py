@@ -34,7 +34,8 @@ class GrowthParameters(ModelParameters):
         default=1.005 / 1.015,
         ge=1e-6,
         lt=1,
-        description="1/(1+ρ). The default gives an interest rate of 1.5% a quarter.",
+        description="Discount factor, 1/(1+ρ). The default gives an interest rate of 1.5% a "
+        "quarter.",
     )
     technology_growth: float = Field(
         default=0.005, gt=-1, le=1, description="Trend growth of technology and purchases, g."

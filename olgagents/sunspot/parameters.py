@@ -26,7 +26,7 @@ Volatility = Annotated[
 class SunspotParameters(ModelParameters):
     """What every sunspot economy has."""
 
-    bubble: bool = Field(default=True, description="False turns the bubble off.")
+    bubble: bool = Field(default=True, description="Whether there is a bubble. False turns it off.")
     bust_probability: float = Field(
         default=0.5, gt=0, lt=1, description="Chance of a bust in any period, π."
     )
@@ -42,6 +42,10 @@ class SunspotParameters(ModelParameters):
     def has_bubble(self) -> bool:
         """Period 0 is a bust, so with Δ = 0 no bubble ever starts."""
         return self.floor > 0
+
+    @property
+    def switched_off(self) -> set[str]:
+        return set() if self.has_bubble else {"bust_probability", "bubble_floor", "threshold"}
 
     def limit(self, threshold: float | None) -> float:
         """Return a threshold as a number, infinite if it does not apply."""
@@ -77,12 +81,13 @@ class LongPlosser2019Parameters(SunspotParameters):
         default=0.01,
         ge=0,
         lt=1,
-        description="Excess of I/Y over its no-bubble value in period 0 and in a sharp bust, Δ.",
+        description="Excess of I/Y over its no-bubble value, Δ, in period 0 and in a sharp bust.",
     )
     capital_share: CapitalShare = 0.35
     bust_rule: Literal["sharp", "gradual"] = Field(
         default="sharp",
-        description="A sharp bust takes I/Y back to the floor; a gradual one shrinks its excess.",
+        description="The kind of bust. A sharp one takes I/Y back to the floor; a gradual one "
+        "shrinks its excess.",
     )
     bust_persistence: float = Field(
         default=0.95, gt=0, lt=1, description="Share of the excess that outlasts a gradual bust."
@@ -90,6 +95,12 @@ class LongPlosser2019Parameters(SunspotParameters):
     threshold: OptionalNumber = Field(
         default=None, gt=0, lt=1, description="I/Y above which the next period is a certain bust."
     )
+
+    @property
+    def switched_off(self) -> set[str]:
+        if not self.has_bubble:
+            return super().switched_off | {"bust_rule", "bust_persistence"}
+        return {"bust_persistence"} if self.bust_rule == "sharp" else set()
 
 
 class RiskSharingParameters(LongPlosser2019Parameters):
@@ -133,6 +144,11 @@ class TwoCountries(SunspotParameters):
                 "or TFP never returns to its mean."
             )
         return self
+
+    @property
+    def switched_off(self) -> set[str]:
+        of_tfp = set() if self.tfp_volatility else {"tfp_spillover", "tfp_correlation"}
+        return super().switched_off | of_tfp
 
     @property
     def tfp_impacts(self) -> tuple[float, float]:

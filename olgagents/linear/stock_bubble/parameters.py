@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
+from olgagents.core.naming import phrase
 from olgagents.core.parameters import ModelParameters
 from olgagents.linear.stock_bubble.published import TABLE_S2, TABLE_S3
 
@@ -36,12 +37,13 @@ def _inferred(default: float, meaning: str, **bounds: Any) -> Any:
     return Field(default=default, description=f"{meaning} [inferred]", **bounds)
 
 
-def _persistence(default: float, symbol: str) -> Any:
-    return _sourced(default, f"Persistence of the shock, ρ({symbol}).", gt=-1, lt=1)
+def _persistence(default: float, shock: str, symbol: str) -> Any:
+    return _sourced(default, f"Persistence of the {shock} shock, ρ({symbol}).", gt=-1, lt=1)
 
 
-def _volatility(default: float, symbol: str) -> Any:
-    return _sourced(default, f"Sd of its innovation, σ({symbol}); 0 turns it off.", ge=0, le=100)
+def _volatility(default: float, shock: str, symbol: str) -> Any:
+    meaning = f"Sd of the innovation to {shock}, σ({symbol}); 0 turns it off."
+    return _sourced(default, meaning, ge=0, le=100)
 
 
 class StockBubbleParameters(ModelParameters):
@@ -71,30 +73,43 @@ class StockBubbleParameters(ModelParameters):
     investor_elasticity: float = _sourced(
         2.57, "Elasticity of the share of firms that invest to the cut-off, μ.", gt=0
     )
-    nfci_on_bubble: float = _sourced(0.05, "Financial conditions' loading f1; its term inferred.")
-    nfci_on_collateral: float = _sourced(4.73, "Their loading f2; its term inferred.")
-    nfci_on_capital_price: float = _sourced(0.42, "Their loading f3; its term inferred.")
+    nfci_on_bubble: float = _sourced(
+        0.05, "Financial conditions' loading on the bubble, f1; its term inferred."
+    )
+    nfci_on_collateral: float = _sourced(
+        4.73, "Financial conditions' loading on collateral, f2; its term inferred."
+    )
+    nfci_on_capital_price: float = _sourced(
+        0.42, "Financial conditions' loading on capital's price, f3; its term inferred."
+    )
 
-    tfp_growth_persistence: float = _persistence(0.96, "a")
-    tfp_growth_volatility: float = _volatility(0.0023, "a")
-    tfp_persistence: float = _persistence(0.97, "am")
-    tfp_volatility: float = _volatility(0.0103, "am")
-    investment_technology_persistence: float = _persistence(0.36, "z")
-    investment_technology_volatility: float = _volatility(0.0059, "z")
-    sentiment_persistence: float = _persistence(0.93, "θ")
-    sentiment_volatility: float = _volatility(0.1785, "θ")
-    labour_supply_persistence: float = _persistence(0.99, "ψ")
-    labour_supply_volatility: float = _volatility(0.0081, "ψ")
-    collateral_persistence: float = _persistence(0.88, "ζ")
-    collateral_volatility: float = _volatility(0.0077, "ζ")
+    tfp_growth_persistence: float = _persistence(0.96, "TFP growth", "a")
+    tfp_growth_volatility: float = _volatility(0.0023, "TFP growth", "a")
+    tfp_persistence: float = _persistence(0.97, "TFP", "am")
+    tfp_volatility: float = _volatility(0.0103, "TFP", "am")
+    investment_technology_persistence: float = _persistence(0.36, "investment technology", "z")
+    investment_technology_volatility: float = _volatility(0.0059, "investment technology", "z")
+    sentiment_persistence: float = _persistence(0.93, "sentiment", "θ")
+    sentiment_volatility: float = _volatility(0.1785, "sentiment", "θ")
+    labour_supply_persistence: float = _persistence(0.99, "labour supply", "ψ")
+    labour_supply_volatility: float = _volatility(0.0081, "labour supply", "ψ")
+    collateral_persistence: float = _persistence(0.88, "collateral", "ζ")
+    collateral_volatility: float = _volatility(0.0077, "collateral", "ζ")
 
     stock_price_error_volatility: float = _inferred(
         0.0, "Sd of noise in the growth of the stock price.", ge=0, le=100
     )
-    bubble: bool = Field(default=True, description="False removes the bubble, and sentiment too.")
-    observe_stock_price: bool = Field(
-        default=True, description="False leaves the stock price out of an estimation."
+    bubble: bool = Field(
+        default=True, description="Whether there is a bubble. False removes sentiment too."
     )
+    observe_stock_price: bool = Field(
+        default=True, description="Whether an estimation uses the stock price."
+    )
+
+    @property
+    def switched_off(self) -> set[str]:
+        of_bubble = (name for name, _ in self if "sentiment" in name or "bubbl" in name)
+        return set() if self.bubble else set(of_bubble) - {"bubble"}
 
 
 def _with_defaults(**defaults: float) -> dict[str, Any]:
@@ -122,16 +137,26 @@ class ExtendedParameters(_AtTableS2):
     The values are those of Table S2. Which shock each of a1…a5 belongs to is unconfirmed.
     """
 
-    sentiment_on_collateral: float = _sourced(6.16, "Sentiment's loading a1; its term recalled.")
-    sentiment_on_tfp: float = _sourced(13.48, "Its loading a2; its term recalled.")
-    sentiment_on_tfp_growth: float = _sourced(8.20, "Its loading a3; its term recalled.")
-    sentiment_on_investment_technology: float = _sourced(5.36, "Its loading a4; its term recalled.")
-    sentiment_on_labour_supply: float = _sourced(3.89, "Its loading a5; the minus sign inferred.")
+    sentiment_on_collateral: float = _sourced(
+        6.16, "Sentiment's loading on collateral, a1; its term recalled."
+    )
+    sentiment_on_tfp: float = _sourced(13.48, "Sentiment's loading on TFP, a2; its term recalled.")
+    sentiment_on_tfp_growth: float = _sourced(
+        8.20, "Sentiment's loading on TFP growth, a3; its term recalled."
+    )
+    sentiment_on_investment_technology: float = _sourced(
+        5.36, "Sentiment's loading on investment technology, a4; its term recalled."
+    )
+    sentiment_on_labour_supply: float = _sourced(
+        3.89, "Sentiment's loading on labour supply, a5; the minus sign inferred."
+    )
     survey_on_sentiment: float = _sourced(0.25, "The survey's loading on sentiment, b1.")
-    survey_on_growth: float = _sourced(2.91, "Its loading on output growth, b2.")
-    survey_on_growth_lag1: float = _sourced(3.79, "On growth a quarter before, b3.")
-    survey_on_growth_lag2: float = _sourced(1.66, "On growth two quarters before, b4.")
-    survey_on_growth_lag3: float = _sourced(0.38, "On growth three quarters before, b5.")
+    survey_on_growth: float = _sourced(2.91, "The survey's loading on output growth, b2.")
+    survey_on_growth_lag1: float = _sourced(3.79, "Its loading on growth a quarter before, b3.")
+    survey_on_growth_lag2: float = _sourced(1.66, "Its loading on growth two quarters before, b4.")
+    survey_on_growth_lag3: float = _sourced(
+        0.38, "Its loading on growth three quarters before, b5."
+    )
     survey_error_volatility: float = _sourced(0.0863, "Sd of the survey's noise.", ge=0, le=100)
 
 
@@ -150,14 +175,17 @@ def _hybrid_fields() -> dict[str, Any]:
     fields = {}
     volatilities = dict(zip(HYBRID_SERIES, (0.03, 0.005, 0.02, 0.01), strict=True))
     for place, series in enumerate(HYBRID_SERIES):
+        error = f"Error in {phrase(series)}"
         fields[f"{series}_error_volatility"] = _inferred(
-            volatilities[series], "Sd of the error's own innovation.", ge=0, le=100
+            volatilities[series], f"{error}, sd of its own innovation.", ge=0, le=100
         )
         for source in HYBRID_SERIES:
             default = 0.9 if series == source == "hours" else 0.0
-            fields[error_lag(series, source)] = _inferred(default, "An entry of the errors' VAR.")
+            meaning = f"{error}, on the last error in {phrase(source)}."
+            fields[error_lag(series, source)] = _inferred(default, meaning)
         for source in HYBRID_SERIES[:place]:
-            fields[error_impact(series, source)] = _inferred(0.0, "Share of that innovation.")
+            meaning = f"{error}, on the innovation to that in {phrase(source)}."
+            fields[error_impact(series, source)] = _inferred(0.0, meaning)
     return {name: (float, field) for name, field in fields.items()}
 
 
