@@ -124,7 +124,9 @@ def show_table(
     from olgagents.cli.tables import text_table
 
     if STYLE.get() == "latex":
-        caption = title and title.strip()
+        from olgagents.core.naming import with_names_in_words
+
+        caption = title and with_names_in_words(title.strip())
         _write(olg.to_latex(frame, caption=caption, digits=digits), sys.stdout)
         return
     if title:

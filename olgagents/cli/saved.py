@@ -18,7 +18,8 @@ from olgagents.core.errors import InputError
 from olgagents.core.folders.layout import is_folder
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.moments import moments_title
-from olgagents.core.naming import words
+from olgagents.core.naming import with_names_in_words, words
+from olgagents.core.parameters import ModelParameters
 from olgagents.core.run import RUN_FORMAT
 from olgagents.estimation.folder import ESTIMATE_FORMAT
 from olgagents.studies.forecast.outlook import FORECAST_FORMAT, SUMMARIES
@@ -38,11 +39,11 @@ class Saved:
     name: str
     tables: dict[str, pl.DataFrame]
     captions: Mapping[str, str] = field(default_factory=dict)
-    for_a_paper: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    for_a_paper: Mapping[str, pl.DataFrame | ModelParameters] = field(default_factory=dict)
     draw: Callable[[], Mapping[str, Figure]] | None = None
 
     def caption(self, table: str) -> str:
-        return self.captions.get(table) or words(table)
+        return with_names_in_words(self.captions.get(table, "")) or words(table)
 
 
 def open_saved(path: Path) -> Saved:
@@ -93,8 +94,11 @@ def _run(folder: Path, name: str) -> Saved:
     for own, table in run.tables.items():
         tables[own + "_table" * (own.lower() in tables)] = table
     caption = moments_title(run.moment_rule.smoothing, run.moment_rule.unlogged)
-    parameters = {"parameters": run.parameters.describe().select("parameter", "value")}
-    return Saved(name, tables, {"moments": caption}, parameters, lambda: olg.plots.figures(run))
+    captions = {"moments": caption}
+    if run.settings.get("reforms"):
+        captions["parameters"] = "Parameters, before any reform"
+    parameters = {"parameters": run.parameters}
+    return Saved(name, tables, captions, parameters, lambda: olg.plots.figures(run))
 
 
 def _sweep(folder: Path, name: str) -> Saved:

@@ -78,7 +78,7 @@ def test_an_estimate_exports_its_draws_and_a_short_table(cli, version):
             read("out", to)["draws"]["log_posterior"].tolist() == draws["log_posterior"].to_list()
         )
     else:
-        assert r"sentiment\_volatility & inverse" in Path("out/estimates.tex").read_text()
+        assert "Sentiment volatility & inverse" in Path("out/estimates.tex").read_text()
 
 
 def test_a_sweeps_names_and_seeds_survive_stata(cli):

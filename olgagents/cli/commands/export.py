@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -94,13 +94,14 @@ def export(
         )
 
 
-def _chosen_tables(
-    saved: Saved, names: list[str] | None, to: TableFormats
-) -> dict[str, pl.DataFrame]:
+def _chosen_tables(saved: Saved, names: list[str] | None, to: TableFormats) -> dict[str, Any]:
+    """Return frames by name. For LaTeX, a run's parameters are among them as they are."""
+    import polars as pl
+
     from olgagents.core.text.display import without_empty_columns
     from olgagents.files.export.latex import PAGE_ROWS
 
-    tables = saved.tables
+    tables: dict[str, Any] = saved.tables
     if to == TableFormats.tex:
         tables = {name: without_empty_columns(table) for name, table in tables.items()}
         tables |= saved.for_a_paper
@@ -110,7 +111,8 @@ def _chosen_tables(
     if names or to != TableFormats.tex:
         return {name: tables[name] for name in names or tables}
     tables.pop("about", None)
-    large = [n for n, t in tables.items() if t.height > PAGE_ROWS or t.width > PAPER_COLUMNS]
+    frames = {name: table for name, table in tables.items() if isinstance(table, pl.DataFrame)}
+    large = [n for n, t in frames.items() if t.height > PAGE_ROWS or t.width > PAPER_COLUMNS]
     small = {name: table for name, table in tables.items() if name not in large}
     if not small:
         raise InputError(f"No table fits a page. Ask for one with --table: {', '.join(large)}.")

@@ -175,16 +175,16 @@ def _hybrid_fields() -> dict[str, Any]:
     fields = {}
     volatilities = dict(zip(HYBRID_SERIES, (0.03, 0.005, 0.02, 0.01), strict=True))
     for place, series in enumerate(HYBRID_SERIES):
-        error = f"Error in {phrase(series)}"
+        error = f"{phrase(series)} error"
         fields[f"{series}_error_volatility"] = _inferred(
-            volatilities[series], f"{error}, sd of its own innovation.", ge=0, le=100
+            volatilities[series], f"Sd of the innovation to the {error}.", ge=0, le=100
         )
         for source in HYBRID_SERIES:
             default = 0.9 if series == source == "hours" else 0.0
-            meaning = f"{error}, on the last error in {phrase(source)}."
+            meaning = f"Effect on the {error} of the last {phrase(source)} error."
             fields[error_lag(series, source)] = _inferred(default, meaning)
         for source in HYBRID_SERIES[:place]:
-            meaning = f"{error}, on the innovation to that in {phrase(source)}."
+            meaning = f"Effect on the {error} of the {phrase(source)} error's innovation."
             fields[error_impact(series, source)] = _inferred(0.0, meaning)
     return {name: (float, field) for name, field in fields.items()}
 
