@@ -1,1 +1,1 @@
-"""The live dashboard of the life-cycle economy, on Mesa's SolaraViz."""
+"""The live dashboard of the life-cycle economy, served by Solara."""

@@ -1,164 +1,143 @@
-"""The page: SolaraViz gives the controls, and the rest shows the form and the economy."""
+"""The server's side of the page. `page.vue` is the browser's, and asks for each year in turn.
 
+Every request has a rising `ticket`, and names as its `base` the ticket of the session on show.
+The browser may drop an answer and go on from what it shows, so Pause stops at the year on screen.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-import ipyvuetify
+import ipyvue
 import solara
-from mesa.visualization import SolaraViz
-from mesa.visualization.utils import force_update, update_counter
-from reacton.core import get_render_context
+import traitlets
 
-from olgagents.core.naming import words
-from olgagents.core.run import Run
-from olgagents.core.scenario import Scenario
-from olgagents.core.text.ages import AGE_AT_ENTRY, years_old
-from olgagents.dashboard.charts import WINDOW, AggregatesChart, WealthChart
-from olgagents.dashboard.form import choices_of
-from olgagents.dashboard.session import Session
-from olgagents.lifecycle.inspection.life import inspect_household
-from olgagents.lifecycle.population import KINDS
-from olgagents.lifecycle.records.state import crashes_in_part, lifecycle_parameters
+from olgagents.core.process.progress import BAR
+from olgagents.dashboard.charts import Canvas
+from olgagents.dashboard.downloads import download
+from olgagents.dashboard.session import Session, explain
+from olgagents.dashboard.view import Look, Viewer
 
-STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+Request = dict[str, Any]
+LARGEST_PICTURE = 5000  # pixels each way
+ACTIONS: dict[str, Callable[..., Session]] = {
+    "reset": Session.reset,
+    "step": Session.step,
+    "reform": Session.reform,
+}
+
+
+def _source(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+class _Stopped(BaseException):
+    """Ends work that nobody waits for. It is no `Exception`, which a session would explain."""
+
+
+class Tab(ipyvue.VueTemplate):
+    """One browser tab. Each request has a thread, so long work holds up no other, in any tab."""
+
+    template = traitlets.Unicode(_source("page.vue")).tag(sync=True)
+    components = traitlets.Dict(
+        {f"{name}-panel": _source(f"{name}.vue") for name in ("form", "household", "years")}
+    ).tag(sync=True)
+    # The answers to the latest `act` and the latest `look`, and how far that `act` has come.
+    acted = traitlets.Dict().tag(sync=True)
+    looked = traitlets.Dict().tag(sync=True)
+    progress = traitlets.Dict().tag(sync=True)
+    start = traitlets.Instance(Session)
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._sessions, self._viewer = {0: self.start}, Viewer()
+        self._awaited: int | None = None  # the ticket of the `act` that the browser waits for
+        self._lock = threading.Lock()
+
+    def vue_act(self, request: Request) -> None:
+        """Carry out one of the `ACTIONS`, in place of any that is under way."""
+        with self._lock:
+            self._awaited = request["ticket"]
+            self._sessions = {request["base"]: self._sessions[request["base"]]}
+        self._in_thread(self._act, request, "acted")
+
+    def vue_abandon(self, _: object = None) -> None:
+        self._awaited = None
+
+    def vue_look(self, request: Request) -> None:
+        """Show another year or household of the same session, or show it in another size."""
+        self._in_thread(self._look, request, "looked")
+
+    def vue_download(self, request: Request) -> None:
+        self._in_thread(self._download, request, "looked")
+
+    def close(self) -> None:
+        self.vue_abandon()
+        super().close()
+
+    def _in_thread(
+        self, work: Callable[[Session, Request], None], request: Request, answer: str
+    ) -> None:
+        session = self._sessions[request["base"]]
+
+        def run() -> None:
+            try:
+                with suppress(_Stopped):
+                    work(session, request)
+            except Exception as error:  # or the browser would wait for ever
+                setattr(self, answer, {"ticket": request["ticket"], "fault": explain(error)})
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def _act(self, session: Session, request: Request) -> None:
+        ticket = request["ticket"]
+        BAR.set(partial(self._bar, ticket))
+        after = ACTIONS[request["action"]](session, **request["arguments"])
+        view = self._viewer.view(after, _look_of(request))
+        with self._lock:
+            if ticket == self._awaited:
+                self._sessions[ticket] = after
+                self.acted = {"ticket": ticket, "view": view}
+
+    def _look(self, session: Session, request: Request) -> None:
+        view = self._viewer.view(session, _look_of(request))
+        self.looked = {"ticket": request["ticket"], "view": view}
+
+    def _download(self, session: Session, request: Request) -> None:
+        name, content = download(session, _look_of(request), request["what"])
+        self.send({"method": "save", "args": [name]}, [content])
+
+    @contextmanager
+    def _bar(self, ticket: int, description: str, total: int) -> Iterator[Callable[[int], None]]:
+        """Report the search for rational households' rules, and end it if it is not awaited."""
+
+        def advance(done: int) -> None:
+            if ticket != self._awaited:
+                raise _Stopped
+            self.progress = {"ticket": ticket, "text": f"{description}: {done / total:.0%}"}
+
+        advance(0)
+        yield advance
+
+
+def _look_of(request: Request) -> Look:
+    look = request["look"]
+    canvases = {name: look[name] and _canvas(**look[name]) for name in ("aggregates", "wealth")}
+    return Look(**look | canvases)
+
+
+def _canvas(width: float, height: float, font: float, dark: bool) -> Canvas:
+    """Return the browser's canvas, scaled down if it is larger than any screen."""
+    scale = min(1, LARGEST_PICTURE / max(width, height))
+    return Canvas(scale * width, scale * height, scale * font, dark)
 
 
 @solara.component
-def Dashboard(scenario: Scenario, entries: dict[str, str]) -> None:
+def Dashboard(start: Session) -> None:
     """The whole page. Each tab has an economy of its own."""
-    busy = get_render_context().thread_lock.locked
-    form = solara.use_memo(entries.copy, [])
-    session = solara.use_reactive(solara.use_memo(lambda: Session(scenario, form, busy), []))
-    solara.use_effect(lambda: session.value.close, [session.value])
-    title = f"olgagents: {scenario.name}"
-    Economy(session.value)
-    solara.Title(title)
-    solara.Style(STYLE)
-    arguments = {"source": scenario, "form": form, "page_is_busy": busy}
-    # With no components: its own grid has cells of a fixed height, which cut long messages off.
-    SolaraViz(session, model_params=arguments, name=title)
-    Form(form)
-
-
-@solara.component
-def Form(entries: dict[str, str]) -> None:
-    fields = solara.use_memo(lambda: [form_field(entries, name) for name in entries], [])
-    with solara.Sidebar(), solara.Card("Model Parameters", classes=["form"]):
-        solara.Div(fields, classes=["fields"])
-
-
-def form_field(entries: dict[str, str], name: str) -> ipyvuetify.VuetifyWidget:
-    """Return a field that keeps its entry up to date.
-
-    It is a plain widget: Solara's own fields lose what is being typed whenever a year is drawn.
-    """
-    text, choices = entries[name], choices_of(name)
-    widget = partial(ipyvuetify.Select, items=choices) if text in choices else ipyvuetify.TextField
-    field = widget(label=name, v_model=text)
-    field.observe(lambda change: entries.update({name: change.new or ""}), "v_model")
-    return field
-
-
-@solara.component
-def Economy(session: Session) -> None:
-    run = solara.use_memo(session.to_run, [session, update_counter.value])
-    # Kept here, so that the choice outlives a Reset that fails.
-    kind, age = solara.use_reactive("unproductive"), solara.use_reactive(30)
-
-    def force(optimistic: bool) -> None:
-        session.step(optimistic)
-        force_update()
-
-    with solara.Div(classes=["economy"]):
-        with solara.Div(classes=["headline"]):
-            Readings(run)
-            with solara.Row():
-                end = "crash" if run and crashes_in_part(run) else "burst"
-                for text, optimistic in (("Force a boom", True), (f"Force a {end}", False)):
-                    click = partial(force, optimistic)
-                    solara.Button(text, click, disabled=not session.running, outlined=True)
-        with solara.Div(classes=["messages"]):
-            if session.problem:
-                solara.Error(f"{session.problem} Change the form and press Reset.", dense=True)
-            if session.out_of_shocks:
-                solara.Info("The shock table has ended. Press Reset to start again.", dense=True)
-            for warning in run.warnings if run else ():
-                solara.Warning(warning, dense=True)
-        if run is not None:
-            Aggregates(run)
-            Households(run, kind, age)
-
-
-@solara.component
-def Readings(run: Run | None) -> None:
-    shown = dict.fromkeys(("period", "sentiment", "bubble", "output"), "–")
-    if run is not None and run.periods:
-        last = run.aggregates.row(-1, named=True)
-        shown = {
-            "period": str(last["period"]) + (f" ({last['year']})" if "year" in last else ""),
-            "sentiment": "optimistic" if last["optimistic"] else "pessimistic",
-            "bubble": f"{last['bubble']:.4g}"
-            + (f" (crash of {last['crash']:.0%})" if 0 < last["crash"] < 1 else ""),
-            "output": f"{last['output']:.4g}",
-        }
-    with solara.Div(classes=["readings"]):
-        for name, text in shown.items():
-            with solara.Div():
-                solara.Text(words(name), classes=["note"])
-                solara.Text(text, classes=["reading", f"reading-{name}"])
-
-
-@solara.component
-def Aggregates(run: Run) -> None:
-    chart = solara.use_memo(AggregatesChart, [])
-    picture = solara.use_memo(lambda: chart.png(run) if run.periods else None, [run])
-    with solara.Div(classes=["panel", "aggregates"]):
-        shaded = "Crashes" if crashes_in_part(run) else "Bubble episodes"
-        Heading("Aggregates", f"Detrended, the last {WINDOW} years. {shaded} are shaded.")
-        if picture:
-            solara.Image(picture, width="100%")
-        else:
-            solara.Text("The economy is in its steady state. Press Step or ▶ to set it going.")
-
-
-@solara.component
-def Households(run: Run, kind: solara.Reactive[str], age: solara.Reactive[int]) -> None:
-    ages = lifecycle_parameters(run).ages
-    chosen = kind.value, min(age.value, ages)
-    chart = solara.use_memo(WealthChart, [])
-    picture = solara.use_memo(lambda: chart.png(run, *chosen), [run, chosen])
-
-    def choose(years: int) -> None:
-        age.set(years - AGE_AT_ENTRY + 1)
-
-    with solara.Div(classes=["households"]):
-        with solara.Div(classes=["panel", "wealth"]):
-            Heading("Wealth by age", "Per person, at the year's end. The dot is the household.")
-            solara.Image(picture, width="100%")
-        with solara.Div(classes=["panel", "budget"]):
-            Heading("A household's budget", "Per person, this year.")
-            with solara.Div(classes=["choice"]):
-                solara.Select("kind", [str(name) for name in KINDS], kind, dense=True)
-                old, ends = years_old(chosen[1]), (years_old(1), years_old(ages))
-                solara.SliderInt(f"age {old}", old, *ends, on_value=choose)
-            Budget(run, *chosen)
-
-
-@solara.component
-def Budget(run: Run, kind: str, age: int) -> None:
-    budget = inspect_household(run, kind, age).budget()
-    with solara.Div(classes=["sides"]):
-        for (side,), lines in budget.group_by("side", maintain_order=True):
-            total = (f"total {side}", lines["amount"].sum())
-            with solara.Div(classes=["side", str(side)]):
-                for item, amount in [*lines.select("item", "amount").rows(), total]:
-                    with solara.Div():
-                        solara.Text(words(item))
-                        solara.Text(f"{amount:z.4f}")
-
-
-@solara.component
-def Heading(title: str, note: str) -> None:
-    with solara.Div(classes=["heading"]):
-        solara.Text(title, classes=["name"])
-        solara.Text(note, classes=["note"])
+    solara.Title(f"olgagents: {start.source.name}")
+    solara.Style(_source("page.css"))
+    Tab.element(start=start)

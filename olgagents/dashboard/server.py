@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from olgagents.core.errors import InputError, import_extra, install_command
-from olgagents.core.scenario import Scenario
+from olgagents.dashboard.session import Session
 
 _APP_MODULE = "olgagents_dashboard_app"
 _REINSTALL = f"Run: {install_command('dashboard')}"
@@ -20,9 +20,7 @@ _REINSTALL = f"Run: {install_command('dashboard')}"
 
 def check_installation() -> None:
     """Raise `InputError` unless the extra is installed, in versions that work together."""
-    # Solara's remark on Mesa 3.3's code, which users can do nothing about.
-    warnings.filterwarnings("ignore", message=r".*ComponentsView: `use_state` found")
-    for module in ("solara", "solara_assets", "uvicorn", "mesa.visualization"):
+    for module in ("solara", "solara_assets", "uvicorn"):
         import_extra(module, "dashboard")
     import solara.server.settings as settings
 
@@ -59,17 +57,15 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def serve(scenario: Scenario, entries: dict[str, str], listener: socket.socket) -> None:
+def serve(start: Session, listener: socket.socket) -> None:
     """Serve until interrupted. Solara's server is global, so a process can do this only once."""
     import uvicorn
 
-    config = uvicorn.Config(
-        _application(scenario, entries), log_level="warning", timeout_graceful_shutdown=5
-    )
+    config = uvicorn.Config(_application(start), log_level="warning", timeout_graceful_shutdown=5)
     uvicorn.Server(config).run([listener])
 
 
-def _application(scenario: Scenario, entries: dict[str, str]) -> Any:
+def _application(start: Session) -> Any:
     import solara
     import solara.server.settings as settings
     from starlette.routing import Mount
@@ -87,11 +83,16 @@ def _application(scenario: Scenario, entries: dict[str, str]) -> Any:
 
     @solara.component
     def Page() -> None:
-        Dashboard(scenario, entries)
+        Dashboard(start)
 
+    @solara.component
+    def Layout(children: list[Any]) -> None:
+        solara.Div(children)  # Solara's own would add a bar and margins
+
+    _accept_only_events()
     # Solara takes its page from a module, by name.
     module = sys.modules[_APP_MODULE] = ModuleType(_APP_MODULE)
-    vars(module).update(__file__=__file__, Page=Page)
+    vars(module).update(__file__=__file__, Page=Page, Layout=Layout)
     os.environ["SOLARA_APP"] = _APP_MODULE
     from solara.server.starlette import app
 
@@ -99,3 +100,16 @@ def _application(scenario: Scenario, entries: dict[str, str]) -> Any:
     assets = StaticFiles(directory=settings.assets.proxy_cache_dir)
     app.router.routes.insert(0, Mount("/_solara/cdn", assets))
     return app
+
+
+def _accept_only_events() -> None:
+    """ipyvue would also let a browser build a widget from any module's class, which it names."""
+    from ipyvue.VueTemplateWidget import Events
+
+    handle = Events._handle_event
+
+    def handle_event(self: Any, widget: Any, content: dict[str, Any], buffers: Any) -> None:
+        if "event" in content:
+            handle(self, widget, {"event": content["event"], "data": content.get("data")}, buffers)
+
+    Events._handle_event = handle_event

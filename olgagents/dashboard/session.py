@@ -1,110 +1,118 @@
 """The economy behind one browser tab. Whatever goes wrong becomes a message, not an exception."""
 
 import logging
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from time import sleep
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
-from olgagents.core.errors import EquilibriumError, InputError, OlgagentsError
+from olgagents.core.errors import EquilibriumError, OlgagentsError
 from olgagents.core.run import Run
 from olgagents.core.scenario import Scenario
+from olgagents.dashboard.form import Entries, edited, read_reform, read_scenario
 from olgagents.lifecycle.economy import BubbleEconomy
 
-# Playing and clicking come from different threads, and all tabs share the solver's caches.
-_SOLVING = threading.Lock()
+MOST_YEARS = 2000  # every household's past is kept, at about 40 kB a year
 
 
+class Problem(NamedTuple):
+    """What became of an action that was not carried out, and why."""
+
+    outcome: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Session:
-    """What SolaraViz steps, and builds anew on Reset.
+    """A tab's economy at one moment.
 
-    It stands in for the economy, because a `BubbleEconomy` with bad parameters cannot be built,
-    and the page needs something to show all the same.
-
-    Parameters
-    ----------
-    source : Scenario
-        A life-cycle scenario.
-    form : mapping
-        The texts of parameters, and perhaps of `seed`.
-    page_is_busy : callable
-        Whether the page is being drawn. Steps wait until it is not.
+    It never changes: each action works on a branch of the economy, and returns a new session. So an
+    action that fails or is stopped loses nothing, and threads need no lock.
 
     Attributes
     ----------
-    problem : str or None
-        Why the economy could not start or go on.
+    source : Scenario
+        The life-cycle scenario that the command was given.
+    entries : mapping
+        The texts of the parameters that the run started with.
+    economy : BubbleEconomy or None
+        None until a `reset` succeeds, and so are the two runs.
+    steady, run : Run or None
+        The economy before its first year, and now.
+    problem : Problem or None
+        That of the action that led here.
     """
 
-    def __init__(
-        self,
-        source: Scenario,
-        form: Mapping[str, str],
-        page_is_busy: Callable[[], bool] = lambda: False,
-    ) -> None:
-        self.problem: str | None = None
-        self._economy: BubbleEconomy | None = None
-        self._length = None if source.shocks is None else source.shocks.height
-        self._page_is_busy, self._closed = page_is_busy, False
-        with _SOLVING, self._explaining():
-            self._economy = _build(source, form)
+    source: Scenario
+    entries: Entries
+    economy: BubbleEconomy | None = None
+    steady: Run | None = None
+    run: Run | None = None
+    problem: Problem | None = None
 
     @property
-    def steps(self) -> int:
-        """The number of finished years."""
-        return 0 if self._economy is None else self._economy.period
+    def years_left(self) -> int:
+        """How many more years it can live through."""
+        if self.run is None:
+            return 0
+        table = self.source.shocks
+        return (MOST_YEARS if table is None else min(table.height, MOST_YEARS)) - self.run.periods
 
-    time = steps  # Mesa 3.5's name
-
-    @property
-    def out_of_shocks(self) -> bool:
-        """Whether the scenario has a shock table, and all of it has been used."""
-        return self.steps == self._length
-
-    @property
-    def running(self) -> bool:
-        """Whether there is a next year. SolaraViz stops playing when there is none."""
-        return self.problem is None and not self.out_of_shocks and not self._closed
-
-    def step(self, optimistic: bool | None = None) -> None:
-        """Live through a year, with the given sentiment or else with the one that luck brings."""
-        # Solara starts a drawing again whenever the data change, and takes no clicks meanwhile.
-        # If playing ran ahead of it, it would never finish.
-        while self._page_is_busy() and not self._closed:
-            sleep(0.01)
-        with _SOLVING, self._explaining():
-            if self._economy is None or not self.running:
-                return
-            if optimistic is not None:
-                self._economy.force(optimistic=optimistic)
-            self._economy.step()
-
-    def close(self) -> None:
-        """Stop for good, so that a tab that was closed while playing does not play on."""
-        self._closed = True
-
-    def to_run(self) -> Run | None:
-        """Return the finished years, or None if the economy could not be built."""
-        with _SOLVING:
-            return None if self._economy is None else self._economy.to_run()
-
-    @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def reset(self, edits: Entries) -> Self:
+        """Start again, from the steady state of the entries with the `edits`."""
         try:
-            yield
-        except EquilibriumError as error:
-            self.problem = f"No equilibrium was found. {error}"
-        except OlgagentsError as error:
-            self.problem = str(error)
-        except Exception as error:  # Solara would put a traceback in place of the whole page
-            logging.getLogger(__name__).exception("The economy failed unexpectedly.")
-            self.problem = f"Unexpected {type(error).__name__}: {error}. The terminal has details."
+            entries = {**self.entries, **edited(self.entries, edits)}
+            economy = BubbleEconomy(read_scenario(self.source, entries))
+            steady = economy.simulate(0)  # which finds rational households' rules, and may fail
+        except Exception as error:
+            kept = " The run on show is kept." if self.run else ""
+            return self._failed(error, f"The economy cannot start with these parameters.{kept}")
+        return type(self)(self.source, entries, economy, steady, steady)
+
+    def step(self, years: int = 1, optimistic: bool | None = None) -> Self:
+        """Live through `years`, with the given sentiment or else with the one that luck brings."""
+        if self.economy is None:
+            return self
+        economy = self.economy.branch()
+        try:
+            for _ in range(min(years, self.years_left)):
+                if optimistic is not None:
+                    economy.force(optimistic=optimistic)
+                economy.step()
+        except Exception as error:
+            # Years that were finished are kept, but not the forcing of the one that was not.
+            finished = self.step(economy.period - self.economy.period, optimistic)
+            return finished._failed(
+                error,
+                "The next year cannot be finished. The run is kept: you can force a year, change "
+                "the policy, or change the parameters and press Reset.",
+            )
+        return self._with(economy)
+
+    def reform(self, edits: Entries) -> Self:
+        """Announce the change of policy that `edits` of its form ask for."""
+        if self.economy is None:
+            return self
+        economy = self.economy.branch()
+        try:
+            notice, changes = read_reform(economy.parameters, edits)
+            economy.reform(notice, **changes)
+            if self.years_left:
+                economy.branch().step()  # a trial, since a reform cannot be taken back
+        except Exception as error:
+            return self._failed(error, "The policy was not changed, and the run is kept.")
+        return self._with(economy)
+
+    def _with(self, economy: BubbleEconomy) -> Self:
+        return replace(self, economy=economy, run=economy.to_run(), problem=None)
+
+    def _failed(self, error: Exception, outcome: str) -> Self:
+        return replace(self, problem=Problem(outcome, explain(error)))
 
 
-def _build(source: Scenario, form: Mapping[str, str]) -> BubbleEconomy:
-    changes: dict[str, Any] = {name: text.strip() for name, text in form.items()}
-    seed = changes.pop("seed", str(source.seed))
-    if not seed.isdecimal():
-        raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
-    return BubbleEconomy(source.replace(**changes), seed=int(seed), record_agents=False)
+def explain(error: Exception) -> str:
+    """Return an error's message for the page. One that is a fault of ours is also logged."""
+    if isinstance(error, EquilibriumError):
+        return f"No equilibrium was found. {error}"
+    if isinstance(error, OlgagentsError):
+        return str(error)
+    logging.getLogger(__name__).error("The dashboard failed unexpectedly.", exc_info=error)
+    return f"Unexpected {type(error).__name__}: {error}. The terminal has details."

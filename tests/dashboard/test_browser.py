@@ -1,200 +1,260 @@
-"""The real command in a real browser, as one visit: starting the two is most of the cost."""
+"""The page, used as a teacher would. The tests share a server, and each has a tab of its own."""
 
-import os
 import re
-import shutil
-import signal
-import subprocess
-import sys
-import time
+import zipfile
 
+import polars as pl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from PIL import Image
+from playwright.sync_api import expect
+from polars.testing import assert_frame_equal
 
-from olgagents import BubbleEconomy
+from olgagents import BubbleEconomy, Parameters, load_run
+from tests.dashboard.pages import (
+    button,
+    download,
+    edit,
+    expect_the_year_of,
+    live,
+    open_tab,
+    picture,
+    press,
+    reading,
+    reform,
+    reset,
+)
 
-PATIENCE = 240  # seconds; a loaded machine may have to compile the kernels first
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
-# The command, in a Python that reports and refuses every attempt to reach out.
-OFFLINE_COMMAND = """
-import runpy, sys
-
-def refuse(event, arguments):
-    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname"):
-        if "127.0.0.1" not in repr(arguments[1] if event == "socket.connect" else arguments[0]):
-            print("Reached out:", arguments, file=sys.stderr, flush=True)
-            raise OSError("offline")
-
-sys.addaudithook(refuse)
-runpy.run_module("olgagents", run_name="__main__")
-"""
-
-
-@pytest.fixture
-def chromium():
-    if found := next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None):
-        return found
-    give_up = pytest.fail if "CI" in os.environ else pytest.skip
-    give_up(f"the browser test needs one of {', '.join(CHROMIUM_NAMES)} on PATH")
+pytestmark = pytest.mark.slow
+# Soon after a picture has come, the next ten years are on their way. It returns the year on screen.
+PAUSE_SOON = """() => new Promise((resolve) => {
+    const year = document.querySelector(".reading-year");
+    const play = document.querySelector(".play");
+    const watcher = new MutationObserver(() => {
+        watcher.disconnect();
+        setTimeout(() => { play.click(); resolve(Number(year.innerText)); }, 30);
+    });
+    watcher.observe(year, { characterData: true, childList: true, subtree: true });
+    play.click();
+})"""
+FITS_ITS_BOX = """(image) => image.naturalWidth > 0
+    && Math.abs(image.naturalWidth - image.clientWidth) < 2
+    && Math.abs(image.naturalHeight - image.clientHeight) < 2"""
 
 
-@pytest.fixture
-def server(tmp_path):
-    """The command, started with parameters that have no steady state."""
-    arguments = ["dashboard", "--port=0", "--no-browser", "--set=investment_efficiency=1"]
-    out, log = tmp_path / "stdout", tmp_path / "stderr"
-    with out.open("w") as stdout, log.open("w") as stderr:
-        command = [sys.executable, "-c", OFFLINE_COMMAND, *arguments]
-        process = subprocess.Popen(command, cwd=tmp_path, stdout=stdout, stderr=stderr)
-    try:
-        deadline = time.monotonic() + PATIENCE
-        while not (found := re.search(r"(http://127\.0\.0\.1:\d+) ", out.read_text())):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
-        process.address, process.log = found[1], log
+@pytest.fixture(scope="module")
+def server(serving):
+    with serving("us-credit") as process:
         yield process
-    finally:
-        process.kill()
-        process.wait()
-        print(log.read_text())
 
 
 @pytest.fixture
-def page(chromium, server):
-    """A tab whose `faults` are requests to other places, missing files and script errors."""
-    faults = []
-
-    def foreign(url):
-        return not re.sub("^ws", "http", url).startswith(f"{server.address}/")
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=CHROMIUM_FLAGS, timeout=1000 * PATIENCE
-        )
-        tab = browser.new_page(viewport={"width": 1400, "height": 900})
-        tab.set_default_timeout(1000 * PATIENCE)
-        expect.set_options(timeout=1000 * PATIENCE)
-        tab.context.route(foreign, refuse)
-        tab.on("websocket", lambda socket: foreign(socket.url) and faults.append(socket.url))
-        tab.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
-        tab.on("pageerror", lambda error: faults.append(str(error)))
-        tab.faults = faults
-        yield tab
-        browser.close()
+def page(visit, server):
+    return visit(server)
 
 
-def button(page, name):
-    return page.get_by_role("button", name=name)
+def test_the_downloads_have_the_forced_years_and_the_policy(page, cli):
+    press(page, "Step", "Force a boom", "Force a crash")
+    reform(page, bailout="0.5", notice="1")
+    press(page, "Force a boom", "Force a crash", "Step")
+    twin = live(BubbleEconomy("us-credit"), None, True, False)
+    twin.reform(1, bailout=0.5)
+    live(twin, True, False, None)
 
+    table = pl.read_csv(download(page, "Table of the aggregates").path())
+    assert table["output"].to_list() == twin.past["output"].to_list()
+    assert table["forced"].arg_true().to_list() == [1, 2, 3, 4]
+    assert table["new_policy"][4] == "From year 4 (announced in year 3): bailout = 0.5"
+    households = pl.read_csv(download(page, "Table of the households").path())
+    assert households["wealth"].to_list() == twin.to_run().agents["wealth"][-160:].to_list()
+    for name in ("Figure of the aggregates", "Figure of wealth by age"):
+        assert Image.open(download(page, name).path()).width >= 1999
 
-def reading(page, name):
-    return page.locator(f".reading-{name}")
-
-
-def reset(page, **entries):
-    for name, text in entries.items():
-        page.get_by_label(name).fill(text)
-    button(page, "Reset").click()
-
-
-def mend_the_parameters(page):
-    error = page.locator(".v-alert.error--text")
-    expect(error).to_contain_text("No bubbly steady state exists")
-    expect(button(page, "Force a boom")).to_be_disabled()
-    reset(page, investment_efficiency="<b>{{ 1 + 1 }}</b>")
-    expect(error).to_contain_text("should be a number, not '<b>{{ 1 + 1 }}</b>'")
-    reset(page, investment_efficiency="0.6")
-    expect(page.get_by_text("in its steady state")).to_be_visible()
-    expect(error).to_have_count(0)
-
-
-def step_boom_and_burst(page):
-    twin = BubbleEconomy()
-    for period, (name, optimistic) in enumerate(
-        [("Step", None), ("Force a boom", True), ("Force a burst", False)]
+    saved, folder = download(page, "The run"), "us-credit-run"
+    assert saved.suggested_filename == f"{folder}.zip"
+    with zipfile.ZipFile(saved.path()) as archive:
+        archive.extractall()
+    assert_frame_equal(load_run(folder).agents, twin.to_run().agents, check_exact=True)
+    assert load_run(folder).settings == twin.to_run().settings
+    for command in (
+        f"verify {folder}",
+        f"inspect {folder} --kind productive --age 30 --period 2 --no-figures",
+        f"forecast {folder} --years 2 --histories 2 --workers 1 --no-figures",
+        f"reform {folder} --change bubble_on_credit=0.25 --at 2 --no-figures",
+        f"export {folder} --to xlsx",
+        f"resume {folder} --periods 3 --no-figures",
     ):
-        if optimistic is not None:
-            twin.force(optimistic=optimistic)
-        year = twin.simulate(1).aggregates.row(-1, named=True)
-        button(page, name).click()
-        expect(reading(page, "period")).to_have_text(str(period))
-        expect(reading(page, "output")).to_have_text(f"{year['output']:.4g}")
-        if optimistic:
-            assert year["bubble"] > 0
-            expect(reading(page, "bubble")).to_have_text(f"{year['bubble']:.4g}")
-    expect(reading(page, "bubble")).to_have_text("0")
-    expect(reading(page, "sentiment")).to_have_text("pessimistic")
-    for picture in (".aggregates img", ".wealth img"):
-        expect(page.locator(picture)).not_to_have_js_property("naturalWidth", 0)
+        result = cli(*command.split())
+        assert result.exit_code == 0, (command, result.stderr)
+    assert_frame_equal(load_run(folder).aggregates, twin.simulate(3).aggregates, check_exact=True)
 
-    page.locator(".budget .v-select").click()
-    page.get_by_role("option", name="productive", exact=True).click()
-    page.locator(".budget [role=slider]").press("ArrowRight")
+
+def test_a_reset_that_fails_keeps_the_run(page):
+    press(page, "Step", "Step", "Force a crash")
+    twin = live(BubbleEconomy("us-credit"), None, None, False)
+    for entries, reason in [
+        ({"seed": "x"}, "seed must be a whole number from 0, not 'x'"),
+        ({"seed": "1", "public_debt": "9"}, "public_debt = 9 is too large"),
+    ]:
+        reset(page, **entries)
+        expect(page.get_by_role("alert")).to_contain_text(reason)
+        expect_the_year_of(page, twin)
+    press(page, "Step")
+    expect_the_year_of(page, live(twin, None))
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_pause_stops_at_the_year_on_screen(page):
+    page.get_by_label("Speed").select_option("fast")
+    twin = BubbleEconomy("us-credit")
+    for _ in range(3):
+        seen = page.evaluate(PAUSE_SOON)
+        press(page, "Force a crash")
+        twin.simulate(seen + 1 - twin.period)
+        expect_the_year_of(page, live(twin, False))
+
+
+def test_going_back_finds_the_crash_and_what_a_household_lost(page):
+    steady = reading(page, "bubble").inner_text()
+    press(page, "Force a crash", "Force a boom", "Force a boom")
+    expect(page.locator(".loss")).to_contain_text("Gained on the bubble")
+    page.get_by_label("Kind of household").select_option("productive")
+    page.get_by_label("Age", exact=True).press("ArrowRight")
+    press(page, "Previous crash")
+    twin = live(BubbleEconomy("us-credit"), False)
     chosen = twin.household("productive", 31)
+    expect_the_year_of(page, twin)
+    expect(page.locator(".event")).to_have_text("Crash of 50%")
+    expect(page.locator(".loss")).to_contain_text(f"Lost on the bubble{chosen.bubble_loss:.4f}")
     expect(page.locator(".spending")).to_contain_text(f"Consumption{chosen.consumption:.4f}")
+    page.get_by_label("The year on show").press("ArrowLeft")
+    expect(reading(page, "year")).to_have_text("steady state")
+    expect(reading(page, "bubble")).to_have_text(steady)
+    expect(page.locator(".aggregates img")).to_have_attribute(
+        "alt",
+        re.compile(f"Bubble: {steady} in the steady state, lowest {twin.past['bubble'][0]:.4g}"),
+    )
+    press(page, "Step")
+    expect_the_year_of(page, live(twin, True, True, None))
 
 
-def type_while_it_plays(page):
-    field = page.get_by_label("bubble_creation")
-    field.fill("0.123")
-    later = int(reading(page, "period").inner_text()) + 3
-    page.wait_for_function(f"+document.querySelector('.reading-period').innerText >= {later}")
-    assert field.input_value() == "0.123"
+def test_long_work_shows_itself_ignores_clicks_and_holds_up_no_other_tab(page, visit, server):
+    other, working = visit(server), page.get_by_role("status")
+    press(page, "Step")
+    edit(page, "parameters", expectations="rational", precision="1")
+    server.hold.touch()
+    try:
+        button(page, "Reset").click()
+        expect(working).to_contain_text("Finding the households' rules")
+        press(page, "Stop", "Step")
+        expect(reading(page, "year")).to_have_text("1")
+
+        edit(page, "parameters", bailout="0.1")  # other rules, which the first search has not found
+        button(page, "Reset").click()
+        expect(working).to_contain_text("Finding the households' rules")
+        for name in ("Step", "Step", "Force a crash", "Play"):
+            expect(button(page, name)).to_be_disabled()
+            button(page, name).click(force=True)
+        press(other, "Step", "Step")
+        expect(reading(other, "year")).to_have_text("1")
+        button(page, "Previous year").click()
+        expect(reading(page, "year")).to_have_text("0")
+        expect(working).to_contain_text("Finding the households' rules")
+    finally:
+        server.hold.unlink()
+    expect(reading(page, "year")).to_have_text("steady state")
+    press(page, "Step")
+    expect(reading(page, "year")).to_have_text("0")
+    table = pl.read_csv(download(page, "Table of the aggregates").path())
+    assert table.height == 1 and table["crash_premium"][0] > 0
 
 
-def play_and_pause(page):
-    button(page, "▶").click()
-    page.wait_for_function("+document.querySelector('.reading-period').innerText >= 4")
-    type_while_it_plays(page)
-    # A click that needs a drawing of its own must not keep the page from hearing the next.
-    button(page, "Force a boom").click()
-    button(page, "❚❚").click()
-    expect(button(page, "Step")).to_be_enabled()
+def test_an_edit_is_marked_until_it_is_in_force_and_every_field_has_help(page):
+    open_tab(page, "Parameters")
+    for name in [*Parameters.model_fields, "horizon", "seed"]:
+        expect(page.locator(f"#parameters-{name}")).to_have_count(1)
+    edit(page, "parameters", tfp_volatility="0.01")
+    field = page.locator("#parameters-tfp_volatility")
+    expect(field).to_have_accessible_name(re.compile("^TFP volatility"))
+    expect(field).to_have_accessible_description(re.compile("Standard deviation of the innovation"))
+    expect(page.locator(".edited")).to_contain_text("Not in force. This run started with 0.02.")
+
+    press(page, "Play")
+    page.wait_for_function("Number(document.querySelector('.reading-year').innerText) >= 2")
+    expect(field).to_have_value("0.01")  # the years that were drawn have left it alone
+    open_tab(page, "Household")
+    expect(page.locator(".pending")).to_contain_text("not in force until you press Reset")
+    press(page, "Reset")
+    expect(page.locator(".pending, .edited")).to_have_count(0)
+    expect(field).to_have_value("0.01")
+
+    edit(page, "parameters", tfp_volatility="0.5")
+    press(page, "Undo the edits")
+    expect(field).to_have_value("0.01")
 
 
-def play_into_insolvency(page):
-    reset(page, bubble_creation="12")
-    button(page, "▶").click()
-    expect(page.locator(".v-alert.error--text")).to_contain_text("is insolvent in period")
-    expect(button(page, "Step")).to_be_disabled()
-    expect(page.locator(".aggregates img")).to_be_visible()
+@pytest.mark.parametrize(("width", "height"), [(768, 1024), (1280, 720), (1920, 1080)])
+def test_the_buttons_the_charts_and_the_longest_budget_are_all_in_view(
+    visit, server, width, height
+):
+    page = visit(server, width, height)
+    page.get_by_label("Kind of household").select_option("productive")
+    reform(page, bailout="0.5")
+    open_tab(page, "Household")
+    press(page, "Force a crash")
+    expect(page.locator(".income")).to_contain_text("Bailout")
+    boxes = []
+    for name in (".controls", ".readings", ".past", ".aggregates img", ".budget", ".wealth img"):
+        expect(page.locator(name)).to_be_in_viewport(ratio=0.999)
+        box = page.locator(name).bounding_box()
+        boxes.append([(box[a], box[a] + box[b]) for a, b in (("x", "width"), ("y", "height"))])
+    for number, one in enumerate(boxes):
+        for other in boxes[:number]:
+            assert any(
+                a[1] <= b[0] + 1 or b[1] <= a[0] + 1 for a, b in zip(one, other, strict=True)
+            )
+    # A picture that is not scaled has ticks as large as the page's text.
+    for image in page.locator(".picture img").all():
+        page.wait_for_function(FITS_ITS_BOX, arg=image.element_handle())
+        assert image.evaluate("(image) => parseFloat(getComputedStyle(image).fontSize)") >= 15
 
 
-def go_on_with_a_warning(page):
-    reset(page, bubble_creation="0.15", risk_aversion="1")
-    expect(page.locator(".v-alert.warning--text")).to_contain_text("a long boom can outgrow it")
-    expect(page.locator(".v-alert.error--text")).to_have_count(0)
-    button(page, "Force a boom").click()
-    expect(reading(page, "period")).to_have_text("0")
+def test_the_charts_have_a_description_and_follow_the_theme(visit, server):
+    page = visit(server, color_scheme="dark")
+    press(page, "Force a boom")
+    described = f"Output: {reading(page, 'output').inner_text()} in year 0"
+    expect(page.get_by_role("img", name=described)).to_be_visible()
+    expect(page.get_by_role("img", name="wealth by age in year 0")).to_be_visible()
+    for switch, paper in (("Light theme", (30, 30, 30)), ("Dark theme", (255, 255, 255))):
+        expect(page.locator("aside")).to_have_css("background-color", f"rgb{paper}")
+        for name in ("aggregates", "wealth"):
+            assert picture(page, name).getpixel((1, 1))[:3] == paper
+        press(page, switch, "Step")
 
 
-@pytest.mark.slow
-def test_a_visit_with_no_internet(page, server):
-    page.goto(server.address)
-    mend_the_parameters(page)
-    step_boom_and_burst(page)
-    play_and_pause(page)
-    play_into_insolvency(page)
-    go_on_with_a_warning(page)
-    assert page.faults == []
-    assert page.request.get(f"{server.address}/_solara/cdn/absent@1.0.0/x.js").status == 404
+def test_a_policy_changes_while_it_plays_and_a_refusal_loses_nothing(page):
+    for series in ("Credit:", "Public debt, % of output: 60 "):
+        expect(page.get_by_role("img", name=series)).to_be_visible()
+    edit(page, "policy", capital_tax="0.3")
+    press(page, "Play")
+    expect(reading(page, "year")).not_to_have_text("steady state")
+    press(page, "Change the policy")
+    start = int(re.match(r"From year (\d+): capital tax = 0.3", page.inner_text(".reform"))[1])
+    page.wait_for_function(f"Number(document.querySelector('.reading-year').innerText) > {start}")
+    press(page, "Pause")
+    twin = BubbleEconomy("us-credit")
+    twin.simulate(start)
+    twin.reform(capital_tax=0.3)
+    twin.simulate(int(reading(page, "year").inner_text()) + 1 - start)
+    expect_the_year_of(page, twin)
 
-    if os.name == "posix":  # Ctrl-C ends it even while it plays
-        button(page, "▶").click()
-        expect(reading(page, "period")).not_to_have_text("0")
-        server.send_signal(signal.SIGINT)
-        assert server.wait(PATIENCE) == 0
-    assert not re.search("Reached out|Traceback", server.log.read_text())
+    for entries, reason in [
+        ({"labour_tax": "0.1"}, "labour_tax balances the government's budget"),
+        ({"public_debt": "9"}, "public_debt = 9 is too large"),
+    ]:
+        reform(page, **entries)
+        expect(page.get_by_role("alert")).to_contain_text("The policy was not changed")
+        expect(page.get_by_role("alert")).to_contain_text(reason)
+        press(page, "Undo the edits")
+    expect(page.locator(".reform")).to_have_count(1)
+    press(page, "Force a crash")
+    expect_the_year_of(page, live(twin, False))

@@ -5,6 +5,7 @@ import webbrowser
 from types import SimpleNamespace
 
 import pytest
+from ipyvue.VueTemplateWidget import Events
 
 from olgagents.dashboard import server
 
@@ -16,8 +17,8 @@ def dashboard(cli, monkeypatch):
     def call(*arguments):
         return cli("dashboard", "--port", 0, *arguments)
 
-    def serve(scenario, entries, listener):
-        call.entries, call.bound = entries, listener.getsockname()
+    def serve(start, listener):
+        call.entries, call.bound = start.entries, listener.getsockname()
 
     call.opened = queue.Queue()
     monkeypatch.setattr(server, "serve", serve)
@@ -97,3 +98,14 @@ def test_too_new_an_ipyvuetify_is_refused(dashboard, monkeypatch):
 )
 def test_the_address_is_one_that_a_browser_can_open(host, address):
     assert server.address_of(SimpleNamespace(getsockname=lambda: (host, 80))) == address
+
+
+def test_a_browser_can_send_events_but_cannot_name_a_class_to_build(monkeypatch):
+    monkeypatch.setattr(Events, "_handle_event", Events._handle_event)  # to be put back
+    server._accept_only_events()
+    heard = []
+    widget = SimpleNamespace(vue_look=heard.append, _component_instances=[])
+    building = {"create_widget": ["builtins", "dict"], "props": {}, "id": "new"}
+    for message in (building, building | {"event": "look", "data": 1}):
+        Events._handle_event(widget, None, message, [])
+    assert (heard, widget._component_instances) == ([1], [])

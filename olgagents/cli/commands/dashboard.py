@@ -34,22 +34,20 @@ def dashboard(
     from olgagents.dashboard import server
     from olgagents.dashboard.session import Session
 
-    chosen, entries = _starting_point(scenario, settings, seed, shocks)
+    start = Session(*_starting_point(scenario, settings, seed, shocks))
     with server.listen(host, whole_number("port", port, 0, 65535)) as listener:
         server.check_installation()
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
             tell("Warning: The dashboard has no password, and other computers can reach it.")
         # A trial year compiles the kernels now, and not behind a page that seems frozen.
-        trial = Session(chosen, entries)
-        trial.step()
-        if trial.problem:
-            tell(f"Warning: {trial.problem} You can change the parameters on the page.")
+        if problem := start.reset({}).step().problem:
+            tell(f"Warning: {problem.reason} You can change the parameters on the page.")
         address = server.address_of(listener)
         say(f"The dashboard is at {address} (Ctrl-C stops it).")
         if not no_browser:  # in a thread, since some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         with contextlib.suppress(KeyboardInterrupt):
-            server.serve(chosen, entries, listener)
+            server.serve(start, listener)
 
 
 def _starting_point(
@@ -62,7 +60,7 @@ def _starting_point(
     from olgagents.lifecycle.presets import PRESETS
 
     given = options.assignments(settings)
-    # A profile is not on the form, and must fit the ages from the start.
+    # The form takes no table for a profile, which must fit the ages from the start.
     kept = (*PROFILES, "working_years", "retired_years") if given.keys() & set(PROFILES) else ()
     changes = {k: given.pop(k) for k in Parameters.model_fields if k in given and k not in kept}
     rest = [f"{key}={text}" for key, text in given.items()]
