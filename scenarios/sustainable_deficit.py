@@ -92,7 +92,7 @@ axes[2].plot(debts, room, ".-")
 titles = {
     "Primary deficit": "% of output",
     "Bubble": "% of output",
-    "The most new bubbles with a steady state": "bubble_creation",
+    "The most new bubbles with a steady state": "bubble creation",
 }
 for panel, (title, unit) in zip(axes, titles.items(), strict=True):
     olg.plots.label(panel, title, "public debt over output", unit)

@@ -40,7 +40,7 @@ def welfare(result: Welfare, title: str = "Welfare gain from the alternative") -
     label(
         bars,
         f"A newborn, over {counted(result.histories, 'history')}",
-        f"{GAIN}, ± 2 standard errors",
+        f"{GAIN}, ±\xa02 standard errors",
     )
     return figure
 

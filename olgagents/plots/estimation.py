@@ -17,37 +17,47 @@ from olgagents.plots.figure import Figures
 RESPONDING = ("stock_price", "output", "consumption", "investment", "hours", "investment_price")
 DECOMPOSED = ("stock_price", "output", "investment")
 TRACE_POINTS = 1000
+MOST_PARAMETERS = 24  # whose panels fit a page
 
 
 def estimate(result: Estimate) -> dict[str, Figure]:
     """Return the figures of an estimate, by name.
 
     They are `shocks`, `decomposition`, `responses_SHOCK` for each structural shock that is on
-    and, if there are draws, `posterior` and `traces`.
+    and, if there are draws, `posterior` and `traces`. More than 24 parameters go on in
+    `posterior_2` and `traces_2`.
     """
     shocks = result.shocks()
     figures = Figures(shocks=_shocks(shocks), decomposition=_decomposition(result))
     if not result.draws.is_empty():
-        figures |= {"posterior": _posterior(result), "traces": _traces(result)}
+        summary = result.summary()
+        pages = math.ceil(summary.height / MOST_PARAMETERS)
+        for number, rows in enumerate(summary.iter_slices(math.ceil(summary.height / pages)), 1):
+            ending = f"_{number}" * (number > 1)
+            figures[f"posterior{ending}"] = _posterior(result, rows)
+            figures[f"traces{ending}"] = _traces(result, rows["parameter"])
     for shock in result.scenario.model.responses:
         if shock in shocks:
             figures[f"responses_{shock}"] = _responses(shock, result.responses(shock))
     return figures
 
 
-def _parameter_panels(title: str, result: Estimate) -> tuple[Figure, list[Axes]]:
+def _parameter_panels(
+    title: str, result: Estimate, names: pl.Series, margin: float
+) -> tuple[Figure, list[Axes]]:
+    """The `margin` is the inches that a panel's ticks take from its title."""
     caveat = "" if result.converged else " (not converged)"
-    count = len(result.priors)
+    count = len(names)
     figure, axes = style.page(title + caveat, count, 4, 1.35 if count > 4 else None)
-    for panel, name in zip(axes, result.priors, strict=True):
-        heading = style.fitted(words(name), style.PAGE_WIDTH / min(count, 4) - 0.5, style.TEXT)
+    for panel, name in zip(axes, names, strict=True):
+        heading = style.fitted(words(name), style.PAGE_WIDTH / min(count, 4) - margin, style.TEXT)
         panel.set_title(heading, fontsize=style.TEXT, loc="left")
     return figure, axes
 
 
-def _posterior(result: Estimate) -> Figure:
-    figure, axes = _parameter_panels("Priors and posteriors", result)
-    for panel, row in zip(axes, result.summary().iter_rows(named=True), strict=True):
+def _posterior(result: Estimate, summary: pl.DataFrame) -> Figure:
+    figure, axes = _parameter_panels("Priors and posteriors", result, summary["parameter"], 0.25)
+    for panel, row in zip(axes, summary.iter_rows(named=True), strict=True):
         prior, draws = result.priors[row["parameter"]], result.draws[row["parameter"]].to_numpy()
         panel.hist(draws, 40, density=True, color=style.SKY, label="posterior")
         panel.axvline(row["mode"], color=style.BLUE, linewidth=1, label="mode")
@@ -66,11 +76,11 @@ def _posterior(result: Estimate) -> Figure:
     return figure
 
 
-def _traces(result: Estimate) -> Figure:
-    figure, axes = _parameter_panels("The chains after the warm-up", result)
+def _traces(result: Estimate, names: pl.Series) -> Figure:
+    figure, axes = _parameter_panels("The chains after the warm-up", result, names, 0.5)
     for chain in result.draws.partition_by("chain"):
         shown = chain.gather_every(math.ceil(chain.height / TRACE_POINTS))
-        for panel, name in zip(axes, result.priors, strict=True):
+        for panel, name in zip(axes, names, strict=True):
             panel.plot(shown["draw"], shown[name], linewidth=0.4, alpha=0.7)
     figure.supxlabel("draw; one colour a chain", fontsize=style.TEXT)
     return figure

@@ -109,7 +109,9 @@ def label(panel: Axes, title: str, x: str = "", y: str = "") -> None:
                 name_stages(axis, stages)
     title, x, y = (for_life_of(ages, text) for text in (title, x, y))
     width, height = room(panel)
-    title = fitted(title, width, HEADING)
+    # A title may reach over the next panel's labels, but not over the figure's edge.
+    at_edge = (place := panel.get_subplotspec()) is not None and place.is_last_col()
+    title = fitted(title, width - 0.15 * at_edge, HEADING)
     height -= LINE * title.count("\n")
     panel.set_title(title, fontsize=HEADING, loc="left", parse_math=False)
     panel.set_xlabel(fitted(x, width, TEXT), fontsize=TEXT, parse_math=False)
@@ -130,9 +132,7 @@ def room(panel: Axes) -> tuple[float, float]:
     figure, place = panel.figure, panel.get_subplotspec()
     rows, columns = place.get_topmost_subplotspec().get_geometry()[:2] if place else (1, 1)
     width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
-    # A title may reach over the next panel's labels, but not over the figure's edge.
-    margin = 0.85 if place and place.is_last_col() else 0.7
-    return width / columns - margin, (height - 0.6) / rows - 0.4
+    return width / columns - 0.7, (height - 0.6) / rows - 0.4
 
 
 def width_of(text: str, points: float, weight: str = "normal") -> float:

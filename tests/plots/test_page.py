@@ -1,7 +1,9 @@
 """Every figure has texts of 8 points at a page's width, none cut off or in another's way."""
 
 from pathlib import Path
+from unittest.mock import Mock
 
+import polars as pl
 import pytest
 
 import olgagents as olg
@@ -74,6 +76,18 @@ def of_older_releases():
 def test_figures_are_fit_for_a_paper(figures):
     for figure in figures():
         assert_fit_for_a_paper(figure)
+
+
+def test_more_parameters_than_fit_a_page_go_on_to_another():
+    result, names = olg.load_estimate(SAMPLES / "estimate-v2"), [f"trait_{n}" for n in range(25)]
+    summary = result.summary().filter(parameter="habit").drop("parameter")
+    many = Mock(wraps=result, scenario=Mock(**{"model.responses": ()}), converged=False)
+    many.priors = dict.fromkeys(names, result.priors["habit"])
+    many.draws = result.draws.with_columns(**dict.fromkeys(names, "habit"))
+    many.summary = lambda: summary.join(pl.DataFrame({"parameter": names}), how="cross")
+    figures = plots.estimate(many)
+    assert [len(figures[name].axes) for name in ("posterior", "posterior_2")] == [13, 12]
+    assert_fit_for_a_paper(figures["traces_2"])
 
 
 def test_long_numbers_get_fewer_ticks_in_a_narrow_panel():
