@@ -8,6 +8,7 @@ import pytest
 
 import olgagents as olg
 from olgagents.cli import tables
+from olgagents.core.naming import heading
 from olgagents.registry import models
 
 PROJECT = Path(__file__).parents[1]
@@ -73,6 +74,7 @@ def test_every_heading_that_a_study_prints_or_saves_is_defined(cli, defined, mon
         assert cli(*words.split()).exit_code == 0
     for path in Path("runs").glob("*/*.csv"):
         names |= set(path.read_text().partition("\n")[0].split(","))
+    assert not [name for name in names if name.islower() and heading(name) == name]  # for LaTeX
     estimate = olg.load_estimate(PROJECT / "tests" / "samples" / "estimate-v2")
     names |= {*estimate.summary().columns, *estimate.decomposition().columns}
     assert len(names) > 140 and not undefined(names, defined)
