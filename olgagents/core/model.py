@@ -1,6 +1,6 @@
 """What a model tells the commands, sweeps and figures about itself."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -104,6 +104,8 @@ class Model:
     steady_state, impulse_response : callable or str
         A string says why the model has none. `impulse_response(parameters, shock, periods)`
         returns `period` (0 is impact) and one column a variable, in percent.
+    every_steady_state : callable, optional
+        Returns a list of them all, each with a value `stable`.
     response_by_age : callable, optional
         The same for households: `period`, `kind`, `age`, `born`, `consumption` and `wealth`.
     responses : mapping
@@ -149,6 +151,7 @@ class Model:
     shock_columns: tuple[ShockColumn, ...]
     steady_state: Callable[[Any], SteadyState] | str
     impulse_response: Callable[[Any, str, int], pl.DataFrame] | str
+    every_steady_state: Callable[[Any], Sequence[SteadyState]] | None = None
     response_by_age: Callable[[Any, str, int], pl.DataFrame] | None = None
     responses: Mapping[str, str] = field(default_factory=dict)
     in_logs: bool = False

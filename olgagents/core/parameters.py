@@ -91,6 +91,10 @@ class ModelParameters(BaseModel):
         """Return a value as one number, switch or text that stands for it exactly."""
         return self.model_dump(mode="json", include={name})[name]
 
+    def worded(self, text: str) -> str:
+        """Return a message in this economy's own words for time and age."""
+        return text
+
     def describe(self) -> pl.DataFrame:
         """Return each parameter's name, value, valid range and description, as text."""
         rows = []

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, Literal, Self, overload
 
 import polars as pl
 
@@ -139,8 +139,12 @@ class Scenario:
             error.args = (timeline.annotate(str(error)),)
             raise
 
-    def steady_state(self) -> SteadyState:
-        """Solve for the steady state."""
+    @overload
+    def steady_state(self, *, all: Literal[False] = False) -> SteadyState: ...
+    @overload
+    def steady_state(self, *, all: Literal[True]) -> list[SteadyState]: ...
+    def steady_state(self, *, all: bool = False) -> SteadyState | list[SteadyState]:
+        """Solve for the steady state, or for a list of `all` of them, as `steady_state` does."""
         if isinstance(self.model.steady_state, str):
             raise InputError(f"{self.model.name} has no steady state: {self.model.steady_state}")
         if self.household_class:
@@ -153,7 +157,14 @@ class Scenario:
                 f"This is the steady state of the parameters alone. Under {name} the economy "
                 "starts there, and may move away."
             )
-        return self.model.steady_state(self.parameters)
+        if not all:
+            return self.model.steady_state(self.parameters)
+        if self.model.every_steady_state is None:
+            raise InputError(
+                f"{self.model.name} has no search for all steady states. Only the life-cycle "
+                "economy has."
+            )
+        return list(self.model.every_steady_state(self.parameters))
 
     def impulse_response(
         self, shock: str, periods: int = DEFAULT_RESPONSE_PERIODS, *, by_age: bool = False

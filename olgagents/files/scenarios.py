@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import polars as pl
 import tomli_w
@@ -101,13 +101,28 @@ def simulate(
     return scenario.run(periods, **of_the_run)
 
 
-def steady_state(source: ScenarioLike = "baseline", **changes: Any) -> SteadyState:
+@overload
+def steady_state(
+    source: ScenarioLike = ..., *, all: Literal[False] = False, **changes: Any
+) -> SteadyState: ...
+@overload
+def steady_state(
+    source: ScenarioLike = ..., *, all: Literal[True], **changes: Any
+) -> list[SteadyState]: ...
+def steady_state(
+    source: ScenarioLike = "baseline", *, all: bool = False, **changes: Any
+) -> SteadyState | list[SteadyState]:
     """Solve for the steady state of a model's parameters, a preset or a scenario file.
 
     Keywords change parameters: `steady_state("us", pension_tax=0.01)`. It needs no guess, and
     raises `NoSteadyStateError` with the reason if there is none.
+
+    With `all=True` it returns a list of the life-cycle economy's steady states, by the savers'
+    return. Each says whether it is `stable`: whether the economy comes back to it after a small
+    change in wealth or in the bubble.
     """
-    return load_scenario(source, **changes).steady_state()
+    scenario = load_scenario(source, **changes)
+    return scenario.steady_state(all=True) if all else scenario.steady_state()
 
 
 def scenario_text(scenario: Scenario) -> str:

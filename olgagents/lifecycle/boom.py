@@ -67,7 +67,7 @@ def _boom(years: int) -> dict[str, list[float]]:
 def _verdict(
     follow: Callable[[int], None], schedule: Schedule, first: int, which: str, own: bool
 ) -> list[str]:
-    if not any(stage.bubble_creation for _, stage in schedule.stages):
+    if not any(stage.has_bubble for _, stage in schedule.stages):
         return []
     years = max(schedule.stages[-1][0] - first, 0) + BOOM_YEARS
     # A user's classes may count on the run's own length or dates, and fail in any way.
@@ -78,11 +78,13 @@ def _verdict(
     except (BubbleOutgrewError, InsolvencyError) as error:
         outgrown = isinstance(error, BubbleOutgrewError)
         what = "the bubble outgrows it" if outgrown else "a household is insolvent"
+        p = schedule.initial
+        size = "initial_bubble" if p.given_bubble else "bubble_creation"
+        when = p.worded(f"in year {(error.period or first) - first}")
         return [
-            f"{which} has no equilibrium by the test of a long boom: {what} in year "
-            f"{(error.period or first) - first} of unbroken optimism. Its results hold only for "
-            "households who ignore so long a boom, in histories that are spared one. A smaller "
-            "bubble_creation may pass."
+            f"{which} has no equilibrium by the test of a long boom: {what} {when} of unbroken "
+            "optimism. Its results hold only for households who ignore so long a boom, in runs "
+            f"that are spared one. A smaller {size} may pass."
         ]
     except (failures, InputError) as error:
         return [

@@ -9,11 +9,13 @@ import polars as pl
 from olgagents.core.model import Model, Request
 from olgagents.core.naming import counted
 from olgagents.core.run import Run
+from olgagents.core.text.ages import stages_of
 from olgagents.files.scenarios import load_scenario
 from olgagents.lifecycle.agents.government import Government
 from olgagents.lifecycle.agents.household import Household
 from olgagents.lifecycle.boom import boom_warnings
 from olgagents.lifecycle.economy import MAX_PERIODS, BubbleEconomy
+from olgagents.lifecycle.expectations.extended_path.stability import every_steady_state
 from olgagents.lifecycle.expectations.responses import RESPONSES, impulse_response, response_by_age
 from olgagents.lifecycle.expectations.steady import LifecycleSteadyState
 from olgagents.lifecycle.inspection.events import event_study, shows_crashes
@@ -102,14 +104,14 @@ def _notes(run: Run) -> list[str]:
             "figures' steady state is the one before it."
         )
     loss = steady.friction_loss / steady.output
-    if loss > 0.25 or steady.saver_return < 0.85:
+    if not stages_of(p.ages) and (loss > 0.25 or steady.saver_return < 0.85):  # yearly figures
         notes.append(
             f"This calibration is extreme. In its steady state savers earn "
             f"{steady.saver_return - 1:+.0%} a year, {loss:.0%} of output is lost to the "
             f"investment friction, and consumption is {steady.consumption_to_output:.0%} of "
             "output. The preset `us-credit` is nearer to the data."
         )
-    return notes
+    return list(map(p.worded, notes))
 
 
 def _summaries(run: Run) -> dict[str, tuple[str, pl.DataFrame]]:
@@ -119,7 +121,8 @@ def _summaries(run: Run) -> dict[str, tuple[str, pl.DataFrame]]:
             f"The mean of {counted(events['crashes'][0], 'crash')}: % change from the year before "
             "(credit and bubble in % of output)"
         )
-        tables["crashes"] = caption, events.filter(years_after=0).drop("years_after", "crashes")
+        first = events.filter(years_after=0).drop("years_after", "crashes")
+        tables["crashes"] = run.parameters.worded(caption), first
     if has_government(run) and len(shares := budget_shares(run)):
         balanced = " and then ".join(instruments_of(run))
         caption = f"The government's budget as shares of output, balanced by {balanced}"
@@ -134,7 +137,7 @@ def _largest_residual(run: Run) -> float:
 MODELS = (
     Model(
         name=MODEL_NAME,
-        summary="Larin (2016). Households of 60 ages trade a bubble that eases a credit friction.",
+        summary="Larin (2016). Overlapping generations trade a bubble that eases a friction.",
         title="the life-cycle economy",
         parameters=Parameters,
         presets=PRESETS,
@@ -144,6 +147,7 @@ MODELS = (
         moments=MOMENTS,
         shock_columns=SHOCK_COLUMNS,
         steady_state=LifecycleSteadyState,
+        every_steady_state=every_steady_state,
         impulse_response=impulse_response,
         response_by_age=response_by_age,
         responses=RESPONSES,

@@ -111,7 +111,7 @@ PRESETS = {
     ),
     "tirole": Preset(
         "Tirole (1985): Diamond's economy with no shocks and a pure bubble, which fades.",
-        {**_TWO_PERIODS, "tfp_volatility": 0, "initial_bubble": 0.09},
+        {**_TWO_PERIODS, "tfp_volatility": 0, "initial_bubble": 0.08},
         title="Tirole's economy",
         periods=30,
     ),

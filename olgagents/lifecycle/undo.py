@@ -26,7 +26,7 @@ def all_or_nothing(
         yield (holdings := cohorts.open_year(seed, last.accounts))
     except BaseException as error:
         if isinstance(error, EquilibriumError):
-            error.args = (recorder.timeline.annotate(str(error)),)
+            error.args = (recorder.worded(str(error)),)
         if holdings is not None and cohorts.period != last.period - 1:
             accounts = np.concatenate([last.accounts[:-ASSETS], np.roll(holdings, -1, axis=2)])
             payments = last.government.payments

@@ -188,7 +188,7 @@ def _euler_errors(economy: BubbleEconomy, run: Run, p: Parameters, nodes: int) -
         constrained=pl.Series(constrained),
         capital_error=pl.Series(capital, nan_to_null=True),
         bubble_error=pl.Series(bubble, nan_to_null=True),
-    ).drop([] if p.bubble_creation else ["bubble_error"])
+    ).drop([] if p.has_bubble else ["bubble_error"])
 
 
 def _horizon_errors(run: Run, p: Parameters) -> dict[str, float | None]:

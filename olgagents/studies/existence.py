@@ -21,7 +21,8 @@ from olgagents.files.scenarios import (
 )
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
 from olgagents.lifecycle.expectations.extended_path.solver import choose_horizon
-from olgagents.lifecycle.expectations.steady import check_ceiling
+from olgagents.lifecycle.expectations.stationary import with_pure_bubble
+from olgagents.lifecycle.expectations.steady import LifecycleSteadyState, check_ceiling
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.policy import has_government
 from olgagents.parallel.pool import Pool, Progress
@@ -60,7 +61,8 @@ def existence_map(
 ) -> pl.DataFrame:
     """Solve the steady state over a grid of two parameters, and say where it has a bubble.
 
-    A steady state is not a run: bursts and long booms can end every history that starts in one.
+    A steady state is not a run: bursts and long booms can end every run that starts in one.
+    For a bubble that is given by `initial_bubble` and never created, it maps Tirole's steady state.
 
     Parameters
     ----------
@@ -156,6 +158,8 @@ def _solve_point(scenario: dict[str, Any], grid: Grid, number: int) -> tuple[int
         values = with_ratios(point.steady_state())
         if isinstance(p := point.parameters, Parameters):
             check_ceiling(p, p)
+            if p.given_bubble and (pure := with_pure_bubble(p)):
+                values = with_ratios(LifecycleSteadyState(p, pure))
             if p.bubble_ceiling is not None:  # which stops that growth, however long the boom
                 del values["bubble_growth"]
             if has_government(p):

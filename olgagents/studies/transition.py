@@ -91,7 +91,7 @@ class Transition:
         text = in_words(
             {name: changes[name] if name == held else last.plain(name) for name in changes}
         )
-        text += f", unfunded for {counted(years, 'year')}" * bool(years)
+        text += last.worded(f", unfunded for {counted(years, 'year')}") * bool(years)
         until = f", in {len(steps)} steps to period {steps[-1].period}" if steps[1:] else ""
         return text + until
 

@@ -56,7 +56,7 @@ class Grid:
     @property
     def labels(self) -> dict[str, list[Any]]:
         """Each parameter's values as results show them."""
-        return {name: list(self.files.get(name, axis)) for name, axis in self.axes.items()}
+        return {name: _of_one_type(self.files.get(name, axis)) for name, axis in self.axes.items()}
 
     @property
     def size(self) -> int:
@@ -73,6 +73,12 @@ class Grid:
             stride //= len(axis)
             columns.append(pl.Series(name, axis).gather(numbers // stride % len(axis)))
         return columns
+
+
+def _of_one_type(axis: list[Any]) -> list[Any]:
+    """Among sizes, as `initial_bubble` takes them, a switch shows as the number that means it."""
+    sizes = any(isinstance(value, float) for value in axis)
+    return [float(value) if sizes and isinstance(value, bool) else value for value in axis]
 
 
 def check_grid_size(axes: Mapping[str, list[Any]], replications: int = 1) -> None:

@@ -59,7 +59,11 @@ def _list_presets() -> None:
 
 
 def steady_state(
-    scenario: options.ScenarioName = "baseline", settings: options.Settings = None
+    scenario: options.ScenarioName = "baseline",
+    settings: options.Settings = None,
+    every: Annotated[
+        bool, Option("--all", help="Show every steady state, and whether it is stable.")
+    ] = False,
 ) -> None:
     """Solve for the steady state.
 
@@ -68,12 +72,20 @@ def steady_state(
     import polars as pl
 
     chosen = options.chosen_scenario(scenario, settings)
-    values = chosen.steady_state().listed()
+    found = chosen.steady_state(all=True) if every else [chosen.steady_state()]
+    states = [state.listed() for state in found]
     if wants_json():
-        show_json(values)
-    else:
-        table = pl.DataFrame({"name": list(values), "value": list(values.values())}, strict=False)
-        show_table(table, f"Steady state of {chosen.name}", digits=6)
+        show_json(states if every else states[0])
+        return
+    title, headings = f"Steady state of {chosen.name}", ["value"]
+    if every:
+        title = f"Steady states of {chosen.name}, from the lowest savers' return"
+        verdicts = ["stable" if state.pop("stable") else "unstable" for state in states]
+        headings = [f"{number} ({verdict})" for number, verdict in enumerate(verdicts, 1)]
+    names = list(dict.fromkeys(name for state in states for name in state))
+    columns = [[state.to_dict()[name] for name in names] for state in found]
+    table = pl.DataFrame({"name": names, **dict(zip(headings, columns, strict=True))}, strict=False)
+    show_table(table, title, digits=6)
 
 
 def irf(
@@ -108,7 +120,7 @@ def irf(
     table = marked_as_mean(response) if note else response
     unit = LOG_POINTS if model.in_logs else "percent"
     unit += " (wealth in percent of output per person)" * by_age
-    caption = f"{title}, in {unit}. {model.responses[shock]}"
+    caption = f"{title}, in {unit}. {chosen.parameters.worded(model.responses[shock])}"
     if wants_json():
         say(caption)
         show_json(table if by_age else table.drop("period").to_dict(as_series=False))
@@ -118,7 +130,7 @@ def irf(
         show_table(response.select(pl.all().round(9)), caption)
     about = {"shock": shock, "parameters": chosen.parameters.model_dump(mode="json")}
     about["captions"] = {"irf": caption}
-    units = {"period": model.period, "in_logs": model.in_logs}
+    units = {"period": chosen.parameters.worded(model.period), "in_logs": model.in_logs}
     drawing = Drawing("irf", response=response, title=title, **units)
     output.save(about, {"irf": table}, drawing)
 
@@ -126,9 +138,10 @@ def irf(
 def _at_some_ages(response: "pl.DataFrame") -> "pl.DataFrame":
     import polars as pl
 
-    from olgagents.core.text.ages import years_old
+    from olgagents.core.text.ages import with_stages, years_old
 
     step = 10 if response["age"].gt(12).any() else 1
     rows = response.filter(pl.col("period").is_in([0, 5, 20]), (pl.col("age") - 1) % step == 0)
     numbers = pl.col("consumption", "wealth").round(9)
-    return rows.select("period", "kind", years_old(pl.col("age")).alias("years_old"), numbers)
+    table = rows.select("period", "kind", years_old(pl.col("age")).alias("years_old"), numbers)
+    return with_stages(table, response["age"].n_unique())

@@ -68,7 +68,7 @@ def existence(
         show_json(table)
     else:
         _print_map(table, chosen.name)
-        _print_runs(table, chosen.model.period)
+        _print_runs(table, chosen.parameters.worded(chosen.model.period))
     economy = scenario_title(chosen, options.assignments(settings))
     title = f"Where a bubble can exist in {economy}"
     about: dict[str, object] = {"parameters": chosen.parameters.model_dump(mode="json")}

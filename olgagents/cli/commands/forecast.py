@@ -109,7 +109,9 @@ def _stress(texts: list[str] | None) -> str | dict[str, Any] | None:
 
 def _headline(outlook: Outlook) -> str:
     from olgagents.core.naming import counted
+    from olgagents.core.text.ages import for_life_of
 
     setting, assumed = outlook.setting, f", with {outlook.description}" * bool(outlook.description)
-    size = f"{counted(outlook.histories.height, 'future')} of {counted(setting.years, 'year')}"
+    length = for_life_of(setting.ages, counted(setting.years, "year"))
+    size = f"{counted(outlook.histories.height, 'future')} of {length}"
     return f"Drew {size} in {setting.economy}, from {outlook.start_in_words}{assumed}."

@@ -107,7 +107,7 @@ def _show_economy(run: "olg.Run", tables: Tables) -> None:
     )
     show_table(tables["gini"].filter(period=period), "\nGini coefficients")
     columns = ("period", "output", "consumption", "investment", "capital", "bubble", "regime")
-    title = f"\nThe first years of the expected path{planned_as(run)}"
+    title = run.parameters.worded(f"\nThe first years of the expected path{planned_as(run)}")
     show_table(timeline.stamp(path.select(columns).head(10)), title)
     say(f"\nFor one household, add --kind with --age or --{'birth-year' if timeline else 'born'}.")
 

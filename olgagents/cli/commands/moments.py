@@ -112,7 +112,7 @@ def _describe_run(run: "olg.Run") -> str:
     from olgagents.registry import model_named
 
     periods, model = run.aggregates["period"], model_named(run.model)
-    unit = "period" if (dates := describe_dates(run)) else model.period
+    unit = "period" if (dates := describe_dates(run)) else run.parameters.worded(model.period)
     lines = [f"A run of {run.model}: {unit}s {periods[0]} to {periods[-1]}{dates}."]
     if run.moment_rule.method and model.notes:  # they explain a method of the model's own
         lines += model.notes(run)

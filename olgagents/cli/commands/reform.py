@@ -142,6 +142,7 @@ def _date(text: str | None) -> int | str | None:
 
 def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> None:
     from olgagents.core.run import timeline_of
+    from olgagents.core.text.ages import with_stages
     from olgagents.lifecycle.inspection.forecasts import planned_as
     from olgagents.lifecycle.records.concerns import errors_after_reforms
     from olgagents.lifecycle.records.state import read_given_returns
@@ -159,7 +160,7 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
             "would have prevented a boom."
         )
     for caption, table in short.values():
-        show_table(table, f"\n{caption}")
+        show_table(with_stages(table, _ages(result)), f"\n{caption}")
     did, hoped = (
         "an undefined share" if share is None else f"{share:.1%}"
         for share in (result.share_who_gain, result.share_in_favour)
@@ -173,6 +174,12 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
         say(errors)
     if result.warnings:
         say("Read them with the warnings above, on whether this is an equilibrium.")
+
+
+def _ages(result: Transition) -> int:
+    from olgagents.lifecycle.records.state import lifecycle_parameters
+
+    return lifecycle_parameters(result.reformed).ages
 
 
 def _over_histories(result: Transition) -> str:
@@ -192,7 +199,7 @@ def _over_histories(result: Transition) -> str:
 def _in_short(result: Transition) -> dict[str, tuple[str, pl.DataFrame]]:
     import polars as pl
 
-    from olgagents.core.text.ages import years_old
+    from olgagents.core.text.ages import stages_of, years_old
     from olgagents.lifecycle.inspection.public_finances import instruments_of
     from olgagents.lifecycle.records.state import has_government
 
@@ -202,7 +209,8 @@ def _in_short(result: Transition) -> dict[str, tuple[str, pl.DataFrame]]:
     later, span = result.paths.filter(pl.col("period") >= result.at), "on"
     if (result.calm_from or 0) > result.at:
         later, span = later.filter(pl.col("period") < result.calm_from), "until the shocks end"
-    some = result.gains.filter(pl.col("age") % 10 == 1).sort("kind", "age")
+    step = 1 if stages_of(_ages(result)) else 10
+    some = result.gains.filter((pl.col("age") - 1) % step == 0).sort("kind", "age")
     gains = ["gain", "expected_gain"] + ["mean_gain", "standard_error"] * bool(result.histories)
     return {
         "means": (

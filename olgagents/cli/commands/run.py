@@ -140,7 +140,7 @@ def _summarise(
     from olgagents.registry import model_named
 
     model = model_named(result.model)
-    length = counted(result.periods, model.period)
+    length = counted(result.periods, result.parameters.worded(model.period))
     say(f"Ran {name} ({model.name}) for {length}{describe_dates(result)}, {describe_luck(result)}.")
     preset, changes = own_changes(model, result.parameters, name if by_preset else "")
     if changes:

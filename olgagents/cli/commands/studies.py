@@ -57,7 +57,7 @@ def welfare(
     title = f"Gain from living in {sides[0]}, against {sides[1]}"
     caption = (
         f"{title}: a newborn's expected gain over {result.histories} histories, as a fraction of "
-        "consumption in every year"
+        f"consumption in every {first.parameters.worded('year')}"
     )
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
     if wants_json():

@@ -131,7 +131,8 @@ def _print_sweep(result: Sweep, plan: SweepPlan, names: list[str]) -> None:
     scenario, grid = result.scenario, list(result.grid)
     say(
         f"Swept {scenario.name} ({scenario.model.name}): {result.runs.height:,} runs of "
-        f"{scenario.periods:,} {scenario.model.period}s, {plan.replications:,} at each point."
+        f"{scenario.periods:,} {scenario.parameters.worded(scenario.model.period)}s, "
+        f"{plan.replications:,} at each point."
     )
     points = point_means(result, names)
     show_table(points.head(PRINTED_POINTS), f"\n{MEANS}", keys=len(grid))

@@ -31,7 +31,8 @@ def verify(folder: options.RunFolder) -> None:
     else:
         title = "The largest error of each condition (in goods, as a share of output)"
         show_table(report.drop("note"), title, digits=2)
-        say(timeline_of(run).annotate("".join(f"\n{one}" for one in found if one.note)))
+        notes = "".join(f"\n{one}" for one in found if one.note)
+        say(run.parameters.worded(timeline_of(run).annotate(notes)))
         statuses = report["status"].value_counts(sort=False).sort("status").iter_rows()
         say(", ".join(f"{status}: {count}" for status, count in statuses).capitalize())
     if "fails" in report["status"]:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import polars as pl
+
 AGE_AT_ENTRY = 21  # years old at age 1, in period `born`
 # In the textbooks' lives of two or three periods, a period is a generation and not a year.
 _STAGES = {2: ("young", "old"), 3: ("young", "middle-aged", "old")}
-_AGE = re.compile(r"(of )?age \d+ \((\d+) years old\)|(\d+) years old")
+_AGE = re.compile(r"(?:(of )|at )?age \d+ \((\d+) years old\)|(\d+) years old")
 _YEAR = re.compile(r"(?<![\w-])[Yy]ear(?=s?\b)")
 
 
@@ -43,6 +45,14 @@ def for_life_of(ages: int, text: str) -> str:
 
     text = _AGE.sub(stage, text).replace("age, in years", "age")
     return _YEAR.sub(lambda found: "Period" if found[0] == "Year" else "period", text)
+
+
+def with_stages(table: pl.DataFrame, ages: int) -> pl.DataFrame:
+    """In a textbook's short life, put "young" and "old" in place of a column `years_old`."""
+    if not (stages := stages_of(ages)) or "years_old" not in table.columns:
+        return table
+    names = pl.col("years_old").replace_strict(dict(enumerate(stages, AGE_AT_ENTRY)))
+    return table.drop("age", strict=False).with_columns(names).rename({"years_old": "age"})
 
 
 def looks_like_share_alive(ages: Sequence[int], values: Sequence[float]) -> bool:

@@ -63,5 +63,6 @@ def _responses(p: Parameters, shock: str, periods: int) -> tuple[Response, Respo
     found = expectations_for(first_schedule(p, None, ())).paths_after(shock, periods)
     if not (p.tfp_volatility if shock == "tfp" else p.bubble_creation):
         cause = "tfp_volatility" if shock == "tfp" else "bubble_creation"
-        warn(f"Nothing responds, because {cause} is 0.", stacklevel=3)
+        start = " A response starts from the steady state, and not from initial_bubble."
+        warn(f"Nothing responds, because {cause} is 0.{start * bool(p.given_bubble)}", stacklevel=3)
     return found

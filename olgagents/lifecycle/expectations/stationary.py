@@ -2,11 +2,12 @@
 
 Everything hangs on the savers' return R̃. Given R̃, the regime's condition pins down the
 interest rate, and what is left is one equation, the capital market. It is scanned from the
-lowest R̃ upward, and the first root is the steady state.
+lowest R̃ upward, and the first root is the steady state that runs use. A bubble that nobody
+creates can last only at R̃ = G, and there its size is what clears that market.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -105,12 +106,13 @@ def _find_root(function: Callable[[float], float], low: float, high: float) -> f
 class StationarySearch:
     """Evaluates the economy at constant prices, and looks for those that clear its markets.
 
-    At each R̃ and u it solves for the further unknowns that the economy needs.
+    At each R̃ and u it solves for the further unknowns that the economy needs. A `pure_bubble`
+    takes whatever wealth firms do not use.
     """
 
-    def __init__(self, p: Parameters) -> None:
+    def __init__(self, p: Parameters, pure_bubble: bool = False) -> None:
         require_compiler()
-        self.p, self.policy = p, policy_of(p)
+        self.p, self.policy, self.pure_bubble = p, policy_of(p), pure_bubble
         self.population = people = Population.of(p)
         self.further = {one.name: one.implied for one in unknowns_of(p) if one.implied}
         self.ceiling = markets.premium_ceiling(p, p.capital_productivity)
@@ -173,8 +175,12 @@ class StationarySearch:
         labour = float((people.labour_weights * lives[HOURS]).sum())
         productive, unproductive = (people.saver_weights * lives[SAVING]).sum(axis=1).tolist()
         held = bubble.steady_supply(p, saver_return, people.creators, growth)
-        spare, foreign = markets.spare_wealth(p, unproductive, held, debt), p.foreign_capital
+        foreign = p.foreign_capital
         surplus = markets.capital(productive, 0.0, share, foreign) - intensity * labour
+        if self.pure_bubble:
+            beyond_capital = markets.spare_wealth(p, unproductive, 0.0, debt) + surplus / share
+            held = beyond_capital / -markets.spare_wealth(p, 0.0, 1.0, 0.0)
+        spare = markets.spare_wealth(p, unproductive, held, debt)
         return Stationary(
             unknowns={
                 "premium": premium,
@@ -261,26 +267,24 @@ class StationarySearch:
         except ArithmeticError:  # prices beyond floating point
             return math.nan
 
-    def first_root(self) -> Stationary | None:
+    def roots(self) -> Iterator[tuple[Stationary, bool]]:
+        """Yield each steady state, from the lowest R̃, and whether wealth is short below it."""
         if self.p.bubble_creation and self.p.growth <= self.lowest_return:
-            return None
+            return
         values: list[float] = []
         for index, position in enumerate(SCAN):
             values.append(self.excess(position))
-            bracket = None
+            brackets = []
             if index >= 1 and values[-2] * values[-1] <= 0:
-                bracket = SCAN[index - 1], position
+                brackets = [(SCAN[index - 1], position, values[-2] <= 0)]
             elif index >= 2 and values[-3] < values[-2] < 0 and values[-1] < values[-2]:
                 # Two close roots can hide between the points around a peak.
-                ends = SCAN[index - 2], position
-                peak = minimize_scalar(lambda x: -self.excess(x), bounds=ends)
-                bracket = (ends[0], peak.x) if peak.fun <= 0 else None
-            # Where wealth falls short only above a root, it is the higher of a pair whose lower one
-            # the policy rules out.
-            usable = bracket and not (has_government(self.p) and values[-2] > 0)
-            if bracket and usable and (state := self._polish(*bracket)):
-                return state
-        return None
+                low, high = SCAN[index - 2], position
+                peak = minimize_scalar(lambda x: -self.excess(x), bounds=(low, high))
+                brackets = [(low, peak.x, True), (peak.x, high, False)] if peak.fun <= 0 else []
+            for low, high, rising in brackets:
+                if state := self._polish(low, high):
+                    yield state, rising
 
     def _polish(self, low: float, high: float) -> Stationary | None:
         try:
@@ -294,4 +298,30 @@ class StationarySearch:
 @lru_cache(maxsize=64)
 def search(parameters: Parameters) -> Stationary | None:
     with np.errstate(all="ignore"):  # the scan's ends overflow, and are skipped
-        return StationarySearch(parameters).first_root()
+        # Where wealth falls short only above a root, it is the higher of a pair whose lower one
+        # the policy rules out.
+        roots = StationarySearch(parameters).roots()
+        return next((s for s, rising in roots if rising or not has_government(parameters)), None)
+
+
+@lru_cache(maxsize=64)
+def with_pure_bubble(p: Parameters) -> Stationary | None:
+    """Return Tirole's steady state, at R̃ = G, if no bubbles are created and one has room there."""
+    searcher = StationarySearch(p, pure_bubble=True)
+    if p.bubble_creation or p.growth <= searcher.lowest_return:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            state = searcher.given_return(p.growth)
+    except ArithmeticError:
+        return None
+    return state if state.bubble > TOLERANCE * state.output else None
+
+
+def search_all(p: Parameters) -> list[Stationary]:
+    """Return every steady state that the scan finds, and Tirole's, by their R̃."""
+    with np.errstate(all="ignore"):
+        found = [*(state for state, _ in StationarySearch(p).roots()), with_pure_bubble(p)]
+    # A root on a point of the scan is found from both sides.
+    distinct = {round(state.prices.saver_return, 9): state for state in found if state}
+    return [distinct[key] for key in sorted(distinct)]

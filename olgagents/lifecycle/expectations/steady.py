@@ -11,7 +11,7 @@ from olgagents.core.steady import SteadyState
 from olgagents.lifecycle.economics import bubble, markets
 from olgagents.lifecycle.economics.accounts import FISCAL_COLUMNS, aggregates
 from olgagents.lifecycle.expectations.feasibility import impossible
-from olgagents.lifecycle.expectations.stationary import Stationary, search
+from olgagents.lifecycle.expectations.stationary import Stationary, search, search_all
 from olgagents.lifecycle.kernels.layout import CONSUMPTION, HOURS, PRODUCTIVE, SAVING
 from olgagents.lifecycle.parameters import Parameters, before_start
 from olgagents.lifecycle.policy import has_government, without_government
@@ -37,7 +37,7 @@ def find_stationary(parameters: Parameters) -> Stationary:
     if earned >= growth:
         raise NoSteadyStateError(
             f"No bubbly steady state exists. Without a bubble savers earn {earned:.4f}"
-            f" a year (gross), and a bubble must pay less than the economy's growth, {growth:.4f}."
+            f" (gross), and a bubble must pay less than the economy's growth, {growth:.4f}."
             " Set bubble_creation = 0 for the economy without one."
         )
     # Savers at the borrowing limit hold nothing, so their low return does not show a demand.
@@ -75,6 +75,12 @@ def possible(p: Parameters) -> Stationary | None:
     """Return the steady state if there is one, without looking for the reason if there is not."""
     state = search(p)
     return None if state and has_government(p) and _fault(state, p) else state
+
+
+def every_stationary(p: Parameters) -> list[Stationary]:
+    """Return all the steady states that are possible, or raise with the reason that none is."""
+    found = [state for state in search_all(p) if not (has_government(p) and _fault(state, p))]
+    return found or [find_stationary(p)]
 
 
 def _blame_government(p: Parameters) -> None:
@@ -169,10 +175,15 @@ def steady_year(p: Parameters, following: Parameters | None = None) -> tuple[Sol
 
 
 class LifecycleSteadyState(SteadyState):
-    """The life-cycle economy's steady state. `profiles` has each household's."""
+    """The life-cycle economy's steady state. `profiles` has each household's.
 
-    def __init__(self, parameters: Parameters) -> None:
-        p, state, people = parameters, find_stationary(parameters), Population.of(parameters)
+    It is the one that runs use, unless another `state` is given, with whether it is `stable`.
+    """
+
+    def __init__(
+        self, p: Parameters, state: Stationary | None = None, stable: bool | None = None
+    ) -> None:
+        state, people = state or find_stationary(p), Population.of(p)
         regime, weights, credit = state.regime, people.weights, bubble.credit(p, state.bubble)
         table = aggregates(
             p,
@@ -216,6 +227,7 @@ class LifecycleSteadyState(SteadyState):
             f"{n}_to_output": fiscal[n] / values["output"] for n in ("debt", "primary_deficit")
         }
         in_use |= dict.fromkeys(fiscal, has_government(p))
+        values = values if stable is None else {"stable": stable} | values
         super().__init__(values | fiscal | further, [n for n, used in in_use.items() if not used])
         self.__dict__.update(_lives=state.lives, _weights=weights)
 

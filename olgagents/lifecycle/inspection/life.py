@@ -111,7 +111,7 @@ class Life:
 def who_and_when(life: Life) -> str:
     timeline = timeline_of(life.run)
     born, now = births(timeline).name(life.born), timeline.name(life.period)
-    return f"born in {born}, at {age_in_words(life.age)} in {now}"
+    return life.run.parameters.worded(f"born in {born}, at {age_in_words(life.age)} in {now}")
 
 
 def life_in_frames(life: Life, since: int | None) -> dict[str, Any]:

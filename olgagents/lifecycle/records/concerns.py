@@ -22,7 +22,7 @@ def warnings_at_start(p: Parameters) -> Iterator[tuple[str, str]]:
     """Yield the key and text of each warning that the parameters alone call for."""
     expected = find_stationary(p).prices.saver_return
     growth = growth_in_boom(p, expected)
-    if p.bubble_creation and p.bubble_ceiling is None and growth > 1:
+    if p.has_bubble and p.bubble_ceiling is None and growth > 1:
         enough = p.crash_size / (p.crash_size + p.growth / expected - 1)
         yield (
             "outgrow",

@@ -12,6 +12,7 @@ from olgagents.core.compiled import Array
 from olgagents.core.errors import InputError, warn
 from olgagents.core.moments import MomentRule
 from olgagents.core.run import Run
+from olgagents.core.text.ages import for_life_of
 from olgagents.core.timeline import Timeline
 from olgagents.lifecycle.agents.cohorts import OwnColumns
 from olgagents.lifecycle.agents.household import ACCOUNTS, CREDIT_NAMES
@@ -120,11 +121,15 @@ class Recorder:
         """Record what the user did to the next period."""
         self.interventions.append(f"period {self.last.period}: {intervention}")
 
+    def worded(self, text: str) -> str:
+        """Return a message with this run's dates, and its words for time and age."""
+        return for_life_of(self.last.population.ages, self.timeline.annotate(text))
+
     def warn(self, found: Iterable[tuple[str, str]]) -> None:
         """Raise each warning whose key has not been seen."""
         for key, text in found:
             if key not in self._warnings:
-                self._warnings[key] = self.timeline.annotate(text)
+                self._warnings[key] = self.worded(text)
                 warn(self._warnings[key])
 
     def note_gifts(self, holdings: Array) -> None:
@@ -165,7 +170,7 @@ class Recorder:
         """That of high Euler errors is raised once, but in the run it names all such years."""
         if not self._euler_errors:
             return {key: text for key, text in self._warnings.items() if key != INACCURATE}
-        text = self.timeline.annotate(inaccurate_years(self._euler_errors))
+        text = self.worded(inaccurate_years(self._euler_errors))
         return self._warnings | {INACCURATE: text}
 
     def amend_year(self, government: GovernmentState) -> None:

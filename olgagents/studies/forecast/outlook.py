@@ -18,6 +18,7 @@ from olgagents.core.folders.layout import Format
 from olgagents.core.folders.reading import Save, read_folder
 from olgagents.core.folders.writing import write_folder
 from olgagents.core.naming import changes_in_words, counted
+from olgagents.core.text.ages import for_life_of
 from olgagents.core.text.display import Described, numbered
 from olgagents.core.timeline import Timeline
 from olgagents.studies.forecast import statistics
@@ -54,6 +55,10 @@ class Setting(BaseModel):
     variables: list[str]
     steady: dict[str, float]  # their values in the steady state that the run began in
     last_output: float
+
+    @property
+    def ages(self) -> int:
+        return int(self.parameters["working_years"] + self.parameters["retired_years"])
 
 
 class Assumed(BaseModel):
@@ -229,7 +234,8 @@ class Outlook(Described):
         return Path(folder)
 
     def _describe(self) -> tuple[str, dict[str, object]]:
-        facts: dict[str, object] = {"from": self.start_in_words, "years": self.setting.years}
+        years = for_life_of(self.setting.ages, "years")
+        facts: dict[str, object] = {"from": self.start_in_words, years: self.setting.years}
         facts |= {"with": self.description} if self.description else {}
         for outcome, count in self.histories.group_by("outcome", maintain_order=True).len().rows():
             facts[outcome] = f"{count:,} of {counted(self.histories.height, 'future')}"

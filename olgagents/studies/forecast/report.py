@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from olgagents.core.text.ages import years_old
+from olgagents.core.text.ages import for_life_of, with_stages, years_old
 from olgagents.studies.forecast.outlook import Outlook
 from olgagents.studies.forecast.statistics import LEVELS
 
@@ -44,7 +44,7 @@ def in_short(outlook: Outlook) -> dict[str, tuple[str, pl.DataFrame]]:
             f"The {outlook.compared} against the same futures without it, in %; ratios in points",
             outlook.effects.filter(chosen).select("variable", time, numbers),
         )
-    return tables
+    return {n: (for_life_of(setting.ages, text), table) for n, (text, table) in tables.items()}
 
 
 def cohort_period(outlook: Outlook) -> int:
@@ -63,7 +63,7 @@ def _spread_by_age(outlook: Outlook) -> tuple[str, pl.DataFrame]:
     return (
         f"The width of the 90% band of consumption in {outlook.timeline.name(period)}, in % of its "
         "median",
-        table.pivot("kind", index="years_old", values="spread"),
+        with_stages(table.pivot("kind", index="years_old", values="spread"), outlook.setting.ages),
     )
 
 

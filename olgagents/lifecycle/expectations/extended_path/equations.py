@@ -19,6 +19,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.layout import (
     Workspace,
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.residuals import Violations
+from olgagents.lifecycle.expectations.stationary import Stationary
 from olgagents.lifecycle.expectations.steady import find_stationary
 from olgagents.lifecycle.expectations.unknowns import Unknown, rows_of
 from olgagents.lifecycle.kernels.layout import SAVING
@@ -70,11 +71,17 @@ class PathEquations:
         Years before steady prices take over.
     unknowns : tuple of Unknown
         What is solved for in each year, a row each.
+    steady : Stationary, optional
+        The steady state at the end, if it is not the one that runs use.
     """
 
-    def __init__(self, parameters: Parameters, horizon: int, unknowns: tuple[Unknown, ...]) -> None:
+    def __init__(
+        self, parameters: Parameters, horizon: int, unknowns: tuple[Unknown, ...],
+        steady: Stationary | None = None,
+    ) -> None:  # fmt: skip
         self.parameters, self.horizon, self.unknowns = parameters, horizon, unknowns
-        self.names, self.steady = tuple(one.name for one in unknowns), find_stationary(parameters)
+        self.names = tuple(one.name for one in unknowns)
+        self.steady = steady or find_stationary(parameters)
         ages, preferences = parameters.ages, self.steady.preferences
         self.work = Workspace(
             preferences=preferences,

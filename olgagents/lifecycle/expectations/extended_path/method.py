@@ -29,6 +29,7 @@ from olgagents.lifecycle.expectations.extended_path.forecast import PathForecast
 from olgagents.lifecycle.expectations.extended_path.foreseen import foreseen, policies
 from olgagents.lifecycle.expectations.extended_path.horizon import explodes
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import PathPopulation
+from olgagents.lifecycle.expectations.extended_path.pure_bubble import saddle_warnings
 from olgagents.lifecycle.expectations.extended_path.solver import (
     MAX_HORIZON,
     TOLERANCE,
@@ -201,4 +202,5 @@ class ExtendedPath(Expectations):
         check_solvency(year, equations.work, problem, p, period)
         doubts = horizon_warnings(equations, path, self._solver.end_influence, period)
         doubts += ceiling_warnings(year, self._bubble_ceiling, period)
+        doubts += saddle_warnings(equations) if p.given_bubble else ()
         return year._replace(warnings=doubts) if doubts else year

@@ -27,6 +27,7 @@ from olgagents.lifecycle.expectations.extended_path.kernels.iteration import (
 )
 from olgagents.lifecycle.expectations.extended_path.kernels.layout import FULL_TIME
 from olgagents.lifecycle.expectations.extended_path.newton import Linearisation, around_steady_state
+from olgagents.lifecycle.expectations.extended_path.pure_bubble import PureBubble, is_pure, outgrows
 from olgagents.lifecycle.expectations.unknowns import PREMIUM, Unknown
 from olgagents.lifecycle.kernels.anderson import MIXING_DEPTH, anderson_step
 from olgagents.lifecycle.parameters import Parameters
@@ -97,6 +98,18 @@ class PathSolver:
 
         `guess` is a path that began `shift` years ago, before the `news`.
         """
+        unknowns = self._solve(problem, guess, period, shift, news)
+        # A bubble that is too large may take longer than the horizon to exhaust all saving.
+        equations = self.equations
+        if equations.parameters.given_bubble and is_pure(problem) and outgrows(equations):
+            if (found := self._with_pure_bubble(problem, period)) is None:
+                raise PureBubble(equations, problem, period).refusal()
+            return found
+        return unknowns
+
+    def _solve(
+        self, problem: PathProblem, guess: Array, period: int, shift: int, news: News
+    ) -> Array:
         work, responses = self.equations.work, self._responses
         known = not work.preferences.leisure_weight  # with fixed hours, this year's k/l is given
         labour = problem.population.years.item(FULL_TIME, 0)
@@ -115,6 +128,8 @@ class PathSolver:
             return self._by_continuation(problem, attempt, period)
         except EquilibriumError:
             initial = problem.initial
+            if is_pure(problem) and (found := self._with_pure_bubble(problem, period)) is not None:
+                return found
             if not (self._governed or initial.debt or initial.extraordinary_payments):
                 raise
             if (found := self._by_tatonnement(problem)) is not None:
@@ -218,13 +233,23 @@ class PathSolver:
                     return unknowns
                 if self._jacobians - spent < JACOBIAN_BUDGET:  # it stalled, with effort to spare
                     blame_bubble(equations, easier.toward(problem, covered), unknowns, owed, period)
+        smaller = (
+            "a smaller initial_bubble" if equations.parameters.given_bubble else "smaller shocks"
+        )
         raise ConvergenceError(
             f"The solver gave up in period {period}: {equations.unknowns[failed.row].equation}, "
             f"in year {failed.year} of the expected path, is off by {failed.error:.2g} of output, "
             f"against a tolerance of {TOLERANCE:g}. Damping, fresh Jacobians and continuation did "
-            "not help. Try smaller shocks or a longer horizon.",
+            f"not help. Try {smaller} or a longer horizon.",
             period=period,
         )
+
+    def _with_pure_bubble(self, problem: PathProblem, period: int) -> Array | None:
+        equations, self._latest = self.equations, self._steady
+        search = PureBubble(equations, problem, period)
+        ends = equations.steady_problem().paying(0.0), problem.paying(0.0)
+        covered, start = self._continuation(*ends, equations.steady_unknowns())
+        return search.solve(start, TOLERANCE) if covered == 1 else None
 
     def _by_tatonnement(self, problem: PathProblem) -> Array | None:
         """Raise the premium where wealth is short, ever more boldly, until Newton can finish.
