@@ -36,7 +36,7 @@ def calibrate(
     """Move the `free` parameters, within their bounds, to bring a scenario nearest its targets.
 
     It minimises the sum of squared misses. A miss is relative to its target, except for a
-    correlation or a target of zero. Every trial is simulated with the same luck.
+    correlation or a target of zero. Every trial is simulated with the same shocks.
 
     Parameters
     ----------

@@ -124,16 +124,20 @@ def show_table(
     from olgagents.cli.tables import text_table
 
     if STYLE.get() == "latex":
-        from olgagents.core.naming import with_names_in_words
-
-        caption = title and with_names_in_words(title.strip())
-        _write(olg.to_latex(frame, caption=caption, digits=digits), sys.stdout)
+        show_latex(frame, title, digits)
         return
     if title:
         say(title)
     width = _width(sys.stdout)
     text = text_table(frame, digits, keys, width, lambda text: _as_printed(text, sys.stdout))
     _write(text, sys.stdout)
+
+
+def show_latex(table: Any, title: str | None, digits: int = 4) -> None:
+    from olgagents.core.naming import with_names_in_words
+
+    caption = title and with_names_in_words(title.strip())
+    _write(olg.to_latex(table, caption=caption, digits=digits), sys.stdout)
 
 
 @contextmanager

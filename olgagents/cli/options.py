@@ -68,9 +68,7 @@ Scheduler = Annotated[
 ]
 Replications = Annotated[
     int | None,
-    Option(
-        "--replications", "--histories", help="Histories of luck for each economy; 20 by default."
-    ),
+    Option("--replications", "--histories", help="Random runs of each economy; 20 by default."),
 ]
 BurnIn = Annotated[int, Option(help="How many of a run's first periods to leave out.")]
 Smoothing = Annotated[

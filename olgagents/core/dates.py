@@ -65,7 +65,7 @@ def could_be_a_year(what: str, number: int, otherwise: str, settled: bool) -> No
     advice = f'To be clear, give the date as "year {number}" or as "period N".'
     if not settled:
         raise InputError(f"{either}. {advice}")
-    warn(f"{either}, and is taken as the first. {advice}")
+    warn(f"{either}, and is read as the former. {advice}")
 
 
 def reform_date(entry: Mapping[str, Any]) -> Date:

@@ -85,7 +85,7 @@ def _notes(run: Run) -> list[str]:
     if errors := run.settings.get("euler_errors"):
         notes.append(
             errors_in_words(
-                errors, "The households know the risks. True Euler errors on a fresh history"
+                errors, "The households know the risks. True Euler errors in a fresh run"
             )
         )
     notes += errors_after_reforms(run)

@@ -265,7 +265,7 @@ class BubbleEconomy(mesa.Model):
         tfp_innovation: float | None = None,
         bubble_return: float | None = None,
     ) -> None:
-        """Fix some of next period's shocks. Later periods keep their own luck.
+        """Fix some of next period's shocks. Later periods keep their own shocks.
 
         `bubble_return` is gross, so 0.7 is a crash of 30%. The year is optimistic unless it is 0,
         or, where crashes are partial, unless it is less than was expected.
@@ -304,7 +304,7 @@ class BubbleEconomy(mesa.Model):
         self._recorder.warn(warnings_at_start(schedule.final))
 
     def branch(self, *, seed: int | None = None, shocks: ShockTable | None = None) -> Self:
-        """Return an independent copy, with the same luck to come unless given another.
+        """Return an independent copy, with the same shocks to come unless given others.
 
         `shocks` has one row for each period from the next. What was forced stays forced.
         """

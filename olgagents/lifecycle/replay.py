@@ -77,7 +77,7 @@ class Replay:
     def repeat(self, economy: Economy, periods: int) -> None:
         """Take an `economy` from the run's start through its first `periods`, as they were."""
         quietly = warnings.catch_warnings(action="ignore", category=ModelWarning)  # it has them
-        with quietly, BAR.get()("Living the run again", periods) as advance:
+        with quietly, BAR.get()("Simulating the run again", periods) as advance:
             while economy.period < periods:
                 advance(economy.period)
                 try:
@@ -103,7 +103,7 @@ class Replay:
             why = f"The code of {names} may have changed, or depend on more than the run recorded"
         return InputError(
             timeline_of(self._run).annotate(
-                f"The run cannot be lived again: period {period} {what} {why}. Start from its end, "
-                "or from a branch of the live economy."
+                f"The run cannot be simulated again: period {period} {what} {why}. Start from its "
+                "end, or from a branch of the live economy."
             )
         )

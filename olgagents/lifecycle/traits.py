@@ -39,29 +39,29 @@ FISCAL = (
 )
 _NOT_ON_THE_PATH = {
     "chosen_credit": 'chosen_credit needs expectations = "rational". On the extended path '
-    "households ignore the risk of a crash, so a loan on the bubble is nothing to them either way.",
+    "households ignore the risk of a crash, so they are indifferent to the size of their loans.",
 }
 _NOT_RATIONAL = {
     "taxes on consumption": "A consumption_tax is not possible under rational expectations, as a "
-    "rate or in balanced_by: a year's incomes would depend on its consumption, and the households' "
+    "rate or in balanced_by: a year's incomes would depend on its consumption, and the decision "
     "rules take incomes as known. Use another tax, or the extended path.",
     "credit without borrowing": "Under rational expectations bubble_on_credit and chosen_credit "
-    "need allow_borrowing = true: the households' rules have no limit on debt beside those loans.",
-    "leisure_weight": "Rational expectations need fixed hours, since their rules choose only "
-    "saving and the portfolio. Set leisure_weight = 0, not {:g}.",
+    "need allow_borrowing = true: the decision rules have no limit on debt beside those loans.",
+    "leisure_weight": "Rational expectations need fixed hours, since the decision rules choose "
+    "only saving and the portfolio. Set leisure_weight = 0, not {:g}.",
     "holdings": "Under rational expectations each household chooses how much of the bubble it "
     'holds, so holdings cannot be "equal". Leave it at "proportional".',
     "bubble_appetite": "{} has its own bubble_appetite, but under rational expectations each "
     "household takes the best portfolio for what it saves. Remove the method, or use the extended "
     "path.",
     "announced reforms": "Under rational expectations a reform must be a surprise, but the one in "
-    "period {} is known before: the households' rules hold for one policy, with no date. Give it "
+    "period {} is known before: the decision rules hold for one policy, with no date. Give it "
     "no notice (a scenario's [[reforms]] are known from period 0), or use the extended path.",
-    "borrow_for": "borrow_for is not possible under rational expectations: the households' rules "
+    "borrow_for": "borrow_for is not possible under rational expectations: the decision rules "
     "hold for one policy, and know of no date at which borrowing ends. Change public_debt, or use "
     "the extended path.",
     "demographic reforms": "Under rational expectations {} cannot change within a run: the "
-    "households' rules hold for one population, and its age structure would move for a lifetime. "
+    "decision rules hold for one population, and its age structure would move for a lifetime. "
     "Use the extended path, or compare two economies with `welfare`.",
     "bubble_return": "bubble_return cannot be given under rational expectations: those households "
     "price a bubble that pays one of two returns, and no other return is an equilibrium. "

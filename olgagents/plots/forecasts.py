@@ -39,7 +39,7 @@ def forecast(outlook: Outlook) -> Figure:
     assumed = f", with {outlook.description}" * bool(outlook.description)
     title = (
         f"Futures of {outlook.setting.economy}, from {outlook.start_in_words}{assumed}. "
-        "The model's own law, and no forecast of the data"
+        "The model's own uncertainty, not a forecast of the data"
     )
     ages = outlook.setting.ages
     figure, axes = style.page(for_life_of(ages, title), len(fans) + len(compared) + 2, ages=ages)

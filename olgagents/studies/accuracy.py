@@ -101,7 +101,7 @@ def accuracy(
         except EquilibriumError as error:
             if not errors:
                 raise
-            warn(f"The history ended after {len(errors)} of {samples} samples. {error}")
+            warn(f"The run ended after {len(errors)} of {samples} samples. {error}")
             break
         errors.append(_euler_errors(economy, run, economy.parameters, nodes))
         horizon.append(_horizon_errors(run, p))

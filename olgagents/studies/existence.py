@@ -99,7 +99,7 @@ def existence_map(
     if names := " and ".join(base.class_names.values()):
         warn(
             "The steady states are those of the parameters, with households that follow their "
-            f"advice. Only simulated histories use {names}."
+            f"advice. Only simulated runs use {names}."
         )
     rows: dict[int, Row] = {}
     with closing(_finished_points(base, points, plan, pool)) as results:

@@ -53,7 +53,7 @@ def mean_gains(
     if failed:
         doubts.append(
             f"{failures_in_words(failed, histories)} The mean gains leave those futures out, and "
-            "with them the worst luck."
+            "with them the worst shocks."
         )
     if undefined := np.count_nonzero(np.isnan(kept).any(axis=(0, 1))):
         doubts.append(

@@ -16,7 +16,7 @@ LEAST_GAIN = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition:
-    """An economy with and without a reform, under the same luck.
+    """An economy with and without a reform, under the same random shocks.
 
     Attributes
     ----------

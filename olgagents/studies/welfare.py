@@ -1,4 +1,4 @@
-"""Compare two scenarios' welfare under the same luck, over many histories."""
+"""Compare two scenarios' welfare with the same shocks, over many histories."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -55,7 +55,7 @@ class Welfare:
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        title = f"Expected gain of a newborn, over {self.histories} histories, with no transition"
+        title = f"Expected gain of a newborn, over {self.histories} runs, with no transition"
         return f"{title}\n{self.newborn}"
 
 
@@ -71,7 +71,7 @@ def welfare(
     household_class: type | None = None,
     government_class: type | None = None,
 ) -> Welfare:
-    """Measure the gain from living in `alternative` rather than `base`, under the same luck.
+    """Measure the gain from living in `alternative` rather than `base`, with the same shocks.
 
     Each economy starts in its own steady state, with the wealth that goes with it, so there is
     no transition. For what a change does to those who live through it, use `reform`.
@@ -138,8 +138,8 @@ def welfare(
         outcomes = Counter(failure.outcome for failure in failures)
         counts = ", ".join(f"{outcome}: {count}" for outcome, count in outcomes.items())
         warn(
-            f"{len(failures)} of {histories} histories ended early ({counts}) and are left out, "
-            "so the expected gain leaves out the worst luck."
+            f"{len(failures)} of {histories} runs ended early ({counts}) and are left out, "
+            "so the expected gain leaves out the worst shocks."
         )
     doubts = boom_warnings(scenarios[0], "The base economy")
     doubts += boom_warnings(scenarios[1], "The alternative economy")

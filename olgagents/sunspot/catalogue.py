@@ -178,7 +178,9 @@ MODELS = (
         open_economy.steady_state,
         ("output", "consumption", "assets_to_output", "net_exports_to_output"),
         {
-            "small-open-economy": Preset("Table 3, with a linear rule, chosen to match it."),
+            "small-open-economy": Preset(
+                "Table 3, with a linear decision rule, chosen to match it."
+            ),
             "small-open-economy-threshold": Preset(
                 "The same, with a certain bust once assets exceed 25% of output.",
                 {"threshold": 0.25},

@@ -175,7 +175,7 @@ class RBCParameters(SunspotParameters):
         default=1e-3,
         ge=0,
         lt=1,
-        description="Log excess of capital over its no-bubble rule in a bust, Δ.",
+        description="Log excess of capital over its no-bubble decision rule in a bust, Δ.",
     )
     capital_share: CapitalShare = 1 / 3
     depreciation: Depreciation = 0.025
@@ -205,7 +205,8 @@ class GHHParameters(SunspotParameters):
     bubble_floor: float = Field(
         default=0.01,
         ge=0,
-        description="Excess of capital over its no-bubble rule in a bust, over steady capital, Δ.",
+        description="Excess of capital over its no-bubble decision rule in a bust, over steady "
+        "capital, Δ.",
     )
     capital_share: CapitalShare = 0.35
     depreciation: Depreciation = 0.025
@@ -232,14 +233,18 @@ class OpenEconomyParameters(SunspotParameters):
     bubble_floor: float = Field(
         default=0.01,
         ge=0,
-        description="Excess of foreign assets over their no-bubble rule in a bust, over output, Δ.",
+        description="Excess of foreign assets over their no-bubble decision rule in a bust, over "
+        "output, Δ.",
     )
     risk_aversion: RiskAversion = 1.0
     debt_elasticity: float = Field(
         default=0.01, gt=0, description="How fast the interest rate falls with foreign assets, a."
     )
     rule_order: int = Field(
-        default=1, ge=1, le=2, description="Order of the no-bubble rule. 1 gives the paper's table."
+        default=1,
+        ge=1,
+        le=2,
+        description="Order of the no-bubble decision rule. 1 gives the paper's table.",
     )
     threshold: OptionalNumber = Field(
         default=None,

@@ -24,21 +24,21 @@ _FAILURES: dict[int, tuple[type[EquilibriumError], str]] = {
     NO_BUST: (
         EquilibriumError,
         "a bust would leave nothing to consume. Either bubble_floor is too large, or the economy "
-        "is so far from its steady state that its no-bubble rule asks for more than there is. "
-        "Try a smaller bubble_floor, smaller shocks or a higher bust_probability.",
+        "is so far from its steady state that its no-bubble decision rule asks for more than there "
+        "is. Try a smaller bubble_floor, smaller shocks or a higher bust_probability.",
     ),
     NO_BOOM: (
         EquilibriumError,
         "no feasible boom satisfies the Euler equation, because the boom would have to lie far "
         "below the bust. Either the bubble started below its floor, or the economy is so far "
-        "from its steady state that the error of its no-bubble rule outweighs the bubble. "
+        "from its steady state that the error of its no-bubble decision rule outweighs the bubble. "
         f"{_SHORTER_BOOMS}",
     ),
     UNSOLVED: (
         ConvergenceError,
         "Newton's method found no boom that clears the goods market and satisfies the Euler "
-        "equation to 1e-13. Booms magnify the error of the no-bubble rule, which can drive a "
-        f"country's capital towards zero. {_SHORTER_BOOMS}",
+        "equation to 1e-13. Booms magnify the error of the no-bubble decision rule, which can "
+        f"drive a country's capital towards zero. {_SHORTER_BOOMS}",
     ),
     IMPRECISE: (
         BubbleOutgrewError,

@@ -20,7 +20,7 @@ def verify(run: Run) -> Iterator[Finding]:
     note = "the residuals that the run recorded"
     found = _largest("Euler equations", residuals.max_horizontal(), EULER_TOLERANCE, note)
     if not p.has_bubble and found.error is not None and found.error < math.inf:
-        note = "without a bubble, this is the error of the approximate rule"
+        note = "without a bubble, this is the error of the approximate decision rule"
         found = found._replace(status="recorded", note=note) if found.status == "fails" else found
     yield found
     if "investment" in aggregates.columns and not isinstance(p, TwoCountries):

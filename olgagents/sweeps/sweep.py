@@ -36,7 +36,7 @@ def sweep(
     household_class: type | None = None,
     government_class: type | None = None,
 ) -> Sweep:
-    """Run a scenario at every point of a grid, with the same histories of luck at each.
+    """Run a scenario at every point of a grid, with the same random shocks at each.
 
     A run that finds no equilibrium is recorded with its reason, and the sweep goes on.
     The results do not depend on `workers` or `scheduler`.
@@ -186,7 +186,7 @@ def _warn_about(runs: pl.DataFrame) -> None:
             (pl.col("outcome") == FINISHED).n_unique().over(pl.col("run") - pl.col("replication"))
         )
         if (runs.select(mixed).to_series() > 1).any():
-            texts[0] += " Where others of a point did, its means and bands describe the lucky ones."
+            texts[0] += " Where others of a point did, its means and bands describe only those."
     if (warned := runs["warnings"].drop_nulls()).len():
         texts.append(f"{warned.len():,} of {runs.height:,} runs warned. The first: {warned[0]}")
     for text in texts:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from olgagents.cli import options
-from olgagents.cli.console import say, show_json, show_table, wants_json
+from olgagents.cli.console import STYLE, say, show_json, show_latex, show_table, wants_json
 from olgagents.cli.output import Output, marked_as_mean
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ def list_models(
 
     Example: olgagents list baseline
     """
+    from olgagents.core.naming import scenario_title
+
     if scenario is None and not settings:
         _list_presets()
         return
@@ -32,6 +34,9 @@ def list_models(
         values = chosen.parameters.model_dump(mode="json")
         rows = [row | {"value": values[row["parameter"]]} for row in table.to_dicts()]
         show_json({"parameters": rows, "shock_columns": shocks, "responses": dict(model.responses)})
+        return
+    if STYLE.get() == "latex":
+        show_latex(chosen.parameters, f"Parameters of {scenario_title(chosen)}")
         return
     show_table(table, f"{model.name}: {model.summary}\n", keys=1)
     for title, meanings in (

@@ -39,7 +39,7 @@ def existence(
     """Map where a bubble can exist, and how large, over two parameters.
 
     A steady state is not a run. With --replications, --periods, --seed or --shocks, it also maps
-    the share of simulated histories that finish. With --json, only --out saves anything.
+    the share of simulated runs that finish. With --json, only --out saves anything.
 
     Example: olgagents existence us --grid risk_aversion=1:5:21 --grid bubble_creation=0:0.5:21
     """
@@ -101,13 +101,13 @@ def _print_runs(table: pl.DataFrame, period: str) -> None:
 
     if SHARE not in table:
         say(
-            "\nA steady state is not a run: a burst or a long boom can end every history that "
-            "starts in one. Add --replications 10 to map the share of histories that finish."
+            "\nA steady state is not a run: a burst or a long boom can end every run that "
+            "starts in one. Add --replications 10 to map the share of runs that finish."
         )
         return
     simulated, share = table.drop_nulls(SHARE), pl.col(SHARE)
     if simulated.is_empty():
-        say("\nNo point has a steady state, so no history was simulated.")
+        say("\nNo point has a steady state, so no run was simulated.")
         return
     counts = simulated.group_by("outcome", "regime").agg(
         pl.len().alias("points"),
@@ -118,5 +118,5 @@ def _print_runs(table: pl.DataFrame, period: str) -> None:
         pl.col("failure").drop_nulls().unique().sort().str.join(", "),
     )
     histories, periods = simulated.select("replications", "periods").row(0)
-    title = f"\nSimulated histories, {histories:,} of {periods:,} {period}s at each steady state"
+    title = f"\nSimulated runs, {histories:,} of {periods:,} {period}s at each steady state"
     show_table(counts.sort("outcome", "regime"), title, digits=3)

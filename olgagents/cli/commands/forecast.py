@@ -47,8 +47,8 @@ def forecast(
 ) -> None:
     """Draw futures from a saved run or history, as a fan chart.
 
-    A stress or a change of policy is shown against the same futures without it. The fan is the
-    model's own law around a trend, at assumed parameters, and no forecast of the data.
+    A stress or a change of policy is shown against the same futures without it. The fan shows the
+    model's own uncertainty around a trend, at assumed parameters. It is not a forecast of the data.
 
     Example: olgagents forecast runs/history --from 2006 --years 10 --stress crash
     """

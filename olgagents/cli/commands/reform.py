@@ -63,7 +63,7 @@ def reform(
 ) -> None:
     """Change parameters for good, and see who gains.
 
-    The unreformed economy runs beside it under the same luck. --set changes both. Without
+    The unreformed economy runs beside it with the same shocks. --set changes both. Without
     --change, the scenario file's dated reforms are the change. From a saved run or history, it
     asks what would have happened under the same shocks.
 
@@ -167,7 +167,7 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
     )
     say(f"\nOf those alive at the announcement, {did} gain and {hoped} expected to.")
     by = "expected utility" if planned_as(result.reformed) else "plans that ignore risk"
-    say(f"The first share is of this one history; the second is by {by}.")
+    say(f"The first share is of this one run; the second is by {by}.")
     if result.histories:
         say(_over_histories(result))
     for errors in errors_after_reforms(result.reformed):

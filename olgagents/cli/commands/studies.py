@@ -31,7 +31,7 @@ def welfare(
 ) -> None:
     """Measure who gains from one economy against another.
 
-    Both get the same luck. --set changes both scenarios, and --change only the alternative.
+    Both get the same shocks. --set changes both scenarios, and --change only the alternative.
     Each starts in its own steady state, with no transition: for that, use `reform`.
 
     Example: olgagents welfare no-bubble baseline --histories 20
@@ -48,7 +48,7 @@ def welfare(
     second = second.replace(**changed)
     output.reserve_unless_json(f"{second.name}-welfare")
     histories = HISTORIES if replications is None else replications
-    with progress("Histories", histories) as advance:
+    with progress("Runs", histories) as advance:
         result = olg.welfare(
             first, second, periods=periods, histories=histories, seed=seed, progress=advance
         )
@@ -56,7 +56,7 @@ def welfare(
     sides = scenario_title(second, in_both | changed), scenario_title(first, in_both)
     title = f"Gain from living in {sides[0]}, against {sides[1]}"
     caption = (
-        f"{title}: a newborn's expected gain over {result.histories} histories, as a fraction of "
+        f"{title}: a newborn's expected gain over {result.histories} runs, as a fraction of "
         f"consumption in every {first.parameters.worded('year')}"
     )
     tables = {"newborn": result.newborn, "cohorts": result.cohorts}
@@ -73,7 +73,7 @@ def welfare(
             median=gain.median(),
             best=gain.max(),
         )
-        show_table(spread, f"\nCohorts in the history of seed {result.seed}")
+        show_table(spread, f"\nCohorts in the run of seed {result.seed}")
     say(f"\n{NO_TRANSITION}")
     note_over_saving(first)
     about = {"base": repr(first), "alternative": repr(second), "seed": result.seed}

@@ -12,7 +12,8 @@ from olgagents.lifecycle.population import KINDS
 
 _AGAINST = (
     "Measured against the steady state; afterwards the bubble earns its expected return. Under "
-    "rational expectations luck goes on, and it is measured against the future with no shock."
+    "rational expectations random shocks go on, and it is measured against the same futures "
+    "without this one."
 )
 RESPONSES = {
     "tfp": f"TFP rises by one standard deviation. {_AGAINST}",

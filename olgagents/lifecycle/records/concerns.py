@@ -67,7 +67,7 @@ def inaccurate_years(errors: Mapping[int, float]) -> str:
             "equilibrium was found for some of the years that might have followed."
         )
     return " ".join(parts) + (
-        " The households' rules are least accurate near the second regime and far from the usual "
+        " The decision rules are least accurate near the second regime and far from the usual "
         'states. The run\'s settings["high_euler_errors"] lists every such year.'
     )
 

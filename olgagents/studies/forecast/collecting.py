@@ -75,7 +75,7 @@ class Collector:
             yield (
                 f"{failures_in_words(self.failed, self._futures.histories)} The table `histories` "
                 "has every reason. From that year on the quantiles and chances leave such a future "
-                "out, and so describe the luckier ones."
+                "out, and so describe those with better shocks."
             )
         if self._warned:
             yield warnings_in_words(self._warned, self._futures.histories)

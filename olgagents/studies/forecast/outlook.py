@@ -35,8 +35,8 @@ FORECAST_FORMAT = Format(
     ("run.parquet", *(f"{case}_{name}.parquet" for case in CASES for name in _OWN)),
 )
 CAVEAT = (
-    "The fan is the model's own law around a trend, at assumed parameters. It is no forecast of "
-    "the data."
+    "The fan shows the model's own uncertainty around a trend, at assumed parameters. It is not a "
+    "forecast of the data."
 )
 
 
@@ -75,7 +75,7 @@ class Assumed(BaseModel):
 class Outlook(Described):
     """Futures drawn from one year of an economy. Get one from `forecast` or `load_forecast`.
 
-    They follow the model's own law around a trend, at assumed parameters, and are no forecast of
+    They follow the model around a trend, at assumed parameters, and are not a forecast of
     the data. Amounts are per person and divided by technology, as in a run.
 
     Attributes

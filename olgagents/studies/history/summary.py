@@ -71,7 +71,7 @@ def _returns(run: Run) -> str:
     return (
         f"The inferred return on the bubble has a mean of {paid.mean() - 1:+.0%} a year and an sd "
         f"of {paid.std():.0%}. Households expect {expected - 1:+.0%}, and in a boom the model's "
-        f"own law gives it an sd of {spread:.0%}."
+        f"own shocks give it an sd of {spread:.0%}."
     )
 
 

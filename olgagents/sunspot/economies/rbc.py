@@ -135,6 +135,6 @@ def _concerns(p: RBCParameters, aggregates: pl.DataFrame) -> list[str]:
         return []
     return [
         f"In {downward / aggregates.height:.0%} of periods the next boom lies below the bust. "
-        f"The error of the second-order rule then outweighs bubble_floor = {p.floor:g}, so the "
-        "booms reflect that error more than the bubble. Try a larger bubble_floor."
+        f"The error of the second-order decision rule then outweighs bubble_floor = {p.floor:g}, "
+        "so the booms reflect that error more than the bubble. Try a larger bubble_floor."
     ]

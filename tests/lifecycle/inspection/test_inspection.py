@@ -16,7 +16,7 @@ def run(request):
 
 def test_a_budget_balances(run):
     for kind, age in (("productive", 10), ("unproductive", 45), ("unproductive", 60)):
-        budget = olg.inspect_household(run, kind, age).budget()
+        budget = olg.inspect_household(run, kind, min(age, run.parameters.ages)).budget()
         sides = budget.group_by("side").agg(pl.col("amount").sum())["amount"]
         assert sides[0] == pytest.approx(sides[1], abs=1e-12)
 
@@ -32,7 +32,8 @@ def test_the_ledger_balances(run):
     np.testing.assert_allclose(market["held"][1:], run.aggregates["bubble"][:-1], atol=1e-14)
     losses = olg.burst_losses(run)
     crashes = {3, 4, 7} if run.parameters.crash_size < 1 else {3, 7}
-    assert set(losses["period"]) == (crashes if run.parameters.bubble_creation else set())
+    never_back = {3} if run.parameters.given_bubble else set()
+    assert set(losses["period"]) == (crashes if run.parameters.bubble_creation else never_back)
     assert (losses["lost"] * losses["weight"]).sum() == pytest.approx(market["lost"].sum())
 
 
@@ -84,9 +85,10 @@ def test_gini_is_half_the_relative_mean_difference(run):
         curve = olg.lorenz_curve(run, name, 4)
         assert curve.row(0) == (0, 0)
         assert curve.row(-1) == pytest.approx((1, 1))
-    thirty = households.filter(age=30)
-    mean = np.average(thirty["wealth"], weights=thirty["weight"])
-    assert olg.by_age(run).filter(period=4, age=30)["wealth"].item() == pytest.approx(mean)
+    age = min(30, run.parameters.working_years)
+    one_age = households.filter(age=age)
+    mean = np.average(one_age["wealth"], weights=one_age["weight"])
+    assert olg.by_age(run).filter(period=4, age=age)["wealth"].item() == pytest.approx(mean)
 
 
 def test_without_news_life_goes_as_planned_and_a_burst_is_a_surprise():

@@ -27,7 +27,7 @@ def beyond_reach(fitted: FittedRules, now: Years, period: int) -> Iterator[tuple
     if what := fitted.beyond(now.phases[0], now.states[0]):
         yield (
             "reach",
-            f"In period {period} {what} left the states that the households' rules were fitted "
+            f"In period {period} {what} left the states that the decision rules were fitted "
             "on, so the Euler errors may be larger than those measured. `olgagents verify` "
             "measures them along this run.",
         )
@@ -70,7 +70,7 @@ def failure(
         return BubbleOutgrewError(
             f"The bubble has outgrown the economy in period {period}: at no return were buyers "
             f"found for {now.states[0, layout.SUPPLY]:.3g} of it. The evidence is that the year "
-            "has no equilibrium, though the rules were fitted on smaller bubbles.",
+            "has no equilibrium, though the decision rules were fitted on smaller bubbles.",
             period=period,
         )
     ruined = (cash <= 0) & ((e.weights == 0) | (not e.allow_borrowing))
@@ -87,9 +87,9 @@ def failure(
             period=period,
         )
     where = (
-        f"There {what} is beyond the states that the rules were fitted on"
+        f"There {what} is beyond the states that the decision rules were fitted on"
         if what
-        else "The year is among the states that the rules were fitted on"
+        else "The year is among the states that the decision rules were fitted on"
     )
     return ConvergenceError(
         f"The households' choices did not converge in period {period}. {where}. The evidence "

@@ -77,13 +77,13 @@ class FittedRules:
         if (error := self.worst_mean) > WARN_ABOVE:
             yield (
                 "euler",
-                f"The households' rules are rough: their true Euler errors have a mean of up to "
+                f"The decision rules are rough: their true Euler errors have a mean of up to "
                 f"{error:.2%} of consumption, above {WARN_ABOVE:.1%}. A higher precision may help.",
             )
         if self.outgrows_in:
             yield (
                 "unbounded",
-                f"By the households' rules the bubble outgrows the economy after about "
+                f"Under the households' decision rules the bubble outgrows the economy after about "
                 f"{self.outgrows_in} years of unbroken optimism. Strictly there is then no "
                 "equilibrium, and the results hold for households who ignore so long a boom.",
             )
@@ -130,7 +130,9 @@ class FittedRules:
             and layout.CASH < linear <= summaries
             and np.isin(rules.terms, range(summaries)).all()
         ):
-            raise InputError("The run is damaged: its rules do not fit one another or its ages.")
+            raise InputError(
+                "The run is damaged: its decision rules do not fit one another or its ages."
+            )
         rules = rules._replace(
             hinged=rules.hinged.astype(int),
             terms=rules.terms.astype(int),
@@ -156,4 +158,4 @@ def _with_debt(arrays: Mapping[str, Array], e: Fundamentals) -> dict[str, Array]
             "reach": np.insert(old["reach"], debt, 0, axis=2),
         }
     except IndexError as error:
-        raise ValueError("its rules have the wrong shapes") from error
+        raise ValueError("its decision rules have the wrong shapes") from error

@@ -63,7 +63,7 @@ MAX_STAGES, MAX_POLISHES = 12, 3
 def search(problem: Problem, origins: Origins) -> FittedRules | EquilibriumError:
     # Trial rules overflow, and a stage that meets a NaN fails.
     with (
-        BAR.get()("Finding the households' rules", 100) as advance,
+        BAR.get()("Finding the decision rules", 100) as advance,
         one_thread(),
         np.errstate(all="ignore"),
     ):
@@ -220,12 +220,14 @@ class _Search:
         if year and year <= SAFE_BOOM:
             evidence = f"and by year {year} of unbroken optimism it has outgrown it"
         elif rules is None and gain > 0:
-            evidence = f"by {gain:.1%} a year near the steady state, and no rules were found"
+            evidence = (
+                f"by {gain:.1%} a year near the steady state, and no decision rules were found"
+            )
         else:
             return ConvergenceError(
-                f"No rules for the households were found {which}. No trial boom outgrew the "
-                "economy, so the evidence points to the method, and an equilibrium may exist. Try "
-                "another precision, smaller shocks, or another setting of allow_borrowing.",
+                f"No decision rules for the households were found {which}. No trial boom outgrew "
+                "the economy, so the evidence points to the method, and an equilibrium may exist. "
+                "Try another precision, smaller shocks, or another setting of allow_borrowing.",
                 period=0,
             )
         return BubbleOutgrewError(

@@ -54,7 +54,7 @@ def policy_gaps(
         "public_debt"
     ) * output
     funded = np.reshape([schedule.unfunded(t) is None for t in periods], output.shape)
-    yield "debt does not follow its rule", (debt - ruled) * funded
+    yield "debt does not follow the debt rule", (debt - ruled) * funded
 
 
 def public_debt(run: Frames) -> Gaps:
