@@ -1,9 +1,10 @@
-"""Run the examples of the README and the docs, and the scenario scripts, each in an empty folder.
+"""Run the docs' examples and notebooks, and the scenario scripts, each in an empty folder.
 
 A page runs from top to bottom: its `python` blocks in one namespace, and the `olgagents` lines
 of its `sh` blocks. A block with title="NAME" is written to that file. A block that follows the
 line `<!-- not run -->` is skipped. Each line of one that follows `<!-- prints -->` must be a line
-of what the page prints, but for its blanks. Give paths to run only some.
+of what the page prints, but for its blanks. A notebook runs in a Jupyter kernel of its own, and
+must show a figure. Give paths to run only some.
 """
 
 import re
@@ -13,6 +14,9 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import nbclient
+import nbformat
 
 PROJECT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(
@@ -45,25 +49,40 @@ def not_printed(page: Path, output: str) -> list[str]:
     return [line for line in shown if tuple(line.split()) not in printed]
 
 
+def problem_of_script(source: Path, folder: str) -> str:
+    script = source
+    if source.suffix == ".md":
+        script = Path(folder, "page.py")
+        script.write_text(script_of(source), encoding="utf-8")
+    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+    problem = f"Exit code {done.returncode}. {done.stderr[-3000:]}" if done.returncode else ""
+    if source.suffix == ".md" and (lines := not_printed(source, done.stdout)):
+        problem += "\n".join(["It does not print:", *lines])
+    if source.suffix == ".py" and not list(Path(folder).glob("results/*.png")):
+        problem += "It drew no figure."
+    return problem
+
+
+def problem_of_notebook(source: Path, folder: str) -> str:
+    notebook = nbformat.read(source, as_version=4)
+    try:
+        nbclient.execute(notebook, cwd=folder, timeout=900, startup_timeout=240)
+    except nbclient.exceptions.CellExecutionError as error:
+        return str(error)[-3000:]
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
+    return "" if any("image/png" in data for data in shown) else "It showed no figure."
+
+
 def check(source: Path) -> bool:
+    run = problem_of_notebook if source.suffix == ".ipynb" else problem_of_script
     with tempfile.TemporaryDirectory() as folder:
-        script = source
-        if source.suffix == ".md":
-            script = Path(folder, "page.py")
-            script.write_text(script_of(source), encoding="utf-8")
-        done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
-        problem = done.stderr[-3000:] if done.returncode else ""
-        if source.suffix == ".md" and (lines := not_printed(source, done.stdout)):
-            problem += "\n".join(["It does not print:", *lines])
-        if source.suffix == ".py" and not list(Path(folder).glob("results/*.png")):
-            problem += "It drew no figure."
-    passed = not (done.returncode or problem)
-    print(f"{'ok    ' if passed else 'FAILED'} {source.relative_to(PROJECT)} {problem}", flush=True)
-    return passed
+        problem = run(source, folder)
+    print("FAILED" if problem else "ok    ", source.relative_to(PROJECT), problem, flush=True)
+    return not problem
 
 
 def main() -> int:
-    patterns = ("README.md", "docs/*.md", "scenarios/*.py")
+    patterns = ("README.md", "docs/*.md", "docs/notebooks/*.ipynb", "scenarios/*.py")
     everything = [path for pattern in patterns for path in sorted(PROJECT.glob(pattern))]
     sources = [Path(name).resolve() for name in sys.argv[1:]] or everything
     with ThreadPoolExecutor(2) as pool:

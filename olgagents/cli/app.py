@@ -17,6 +17,7 @@ from olgagents.cli.commands import (
     dashboard,
     describe,
     estimate,
+    examples,
     existence,
     export,
     forecast,
@@ -38,6 +39,7 @@ from olgagents.core.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": describe.list_models,
+    "examples": examples.examples,
     "run": run.run,
     "resume": run.resume,
     "steady-state": describe.steady_state,
@@ -58,7 +60,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "calibrate": calibrate.calibrate,
     "estimate": estimate.estimate,
 }
-WITHOUT_TABLES = ("dashboard", "export")  # the others take --json and --latex
+WITHOUT_TABLES = ("dashboard", "examples", "export")  # the others take --json and --latex
 
 app = typer.Typer(
     cls=CommandsByTopic,

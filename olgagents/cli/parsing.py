@@ -9,7 +9,8 @@ from typer import BadParameter
 from typer.core import TyperCommand, TyperGroup
 
 TOPICS = {
-    "Simulate": ("list", "run", "resume", "forecast", "steady-state", "irf", "dashboard"),
+    "Start": ("list", "examples"),
+    "Simulate": ("run", "resume", "forecast", "steady-state", "irf", "dashboard"),
     "Look into a result": ("inspect", "verify", "accuracy", "population-moments", "export"),
     "Compare economies": ("welfare", "reform", "sweep", "existence"),
     "Meet the data": ("history", "moments", "calibrate", "estimate"),

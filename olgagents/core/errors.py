@@ -152,5 +152,10 @@ def install_command(extra: str) -> str:
     clone = Path(__file__).parents[2]
     in_clone = (clone / "pyproject.toml").is_file() and (clone / "launch.py").is_file()
     target = ["--editable", f"{clone}[{extra}]"] if in_clone else [f"olgagents[{extra}]"]
+    return shell_command(sys.executable, "-m", "pip", "install", *target)
+
+
+def shell_command(*words: str | Path) -> str:
+    """Return a command for the user to copy, with each word quoted as their shell needs."""
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join([sys.executable, "-m", "pip", "install", *target])
+    return join(list(map(str, words)))

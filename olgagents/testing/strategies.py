@@ -119,7 +119,9 @@ def _economies(
     values = fiscal | {values.get("balanced_by", fiscal["balanced_by"]): 0.0} | values
     lives = Parameters(**{name: values[name] for name in ("working_years", "retired_years")})
     profiles = _profiles(lives.working_years, lives.ages) | strategies
-    p = Parameters(**values, **{name: draw(profiles[name]) for name in PROFILES})
+    values |= {name: draw(profiles[name]) for name in PROFILES}
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # about a mistyped list
+        p = Parameters(**values)
     if credit and "bubble_ceiling" not in values and (headroom := draw(_HEADROOM)):
         p = _with_ceiling(p, headroom)
     return p
