@@ -108,6 +108,11 @@ def test_pause_stops_at_the_year_on_screen(page):
     twin = BubbleEconomy("us-credit")
     for _ in range(3):
         seen = page.evaluate(PAUSE_SOON)
+        for _ in range(2):  # two more pictures, ahead of which those ten years would have come
+            budget = page.locator(".sides").text_content()
+            page.get_by_label("Age", exact=True).press("ArrowRight")
+            expect(page.locator(".sides")).not_to_have_text(budget)
+        assert reading(page, "year").inner_text() == str(seen)
         press(page, "Force a crash")
         twin.simulate(seen + 1 - twin.period)
         expect_the_year_of(page, live(twin, False))
