@@ -25,6 +25,7 @@ from tests.dashboard.pages import (
 )
 
 pytestmark = pytest.mark.slow
+PROGRESS = re.compile(r"\d+%")  # of the search for rational households' rules
 # Soon after a picture has come, the next ten years are on their way. It returns the year on screen.
 PAUSE_SOON = """() => new Promise((resolve) => {
     const year = document.querySelector(".reading-year");
@@ -149,13 +150,13 @@ def test_long_work_shows_itself_ignores_clicks_and_holds_up_no_other_tab(page, v
     server.hold.touch()
     try:
         button(page, "Reset").click()
-        expect(working).to_contain_text("Finding the households' rules")
+        expect(working).to_contain_text(PROGRESS)
         press(page, "Stop", "Step")
         expect(reading(page, "year")).to_have_text("1")
 
         edit(page, "parameters", bailout="0.1")  # other rules, which the first search has not found
         button(page, "Reset").click()
-        expect(working).to_contain_text("Finding the households' rules")
+        expect(working).to_contain_text(PROGRESS)
         for name in ("Step", "Step", "Force a crash", "Play"):
             expect(button(page, name)).to_be_disabled()
             button(page, name).click(force=True)
@@ -163,7 +164,7 @@ def test_long_work_shows_itself_ignores_clicks_and_holds_up_no_other_tab(page, v
         expect(reading(other, "year")).to_have_text("1")
         button(page, "Previous year").click()
         expect(reading(page, "year")).to_have_text("0")
-        expect(working).to_contain_text("Finding the households' rules")
+        expect(working).to_contain_text(PROGRESS)
     finally:
         server.hold.unlink()
     expect(reading(page, "year")).to_have_text("steady state")
