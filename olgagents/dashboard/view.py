@@ -1,6 +1,7 @@
 """All that the page shows of a session, as plain data. The page puts it in as text."""
 
 import base64
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -102,9 +103,11 @@ def year_name(run: Run, period: int) -> str:
 
 
 def forced_periods(run: Run) -> list[int]:
-    """The page's only interventions are forced years, noted as "period 3: optimistic = 0"."""
-    notes = run.settings["interventions"]
-    return [int(note.partition(":")[0].removeprefix("period ")) for note in notes]
+    """They are noted as "period 3: optimistic = 0", beside the gift of any initial bubble."""
+    notes = (
+        re.match(r"period (\d+): optimistic =", note) for note in run.settings["interventions"]
+    )
+    return [int(note[1]) for note in notes if note]
 
 
 def reforms_in_words(run: Run) -> list[tuple[int, str]]:

@@ -83,7 +83,7 @@ def test_existence_also_counts_the_histories_that_finish(cli):
     grid = ("--grid", "investment_efficiency=0.6,1", "--grid", "bubble_creation=0.15")
     luck = ("--replications", 2, "--periods", 20)
     result = cli("existence", *grid, *luck, "--workers", 1, "--out", "map", "--no-figures")
-    assert "Simulated histories, 2 of 20 years" in result.stdout
+    assert "Simulated runs, 2 of 20 years" in result.stdout
     assert pl.read_csv("map/existence.csv")["share_finished"].to_list() == [1, None]
 
 

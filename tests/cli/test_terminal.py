@@ -157,7 +157,8 @@ def test_like_things_take_like_options(cli):
     assert having("--histories") == having("--replications") >= {"welfare", "sweep", "calibrate"}
     assert having("--figure-format") == having("--no-figures") | {"export"}
     assert having("--shocks") == having("--seed") - {"estimate", "forecast"}  # that has --stress
-    assert having("--json") == having("--latex") == set(COMMANDS) - {"dashboard", "export"}
+    without_tables = {"dashboard", "examples", "export"}
+    assert having("--json") == having("--latex") == set(COMMANDS) - without_tables
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from polars.testing import assert_frame_equal
 from olgagents import BubbleEconomy, Parameters, load_scenario
 from olgagents.dashboard.form import OWN_TABLE, grouped_fields, policy_entries
 from olgagents.dashboard.session import MOST_YEARS
+from olgagents.dashboard.view import forced_periods
 from olgagents.lifecycle.presets import PRESETS
 from tests.dashboard.sessions import opened
 
@@ -146,3 +147,10 @@ def test_choices_get_a_menu_unless_the_text_is_none_of_them():
     fields = fields_of({**opened().entries, "holdings": "odd"})
     assert fields["allow_borrowing"]["choices"] == ["true", "false"]
     assert fields["holdings"]["choices"] == fields["bubble_ceiling"]["choices"] == []
+
+
+def test_the_gift_of_an_initial_bubble_is_no_forced_period():
+    economy = BubbleEconomy("tirole")
+    economy.step()
+    economy.force(optimistic=False)
+    assert forced_periods(economy.simulate(1)) == [1]

@@ -275,7 +275,7 @@ def test_doubtful_requests_get_a_warning(run):
 
 def test_a_saved_forecast_opens_whole(outlook, tmp_path):
     opened = olg.load_forecast(outlook.save(tmp_path))
-    assert repr(opened) == repr(outlook) and "no forecast of the data" in repr(opened)
+    assert repr(opened) == repr(outlook) and "not a forecast of the data" in repr(opened)
     for ours, theirs in zip(opened.cases(), outlook.cases(), strict=True):
         for name in ("paths", "histories", "cohorts", "past", "actual", "quantiles", "risks"):
             same(getattr(ours, name), getattr(theirs, name))
@@ -310,7 +310,7 @@ def test_the_command_saves_prints_and_exports(cli, run):
     run.save("past")
     words = "forecast past --years 3 --histories 5 --stress crash --stress tfp_innovation=-0.02,0"
     done = cli(*words.split(), "--change", "bailout=0")
-    assert done.exit_code == 0 and "no forecast of the data" in done.stdout
+    assert done.exit_code == 0 and "not a forecast of the data" in done.stdout
     assert Path("runs/past-forecast/forecast.png").exists()
     stress = {"optimistic": 0, "tfp_innovation": [-0.02, 0]}
     due = olg.forecast(run, 3, 5, stress=stress, changes={"bailout": 0})

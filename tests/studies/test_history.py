@@ -254,7 +254,7 @@ def test_the_history_with_credit_matches_the_reference():
     found = years.select("bubble_return", "bubble_to_output", "output_due_to_bubble").to_numpy()
     np.testing.assert_allclose(found, list(ON_CREDIT_REFERENCE.values()), rtol=0, atol=1e-6)
     assert not run.tables["history"]["wealth_miss"].max()
-    assert "own law gives it an sd of 25%" in summary.findings(run)[1]
+    assert "own shocks give it an sd of 25%" in summary.findings(run)[1]
     assert "No placebo" in summary.findings(run)[2]
 
 

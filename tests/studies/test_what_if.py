@@ -114,7 +114,7 @@ def test_a_users_government_answers_each_side_for_itself():
 def test_a_class_that_departs_from_the_run_only_after_the_reform_is_refused(changes):
     run = olg.simulate(ON_CREDIT, shocks=table(2001, 6), government_class=Wary)
     idle = type("Wary", (olg.Government,), {})
-    with pytest.raises(InputError, match="cannot be lived again"):
+    with pytest.raises(InputError, match="cannot be simulated again"):
         olg.reform(run, changes, at=0, government_class=idle)
 
 
@@ -185,7 +185,7 @@ def test_a_number_that_could_be_either_is_refused_unless_it_always_was_a_period(
     with pytest.raises(InputError, match="notice = 4 could be so many years or the year 4"):
         olg.reform(early.run(), LIMIT, at="period 6", notice=4)
     assert [olg.reform(early, LIMIT, at=f"{unit} 7").at for unit in ("period", "year")] == [7, 4]
-    with pytest.warns(ModelWarning, match="is taken as the first"):
+    with pytest.warns(ModelWarning, match="is read as the former"):
         assert olg.reform(early, LIMIT, at=5).at == 5
 
 
@@ -261,7 +261,7 @@ class Erring(olg.Household):
 
 def test_histories_without_an_equilibrium_are_counted():
     calm = olg.simulate(ON_CREDIT, shocks={"optimistic": [1] * 4}, household_class=Erring)
-    with pytest.warns(ModelWarning, match=r"\d of 12 futures have no equilibrium.*worst luck"):
+    with pytest.warns(ModelWarning, match=r"\d of 12 futures have no equilibrium.*worst shocks"):
         transition = olg.reform(calm, LIMIT, at=2, histories=12, household_class=Erring)
     assert 0 < transition.histories < 12
 

@@ -74,7 +74,7 @@ def test_a_point_without_equilibrium_or_with_values_that_clash_is_a_row_with_its
 
 def test_a_run_that_fails_on_the_way_is_left_out_of_the_means_and_said_to_be():
     scenario = load_scenario("baseline", bubble_creation=0.5, pessimism_persistence=0.97)
-    with pytest.warns(ModelWarning, match="describe the lucky ones"):
+    with pytest.warns(ModelWarning, match="describe only those"):
         result = sweep(scenario, replications=6, periods=35, workers=1)
     lost, kept = (result.runs.filter(outcome=name) for name in ("insolvency", "finished"))
     assert lost.height + kept.height == 6 and lost["periods"].is_between(1, 34).all()

@@ -13,7 +13,7 @@ def too_short(run):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_presets_keep_two_and_a_half_lives(preset):
     run = olg.simulate(preset, 1)
-    assert run.settings["horizon"] == 2.5 * run.parameters.ages
+    assert run.settings["horizon"] == max(150, 2.5 * run.parameters.ages)
 
 
 def test_an_economy_that_settles_slowly_gets_longer_unless_a_horizon_is_given():

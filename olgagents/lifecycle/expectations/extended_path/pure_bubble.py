@@ -124,9 +124,9 @@ class PureBubble:
             """Whether the last fifth of the way has made up so little of what is missing."""
             last = paths()[-1]
             before = [x for x in paths() if x.total <= 0.8 * last.total][-1]
-            return abs(last.worth - before.worth) < precision * min(
-                aim - last.worth, last.worth / 50
-            )
+            past_peak = max(x.worth for x in paths()) > last.worth
+            missing = min(math.inf if past_peak else aim - last.worth, last.worth / 50)
+            return abs(last.worth - before.worth) < precision * missing
 
         stride, growth = 0.5, 1.5
         while (last := paths()[-1]).worth < aim and stride > SHORTEST_STRIDE and not settled(1e-4):

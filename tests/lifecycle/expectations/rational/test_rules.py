@@ -199,4 +199,4 @@ def test_the_commands(cli, tmp_path):
 def test_a_command_shows_the_searchs_progress(cli, monkeypatch, afresh):
     monkeypatch.setattr("olgagents.cli.console.LOG_SECONDS", 0)
     result = cli("run", *options(RISKY), "--periods", 5, "--no-figures")
-    assert "Finding the households' rules: " in result.stderr
+    assert "Finding the decision rules: " in result.stderr
