@@ -32,7 +32,7 @@ def effect(scenario: olg.Scenario, seed: int) -> np.ndarray:
     return 100 * (paths[0] / paths[1] - 1)
 
 
-title = f"The bubble halves: mean of {HISTORIES} histories, with two standard errors on each side"
+title = f"The bubble halves: mean of {HISTORIES} runs, with two standard errors on each side"
 figure, axes = olg.plots.panels(title, 3, 3)
 years = np.arange(-1, YEARS)
 for name, scenario in ECONOMIES.items():

@@ -54,7 +54,7 @@ for preset, name in {"baseline": "Larin's calibration", "us": "US calibration"}.
     print(
         f"{preset}, with foreign capital of half the closed economy's:\n"
         f"  the largest bubble_creation with a steady state: {room[0]:.3g} to {room[-1]:.3g}\n"
-        f"  the largest at which {HISTORIES} histories of {YEARS} years all finish: "
+        f"  the largest at which {HISTORIES} runs of {YEARS} years all finish: "
         f"{safe[0]:.2g} to {safe[1]:.2g}\n"
         f"  the savers' return: {returns[0]:.3f} to {returns[-1]:.3f}\n"
         f"  the bubble over output: {sizes[0]:.1%} to {sizes[-1]:.1%}"

@@ -2,7 +2,7 @@
 
 Leaning halves the share of the bubble on credit while the bubble is large. Cleaning up makes good
 half of each loss in a crash. Each has a placebo that takes the timing away: one leans when the
-bubble of another history is large, and one pays holders as much, but the same sum each year. Every
+bubble of another run is large, and one pays holders as much, but the same sum each year. Every
 policy starts in year 0, and has the same shocks as doing nothing.
 """
 
@@ -58,7 +58,7 @@ def pay_as_much_as(cleaned: olg.Run) -> type[olg.Government]:
 
 
 def outcomes(run: olg.Run, plain: olg.Run) -> dict[str, float]:
-    """Return one history's results, in percent. The gains are of those born into the policy."""
+    """Return one run's results, in percent. The gains are of those born into the policy."""
     years, gains = run.aggregates, olg.cohort_gains(plain, run).filter(pl.col("born") >= 0)
     # The five crashes that take most without a policy, so the same years under every policy.
     lost = plain.aggregates["crash"] * plain.aggregates["bubble"].shift()
@@ -96,10 +96,6 @@ tried = {
     "clean up": cleaning,
     "clean up: placebo": [history(s, government_class=pay_as_much_as(cleaning[s])) for s in seeds],
 }
-for policy, own in tried.items():
-    high = sum("its ceiling" in str(run.warnings) for run in own)
-    stopped = sum(run.periods < YEARS for run in own)
-    print(f"{policy}: the bubble passes its ceiling in {high}, and outgrows {stopped} histories.")
 kept = [seed for seed in seeds if all(own[seed].periods == YEARS for own in tried.values())]
 runs = {policy: [own[seed] for seed in kept] for policy, own in tried.items()}
 plain = runs["no policy"]
@@ -107,16 +103,22 @@ results = {policy: pl.DataFrame(map(outcomes, own, plain)) for policy, own in ru
 
 years = pl.concat(run.aggregates for run in leaning)
 limited = (years["credit"] < (USUAL + LIMIT) / 2 * years["bubble"]).mean()
+print(__doc__)
 print(f"Leaning limits credit in {limited:.0%} of the years.")
-print(f"Means (standard errors) of the {len(kept)} histories that finish under every policy:")
+print(f"Means (standard errors) of the {len(kept)} runs that finish under every policy:")
 show(
     "With no policy, in percent", results["no policy"].select(pl.exclude("^gain.*$", "mean output"))
 )
 for policy in ("lean", "clean up"):
     for name, other in (("no policy", "no policy"), ("its placebo", f"{policy}: placebo")):
         show(f"{policy.capitalize()} against {name}, in points", results[policy] - results[other])
+print("A policy's timing matters only as far as the policy beats its placebo.\n")
+for policy, own in tried.items():
+    high = sum("its ceiling" in str(run.warnings) for run in own)
+    stopped = sum(run.periods < YEARS for run in own)
+    print(f"{policy}: runs with a bubble above its ceiling: {high}; with no equilibrium: {stopped}")
 
-title = f"Lean or clean up? Means of {len(kept)} histories, with two standard errors on each side"
+title = f"Lean or clean up? Means of {len(kept)} runs, with two standard errors on each side"
 figure, (*by_kind, crashes) = olg.plots.panels(title, 3)
 for (policy, own), colour in zip(runs.items(), ("grey", "C0", "C0", "C1", "C1"), strict=True):
     fall, real = results[policy]["output in a large crash"], "placebo" not in policy
@@ -138,3 +140,4 @@ for kind, panel in zip(KINDS, by_kind, strict=True):
 olg.plots.legend(figure, by_kind)
 Path("results").mkdir(exist_ok=True)
 figure.savefig("results/lean_or_clean.png")
+print("\nThe figure is results/lean_or_clean.png.")

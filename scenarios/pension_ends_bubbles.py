@@ -50,7 +50,7 @@ def all_finish(scenario: olg.Scenario, lucks: list[dict]) -> bool:
 
 
 def simulated_limit(scenario: olg.Scenario, fatal: float, step: float, lucks: list[dict]) -> float:
-    """Return the largest multiple of `step` below `fatal` at which every history finishes."""
+    """Return the largest multiple of `step` below `fatal` at which every run finishes."""
     low, high = 0, math.ceil(fatal / step)
     while high - low > 1:
         middle = (low + high) // 2
@@ -75,7 +75,7 @@ def main() -> None:
             sound = simulated_limit(scenario, own, 0.001, LONG_BOOM)
             print(
                 f"{preset}, {name} borrowing: it survives a boom of {BOOM} years up to a tax of "
-                f"{sound:.1%}, and {HISTORIES} histories of {YEARS} years all finish at "
+                f"{sound:.1%}, and {HISTORIES} runs of {YEARS} years all finish at "
                 f"{safe:.0%}. Its own bubble has no steady state above {own:.1%}, and no bubble "
                 f"has one above {every:.1%}."
             )

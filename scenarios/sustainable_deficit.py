@@ -42,7 +42,7 @@ def room_for_bubbles(debt: float) -> float:
 
 
 def simulated(debt: float) -> dict[str, float]:
-    """Return the means over the histories that finish, in percent, and their standard errors."""
+    """Return the means over the runs that finish, in percent, and their standard errors."""
     means, economy = [], ECONOMY.replace(public_debt=debt)
     for seed in range(HISTORIES):
         try:
@@ -61,6 +61,11 @@ runs = pl.DataFrame(map(simulated, DEBTS))
 debts = np.linspace(0, 3, 7)
 room = [room_for_bubbles(debt) for debt in debts]
 
+best = runs.filter(finished=HISTORIES).sort("deficit").row(-1, named=True)
+print(
+    f"Of the debts tried, {best['debt']:.1f} times output sustains the largest primary deficit in "
+    f"simulated runs of {YEARS} years: {best['deficit']:.1f}% of output.\n"
+)
 for debt, finished, deficit, deficit_error, bubble, bubble_error in runs.iter_rows():
     steady = ECONOMY.replace(public_debt=debt).steady_state()
     print(
@@ -69,6 +74,7 @@ for debt, finished, deficit, deficit_error, bubble, bubble_error in runs.iter_ro
         f"{steady.primary_deficit_to_output:z.2%}), and their mean bubble {bubble:.0f}% "
         f"({bubble_error:.0f}, steady {steady.bubble_to_output:.0%})."
     )
+print("\nBy steady states alone, which leave out booms and crashes:")
 for name, states in (("With the bubble", bubbly), ("Without one", plain)):
     peak = states.sort("primary_deficit_to_output").row(-1, named=True)
     print(
@@ -99,3 +105,4 @@ for panel, (title, unit) in zip(axes, titles.items(), strict=True):
 olg.plots.legend(figure, axes)
 Path("results").mkdir(exist_ok=True)
 figure.savefig("results/sustainable_deficit.png")
+print("\nThe figure is results/sustainable_deficit.png.")

@@ -62,7 +62,7 @@ for kind, colour in (("productive", "C1"), ("unproductive", "C0")):
     own, placebo = (table.filter(pl.col("age") > -50, kind=kind) for table in (gains, noise))
     axes[2].plot(own["age"], own["gain"], color=colour, label=kind)
     axes[2].plot(placebo["age"], placebo["gain"], ":", color=colour, label=f"placebo, {kind}")
-name = f"Gain, mean of {HISTORIES} histories"
+name = f"Gain, mean of {HISTORIES} runs"
 olg.plots.label(axes[2], name, "age at the cut (below 0: unborn)", "% of consumption")
 olg.plots.legend(figure, axes)
 Path("results").mkdir(exist_ok=True)

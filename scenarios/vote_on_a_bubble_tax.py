@@ -21,7 +21,7 @@ for row, (preset, name) in zip((axes[:2], axes[2:]), ECONOMIES.items(), strict=T
     first, shares = histories[0], [history.share_who_gain for history in histories]
     print(
         f"{preset}: with seed 0, {first.share_in_favour:.0%} expect to gain from a tax of "
-        f"{TAX:.0%} and {first.share_who_gain:.0%} do. Over {HISTORIES} histories "
+        f"{TAX:.0%} and {first.share_who_gain:.0%} do. Over {HISTORIES} runs "
         f"{mean(history.share_in_favour for history in histories):.0%} expect to and "
         f"{mean(shares):.0%} do, from {min(shares):.0%} to {max(shares):.0%}."
     )
@@ -31,7 +31,7 @@ for row, (preset, name) in zip((axes[:2], axes[2:]), ECONOMIES.items(), strict=T
         expected, real = 100 * own["expected_gain"], 100 * own["gain"]
         old = own["age"] + 20  # age 1 is 21 years old
         panel.bar(old, expected, label="expected, ignoring bursts")
-        panel.plot(old, real, ".", color="C1", label="realised, in one history")
+        panel.plot(old, real, ".", color="C1", label="realised, in one run")
         olg.plots.label(panel, f"{name}, {kind}", "age, in years", "gain, % of consumption")
         print(
             f"  {kind}: of {own.height} ages, {(expected > 0).sum()} are in favour and "

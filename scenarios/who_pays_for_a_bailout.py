@@ -71,7 +71,7 @@ for name, table in gains.items():
                 f"consumption (standard error {row['error']:.2f})."
             )
 
-title = f"Gains when half of a crash's losses are made good, mean of {HISTORIES} histories"
+title = f"Gains when half of a crash's losses are made good, mean of {HISTORIES} runs"
 figure, axes = olg.plots.panels(title, 2)
 axes[1].sharey(axes[0])
 for panel, (name, table) in zip(axes, gains.items(), strict=True):

@@ -55,7 +55,7 @@ def describe_long_run(scenario: olg.Scenario) -> None:
         print(f"  Warning: {warning}")
 
 
-title = f"The same crash in three economies: mean of {HISTORIES} histories"
+title = f"The same crash in three economies: mean of {HISTORIES} runs"
 figure, axes = olg.plots.panels(title, 9, 3)
 columns, years = np.reshape(axes, (3, 3)).T, np.arange(-1, YEARS)
 for (name, changes), panels in zip(ECONOMIES.items(), columns, strict=True):

@@ -26,7 +26,9 @@ HYBRID_SERIES = ("stock_price", "consumption", "investment", "hours")
 
 
 def _recalled(default: float, meaning: str, **bounds: Any) -> Any:
-    return Field(default=default, description=f"{meaning} [recalled: from memory, unchecked]", **bounds)
+    return Field(
+        default=default, description=f"{meaning} [recalled: from memory, unchecked]", **bounds
+    )
 
 
 def _sourced(default: float, meaning: str, **bounds: Any) -> Any:
