@@ -103,6 +103,7 @@ def test_text_and_fonts_agree_in_a_users_own_pdf_of_many_pages(tmp_path):
     assert ours.read_bytes() == plain.read_bytes()
 
 
+@pytest.mark.slow
 def test_figures_appear_in_a_fresh_kernel(tmp_path):
     manager, client = start_new_kernel(startup_timeout=240, cwd=str(tmp_path))
 

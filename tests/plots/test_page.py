@@ -73,6 +73,7 @@ def of_older_releases():
 @pytest.mark.parametrize(
     "figures", [of_a_run, of_studies, of_other_models, of_sweeps, of_an_estimate, of_older_releases]
 )
+@pytest.mark.slow
 def test_figures_are_fit_for_a_paper(figures):
     for figure in figures():
         assert_fit_for_a_paper(figure)

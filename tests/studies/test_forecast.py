@@ -133,6 +133,7 @@ def test_cohorts_are_those_alive_at_the_start_with_their_agents_consumption(run)
     assert_frame_equal(outlook.cohorts.select(due.columns), due, check_row_order=False)
 
 
+@pytest.mark.slow
 def test_the_band_holds_nine_in_ten_later_years_of_independent_runs():
     p, held, narrow = ON_CREDIT, [], []
     for seed in range(120):
