@@ -7,6 +7,7 @@ import polars as pl
 from olgagents.core.naming import words
 from olgagents.core.run import Run
 from olgagents.dashboard.series import has_bubble
+from olgagents.lifecycle.economics.bubble import loss
 from olgagents.lifecycle.economics.budget import INCOME
 from olgagents.lifecycle.inspection.households import households_in
 from olgagents.lifecycle.inspection.life import Life
@@ -42,7 +43,7 @@ def loss_of(life: Life) -> dict[str, Any] | None:
         return None
     own = households_in(run, period).filter(kind=life.kind, age=life.age).row(0, named=True)
     expected = year_before(run, period)["expected_bubble_return"]
-    lost = (expected - run.aggregates["bubble_return"][period]) * own["bubble_in"]
+    lost = loss(expected, run.aggregates["bubble_return"][period], own["bubble_in"])
     wealth = own["capital_in"] + own["bubble_in"] - own.get("loan_in", 0.0)
     survived = read_schedule(run).population(period).survived[life.age - 1]
     note = "Against what it expected the bubble to pay."

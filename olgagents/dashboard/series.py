@@ -25,13 +25,13 @@ ALWAYS = {
 
 
 def has_bubble(run: Run) -> bool:
-    return any(p.has_bubble for _, p in read_schedule(run).stages)
+    return read_schedule(run).has_bubble
 
 
 def series_of(run: Run) -> dict[str, pl.Expr]:
     """Return each panel's title and values. A feature that is switched off has no panel."""
     schedule = read_schedule(run)
-    series = {"Bubble": pl.col("bubble")} if has_bubble(run) else {}
+    series = {"Bubble": pl.col("bubble")} if schedule.has_bubble else {}
     series |= {title: pl.col(name) for name, title in ALWAYS.items()}
     if schedule.has_credit:
         series["Credit"] = pl.col("credit")

@@ -67,7 +67,7 @@ def _boom(years: int) -> dict[str, list[float]]:
 def _verdict(
     follow: Callable[[int], None], schedule: Schedule, first: int, which: str, own: bool
 ) -> list[str]:
-    if not any(stage.has_bubble for _, stage in schedule.stages):
+    if not schedule.has_bubble:
         return []
     years = max(schedule.stages[-1][0] - first, 0) + BOOM_YEARS
     # A user's classes may count on the run's own length or dates, and fail in any way.

@@ -316,7 +316,7 @@ class Parameters(ModelParameters):
     @property
     def starts_with_bubble(self) -> bool:
         """Whether a bubble is carried into period 0."""
-        return bool(self.given_bubble or (self.initial_bubble and self.bubble_creation))
+        return bool(self.initial_bubble) and self.has_bubble
 
     @property
     def given_bubble(self) -> float:

@@ -113,6 +113,10 @@ class Schedule:
         return bool(self.borrowing) or any(has_government(p) for _, p in self.stages)
 
     @cached_property
+    def has_bubble(self) -> bool:
+        return any(p.has_bubble for _, p in self.stages)
+
+    @cached_property
     def has_credit(self) -> bool:
         """Whether any of the bubble is ever held with loans."""
         return any(p.has_credit for _, p in self.stages)

@@ -145,7 +145,7 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
     from olgagents.core.text.ages import with_stages
     from olgagents.lifecycle.inspection.forecasts import planned_as
     from olgagents.lifecycle.records.concerns import errors_after_reforms
-    from olgagents.lifecycle.records.state import read_given_returns
+    from olgagents.lifecycle.records.state import lifecycle_parameters, read_given_returns
 
     dates = f"Announced in period {result.announced}, in force from period {result.at}."
     if result.calm_from is not None:
@@ -160,7 +160,7 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
             "would have prevented a boom."
         )
     for caption, table in short.values():
-        show_table(with_stages(table, _ages(result)), f"\n{caption}")
+        show_table(with_stages(table, lifecycle_parameters(result.reformed).ages), f"\n{caption}")
     did, hoped = (
         "an undefined share" if share is None else f"{share:.1%}"
         for share in (result.share_who_gain, result.share_in_favour)
@@ -174,12 +174,6 @@ def _show(result: Transition, short: dict[str, tuple[str, pl.DataFrame]]) -> Non
         say(errors)
     if result.warnings:
         say("Read them with the warnings above, on whether this is an equilibrium.")
-
-
-def _ages(result: Transition) -> int:
-    from olgagents.lifecycle.records.state import lifecycle_parameters
-
-    return lifecycle_parameters(result.reformed).ages
 
 
 def _over_histories(result: Transition) -> str:
@@ -201,7 +195,7 @@ def _in_short(result: Transition) -> dict[str, tuple[str, pl.DataFrame]]:
 
     from olgagents.core.text.ages import stages_of, years_old
     from olgagents.lifecycle.inspection.public_finances import instruments_of
-    from olgagents.lifecycle.records.state import has_government
+    from olgagents.lifecycle.records.state import has_government, lifecycle_parameters
 
     names = ["output", "consumption", "capital", "hours", "bubble", "retirees_per_worker"]
     if has_government(result.reformed):
@@ -209,7 +203,7 @@ def _in_short(result: Transition) -> dict[str, tuple[str, pl.DataFrame]]:
     later, span = result.paths.filter(pl.col("period") >= result.at), "on"
     if (result.calm_from or 0) > result.at:
         later, span = later.filter(pl.col("period") < result.calm_from), "until the shocks end"
-    step = 1 if stages_of(_ages(result)) else 10
+    step = 1 if stages_of(lifecycle_parameters(result.reformed).ages) else 10
     some = result.gains.filter((pl.col("age") - 1) % step == 0).sort("kind", "age")
     gains = ["gain", "expected_gain"] + ["mean_gain", "standard_error"] * bool(result.histories)
     return {

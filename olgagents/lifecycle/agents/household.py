@@ -11,6 +11,7 @@ import polars as pl
 
 from olgagents.core.text.ages import age_in_words, household_in_words
 from olgagents.core.text.display import html_table
+from olgagents.lifecycle.economics.bubble import loss
 from olgagents.lifecycle.economics.budget import INCOME, Offer, Prices
 from olgagents.lifecycle.parameters import Parameters
 from olgagents.lifecycle.population import Kind, Population
@@ -177,7 +178,7 @@ class Household(mesa.Agent):
     def bubble_loss(self) -> float:
         prices, people = self._last_year or (self.model.prices, self.model.population)
         held = self.bubble_in / people.survived[self.age - 1]
-        return float((prices.expected_return - prices.bubble_return) * held) + 0.0
+        return float(loss(prices.expected_return, prices.bubble_return, held)) + 0.0
 
     @property
     def wealth(self) -> float:

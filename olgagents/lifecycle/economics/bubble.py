@@ -97,6 +97,11 @@ def crash(expected: float, paid: float, held: float) -> float:
     return fall if fall > ROUNDING else 0.0
 
 
+def loss(expected: float, paid: float, held: float) -> float:
+    """What a bubble that was `held` paid less than was `expected`. It is negative in a boom."""
+    return (expected - paid) * held
+
+
 def growth_in_boom(p: Parameters, expected: float) -> float:
     """Q°/G: how the bubble grows against the economy while optimism lasts, below any ceiling."""
     chance = p.optimism_persistence

@@ -59,6 +59,8 @@ def find_stationary(parameters: Parameters) -> Stationary:
 
 def _fault(state: Stationary, p: Parameters) -> str | None:
     """Say why a government's steady state cannot be, though it solves the equations."""
+    if not has_government(p):
+        return None
     prices, output = state.prices, state.output
     taxes = prices.labour_tax, prices.consumption_tax, p.pension_tax
     if fault := impossible(prices.purchases / output, *taxes):
@@ -74,12 +76,12 @@ def _fault(state: Stationary, p: Parameters) -> str | None:
 def possible(p: Parameters) -> Stationary | None:
     """Return the steady state if there is one, without looking for the reason if there is not."""
     state = search(p)
-    return None if state and has_government(p) and _fault(state, p) else state
+    return None if state and _fault(state, p) else state
 
 
 def every_stationary(p: Parameters) -> list[Stationary]:
     """Return all the steady states that are possible, or raise with the reason that none is."""
-    found = [state for state in search_all(p) if not (has_government(p) and _fault(state, p))]
+    found = [state for state in search_all(p) if not _fault(state, p)]
     return found or [find_stationary(p)]
 
 

@@ -255,7 +255,7 @@ def _variables(start: Run) -> list[str]:
     schedule, governed = read_schedule(start), has_government(start)
     used = {
         "hours": schedule.initial.leisure_weight,
-        "bubble": any(p.has_bubble for _, p in schedule.stages),
+        "bubble": schedule.has_bubble,
         "credit": schedule.has_credit,
         "debt": governed,
         "primary_deficit": governed,
